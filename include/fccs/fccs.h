@@ -1,0 +1,175 @@
+/* Oscillatory integrals in many dimensions by the Filon-Clenshaw-Curtis-Smolyak rule:
+ *
+ *     I(k) = integral over a box of f(y) exp(i k a.y) dy.
+ *
+ * Handles are opaque, and setters copy what they are given. The library never prints or exits, and needs no MPI
+ * unless it is handed a communicator (see fccs/mpi.h). Separate handles may be used from separate threads. */
+#ifndef FCCS_FCCS_H
+#define FCCS_FCCS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+#include <complex>
+typedef std::complex<double> fccs_complex;
+extern "C" {
+#else
+typedef double _Complex fccs_complex;
+#endif
+
+#if defined(__GNUC__)
+#define FCCS_API __attribute__((visibility("default")))
+#else
+#define FCCS_API
+#endif
+
+#define FCCS_MAX_DIM 100000
+#define FCCS_MAX_LEVEL 20
+
+typedef enum {
+    FCCS_OK = 0,
+    FCCS_BAD_INPUT = 1, /* found before any sampling */
+    FCCS_NO_MEMORY = 2,
+    FCCS_FAILED = 3 /* a sample, a callback, a solver or the disk */
+} fccs_status;
+
+/* Receives the cause when a call does not return FCCS_OK. Every `error` argument may be NULL. */
+typedef struct {
+    char message[1024];
+} fccs_error;
+
+FCCS_API const char *fccs_version(void);
+
+/* ---- What to integrate ---- */
+
+typedef struct fccs_integral fccs_integral;
+
+/* Fills `values` (count x outputs, point by point) with the integrand at `points` (count x dim).
+ * A non-zero return stops the run on every rank. */
+typedef int (*fccs_integrand_fn)(size_t count, const double *points, fccs_complex *values, void *context);
+typedef int (*fccs_real_integrand_fn)(size_t count, const double *points, double *values, void *context);
+
+/* Starts as the box [-1, 1]^dim with a = 0 and the one wavenumber 0. */
+FCCS_API fccs_status fccs_integral_create(size_t dim, size_t outputs, fccs_integral **integral, fccs_error *error);
+FCCS_API void fccs_integral_destroy(fccs_integral *integral);
+FCCS_API void fccs_integral_set_integrand(fccs_integral *integral, fccs_integrand_fn integrand, void *context);
+FCCS_API void fccs_integral_set_real_integrand(fccs_integral *integral, fccs_real_integrand_fn integrand,
+                                               void *context);
+/* `dim` limits each. Reversed limits change the sign. */
+FCCS_API fccs_status fccs_integral_set_box(fccs_integral *integral, const double *lower, const double *upper,
+                                           fccs_error *error);
+/* The `dim` components of a. */
+FCCS_API fccs_status fccs_integral_set_direction(fccs_integral *integral, const double *direction, fccs_error *error);
+/* One set of samples serves all of them. */
+FCCS_API fccs_status fccs_integral_set_wavenumbers(fccs_integral *integral, size_t count, const double *wavenumbers,
+                                                   fccs_error *error);
+/* Non-zero divides the results by the box's signed volume. */
+FCCS_API void fccs_integral_set_mean(fccs_integral *integral, int mean);
+/* Names the integrand in stored files. A run resumes only under the name it was stored with. */
+FCCS_API fccs_status fccs_integral_set_name(fccs_integral *integral, const char *name, fccs_error *error);
+
+/* ---- How to integrate it ---- */
+
+typedef struct fccs_options fccs_options;
+
+typedef enum {
+    FCCS_RULE_SPARSE = 0, /* Filon-Clenshaw-Curtis-Smolyak */
+    FCCS_RULE_GAUSS = 1,  /* tensor Gauss-Legendre */
+    FCCS_RULE_LATTICE = 2 /* randomly shifted rank-1 lattice */
+} fccs_rule;
+
+typedef enum {
+    FCCS_FIRST_MIDPOINT = 0,
+    FCCS_FIRST_ENDPOINTS = 1
+} fccs_first_level;
+
+typedef enum {
+    FCCS_OUTPUT_NEW = 0,     /* refuse a file that exists */
+    FCCS_OUTPUT_REPLACE = 1, /* start afresh over it */
+    FCCS_OUTPUT_RESUME = 2   /* continue or refine the run in it, or start afresh if there is none */
+} fccs_output_mode;
+
+typedef enum {
+    FCCS_CONTINUE = 0,
+    FCCS_CHECKPOINT = 1, /* store the run now and go on */
+    FCCS_INTERRUPT = 2   /* store the run and end as FCCS_INTERRUPTED */
+} fccs_action;
+
+/* Only the library allocates this, and it may gain fields at its end. */
+typedef struct {
+    uint64_t samples;
+    double seconds;
+    double fraction; /* of the work done, or negative while that is unknown */
+    double excess;   /* the largest error / tolerance, or negative for a fixed rule */
+} fccs_progress;
+
+/* Called on rank 0 between units of work. */
+typedef fccs_action (*fccs_progress_fn)(const fccs_progress *progress, void *context);
+
+/* Starts as the adaptive sparse rule with a relative tolerance of 1e-8, in the calling process. */
+FCCS_API fccs_status fccs_options_create(fccs_options **options, fccs_error *error);
+FCCS_API void fccs_options_destroy(fccs_options *options);
+/* The standard Smolyak rule of this maximum level; 0 returns to the adaptive rule. */
+FCCS_API fccs_status fccs_options_set_level(fccs_options *options, int level, fccs_error *error);
+/* The adaptive rule ends when every result has error <= max(relative |value|, absolute). */
+FCCS_API fccs_status fccs_options_set_tolerance(fccs_options *options, double relative, double absolute,
+                                                fccs_error *error);
+FCCS_API fccs_status fccs_options_set_max_samples(fccs_options *options, uint64_t samples, fccs_error *error);
+FCCS_API fccs_status fccs_options_set_time_limit(fccs_options *options, double seconds, fccs_error *error);
+/* Non-zero selects the method exactly as published. */
+FCCS_API void fccs_options_set_paper(fccs_options *options, int paper);
+FCCS_API fccs_status fccs_options_set_first_level(fccs_options *options, fccs_first_level first, fccs_error *error);
+/* Gauss takes one count for all dimensions or one for each, a lattice one count in all, the sparse rule none. */
+FCCS_API fccs_status fccs_options_set_rule(fccs_options *options, fccs_rule rule, size_t count, const uint64_t *points,
+                                           fccs_error *error);
+/* Seeds the lattice's shifts and the adaptive rule's check points. */
+FCCS_API void fccs_options_set_seed(fccs_options *options, uint64_t seed);
+/* The number of random points at which the adaptive rule checks its interpolant; 0 chooses. */
+FCCS_API fccs_status fccs_options_set_probes(fccs_options *options, size_t probes, fccs_error *error);
+/* The most samples in one unit of work; 0 chooses. Lower it for an integrand that takes seconds. */
+FCCS_API fccs_status fccs_options_set_batch(fccs_options *options, size_t samples, fccs_error *error);
+/* Non-zero counts nodes and memory, and samples nothing. */
+FCCS_API void fccs_options_set_dry_run(fccs_options *options, int dry_run);
+FCCS_API void fccs_options_set_progress(fccs_options *options, fccs_progress_fn progress, void *context);
+/* Stores results and checkpoints in an HDF5 file; NULL stores nothing. */
+FCCS_API fccs_status fccs_options_set_output(fccs_options *options, const char *path, fccs_output_mode mode,
+                                             fccs_error *error);
+FCCS_API fccs_status fccs_options_set_checkpoint_interval(fccs_options *options, double seconds, fccs_error *error);
+
+/* ---- Results ---- */
+
+typedef struct fccs_result fccs_result;
+
+typedef enum {
+    FCCS_CONVERGED = 0,   /* the tolerance is met */
+    FCCS_FIXED = 1,       /* the rule asked for was applied */
+    FCCS_ROUNDOFF = 2,    /* more samples cannot meet the tolerance */
+    FCCS_BUDGET = 3,      /* the samples, memory or levels ran out first */
+    FCCS_INTERRUPTED = 4, /* a result with no estimate yet is NaN */
+    FCCS_DRY_RUN = 5
+} fccs_outcome;
+
+/* `options` may be NULL for the defaults. The caller owns `*result`, which is NULL on failure. A tolerance that is
+ * not met is no failure: ask fccs_result_outcome. Collective over the options' communicator, if they have one: all
+ * ranks pass the same problem and get the same status, message and results. */
+FCCS_API fccs_status fccs_integrate(const fccs_integral *integral, const fccs_options *options, fccs_result **result,
+                                    fccs_error *error);
+
+FCCS_API void fccs_result_destroy(fccs_result *result);
+FCCS_API fccs_outcome fccs_result_outcome(const fccs_result *result);
+/* "converged", "fixed", "roundoff", "budget", "interrupted" or "dry-run". */
+FCCS_API const char *fccs_outcome_name(fccs_outcome outcome);
+FCCS_API uint64_t fccs_result_samples(const fccs_result *result);
+FCCS_API double fccs_result_seconds(const fccs_result *result);
+/* Results are ordered by wavenumber, then by output. The arrays belong to `result`. */
+FCCS_API size_t fccs_result_count(const fccs_result *result);
+FCCS_API const fccs_complex *fccs_result_values(const fccs_result *result);
+FCCS_API const double *fccs_result_errors(const fccs_result *result);
+/* Warnings and explanations, one sentence each; NULL past the last. */
+FCCS_API const char *fccs_result_note(const fccs_result *result, size_t index);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

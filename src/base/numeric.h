@@ -1,0 +1,41 @@
+/* Constants and the marker for vector kernels. */
+#ifndef FCCS_BASE_NUMERIC_H
+#define FCCS_BASE_NUMERIC_H
+
+#include <complex.h>
+#include <float.h>
+#include <math.h>
+
+#define FCCS_PI 3.14159265358979323846
+
+/* glibc defines CMPLX for gcc only. */
+#ifndef CMPLX
+#define CMPLX(x, y) __builtin_complex((double)(x), (double)(y))
+#endif
+
+/* Compiles a static function once for each instruction set; the loader picks one. Contraction is off, so all give
+ * the same bits. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
+#define FCCS_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define FCCS_VECTORISED
+#endif
+
+/* Unlike fmax and fmin these compile to one instruction; they do not treat NaN specially. */
+static inline double fccs_max(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+static inline double fccs_min(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+/* The plain product, without C's recovery of infinities. */
+static inline double _Complex fccs_times(double _Complex a, double _Complex b)
+{
+    return CMPLX(creal(a) * creal(b) - cimag(a) * cimag(b), creal(a) * cimag(b) + cimag(a) * creal(b));
+}
+
+#endif

@@ -1,0 +1,30 @@
+#include "quadrature/journal.h"
+
+#include <stdlib.h>
+
+fccs_entry *fccs_journal_find(const fccs_journal *journal, fccs_key key)
+{
+    const uint32_t found = fccs_map_find(&journal->map, key);
+
+    return found == FCCS_ABSENT ? NULL : &journal->entries[found];
+}
+
+fccs_entry *fccs_journal_add(fccs_journal *journal, fccs_key key, size_t length)
+{
+    double *data = fccs_arena_take(&journal->arena, length, sizeof *data);
+
+    if (data == NULL || !FCCS_RESERVE(journal->entries, journal->capacity, journal->count + 1) ||
+        !fccs_map_add(&journal->map, key)) {
+        return NULL;
+    }
+    journal->entries[journal->count] = (fccs_entry){.key = key, .length = length, .data = data};
+    return &journal->entries[journal->count++];
+}
+
+void fccs_journal_free(fccs_journal *journal)
+{
+    free(journal->entries);
+    fccs_map_free(&journal->map);
+    fccs_arena_free(&journal->arena);
+    *journal = (fccs_journal){0};
+}

@@ -1,0 +1,33 @@
+/* The work that a run has done, as arrays of doubles under keys: blocks of samples for the adaptive rules, running
+ * sums for the fixed ones. The drivers are deterministic, so a run that starts from a saved journal retraces its steps
+ * without sampling, and ends on the same bits. It lives on rank 0. */
+#ifndef FCCS_QUADRATURE_JOURNAL_H
+#define FCCS_QUADRATURE_JOURNAL_H
+
+#include "base/hash.h"
+#include "base/map.h"
+#include "base/memory.h"
+
+typedef struct {
+    fccs_key key;
+    size_t length;
+    double *data;
+    bool counted; /* in this run's samples; not saved */
+} fccs_entry;
+
+/* Zero it to start. */
+typedef struct {
+    fccs_entry *entries;
+    size_t count;
+    size_t capacity;
+    fccs_map map;
+    fccs_arena arena;
+} fccs_journal;
+
+/* The entry under `key`, or NULL. Entries move when one is added; their data does not. */
+fccs_entry *fccs_journal_find(const fccs_journal *journal, fccs_key key);
+/* Adds an entry, with its data unset, under a key that is not there yet; NULL when memory runs out. */
+fccs_entry *fccs_journal_add(fccs_journal *journal, fccs_key key, size_t length);
+void fccs_journal_free(fccs_journal *journal);
+
+#endif

@@ -1,0 +1,25 @@
+/* The frame around every computation: ranks, clock, output file and checkpoints. */
+#ifndef FCCS_RUN_RUN_H
+#define FCCS_RUN_RUN_H
+
+#include "quadrature/engine.h"
+#include "store/result.h"
+
+/* Collective. Runs the stages with fccs_engine_solve, writing into the result's `values` and `errors` as it goes (a
+ * checkpoint stores them as they stand), and sets its `outcome`. All ranks must return the same status: pass a failure
+ * that may be local through fccs_executor_agree. */
+typedef fccs_status (*fccs_run_fn)(void *context, fccs_engine *engine, const fccs_method *method, fccs_result *result,
+                                   fccs_error *error);
+
+typedef struct {
+    /* Not collective. Checks the problem against the method, makes the result with fccs_result_create, labels its rows
+     * and gives it the facts that identify the problem. */
+    fccs_status (*prepare)(void *context, const fccs_method *method, fccs_result **result, fccs_error *error);
+    fccs_run_fn compute;
+    void *context;
+} fccs_task;
+
+/* Collective. Prepares, checks or loads the output file, computes and stores. `options` may be NULL. */
+fccs_status fccs_run(const fccs_task *task, const fccs_options *options, fccs_result **result, fccs_error *error);
+
+#endif

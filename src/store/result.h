@@ -1,0 +1,54 @@
+/* A run's results with their labels: what is reported and stored. */
+#ifndef FCCS_STORE_RESULT_H
+#define FCCS_STORE_RESULT_H
+
+#include "parallel/executor.h"
+
+/* One defining property of the problem, such as "k" or "nj". A run resumes only if all are equal. */
+typedef struct {
+    char *name;
+    char *value;
+} fccs_fact;
+
+typedef struct {
+    double wavenumber;
+    const char *quantity; /* a static string, or NULL for a plain integral */
+    size_t output;        /* of a plain integral, from 0 */
+    double x;             /* NaN where there is none */
+} fccs_label;
+
+struct fccs_result {
+    const char *command; /* "integrate" or "helmholtz" */
+    size_t dim;
+    size_t count;
+    fccs_label *labels;
+    fccs_complex *values; /* NaN until computed */
+    double *errors;
+    fccs_outcome outcome;
+
+    bool has_grid_points; /* the published adaptive Helmholtz method: N_mu, N_nu, N_F, summed over k and x */
+    uint64_t grid_points[3];
+
+    size_t fact_count;
+    fccs_fact *facts;
+    size_t note_count;
+    char **notes;
+
+    /* Set by fccs_run. */
+    uint64_t samples;
+    uint64_t fresh_samples;
+    double bytes;
+    double seconds;
+    int ranks;
+    fccs_traffic traffic;
+};
+
+fccs_status fccs_result_create(const char *command, size_t dim, size_t count, fccs_result **result, fccs_error *error);
+fccs_status fccs_result_add_fact(fccs_result *result, const char *name, const char *value, fccs_error *error);
+/* A list of numbers that round-trip, in any locale. */
+fccs_status fccs_result_add_numbers(fccs_result *result, const char *name, size_t count, const double *numbers,
+                                    fccs_error *error);
+/* Skips a note that is empty or already there. */
+fccs_status fccs_result_add_note(fccs_result *result, const char *note, fccs_error *error);
+
+#endif
