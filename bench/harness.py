@@ -1,0 +1,42 @@
+"""What every benchmark suite shares: the row it reports, and running a driver."""
+
+import json
+import os
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Row:
+    """One ratio, measured in one run: the peer's cost over ours, so larger is better."""
+
+    work: str
+    peer: str
+    ours: float
+    theirs: float
+    unit: str
+    target: float | None  # the least ratio aimed for
+    note: str = ""
+
+    @property
+    def ratio(self) -> float:
+        return self.theirs / self.ours
+
+
+def run_json(command: Sequence[str | Path | float], exits: Sequence[int] = (0,)) -> Any:
+    """Runs a command on one thread and parses the JSON it prints."""
+    environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    words = [str(word) for word in command]
+    done = subprocess.run(words, capture_output=True, text=True, env=environment, check=False)
+    if done.returncode not in exits:
+        raise RuntimeError(f"{' '.join(words)} exited {done.returncode}: {done.stderr.strip()}")
+    return json.loads(done.stdout)
+
+
+def check(what: str, value: complex, truth: complex, tolerance: float) -> None:
+    """Stops the benchmark if an answer's relative error is too large: a fast wrong answer is no result."""
+    if not abs(value - truth) <= tolerance * abs(truth):
+        raise RuntimeError(f"{what} gave {value}, not {truth} to {tolerance:g}")
