@@ -3,12 +3,7 @@
 #define FCCS_STORE_RESULT_H
 
 #include "parallel/executor.h"
-
-/* One defining property of the problem, such as "k" or "nj". A run resumes only if all are equal. */
-typedef struct {
-    char *name;
-    char *value;
-} fccs_fact;
+#include "store/facts.h"
 
 typedef struct {
     double wavenumber;
@@ -29,8 +24,8 @@ struct fccs_result {
     bool has_grid_points; /* the published adaptive Helmholtz method: N_mu, N_nu, N_F, summed over k and x */
     uint64_t grid_points[3];
 
-    size_t fact_count;
-    fccs_fact *facts;
+    fccs_facts facts;   /* what defines the problem: a run resumes only if all are equal */
+    fccs_facts details; /* for the record alone, such as a mesh that was chosen; add to it with fccs_facts_add */
     size_t note_count;
     char **notes;
 

@@ -1,0 +1,37 @@
+/* Ordered lists of named texts, which say what problem a run solves and how. */
+#ifndef FCCS_STORE_FACTS_H
+#define FCCS_STORE_FACTS_H
+
+#include "base/hash.h"
+
+#include <fccs/fccs.h>
+
+/* One property, such as "k" or "nj". */
+typedef struct {
+    char *name;
+    char *value;
+} fccs_fact;
+
+/* Zero it to start. */
+typedef struct {
+    fccs_fact *items;
+    size_t count;
+    size_t capacity;
+} fccs_facts;
+
+/* Copies both texts. A name may come more than once. */
+fccs_status fccs_facts_add(fccs_facts *facts, const char *name, const char *value, fccs_error *error);
+/* A comma-separated list of numbers that round-trip, in any locale. */
+fccs_status fccs_facts_add_numbers(fccs_facts *facts, const char *name, size_t count, const double *numbers,
+                                   fccs_error *error);
+fccs_status fccs_facts_add_counts(fccs_facts *facts, const char *name, size_t count, const uint64_t *counts,
+                                  fccs_error *error);
+/* The first value under `name`, or NULL. */
+const char *fccs_facts_find(const fccs_facts *facts, const char *name);
+fccs_key fccs_facts_key(const fccs_facts *facts);
+/* Whether the lists differ by more than the order of their names. If so, `text` says how: "k is 8 there and 16 here",
+ * where `stored` is there. */
+bool fccs_facts_differ(const fccs_facts *stored, const fccs_facts *wanted, char *text, size_t size);
+void fccs_facts_free(fccs_facts *facts);
+
+#endif
