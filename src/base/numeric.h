@@ -21,6 +21,9 @@
 #define FCCS_VECTORISED
 #endif
 
+/* Four doubles at any address of a double. Sums kept in its lanes add up the same way on every instruction set. */
+typedef double fccs_four __attribute__((vector_size(32), aligned(8), may_alias));
+
 /* Unlike fmax and fmin these compile to one instruction; they do not treat NaN specially. */
 static inline double fccs_max(double a, double b)
 {

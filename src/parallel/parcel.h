@@ -1,0 +1,47 @@
+/* A parcel is the consecutive units that travel in one message. How many share it depends on timing, so each keeps its
+ * own reply and the results do not. */
+#ifndef FCCS_PARALLEL_PARCEL_H
+#define FCCS_PARALLEL_PARCEL_H
+
+#include "parallel/executor.h"
+
+#include <mpi.h>
+
+struct fccs_executor {
+    MPI_Comm communicator; /* unset on a single rank */
+    int rank;
+    int ranks;
+    const fccs_worker *worker; /* during fccs_executor_lead */
+    double unit_seconds;       /* a running mean; 0 until one is timed */
+    fccs_traffic traffic;
+};
+
+enum {
+    FCCS_TAG_ORDER = 1, /* an empty order releases the rank */
+    FCCS_TAG_REPLY = 2
+};
+
+/* Both kinds of message are this header, then each unit as its length and its words. A reply that failed has the units
+ * before the failure, and then an fccs_error. */
+enum {
+    FCCS_HEADER_PARCEL,
+    FCCS_HEADER_UNITS,
+    FCCS_HEADER_STATUS,
+    FCCS_HEADER_NANOSECONDS,
+    FCCS_HEADER_WORDS
+};
+
+/* Writes an order for the job's next `units`. */
+fccs_status fccs_parcel_pack(const fccs_job *job, uint64_t number, uint64_t units, fccs_message *order,
+                             fccs_error *error);
+/* Does the units. A failure goes into the reply; false if there is no memory even for that. */
+bool fccs_parcel_run(const fccs_worker *worker, const fccs_message *order, fccs_message *reply);
+/* Gives the job its replies, and returns the failure if there is one. */
+fccs_status fccs_parcel_unpack(const fccs_job *job, const fccs_message *reply, bool *stop, fccs_error *error);
+
+/* Receives the message that `probed` announces. */
+void fccs_executor_receive(fccs_executor *executor, const MPI_Status *probed, fccs_message *message);
+/* fccs_executor_run on more than one rank. */
+fccs_status fccs_schedule(fccs_executor *executor, const fccs_job *job, fccs_error *error);
+
+#endif
