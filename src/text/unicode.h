@@ -2,6 +2,8 @@
 #ifndef FCCS_TEXT_UNICODE_H
 #define FCCS_TEXT_UNICODE_H
 
+#include "base/memory.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -41,6 +43,9 @@ static inline bool fccs_is_letter(char c)
 {
     return fccs_lower(c) >= 'a' && fccs_lower(c) <= 'z';
 }
+
+/* A string with the first `length` bytes of `text`; NULL when memory runs out. */
+char *fccs_text_copy(fccs_arena *arena, const char *text, size_t length);
 
 bool fccs_equal_ignoring_case(const char *a, const char *b);
 
