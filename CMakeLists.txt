@@ -1,43 +1,78 @@
-cmake_minimum_required(VERSION 3.18)
-project(fccs VERSION 0.1.0 LANGUAGES C)
+cmake_minimum_required(VERSION 3.18...3.25)
+project(fccs
+  VERSION 0.1.0
+  DESCRIPTION "Oscillatory integrals in many dimensions, and Helmholtz statistics"
+  LANGUAGES C)
 
-if(NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
+
+# Warnings are errors with the compiler that CI uses. Another compiler's warnings must not stop a user's build.
+set(known_compiler OFF)
+if(top_level AND "${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}" MATCHES "^GNU 12\\.")
+  set(known_compiler ON)
+endif()
+
+option(FCCS_PROGRAM "Build the fccs command" ${top_level})
+option(FCCS_TESTS "Build the tests, if cmocka is found" ${top_level})
+option(FCCS_BENCH "Build the benchmark drivers" OFF)
+option(FCCS_INSTALL "Add the rules for installing and packaging" ${top_level})
+option(FCCS_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(FCCS_WERROR "Treat warnings as errors" ${known_compiler})
+set(FCCS_PETSC AUTO CACHE STRING "Use complex PETSc for the finite-element solver: ON, OFF or AUTO")
+set_property(CACHE FCCS_PETSC PROPERTY STRINGS AUTO ON OFF)
+
+if(top_level)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, RelWithDebInfo or Debug" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 endif()
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# What is installed finds its dependencies where the build did, with no module loaded.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
-find_package(MPI REQUIRED COMPONENTS C)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(DEPS REQUIRED IMPORTED_TARGET fftw3 hdf5-openmpi inih)
-pkg_check_modules(PETSC IMPORTED_TARGET PETSc)
+list(PREPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
+include(GNUInstallDirs)
+include(FccsSettings)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
-list(FILTER sources EXCLUDE REGEX "/src/cli/")
-add_library(fccs_internal STATIC ${sources})
-target_include_directories(fccs_internal PUBLIC include src)
-target_compile_definitions(fccs_internal PUBLIC _XOPEN_SOURCE=700 FCCS_VERSION="${PROJECT_VERSION}")
-target_compile_options(fccs_internal PUBLIC -Wall -Wextra -Werror -fopenmp-simd -fno-math-errno -ffp-contract=off)
-target_link_libraries(fccs_internal PUBLIC MPI::MPI_C PkgConfig::DEPS fftw3_threads m ${CMAKE_DL_LIBS})
-if(PETSC_FOUND)
-  target_compile_definitions(fccs_internal PUBLIC FCCS_HAVE_PETSC)
-  target_link_libraries(fccs_internal PUBLIC PkgConfig::PETSC)
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c)
+file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS src/cli/*.c)
+list(REMOVE_ITEM library_sources "" ${program_sources})
+add_library(fccs_objects OBJECT ${library_sources})
+target_link_libraries(fccs_objects PRIVATE fccs_settings)
+
+# The public API alone.
+add_library(fccs_shared SHARED $<TARGET_OBJECTS:fccs_objects>)
+add_library(fccs::fccs ALIAS fccs_shared)
+set_target_properties(fccs_shared PROPERTIES
+  OUTPUT_NAME fccs
+  EXPORT_NAME fccs
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR})
+target_include_directories(fccs_shared INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
+target_link_libraries(fccs_shared PRIVATE "$<BUILD_INTERFACE:fccs_settings>")
+target_link_options(fccs_shared PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
+
+# Every symbol, for the program, the tests and the benchmarks.
+add_library(fccs_internal STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:fccs_objects>)
+target_link_libraries(fccs_internal PUBLIC fccs_settings)
+if(FCCS_SANITIZE)
+  target_sources(fccs_internal INTERFACE "${PROJECT_SOURCE_DIR}/tests/sanitizer_defaults.c")
 endif()
 
-file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
-if(cli_sources)
-  add_executable(fccs ${cli_sources})
+if(FCCS_PROGRAM AND program_sources)
+  add_executable(fccs ${program_sources})
   target_link_libraries(fccs PRIVATE fccs_internal)
 endif()
 
-enable_testing()
-file(GLOB unit_tests CONFIGURE_DEPENDS tests/unit/test_*.c)
-foreach(source ${unit_tests})
-  get_filename_component(name ${source} NAME_WE)
-  add_executable(${name} ${source})
-  target_link_libraries(${name} PRIVATE fccs_internal cmocka)
-  add_test(NAME ${name} COMMAND ${name})
-endforeach()
+if(FCCS_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(FCCS_BENCH)
+  add_subdirectory(bench)
+endif()
