@@ -4,6 +4,9 @@
 
 #include "base/sampler.h"
 
+/* The most outputs times wavenumbers. */
+#define FCCS_MAX_RESULTS 10000000
+
 struct fccs_integral {
     size_t dim;
     size_t outputs;

@@ -37,6 +37,12 @@ fccs_status fccs_options_set_origin(fccs_options *options, const char *command_l
  * itself records the dimension, box, direction, wavenumbers and rule. */
 fccs_status fccs_options_add_fact(fccs_options *options, const char *name, const char *value, fccs_error *error);
 
+/* "sparse", "gauss" or "lattice". */
+const char *fccs_rule_name(fccs_rule rule);
+
+/* Puts a copy of `text`, which may be NULL, in place of the allocated `*field`. */
+fccs_status fccs_replace_text(char **field, const char *text, fccs_error *error);
+
 /* Refuses settings that contradict each other or the dimension. */
 fccs_status fccs_options_check(const fccs_options *options, size_t dim, fccs_error *error);
 

@@ -19,6 +19,9 @@ typedef struct {
     void *context;
 } fccs_task;
 
+/* Whether a run with these options stores or compares its facts. If not, a task may save the time to list them. */
+bool fccs_run_needs_facts(const fccs_options *options);
+
 /* Collective. Prepares, checks or loads the output file, computes and stores. `options` may be NULL. */
 fccs_status fccs_run(const fccs_task *task, const fccs_options *options, fccs_result **result, fccs_error *error);
 

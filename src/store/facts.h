@@ -2,9 +2,9 @@
 #ifndef FCCS_STORE_FACTS_H
 #define FCCS_STORE_FACTS_H
 
-#include "base/hash.h"
-
 #include <fccs/fccs.h>
+
+#include <stdbool.h>
 
 /* One property, such as "k" or "nj". */
 typedef struct {
@@ -19,16 +19,18 @@ typedef struct {
     size_t capacity;
 } fccs_facts;
 
-/* Copies both texts. A name may come more than once. */
+/* Copies both texts. A name may come more than once; it names a dataset in stored files, so it has no "/". */
 fccs_status fccs_facts_add(fccs_facts *facts, const char *name, const char *value, fccs_error *error);
 /* A comma-separated list of numbers that round-trip, in any locale. */
 fccs_status fccs_facts_add_numbers(fccs_facts *facts, const char *name, size_t count, const double *numbers,
                                    fccs_error *error);
 fccs_status fccs_facts_add_counts(fccs_facts *facts, const char *name, size_t count, const uint64_t *counts,
                                   fccs_error *error);
+fccs_status fccs_facts_append(fccs_facts *facts, const fccs_facts *more, fccs_error *error);
 /* The first value under `name`, or NULL. */
 const char *fccs_facts_find(const fccs_facts *facts, const char *name);
-fccs_key fccs_facts_key(const fccs_facts *facts);
+/* The place of the next fact under `name`, starting at `from`; `count` if there is none. */
+size_t fccs_facts_seek(const fccs_facts *facts, const char *name, size_t from);
 /* Whether the lists differ by more than the order of their names. If so, `text` says how: "k is 8 there and 16 here",
  * where `stored` is there. */
 bool fccs_facts_differ(const fccs_facts *stored, const fccs_facts *wanted, char *text, size_t size);

@@ -1,4 +1,4 @@
-/* What an output file holds, and reading it back. docs/file-format.md has the layout. */
+/* What an output file holds. docs/file-format.md has the layout. */
 #ifndef FCCS_STORE_RECORD_H
 #define FCCS_STORE_RECORD_H
 
@@ -30,5 +30,8 @@ typedef struct {
  * file that is missing, damaged, foreign or of a newer format. Free the record whatever the status. */
 fccs_status fccs_record_read(const char *path, fccs_record *record, fccs_journal *journal, fccs_error *error);
 void fccs_record_free(fccs_record *record);
+
+/* Writes the record and the journal into the empty file `descriptor`. Returns 0, or the errno of what went wrong. */
+int fccs_record_write(int descriptor, const fccs_record *record, const fccs_journal *journal);
 
 #endif

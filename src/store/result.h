@@ -30,6 +30,7 @@ struct fccs_result {
     char **notes;
 
     /* Set by fccs_run. */
+    bool resumed; /* from a stored run; known before the computing starts */
     uint64_t samples;
     uint64_t fresh_samples;
     double bytes;

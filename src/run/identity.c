@@ -1,0 +1,118 @@
+#include "run/identity.h"
+
+#include "base/error.h"
+
+#include <stdio.h>
+
+static fccs_status add_count(fccs_facts *facts, const char *name, uint64_t count, fccs_error *error)
+{
+    return fccs_facts_add_counts(facts, name, 1, &count, error);
+}
+
+static fccs_status add_rule(const fccs_method *method, fccs_facts *facts, fccs_error *error)
+{
+    const bool adaptive = fccs_method_is_adaptive(method);
+
+    FCCS_TRY(fccs_facts_add(facts, "rule", fccs_rule_name(method->rule), error));
+    if (method->level > 0) {
+        FCCS_TRY(add_count(facts, "level", (uint64_t)method->level, error));
+    }
+    if (method->paper) {
+        FCCS_TRY(fccs_facts_add(facts, "paper", "yes", error));
+    }
+    if (method->first_level == FCCS_FIRST_ENDPOINTS) {
+        FCCS_TRY(fccs_facts_add(facts, "first-level", "endpoints", error));
+    }
+    if (method->point_count > 0) {
+        FCCS_TRY(fccs_facts_add_counts(facts, "points", method->point_count, method->points, error));
+    }
+    if (adaptive || method->rule == FCCS_RULE_LATTICE) {
+        FCCS_TRY(add_count(facts, "seed", method->seed, error));
+    }
+    /* The size of a unit sets the order of the sums, and so the bits. */
+    return method->batch > 0 ? add_count(facts, "batch", method->batch, error) : FCCS_OK;
+}
+
+static fccs_status add_settings(const fccs_options *options, fccs_facts *settings, fccs_error *error)
+{
+    const fccs_method *method = &options->method;
+
+    FCCS_TRY(fccs_facts_add_numbers(settings, "tol", 1, &method->tolerance, error));
+    FCCS_TRY(fccs_facts_add_numbers(settings, "abs-tol", 1, &method->absolute_tolerance, error));
+    if (method->max_samples > 0) {
+        FCCS_TRY(add_count(settings, "max-samples", method->max_samples, error));
+    }
+    if (method->probes > 0) {
+        FCCS_TRY(add_count(settings, "probes", method->probes, error));
+    }
+    return options->dry_run ? fccs_facts_add(settings, "dry-run", "yes", error) : FCCS_OK;
+}
+
+fccs_status fccs_identity_complete(const fccs_options *options, fccs_result *result, fccs_facts *settings,
+                                   fccs_error *error)
+{
+    fccs_facts own = result->facts;
+
+    /* A message names the first difference, so the broadest facts go first. */
+    result->facts = (fccs_facts){0};
+    const bool listed = fccs_result_add_fact(result, "command", result->command, error) == FCCS_OK &&
+                        fccs_facts_append(&result->facts, &options->facts, error) == FCCS_OK &&
+                        add_count(&result->facts, "dim", result->dim, error) == FCCS_OK &&
+                        fccs_facts_append(&result->facts, &own, error) == FCCS_OK;
+    fccs_facts_free(&own);
+    if (!listed) {
+        return FCCS_NO_MEMORY;
+    }
+    FCCS_TRY(add_rule(&options->method, &result->facts, error));
+    return add_settings(options, settings, error);
+}
+
+/* A fact in a fixed size, or the end of a list. */
+typedef struct {
+    char name[32];
+    fccs_key key;
+} digest;
+
+static digest digest_of(const fccs_facts *facts, size_t index)
+{
+    digest made = {0};
+
+    if (index < facts->count) {
+        const fccs_fact *fact = &facts->items[index];
+        snprintf(made.name, sizeof made.name, "%s", fact->name);
+        made.key = fccs_key_add_text(fccs_key_add_text(made.key, fact->name), fact->value);
+    }
+    return made;
+}
+
+static fccs_status compare_digest(fccs_executor *executor, const fccs_facts *facts, digest mine, fccs_error *error)
+{
+    digest first = mine;
+    fccs_status status = FCCS_OK;
+
+    fccs_executor_broadcast(executor, &first, sizeof first);
+    if (!fccs_key_equal(first.key, mine.key)) {
+        const bool lacking = first.name[0] != '\0' && fccs_facts_find(facts, first.name) == NULL;
+        status = FCCS_FAIL(error, FCCS_BAD_INPUT,
+                           "ranks 0 and %d were given different problems: %s differs; all ranks must pass the same",
+                           fccs_executor_rank(executor), lacking || mine.name[0] == '\0' ? first.name : mine.name);
+    }
+    return fccs_executor_agree(executor, status, error);
+}
+
+fccs_status fccs_identity_compare(fccs_executor *executor, const fccs_facts *facts, fccs_error *error)
+{
+    digest whole = {0};
+
+    for (size_t n = 0; n < facts->count; n++) {
+        const fccs_key key = digest_of(facts, n).key;
+        whole.key = fccs_key_add(fccs_key_add(whole.key, key.word[0]), key.word[1]);
+    }
+    if (compare_digest(executor, facts, whole, error) == FCCS_OK) {
+        return FCCS_OK;
+    }
+    /* The lists differ somewhere, and all ranks leave together at that place. */
+    for (size_t n = 0;; n++) {
+        FCCS_TRY(compare_digest(executor, facts, digest_of(facts, n), error));
+    }
+}

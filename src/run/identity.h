@@ -1,0 +1,15 @@
+/* What makes two runs the same run: on different ranks, or before and after an interruption. */
+#ifndef FCCS_RUN_IDENTITY_H
+#define FCCS_RUN_IDENTITY_H
+
+#include "run/options.h"
+#include "store/result.h"
+
+/* Completes the result's facts with the caller's and the rule's, and lists the settings that may change on resuming. */
+fccs_status fccs_identity_complete(const fccs_options *options, fccs_result *result, fccs_facts *settings,
+                                   fccs_error *error);
+
+/* Collective. FCCS_BAD_INPUT on every rank, naming a fact that differs, unless all have the same list. */
+fccs_status fccs_identity_compare(fccs_executor *executor, const fccs_facts *facts, fccs_error *error);
+
+#endif

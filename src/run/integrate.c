@@ -1,0 +1,148 @@
+/* A plain integral as a task of one stage. */
+#include "base/error.h"
+#include "base/numeric.h"
+#include "run/callback.h"
+#include "run/options.h"
+#include "run/run.h"
+
+typedef struct {
+    const fccs_integral *integral;
+    const fccs_options *options;
+    fccs_callback callback;
+    fccs_problem problem;
+    fccs_arena arena;
+} integration;
+
+static fccs_status check_phase(const fccs_integral *integral, fccs_error *error)
+{
+    double reach = 0;
+    double steepest = 0;
+    double wavenumber = 0;
+
+    for (size_t j = 0; integral->direction != NULL && j < integral->dim; j++) {
+        const double extent = integral->lower == NULL ? 2 : fabs(integral->lower[j]) + fabs(integral->upper[j]);
+        reach += fabs(integral->direction[j]) * extent;
+        steepest = fccs_max(steepest, fabs(integral->direction[j]));
+    }
+    for (size_t n = 0; n < integral->wavenumber_count; n++) {
+        wavenumber = fccs_max(wavenumber, fabs(integral->wavenumbers[n]));
+    }
+    if (!isfinite(wavenumber * fccs_max(reach, steepest))) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the phase k a.y overflows at k = %g; rescale k, a or the box",
+                         wavenumber);
+    }
+    return FCCS_OK;
+}
+
+/* Lists `dim` numbers, or one if all are the same. NULL stands for `usual` in every dimension. */
+static fccs_status add_vector(fccs_result *result, const char *name, const double *numbers, double usual,
+                              fccs_error *error)
+{
+    size_t same = 1;
+
+    if (numbers == NULL) {
+        return fccs_result_add_numbers(result, name, 1, &usual, error);
+    }
+    while (same < result->dim && numbers[same] == numbers[0]) {
+        same++;
+    }
+    return fccs_result_add_numbers(result, name, same == result->dim ? 1 : result->dim, numbers, error);
+}
+
+static fccs_status add_facts(const fccs_integral *integral, fccs_result *result, fccs_error *error)
+{
+    const uint64_t outputs = integral->outputs;
+
+    if (integral->name != NULL) {
+        FCCS_TRY(fccs_result_add_fact(result, "integrand", integral->name, error));
+    }
+    FCCS_TRY(fccs_facts_add_counts(&result->facts, "outputs", 1, &outputs, error));
+    FCCS_TRY(fccs_result_add_fact(result, "values", integral->real ? "real" : "complex", error));
+    FCCS_TRY(fccs_result_add_numbers(result, "k", integral->wavenumber_count, integral->wavenumbers, error));
+    FCCS_TRY(add_vector(result, "a", integral->direction, 0, error));
+    FCCS_TRY(add_vector(result, "box-lower", integral->lower, -1, error));
+    FCCS_TRY(add_vector(result, "box-upper", integral->upper, 1, error));
+    return fccs_result_add_fact(result, "mean", integral->mean ? "yes" : "no", error);
+}
+
+/* One integral for each wavenumber and output. */
+static fccs_status pose(integration *task, fccs_result *result, fccs_error *error)
+{
+    const fccs_integral *integral = task->integral;
+    fccs_wave *waves = FCCS_NEW(&task->arena, fccs_wave, integral->wavenumber_count);
+    fccs_term *terms = FCCS_NEW(&task->arena, fccs_term, result->count);
+
+    if (waves == NULL || terms == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    for (size_t w = 0, n = 0; w < integral->wavenumber_count; w++) {
+        waves[w] = (fccs_wave){integral->wavenumbers[w], integral->direction};
+        for (size_t output = 0; output < integral->outputs; output++, n++) {
+            terms[n] = (fccs_term){.channel = output, .wave = w, .integral = n, .coefficient = 1};
+            result->labels[n] = (fccs_label){.wavenumber = integral->wavenumbers[w], .output = output, .x = NAN};
+        }
+    }
+    task->problem = (fccs_problem){.dim = integral->dim,
+                                   .lower = integral->lower,
+                                   .upper = integral->upper,
+                                   .mean = integral->mean,
+                                   .sampler = integral->sampler,
+                                   .channel_count = integral->outputs,
+                                   .real = integral->real,
+                                   .wave_count = integral->wavenumber_count,
+                                   .waves = waves,
+                                   .term_count = result->count,
+                                   .terms = terms,
+                                   .integral_count = result->count,
+                                   .result_count = result->count};
+    return FCCS_OK;
+}
+
+static fccs_status prepare(void *context, const fccs_method *method, fccs_result **result, fccs_error *error)
+{
+    integration *task = context;
+    const fccs_integral *integral = task->integral;
+
+    if (integral == NULL ||
+        (integral->integrand == NULL && integral->real_integrand == NULL && integral->sampler.evaluate == NULL)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "there is no integrand; set one with fccs_integral_set_integrand");
+    }
+    FCCS_TRY(check_phase(integral, error));
+    FCCS_TRY(
+        fccs_result_create("integrate", integral->dim, integral->wavenumber_count * integral->outputs, result, error));
+    FCCS_TRY(pose(task, *result, error));
+    if (integral->sampler.evaluate == NULL) {
+        FCCS_TRY(fccs_callback_open(&task->callback, integral, method->batch, &task->problem.sampler, error));
+    }
+    return fccs_run_needs_facts(task->options) ? add_facts(integral, *result, error) : FCCS_OK;
+}
+
+static fccs_status compute(void *context, fccs_engine *engine, const fccs_method *method, fccs_result *result,
+                           fccs_error *error)
+{
+    const integration *task = context;
+    const bool anonymous = task->callback.points != NULL && task->integral->name == NULL;
+    fccs_estimate estimate = {.values = result->values, .errors = result->errors};
+
+    FCCS_TRY(fccs_engine_solve(engine, &task->problem, method, &estimate, error));
+    result->outcome = estimate.outcome;
+    fccs_status status = fccs_result_add_note(result, estimate.note, error);
+    if (status == FCCS_OK && anonymous && result->resumed) {
+        status = fccs_result_add_note(result,
+                                      "The integrand has no name, so nothing checks that the stored samples are of the "
+                                      "same function.",
+                                      error);
+    }
+    return fccs_executor_agree(engine->executor, status, error);
+}
+
+fccs_status fccs_integrate(const fccs_integral *integral, const fccs_options *options, fccs_result **result,
+                           fccs_error *error)
+{
+    integration task = {.integral = integral, .options = options};
+    const fccs_status status = fccs_run(&(fccs_task){prepare, compute, &task}, options, result, error);
+
+    fccs_callback_close(&task.callback);
+    fccs_arena_free(&task.arena);
+    return status;
+}

@@ -1,0 +1,124 @@
+#include "run/run.h"
+
+#include "base/error.h"
+#include "run/identity.h"
+#include "run/keeper.h"
+
+typedef struct {
+    const fccs_task *task;
+    const fccs_options *options;
+    fccs_engine engine;
+    fccs_result *result;
+    fccs_facts settings;
+    fccs_keeper keeper;
+} run_state;
+
+const char *fccs_version(void)
+{
+    return FCCS_VERSION;
+}
+
+bool fccs_run_needs_facts(const fccs_options *options)
+{
+    return options != NULL && (options->path != NULL || options->communicator.given);
+}
+
+static fccs_status prepare(run_state *run, fccs_error *error)
+{
+    const fccs_options *options = run->options;
+
+    FCCS_TRY(run->task->prepare(run->task->context, &options->method, &run->result, error));
+    FCCS_TRY(fccs_options_check(options, run->result->dim, error));
+    run->result->ranks = fccs_executor_ranks(run->engine.executor);
+    return fccs_run_needs_facts(options) ? fccs_identity_complete(options, run->result, &run->settings, error)
+                                         : FCCS_OK;
+}
+
+/* Only rank 0's output and time limit count, so the ranks need not agree on them. */
+static fccs_status open_output(run_state *run, fccs_error *error)
+{
+    const fccs_options *options = run->options;
+
+    if (options->path == NULL || options->dry_run || fccs_executor_rank(run->engine.executor) != 0) {
+        return FCCS_OK;
+    }
+    if (options->time_limit > 0) {
+        FCCS_TRY(fccs_facts_add_numbers(&run->settings, "time-limit", 1, &options->time_limit, error));
+    }
+    return fccs_keeper_open(&run->keeper, options, &run->settings, run->result, &run->engine, error);
+}
+
+static void sum_up(run_state *run)
+{
+    fccs_executor *executor = run->engine.executor;
+    fccs_result *result = run->result;
+
+    result->samples = run->engine.samples;
+    result->fresh_samples = run->engine.fresh_samples;
+    result->bytes = run->engine.bytes;
+    result->traffic = fccs_executor_traffic(executor);
+    result->seconds = fccs_clock() - run->engine.started;
+    fccs_executor_broadcast(executor, &result->seconds, sizeof result->seconds);
+    if (result->resumed) {
+        /* Rank 0 may have taken some from the file. */
+        fccs_executor_broadcast(executor, result->values, result->count * sizeof *result->values);
+        fccs_executor_broadcast(executor, result->errors, result->count * sizeof *result->errors);
+    }
+}
+
+static fccs_status carry_out(run_state *run, fccs_error *error)
+{
+    fccs_executor *executor = run->engine.executor;
+
+    FCCS_TRY(fccs_executor_agree(executor, prepare(run, error), error));
+    if (fccs_executor_ranks(executor) > 1) {
+        FCCS_TRY(fccs_identity_compare(executor, &run->result->facts, error));
+        FCCS_TRY(fccs_identity_compare(executor, &run->settings, error));
+    }
+    FCCS_TRY(fccs_executor_agree(executor, open_output(run, error), error));
+    fccs_executor_broadcast(executor, &run->result->resumed, sizeof run->result->resumed);
+
+    fccs_status status =
+        run->task->compute(run->task->context, &run->engine, &run->options->method, run->result, error);
+    if (run->keeper.options != NULL) {
+        status = fccs_keeper_finish(&run->keeper, &run->engine, status, error);
+        /* Before the ranks agree: a launcher ends them all as soon as one exits with a status. */
+        fccs_keeper_close(&run->keeper);
+    }
+    FCCS_TRY(fccs_executor_agree(executor, status, error));
+    sum_up(run);
+    return FCCS_OK;
+}
+
+fccs_status fccs_run(const fccs_task *task, const fccs_options *options, fccs_result **result, fccs_error *error)
+{
+    fccs_error unread;
+
+    if (result == NULL) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the place for the result is NULL");
+    }
+    *result = NULL;
+    error = error == NULL ? &unread : error;
+    options = options == NULL ? fccs_options_default() : options;
+    run_state run = {.task = task,
+                     .options = options,
+                     .engine = {.dry_run = options->dry_run,
+                                .started = fccs_clock(),
+                                .time_limit = options->time_limit,
+                                .progress = options->progress,
+                                .progress_context = options->progress_context}};
+
+    FCCS_TRY(fccs_executor_create(options->communicator, &run.engine.executor, error));
+    fccs_executor *executor = run.engine.executor;
+    const fccs_status status = carry_out(&run, error);
+    fccs_keeper_close(&run.keeper);
+    fccs_facts_free(&run.settings);
+    fccs_engine_free(&run.engine);
+    fccs_executor_destroy(executor);
+    if (status == FCCS_OK) {
+        *result = run.result;
+    } else {
+        fccs_result_destroy(run.result);
+    }
+    return status;
+}

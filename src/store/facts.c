@@ -1,0 +1,192 @@
+#include "store/facts.h"
+
+#include "base/error.h"
+#include "base/memory.h"
+
+#include <inttypes.h>
+#include <locale.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    NUMBER_ROOM = 32,
+    EXCERPT = 120, /* the most bytes of a value that a message shows */
+    LEAD_IN = 30   /* of them before the first difference */
+};
+
+/* Takes over `value`, which is NULL if memory ran out. */
+static fccs_status adopt(fccs_facts *facts, const char *name, char *value, fccs_error *error)
+{
+    char *copy = strdup(name);
+
+    if (copy == NULL || value == NULL || !FCCS_RESERVE(facts->items, facts->capacity, facts->count + 1)) {
+        free(copy);
+        free(value);
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    facts->items[facts->count++] = (fccs_fact){copy, value};
+    return FCCS_OK;
+}
+
+fccs_status fccs_facts_add(fccs_facts *facts, const char *name, const char *value, fccs_error *error)
+{
+    return adopt(facts, name, strdup(value), error);
+}
+
+/* Writes the shortest form that reads back as `number`. Adding 0 makes -0 and 0 the same fact. */
+static size_t write_number(char *text, double number)
+{
+    int length = 0;
+
+    for (int digits = 15; digits <= 17; digits++) {
+        length = snprintf(text, NUMBER_ROOM - 1, "%.*g", digits, number + 0.0);
+        if (strtod(text, NULL) == number) {
+            break;
+        }
+    }
+    return (size_t)length;
+}
+
+fccs_status fccs_facts_add_numbers(fccs_facts *facts, const char *name, size_t count, const double *numbers,
+                                   fccs_error *error)
+{
+    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+
+    if (plain == (locale_t)0) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    const locale_t before = uselocale(plain);
+    char *text = calloc(count + 1, NUMBER_ROOM);
+
+    for (size_t n = 0, used = 0; text != NULL && n < count; n++) {
+        if (n > 0) {
+            text[used++] = ',';
+        }
+        used += write_number(text + used, numbers[n]);
+    }
+    uselocale(before);
+    freelocale(plain);
+    return adopt(facts, name, text, error);
+}
+
+fccs_status fccs_facts_add_counts(fccs_facts *facts, const char *name, size_t count, const uint64_t *counts,
+                                  fccs_error *error)
+{
+    char *text = calloc(count + 1, NUMBER_ROOM);
+
+    for (size_t n = 0, used = 0; text != NULL && n < count; n++) {
+        used += (size_t)snprintf(text + used, NUMBER_ROOM, "%s%" PRIu64, n > 0 ? "," : "", counts[n]);
+    }
+    return adopt(facts, name, text, error);
+}
+
+size_t fccs_facts_seek(const fccs_facts *facts, const char *name, size_t from)
+{
+    while (from < facts->count && strcmp(facts->items[from].name, name) != 0) {
+        from++;
+    }
+    return from;
+}
+
+static const char *value_at(const fccs_facts *facts, size_t index)
+{
+    return index < facts->count ? facts->items[index].value : NULL;
+}
+
+const char *fccs_facts_find(const fccs_facts *facts, const char *name)
+{
+    return value_at(facts, fccs_facts_seek(facts, name, 0));
+}
+
+/* Moves back to the start of a UTF-8 character. */
+static size_t character_start(const char *text, size_t at)
+{
+    while (at > 0 && ((unsigned char)text[at] & 0xc0U) == 0x80U) {
+        at--;
+    }
+    return at;
+}
+
+/* Quotes the part of `value` around byte `at`. A file may hold anything, so control characters are not passed on. */
+static void quote(const char *value, size_t at, char *text, size_t size)
+{
+    if (value == NULL) {
+        snprintf(text, size, "not given");
+        return;
+    }
+    const size_t length = strlen(value);
+    const size_t start = length > EXCERPT && at > LEAD_IN ? character_start(value, at - LEAD_IN) : 0;
+    const size_t end = character_start(value, fccs_min_size(length, start + EXCERPT));
+
+    snprintf(text, size, "'%s%.*s%s'", start > 0 ? "..." : "", (int)(end - start), value + start,
+             end < length ? "..." : "");
+    for (; *text != '\0'; text++) {
+        if ((unsigned char)*text < ' ' || *text == '\x7f') {
+            *text = ' ';
+        }
+    }
+}
+
+static void describe(const char *name, const char *there, const char *here, char *text, size_t size)
+{
+    char quoted[2][EXCERPT + 16];
+    size_t at = 0;
+
+    while (there != NULL && here != NULL && there[at] == here[at]) {
+        at++;
+    }
+    quote(there, at, quoted[0], sizeof quoted[0]);
+    quote(here, at, quoted[1], sizeof quoted[1]);
+    snprintf(text, size, "%s is %s there and %s here", name, quoted[0], quoted[1]);
+}
+
+static bool name_differs(const fccs_facts *stored, const fccs_facts *wanted, const char *name, char *text, size_t size)
+{
+    for (size_t s = 0, w = 0;; s++, w++) {
+        s = fccs_facts_seek(stored, name, s);
+        w = fccs_facts_seek(wanted, name, w);
+        const char *there = value_at(stored, s);
+        const char *here = value_at(wanted, w);
+        if (there == NULL && here == NULL) {
+            return false;
+        }
+        if (there == NULL || here == NULL || strcmp(there, here) != 0) {
+            describe(name, there, here, text, size);
+            return true;
+        }
+    }
+}
+
+bool fccs_facts_differ(const fccs_facts *stored, const fccs_facts *wanted, char *text, size_t size)
+{
+    const fccs_facts *const lists[] = {wanted, stored};
+
+    for (size_t l = 0; l < 2; l++) {
+        for (size_t n = 0; n < lists[l]->count; n++) {
+            const char *name = lists[l]->items[n].name;
+            if (fccs_facts_seek(lists[l], name, 0) == n && name_differs(stored, wanted, name, text, size)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+fccs_status fccs_facts_append(fccs_facts *facts, const fccs_facts *more, fccs_error *error)
+{
+    for (size_t n = 0; n < more->count; n++) {
+        FCCS_TRY(fccs_facts_add(facts, more->items[n].name, more->items[n].value, error));
+    }
+    return FCCS_OK;
+}
+
+void fccs_facts_free(fccs_facts *facts)
+{
+    for (size_t n = 0; n < facts->count; n++) {
+        free(facts->items[n].name);
+        free(facts->items[n].value);
+    }
+    free(facts->items);
+    *facts = (fccs_facts){0};
+}

@@ -1,0 +1,259 @@
+#include "store/output.h"
+
+#include "base/error.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <time.h>
+#include <unistd.h>
+
+enum {
+    /* The ranks of a killed launcher live on for a moment, and keep their lock. */
+    LOCK_TRIES = 100,
+    LOCK_PAUSE_NS = 50000000,
+    SUFFIX_ROOM = 32,
+    SPARE_NAMES = 1000
+};
+
+static bool same_inode(const struct stat *a, const struct stat *b)
+{
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+/* Opens and locks the temporary file. Returns 0, or an errno, which is EWOULDBLOCK if another run has it. */
+static int try_claim(fccs_output *output)
+{
+    const int descriptor = open(output->temporary, O_WRONLY | O_CREAT | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC, 0666);
+    struct stat opened;
+    struct stat named;
+
+    if (descriptor < 0) {
+        return errno;
+    }
+    /* A file system without locks gives another error, and is trusted. The name may have moved on before the lock. */
+    if ((flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) || fstat(descriptor, &opened) != 0 ||
+        lstat(output->temporary, &named) != 0 || !same_inode(&opened, &named)) {
+        close(descriptor);
+        return EWOULDBLOCK;
+    }
+    /* A killed run's leftover may be a second name of its output, so it is removed and never emptied. */
+    if (opened.st_size > 0 || opened.st_nlink > 1) {
+        const int cause = unlink(output->temporary) == 0 ? EWOULDBLOCK : errno;
+        close(descriptor);
+        return cause;
+    }
+    output->descriptor = descriptor;
+    return 0;
+}
+
+static fccs_status claim(fccs_output *output, fccs_status failure, fccs_error *error)
+{
+    const struct timespec pause = {.tv_nsec = LOCK_PAUSE_NS};
+    int cause = output->descriptor >= 0 ? 0 : try_claim(output);
+
+    for (int tries = 0; cause == EWOULDBLOCK && tries < LOCK_TRIES; tries++) {
+        nanosleep(&pause, NULL);
+        cause = try_claim(output);
+    }
+    if (cause == EWOULDBLOCK) {
+        return FCCS_FAIL(error, failure, "another run is writing %s; let it end, or choose another --output",
+                         output->name);
+    }
+    return cause == 0 ? FCCS_OK : FCCS_FAIL(error, failure, "cannot write %s: %s", output->name, strerror(cause));
+}
+
+static void release(fccs_output *output)
+{
+    if (output->descriptor >= 0) {
+        unlink(output->temporary);
+        close(output->descriptor);
+        output->descriptor = -1;
+    }
+}
+
+/* Fills in the three paths from `target`, which it spoils. Returns 0 or an errno. */
+static int make_paths(fccs_output *output, char *target)
+{
+    char *slash = strrchr(target, '/');
+    const char *leaf = slash == NULL ? target : slash + 1;
+    const char *folder = slash == NULL ? "." : "/";
+
+    if (*leaf == '\0') {
+        return EISDIR;
+    }
+    if (slash != NULL && slash != target) {
+        *slash = '\0';
+        folder = target;
+    }
+    output->folder = realpath(folder, NULL);
+    if (output->folder == NULL) {
+        return errno;
+    }
+    const size_t size = strlen(output->folder) + strlen(leaf) + SUFFIX_ROOM;
+    output->path = malloc(size);
+    output->temporary = malloc(size);
+    if (output->path == NULL || output->temporary == NULL) {
+        return ENOMEM;
+    }
+    snprintf(output->path, size, "%s/%s", output->folder, leaf);
+    snprintf(output->temporary, size, "%s/.%s.fccs-part", output->folder, leaf);
+    return 0;
+}
+
+static fccs_status check_target(fccs_output *output, fccs_output_mode mode, fccs_error *error)
+{
+    const char *name = output->name;
+
+    output->exists = lstat(output->path, &output->known) == 0;
+    if (!output->exists) {
+        return FCCS_OK;
+    }
+    if (!S_ISREG(output->known.st_mode)) {
+        const char *kind = S_ISLNK(output->known.st_mode) ? "a broken link" : "not a regular file";
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "cannot write %s: it is %s", name,
+                         S_ISDIR(output->known.st_mode) ? "a directory" : kind);
+    }
+    if (mode == FCCS_OUTPUT_NEW) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s exists; use --resume to continue its run, or --force to replace it",
+                         name);
+    }
+    if (access(output->path, W_OK) != 0) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "cannot write %s: %s", name, strerror(errno));
+    }
+    return FCCS_OK;
+}
+
+/* A full disk still lets one make an empty file. */
+static fccs_status check_room(const fccs_output *output, fccs_error *error)
+{
+    if (pwrite(output->descriptor, "", 1, 0) != 1 || ftruncate(output->descriptor, 0) != 0) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "cannot write %s: %s", output->name, strerror(errno));
+    }
+    return FCCS_OK;
+}
+
+fccs_status fccs_output_open(fccs_output *output, const char *name, fccs_output_mode mode, fccs_error *error)
+{
+    char *target = realpath(name, NULL);
+
+    *output = (fccs_output){.name = name, .descriptor = -1, .replace = mode == FCCS_OUTPUT_REPLACE};
+    target = target == NULL ? strdup(name) : target;
+    const int cause = target == NULL ? ENOMEM : make_paths(output, target);
+    free(target);
+    if (cause != 0 || output->path == NULL) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "cannot write %s: %s", name, strerror(cause));
+    }
+    FCCS_TRY(check_target(output, mode, error));
+    FCCS_TRY(claim(output, FCCS_BAD_INPUT, error));
+    /* The run that had the lock may have written since. */
+    FCCS_TRY(check_target(output, mode, error));
+    return check_room(output, error);
+}
+
+/* Renames `from` unless `to` exists. Returns 0 or an errno. */
+static int move_to_new(const char *from, const char *to)
+{
+    struct stat present;
+
+    if (link(from, to) == 0) {
+        unlink(from);
+        return 0;
+    }
+    /* Some file systems have no hard links. */
+    if (errno == EEXIST || lstat(to, &present) == 0) {
+        return EEXIST;
+    }
+    return rename(from, to) == 0 ? 0 : errno;
+}
+
+/* Gives the temporary file the output's name. Returns 0 or an errno, which is EEXIST if a stranger's file is there. */
+static int publish(const fccs_output *output)
+{
+    struct stat present;
+
+    if (lstat(output->path, &present) != 0) {
+        const int cause = move_to_new(output->temporary, output->path);
+        if (cause != EEXIST || !output->replace) {
+            return cause;
+        }
+    } else if (output->replace ||
+               (output->exists && same_inode(&present, &output->known) && present.st_size == output->known.st_size)) {
+        fchmod(output->descriptor, present.st_mode & (S_IRWXU | S_IRWXG | S_IRWXO));
+    } else {
+        return EEXIST;
+    }
+    return rename(output->temporary, output->path) == 0 ? 0 : errno;
+}
+
+/* Lets go of a temporary file that has been renamed, and makes the new name last. */
+static void settle(fccs_output *output)
+{
+    const int folder = open(output->folder, O_RDONLY | O_CLOEXEC);
+
+    close(output->descriptor);
+    output->descriptor = -1;
+    if (folder >= 0) {
+        fsync(folder);
+        close(folder);
+    }
+}
+
+static fccs_status store_aside(fccs_output *output, fccs_error *error)
+{
+    const size_t size = strlen(output->path) + SUFFIX_ROOM;
+    char *spare = malloc(size);
+    int cause = spare == NULL ? ENOMEM : EEXIST;
+
+    for (int number = 1; cause == EEXIST && number <= SPARE_NAMES; number++) {
+        snprintf(spare, size, "%s.%d", output->path, number);
+        cause = move_to_new(output->temporary, spare);
+    }
+    if (cause == 0) {
+        settle(output);
+        fccs_error_format(error, "another program wrote %s during the run, so it was left alone; the run is in %s",
+                          output->name, spare);
+    } else {
+        fccs_error_format(error, "another program wrote %s during the run, and no other name would do: %s",
+                          output->name, strerror(cause));
+    }
+    free(spare);
+    return FCCS_FAILED;
+}
+
+fccs_status fccs_output_store(fccs_output *output, const fccs_record *record, const fccs_journal *journal,
+                              fccs_error *error)
+{
+    struct stat written;
+
+    FCCS_TRY(claim(output, FCCS_FAILED, error));
+    int cause = fccs_record_write(output->descriptor, record, journal);
+    if (cause == 0) {
+        cause = fsync(output->descriptor) == 0 && fstat(output->descriptor, &written) == 0 ? publish(output) : errno;
+    }
+    if (cause != 0) {
+        const fccs_status status =
+            cause == EEXIST ? store_aside(output, error)
+                            : FCCS_FAIL(error, FCCS_FAILED, "cannot write %s: %s%s", output->name, strerror(cause),
+                                        output->exists ? "; it is as it was last stored" : "");
+        release(output);
+        return status;
+    }
+    output->exists = true;
+    output->known = written;
+    settle(output);
+    /* If this fails, the next store says so. */
+    try_claim(output);
+    return FCCS_OK;
+}
+
+void fccs_output_close(fccs_output *output)
+{
+    release(output);
+    free(output->path);
+    free(output->folder);
+    free(output->temporary);
+    *output = (fccs_output){.descriptor = -1};
+}
