@@ -69,14 +69,13 @@ bool fccs_parcel_run(const fccs_worker *worker, const fccs_message *order, fccs_
 {
     const double started = fccs_clock();
     const uint64_t *unit = order->words + FCCS_HEADER_WORDS;
-    fccs_error error;
+    fccs_error error = {{0}};
 
     if (!start(reply, order->words[FCCS_HEADER_PARCEL])) {
         return false;
     }
     for (uint64_t u = 0; u < order->words[FCCS_HEADER_UNITS]; u++, unit += 1 + unit[0]) {
         const size_t at = reply->count;
-        error.message[0] = '\0';
         const fccs_status status = fccs_message_extend(reply, 1) == NULL
                                        ? FCCS_OUT_OF_MEMORY(&error)
                                        : worker->run(worker->context, unit + 1, unit[0], reply, &error);
@@ -84,7 +83,7 @@ bool fccs_parcel_run(const fccs_worker *worker, const fccs_message *order, fccs_
             reply->count = at;
             reply->words[FCCS_HEADER_STATUS] = status;
             char *text = fccs_message_extend(reply, ERROR_WORDS);
-            return text != NULL && strncpy(text, error.message, sizeof error.message) != NULL;
+            return text != NULL && memcpy(text, error.message, sizeof error.message) != NULL;
         }
         close_unit(reply, at);
     }
