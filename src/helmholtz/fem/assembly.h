@@ -1,0 +1,32 @@
+/* One sample's equations for the kept unknowns, cell by cell. The weak form is
+ *
+ *     (u', v') - k^2 (n^2 u, v) - i k n_inf u(1) v(1) = -(F, v). */
+#ifndef FCCS_HELMHOLTZ_FEM_ASSEMBLY_H
+#define FCCS_HELMHOLTZ_FEM_ASSEMBLY_H
+
+#include "helmholtz/fem/space.h"
+
+typedef struct {
+    /* cells x kept x kept. The hats' stiffness, [1 -1; -1 1] / h, is left out: on a fine mesh it would swallow the
+     * digits of the rest. */
+    double *blocks;
+    fccs_complex *loads;    /* cells x kept */
+    fccs_complex *readouts; /* observers x (kept + 1): the weights of the cell's unknowns, then a constant */
+} fccs_fem_equations;
+
+typedef struct {
+    fccs_fem_equations plain; /* of the degree asked for */
+    fccs_fem_equations rich;
+    double *masses; /* for each cell, the integral of (k n)^2 */
+    double *mixed;
+    struct fccs_fem_group *group;
+} fccs_fem_assembly;
+
+/* Takes its room from `arena`; false if that fails. */
+bool fccs_fem_assembly_reserve(fccs_fem_assembly *assembly, const fccs_fem_space *space, const fccs_fem_panels *panels,
+                               fccs_arena *arena);
+
+void fccs_fem_assemble(fccs_fem_assembly *assembly, const fccs_fem_space *space, const fccs_fem_panels *panels,
+                       double wavenumber, const double *y);
+
+#endif

@@ -1,0 +1,224 @@
+#include "helmholtz/fem/solver.h"
+
+#include "base/error.h"
+#include "base/numeric.h"
+
+enum {
+    MOST_SWEEPS = 8
+};
+
+/* What the observers of one output add up to. */
+struct fccs_fem_sums {
+    fccs_complex rich;
+    fccs_complex sensitivity;
+    double gain;          /* the sum of the sizes of the unknowns' weights */
+    double cell_gain;     /* the same before neighbouring cells' weights cancel, as they do for h1 */
+    fccs_complex pending; /* the weight of the last cell's right hat */
+    double constant;
+};
+
+double fccs_fem_solver_bytes(const fccs_fem_problem *problem, const fccs_fem_panels *panels, fccs_fem_choice choice)
+{
+    const double cells = fccs_fem_count_cells(panels, problem->wavenumber, choice);
+    const double kept = (double)fccs_fem_count_kept(panels, problem->wavenumber, choice);
+    const double shapes = choice.degree + FCCS_FEM_EXTRA_DEGREES + 1;
+    const double observers = (double)problem->x_count + cells * (problem->l2 + problem->h1);
+
+    return cells * (16 * shapes * (problem->source != NULL) + 64 * kept * kept + 100 * kept) +
+           observers * (16 * shapes + 32 * kept + 56) + 8 * (double)panels->term_capacity;
+}
+
+fccs_status fccs_fem_solver_build(fccs_fem_solver *solver, const fccs_fem_problem *problem,
+                                  const fccs_fem_panels *panels, fccs_fem_choice choice, fccs_error *error)
+{
+    fccs_arena *arena = &solver->arena;
+
+    fccs_fem_solver_free(solver);
+    solver->problem = problem;
+    solver->panels = panels;
+    FCCS_TRY(fccs_fem_space_build(&solver->space, problem, panels, choice, arena, error));
+    solver->unknowns = solver->space.cells * (solver->space.kept - 1) + 1;
+    solver->solution = FCCS_NEW(arena, fccs_complex, solver->unknowns);
+    solver->correction = FCCS_NEW(arena, fccs_complex, solver->unknowns);
+    solver->sensitivity = FCCS_NEW(arena, fccs_complex, solver->unknowns);
+    solver->output_count = problem->x_count + problem->l2 + problem->h1;
+    solver->outputs = FCCS_NEW(arena, fccs_fem_output, solver->output_count);
+    solver->sums = FCCS_NEW(arena, struct fccs_fem_sums, solver->output_count);
+    if (!fccs_fem_assembly_reserve(&solver->assembly, &solver->space, panels, arena)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    return fccs_fem_system_create(&solver->space, &solver->system, error);
+}
+
+void fccs_fem_solver_free(fccs_fem_solver *solver)
+{
+    fccs_fem_system_destroy(solver->system);
+    fccs_arena_free(&solver->arena);
+    *solver = (fccs_fem_solver){0};
+}
+
+static fccs_complex boundary_term(const fccs_fem_problem *problem)
+{
+    return CMPLX(0, -problem->wavenumber * problem->n_inf);
+}
+
+/* Up to 9% above the modulus, and far cheaper. */
+static double size_of(fccs_complex z)
+{
+    const double a = fabs(creal(z));
+    const double b = fabs(cimag(z));
+
+    return fccs_max(a, b) + 0.4143 * fccs_min(a, b);
+}
+
+static double largest(size_t count, const fccs_complex *vector)
+{
+    double most = 0;
+
+    for (size_t n = 0; n < count; n++) {
+        most = fccs_max(size_of(vector[n]), most);
+    }
+    return most;
+}
+
+/* Puts the correction that `equations` ask of the solution into `correction`. The hats' stiffness acts on differences,
+ * so the residual is accurate however short the cells are. */
+static fccs_status find_correction(fccs_fem_solver *solver, const fccs_fem_equations *equations, fccs_error *error)
+{
+    const fccs_fem_space *space = &solver->space;
+    const size_t kept = space->kept;
+    const size_t last = solver->unknowns - 1;
+    fccs_complex flux_before = 0;
+
+    solver->correction[0] = 0;
+    for (size_t cell = 0; cell < space->cells; cell++) {
+        const fccs_complex *u = solver->solution + cell * (kept - 1);
+        fccs_complex *residual = solver->correction + cell * (kept - 1);
+        const fccs_complex flux = (u[kept - 1] - u[0]) * (1 / (space->edges[cell + 1] - space->edges[cell]));
+
+        for (size_t i = 0; i < kept; i++) {
+            const double *row = equations->blocks + (cell * kept + i) * kept;
+            fccs_complex sum = equations->loads[cell * kept + i];
+            for (size_t j = 0; j < kept; j++) {
+                sum -= row[j] * u[j];
+            }
+            residual[i] = i == 0 ? (residual[0] + sum) + (flux - flux_before) : sum;
+        }
+        flux_before = flux;
+    }
+    solver->correction[last] -= flux_before + fccs_times(boundary_term(solver->problem), solver->solution[last]);
+    return fccs_fem_system_solve(solver->system, solver->correction, error);
+}
+
+/* Iterative refinement from zero. A plain solve would lose digits as the square of the number of cells. */
+static fccs_status find_solution(fccs_fem_solver *solver, fccs_error *error)
+{
+    double first = 0;
+    double before = 0;
+
+    memset(solver->solution, 0, solver->unknowns * sizeof *solver->solution);
+    solver->solution[0] = solver->problem->u_left;
+    for (int sweep = 0; sweep < MOST_SWEEPS; sweep++) {
+        FCCS_TRY(find_correction(solver, &solver->assembly.plain, error));
+        for (size_t n = 1; n < solver->unknowns; n++) {
+            solver->solution[n] += solver->correction[n];
+        }
+        const double step = largest(solver->unknowns, solver->correction);
+        first = sweep == 0 ? step : first;
+        if (step == 0 || (sweep > 0 && (step > before / 2 || step / before * step <= DBL_EPSILON * first))) {
+            break;
+        }
+        before = step;
+    }
+    return FCCS_OK;
+}
+
+/* Round-off in the matrix acts like a small change in k^2, which a long path or a resonance amplifies. */
+static fccs_status find_sensitivity(fccs_fem_solver *solver, fccs_error *error)
+{
+    const size_t step = solver->space.kept - 1;
+
+    memset(solver->sensitivity, 0, solver->unknowns * sizeof *solver->sensitivity);
+    for (size_t cell = 0; cell < solver->space.cells; cell++) {
+        const double half = 0.5 * solver->assembly.masses[cell];
+        solver->sensitivity[cell * step] += half * solver->solution[cell * step];
+        solver->sensitivity[(cell + 1) * step] += half * solver->solution[(cell + 1) * step];
+    }
+    return fccs_fem_system_solve(solver->system, solver->sensitivity, error);
+}
+
+static void read_observers(fccs_fem_solver *solver)
+{
+    const size_t kept = solver->space.kept;
+
+    memset(solver->outputs, 0, solver->output_count * sizeof *solver->outputs);
+    memset(solver->sums, 0, solver->output_count * sizeof *solver->sums);
+    for (size_t n = 0; n < solver->space.observer_count; n++) {
+        const fccs_fem_observer *observer = &solver->space.observers[n];
+        const fccs_complex *plain = solver->assembly.plain.readouts + n * (kept + 1);
+        const fccs_complex *rich = solver->assembly.rich.readouts + n * (kept + 1);
+        struct fccs_fem_sums *sums = &solver->sums[observer->output];
+        fccs_complex value = plain[kept];
+        fccs_complex richer = rich[kept];
+
+        for (size_t i = 0, at = observer->cell * (kept - 1); i < kept; i++, at++) {
+            value += fccs_times(plain[i], solver->solution[at]);
+            richer += fccs_times(rich[i], solver->solution[at] + solver->correction[at]);
+            sums->sensitivity += fccs_times(plain[i], solver->sensitivity[at]);
+            sums->cell_gain += size_of(plain[i]);
+            sums->gain += i + 1 < kept ? size_of(i == 0 ? plain[0] + sums->pending : plain[i]) : 0;
+        }
+        sums->pending = plain[kept - 1];
+        solver->outputs[observer->output].value += value;
+        sums->rich += richer;
+        sums->constant += size_of(plain[kept]);
+    }
+}
+
+static void estimate_errors(fccs_fem_solver *solver)
+{
+    const fccs_fem_problem *problem = solver->problem;
+    const double *defect = solver->panels->defect;
+    const double waves = fmax(1, problem->wavenumber * solver->panels->path);
+    const double size = largest(solver->unknowns, solver->solution);
+    const double correction = largest(solver->unknowns, solver->correction);
+    const double sensitivity = largest(solver->unknowns, solver->sensitivity);
+    /* The correction is linear in the change of space. This is the next term, which a reflecting end sharpens. */
+    const double contrast = problem->n_inf / solver->panels->path + solver->panels->path / problem->n_inf;
+    const double second_order = fmin(contrast, waves) * (size > 0 ? correction / size * correction : correction);
+    const double drift = 2 * DBL_EPSILON + 4 * defect[FCCS_FEM_INDEX] / solver->panels->path;
+    const double noise =
+        DBL_EPSILON * (2 + 0.5 * sqrt((double)solver->space.cells)) * size + 2 * defect[FCCS_FEM_SOURCE] / waves;
+
+    for (size_t n = 0; n < solver->output_count; n++) {
+        fccs_fem_output *output = &solver->outputs[n];
+        const struct fccs_fem_sums *sums = &solver->sums[n];
+        const bool h1 = problem->h1 && n + 1 == solver->output_count;
+        const double gain = sums->gain + size_of(sums->pending);
+
+        output->scale = gain * size + sums->constant;
+        output->discretisation = 2 * cabs(sums->rich - output->value) + 2 * gain * second_order;
+        output->roundoff = gain * noise + DBL_EPSILON * (0.5 * sums->cell_gain * size + 4 * sums->constant);
+        if (n >= problem->x_count) {
+            output->roundoff += drift * (cabs(sums->sensitivity) + gain * sensitivity / waves) +
+                                size * (defect[FCCS_FEM_WEIGHT] + (h1 ? waves * defect[FCCS_FEM_SLOPE] : 0));
+        } else if (problem->x[n] > 0) {
+            output->roundoff += drift * sensitivity;
+        } else {
+            *output = (fccs_fem_output){.value = problem->u_left};
+        }
+    }
+}
+
+fccs_status fccs_fem_solver_run(fccs_fem_solver *solver, const double *y, fccs_error *error)
+{
+    fccs_fem_assemble(&solver->assembly, &solver->space, solver->panels, solver->problem->wavenumber, y);
+    FCCS_TRY(
+        fccs_fem_system_fill(solver->system, solver->assembly.plain.blocks, boundary_term(solver->problem), error));
+    FCCS_TRY(find_solution(solver, error));
+    FCCS_TRY(find_correction(solver, &solver->assembly.rich, error));
+    FCCS_TRY(find_sensitivity(solver, error));
+    read_observers(solver);
+    estimate_errors(solver);
+    return FCCS_OK;
+}

@@ -1,0 +1,200 @@
+/* Rows run from x = 1 back to x = 0. Every leading block then holds the absorbing boundary and cannot resonate, so
+ * PETSc's LU, which does not pivot, is stable. The unknown at x = 0 is known, and has no row. */
+#include "helmholtz/fem/system.h"
+
+#include "base/error.h"
+
+#ifdef FCCS_HAVE_PETSC
+
+#include "helmholtz/fem/session.h"
+
+#include <petscksp.h>
+#include <stdlib.h>
+
+struct fccs_fem_system {
+    const fccs_fem_space *space;
+    size_t rows;
+    PetscInt *starts;
+    PetscInt *columns;
+    PetscScalar *entries;
+    fccs_arena arena;
+    Mat matrix;
+    Vec right_side;
+    Vec solution;
+    KSP solver;
+};
+
+static bool make_pattern(fccs_fem_system *system)
+{
+    const size_t step = system->space->kept - 1;
+    const size_t rows = system->space->cells * step;
+    const size_t most = system->space->cells * (step * (step + 2));
+    size_t used = 0;
+
+    system->rows = rows;
+    system->starts = FCCS_NEW(&system->arena, PetscInt, rows + 1);
+    system->columns = FCCS_NEW(&system->arena, PetscInt, most);
+    system->entries = FCCS_NEW(&system->arena, PetscScalar, most);
+    if (system->arena.failed) {
+        return false;
+    }
+    for (size_t row = 0; row < rows; row++) {
+        const size_t hat = row - row % step;
+        for (size_t column = row == hat && row > 0 ? hat - step : hat; column <= hat + step && column < rows;
+             column++) {
+            system->columns[used++] = (PetscInt)column;
+        }
+        system->starts[row + 1] = (PetscInt)used;
+    }
+    return true;
+}
+
+static PetscErrorCode make_objects(fccs_fem_system *system)
+{
+    const PetscInt rows = (PetscInt)system->rows;
+    PC preconditioner = NULL;
+
+    PetscCall(MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, rows, rows, system->starts, system->columns, system->entries,
+                                        &system->matrix));
+    PetscCall(MatCreateVecs(system->matrix, &system->solution, &system->right_side));
+    PetscCall(KSPCreate(PETSC_COMM_SELF, &system->solver));
+    PetscCall(KSPSetOperators(system->solver, system->matrix, system->matrix));
+    PetscCall(KSPSetType(system->solver, KSPPREONLY));
+    PetscCall(KSPGetPC(system->solver, &preconditioner));
+    PetscCall(PCSetType(preconditioner, PCLU));
+    PetscCall(PCFactorSetMatOrderingType(preconditioner, MATORDERINGNATURAL));
+    return KSPSetFromOptions(system->solver);
+}
+
+fccs_status fccs_fem_system_create(const fccs_fem_space *space, fccs_fem_system **system, fccs_error *error)
+{
+    *system = calloc(1, sizeof **system);
+    if (*system == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    (*system)->space = space;
+    if (!make_pattern(*system)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    fccs_petsc_enter();
+    return fccs_petsc_leave(make_objects(*system), FCCS_BAD_INPUT, error);
+}
+
+void fccs_fem_system_destroy(fccs_fem_system *system)
+{
+    if (system == NULL) {
+        return;
+    }
+    fccs_petsc_enter();
+    KSPDestroy(&system->solver);
+    VecDestroy(&system->solution);
+    VecDestroy(&system->right_side);
+    MatDestroy(&system->matrix);
+    fccs_petsc_leave(0, FCCS_OK, NULL);
+    fccs_arena_free(&system->arena);
+    free(system);
+}
+
+static void add_cell(const fccs_fem_system *system, size_t cell, const double *block, PetscScalar *entries)
+{
+    const size_t step = system->space->kept - 1;
+    const size_t right = system->rows - (cell + 1) * step; /* the row of the cell's right hat */
+    const double stiffness = 1 / (system->space->edges[cell + 1] - system->space->edges[cell]);
+    const size_t skipped = cell == 0;
+
+    for (size_t i = skipped; i <= step; i++) {
+        const PetscInt start = system->starts[right + step - i];
+        PetscScalar *row = entries + start + (right - (size_t)system->columns[start]);
+        const bool hat = i == 0 || i == step;
+        for (size_t j = skipped; j <= step; j++) {
+            const double spring = hat && (j == 0 || j == step) ? stiffness : 0;
+            row[step - j] += block[i * (step + 1) + j] + (i == j ? spring : -spring);
+        }
+    }
+}
+
+static PetscErrorCode fill(fccs_fem_system *system, const double *blocks, fccs_complex boundary)
+{
+    const size_t kept = system->space->kept;
+    PetscScalar *entries = NULL;
+
+    PetscCall(MatSeqAIJGetArray(system->matrix, &entries));
+    memset(entries, 0, (size_t)system->starts[system->rows] * sizeof *entries);
+    for (size_t cell = 0; cell < system->space->cells; cell++) {
+        add_cell(system, cell, blocks + cell * kept * kept, entries);
+    }
+    entries[0] += boundary;
+    PetscCall(MatSeqAIJRestoreArray(system->matrix, &entries));
+    /* Marks the matrix as changed, so that the KSP factors it again. */
+    PetscCall(MatAssemblyBegin(system->matrix, MAT_FINAL_ASSEMBLY));
+    return MatAssemblyEnd(system->matrix, MAT_FINAL_ASSEMBLY);
+}
+
+fccs_status fccs_fem_system_fill(fccs_fem_system *system, const double *blocks, fccs_complex boundary,
+                                 fccs_error *error)
+{
+    fccs_petsc_enter();
+    return fccs_petsc_leave(fill(system, blocks, boundary), FCCS_FAILED, error);
+}
+
+static PetscErrorCode solve(fccs_fem_system *system, fccs_complex *vector, KSPConvergedReason *reason)
+{
+    PetscScalar *given = NULL;
+    const PetscScalar *found = NULL;
+
+    PetscCall(VecGetArrayWrite(system->right_side, &given));
+    for (size_t row = 0; row < system->rows; row++) {
+        given[row] = vector[system->rows - row];
+    }
+    PetscCall(VecRestoreArrayWrite(system->right_side, &given));
+    PetscCall(KSPSolve(system->solver, system->right_side, system->solution));
+    PetscCall(KSPGetConvergedReason(system->solver, reason));
+    PetscCall(VecGetArrayRead(system->solution, &found));
+    for (size_t row = 0; row < system->rows; row++) {
+        vector[system->rows - row] = found[row];
+    }
+    vector[0] = 0;
+    return VecRestoreArrayRead(system->solution, &found);
+}
+
+fccs_status fccs_fem_system_solve(fccs_fem_system *system, fccs_complex *vector, fccs_error *error)
+{
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+
+    fccs_petsc_enter();
+    FCCS_TRY(fccs_petsc_leave(solve(system, vector, &reason), FCCS_FAILED, error));
+    /* On a zero pivot KSPSolve still returns success. */
+    if (reason <= 0) {
+        return FCCS_FAIL(error, FCCS_FAILED, "PETSc's linear solver stopped with %s", KSPConvergedReasons[reason]);
+    }
+    return FCCS_OK;
+}
+
+#else
+
+fccs_status fccs_fem_system_create(const fccs_fem_space *space, fccs_fem_system **system, fccs_error *error)
+{
+    (void)space;
+    *system = NULL;
+    return fccs_fem_available(error);
+}
+
+void fccs_fem_system_destroy(fccs_fem_system *system)
+{
+    (void)system;
+}
+
+fccs_status fccs_fem_system_fill(fccs_fem_system *system, const double *blocks, fccs_complex boundary,
+                                 fccs_error *error)
+{
+    (void)system, (void)blocks, (void)boundary;
+    return fccs_fem_available(error);
+}
+
+fccs_status fccs_fem_system_solve(fccs_fem_system *system, fccs_complex *vector, fccs_error *error)
+{
+    (void)system, (void)vector;
+    return fccs_fem_available(error);
+}
+
+#endif
