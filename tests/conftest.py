@@ -20,18 +20,9 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = Path(os.environ.get("FCCS", ROOT / "build" / "fccs")).resolve()
 
-# Lets Open MPI run as root and with more ranks than cores, and keeps its traffic on this machine.
-MPI_ENVIRONMENT = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_hwloc_base_binding_policy": "none",
-    "OMPI_MCA_mpi_yield_when_idle": "1",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-    "OMPI_MCA_odls_base_sigkill_timeout": "0",
-}
+MPI_ENVIRONMENT = dict(
+    line.split("=", 1) for line in (ROOT / "tests" / "mpi.env").read_text().splitlines() if line and line[0] != "#"
+)
 
 
 class Report(dict):
@@ -109,6 +100,23 @@ class Program:
                     os.killpg(process.pid, number)
                     with contextlib.suppress(subprocess.TimeoutExpired):
                         process.communicate(timeout=5)
+
+
+@pytest.fixture(scope="session")
+def compile_plugin(tmp_path_factory):
+    """Builds a shared library from C text, once for each text, and gives its path."""
+    folder = tmp_path_factory.mktemp("plugins")
+    built = {}
+
+    def build(source):
+        if source not in built:
+            library = folder / f"plugin{len(built)}.so"
+            command = [os.environ.get("CC", "cc"), "-O1", "-shared", "-fPIC", "-x", "c", "-", "-o", library, "-lm"]
+            subprocess.run(command, input=source, text=True, check=True)
+            built[source] = library
+        return built[source]
+
+    return build
 
 
 @pytest.fixture
