@@ -35,6 +35,14 @@ static inline double fccs_min(double a, double b)
     return a < b ? a : b;
 }
 
+/* cabs, but quick wherever the squares neither overflow nor underflow. */
+static inline double fccs_modulus(double _Complex z)
+{
+    const double square = creal(z) * creal(z) + cimag(z) * cimag(z);
+
+    return square > 1e-290 && square < 1e290 ? sqrt(square) : z == 0 ? 0 : cabs(z);
+}
+
 /* The plain product, without C's recovery of infinities. */
 static inline double _Complex fccs_times(double _Complex a, double _Complex b)
 {

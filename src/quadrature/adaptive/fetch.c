@@ -1,0 +1,300 @@
+#include "quadrature/adaptive/fetch.h"
+
+#include "base/error.h"
+
+#include <stdlib.h>
+
+enum {
+    PIECES_IN_GRAIN = 16,
+    FEWEST_UNITS = 4096, /* in a round, unless that takes units below one piece */
+    CLOUD_DOUBLES = 1 << 14
+};
+
+/* In an order, a piece is its count, its first node, and its number of axes followed by them, or this mark followed by
+ * its coordinates. */
+#define CLOUD_MARK UINT64_MAX
+
+struct fccs_piece {
+    fccs_key key;
+    const double *samples; /* NULL until they are in the journal */
+    fccs_index index;
+    const fccs_cloud *cloud;
+    uint32_t first;
+    uint32_t count;
+    bool ends_unit;
+};
+
+bool fccs_fetcher_init(fccs_fetcher *f, fccs_work *work)
+{
+    const size_t dim = work->problem->dim;
+
+    *f = (fccs_fetcher){.work = work, .key = fccs_key_add(work->problem->sampler.key, work->line.first)};
+    if (!fccs_loader_init(&f->loader, work, work->grain, fccs_min_size(dim, FCCS_MAX_AXES))) {
+        return false;
+    }
+    /* The cut names the journal's entries, so it depends on the sampler alone. */
+    f->block_piece = fccs_tile_length(0, fccs_max_size(1, work->grain / PIECES_IN_GRAIN));
+    f->cloud_piece = fccs_min_size(f->block_piece, fccs_max_size(16, CLOUD_DOUBLES / dim));
+    f->key = fccs_key_add(f->key, f->block_piece);
+    for (size_t j = 0; j < dim; j++) {
+        f->key = fccs_key_add_double(fccs_key_add_double(f->key, work->box.lower[j]), work->box.upper[j]);
+    }
+    return true;
+}
+
+void fccs_fetcher_free(fccs_fetcher *f)
+{
+    free(f->pieces);
+    f->pieces = NULL;
+}
+
+static void ask(fccs_fetcher *f, fccs_key key, size_t count, fccs_index index, const fccs_cloud *cloud)
+{
+    const size_t most = cloud != NULL ? f->cloud_piece : f->block_piece;
+
+    key = fccs_key_add(fccs_key_add(f->key, key.word[0]), key.word[1]);
+    for (size_t first = 0; first < count && !f->failed; first += most) {
+        f->failed = !FCCS_RESERVE(f->pieces, f->piece_capacity, f->piece_count + 1);
+        if (!f->failed) {
+            f->pieces[f->piece_count++] = (struct fccs_piece){.key = first == 0 ? key : fccs_key_add(key, first),
+                                                              .index = index,
+                                                              .cloud = cloud,
+                                                              .first = (uint32_t)first,
+                                                              .count = (uint32_t)fccs_min_size(most, count - first)};
+        }
+    }
+    f->asked += count;
+}
+
+void fccs_fetch_block(fccs_fetcher *f, const fccs_index_set *set, uint32_t member)
+{
+    const fccs_member *m = &set->members[member];
+
+    ask(f, fccs_index_set_key(set, member), m->nodes, fccs_member_index(m), NULL);
+}
+
+void fccs_fetch_cloud(fccs_fetcher *f, const fccs_cloud *cloud)
+{
+    ask(f, fccs_key_add(cloud->key, cloud->count), cloud->count, (fccs_index){0, NULL}, cloud);
+}
+
+static bool describe_piece(const fccs_fetcher *f, const struct fccs_piece *piece, fccs_message *order)
+{
+    const fccs_box *box = &f->work->box;
+    uint64_t *words = fccs_message_extend(order, 3 + (piece->cloud ? box->dim * piece->count : piece->index.active));
+
+    if (words == NULL) {
+        return false;
+    }
+    words[0] = piece->count;
+    words[1] = piece->first;
+    words[2] = piece->cloud != NULL ? CLOUD_MARK : piece->index.active;
+    if (piece->cloud == NULL) {
+        return memcpy(words + 3, piece->index.axes, piece->index.active * sizeof *words) != NULL;
+    }
+    double *points = (double *)(words + 3);
+    piece->cloud->generate(piece->cloud->context, piece->first, piece->count, points);
+    for (size_t j = 0; j < box->dim && !box->reference; j++) {
+        for (size_t p = 0; p < piece->count; p++) {
+            points[j * piece->count + p] = fccs_box_map(box, j, points[j * piece->count + p]);
+        }
+    }
+    return true;
+}
+
+static fccs_status describe(void *context, fccs_message *order, fccs_error *error)
+{
+    fccs_fetcher *f = context;
+
+    for (bool ended = false; !ended; f->next_described++) {
+        const struct fccs_piece *piece = &f->pieces[f->next_described];
+        if (piece->samples == NULL && !describe_piece(f, piece, order)) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
+        ended = piece->ends_unit;
+    }
+    return FCCS_OK;
+}
+
+static fccs_status flush(fccs_fetcher *f, fccs_message *reply, fccs_error *error)
+{
+    if (f->loader.batch.count == 0) {
+        return FCCS_OK;
+    }
+    double *samples = fccs_message_extend(reply, f->loader.batch.count * f->work->problem->sampler.width);
+    return samples == NULL ? FCCS_OUT_OF_MEMORY(error) : fccs_loader_sample(&f->loader, 0, samples, error);
+}
+
+static fccs_status load_block(fccs_fetcher *f, const uint64_t *piece, fccs_message *reply, fccs_error *error)
+{
+    fccs_axis axes[FCCS_MAX_AXES];
+    fccs_tile_axis tile_axes[FCCS_MAX_AXES];
+    fccs_tile tile = {.axes = tile_axes};
+    const size_t length = piece[0] <= f->loader.capacity ? piece[0] : fccs_tile_length(0, f->loader.capacity);
+    int top = 1;
+
+    for (size_t a = 0; a < piece[2]; a++) {
+        memcpy(&axes[a], piece + 3 + a, sizeof *axes);
+        top = axes[a].level > top ? axes[a].level : top;
+    }
+    if (!fccs_line_reach(&f->work->line, top)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    for (uint64_t first = piece[1]; first < piece[1] + piece[0]; first += length) {
+        if (f->loader.batch.count + length > f->loader.capacity) {
+            FCCS_TRY(flush(f, reply, error));
+        }
+        fccs_tile_cut(&tile, f->work->line.first, f->work->box.dim, (fccs_index){piece[2], axes}, false, first, length);
+        fccs_loader_add_tile(&f->loader, &tile);
+    }
+    return FCCS_OK;
+}
+
+static fccs_status run(void *context, const uint64_t *order, size_t words, fccs_message *reply, fccs_error *error)
+{
+    fccs_fetcher *f = context;
+
+    for (const uint64_t *piece = order; piece < order + words;) {
+        if (piece[2] != CLOUD_MARK) {
+            FCCS_TRY(load_block(f, piece, reply, error));
+            piece += 3 + piece[2];
+            continue;
+        }
+        if (f->loader.batch.count + piece[0] > f->loader.capacity) {
+            FCCS_TRY(flush(f, reply, error));
+        }
+        fccs_loader_add_points(&f->loader, piece[0], (const double *)(piece + 3));
+        piece += 3 + piece[0] * f->work->box.dim;
+    }
+    return flush(f, reply, error);
+}
+
+fccs_worker fccs_fetcher_worker(fccs_fetcher *f)
+{
+    return (fccs_worker){run, f};
+}
+
+static void take(fccs_fetcher *f, struct fccs_piece *piece, fccs_entry *entry)
+{
+    f->work->engine->samples += entry->counted ? 0 : piece->count;
+    entry->counted = true;
+    piece->samples = entry->data;
+    f->samples += piece->count;
+    if (f->expected > 0) {
+        f->work->fraction = (double)f->samples / (double)fccs_max_size(f->expected, f->samples + 1);
+    }
+}
+
+static fccs_status absorb(void *context, const double *reply, size_t words, fccs_error *error)
+{
+    fccs_fetcher *f = context;
+    fccs_engine *engine = f->work->engine;
+
+    while (words > 0) {
+        struct fccs_piece *piece = &f->pieces[f->next_absorbed++];
+        const size_t length = piece->count * f->work->problem->sampler.width;
+        if (piece->samples == NULL) {
+            fccs_entry *entry = fccs_journal_add(&engine->journal, piece->key, length);
+            if (entry == NULL) {
+                return FCCS_OUT_OF_MEMORY(error);
+            }
+            memcpy(entry->data, reply, length * sizeof *reply);
+            take(f, piece, entry);
+            engine->fresh_samples += piece->count;
+            reply += length;
+            words -= length;
+        }
+    }
+    return FCCS_OK;
+}
+
+static fccs_status poll(void *context, bool *stop, fccs_error *error)
+{
+    return fccs_work_poll(((fccs_fetcher *)context)->work, stop, error);
+}
+
+/* Looks the pieces up, and bundles the missing ones. Pieces that are there count towards a unit's size too, so that a
+ * resumed round forms the units of an unbroken one. */
+static fccs_status plan(fccs_fetcher *f, uint64_t *units, fccs_error *error)
+{
+    const size_t size = fccs_max_size(f->block_piece, fccs_min_size(f->work->grain, f->asked / FEWEST_UNITS));
+    struct fccs_piece *last_missing = NULL;
+    size_t filled = 0;
+
+    for (size_t n = 0; n < f->piece_count; n++) {
+        struct fccs_piece *piece = &f->pieces[n];
+        fccs_entry *entry = fccs_journal_find(&f->work->engine->journal, piece->key);
+        if (entry == NULL) {
+            last_missing = piece;
+        } else if (entry->length == piece->count * f->work->problem->sampler.width) {
+            take(f, piece, entry);
+        } else {
+            return FCCS_FAIL(error, FCCS_FAILED, "the checkpoint's samples do not fit this problem");
+        }
+        filled += piece->cloud != NULL ? fccs_max_size(piece->count, piece->count * size / f->cloud_piece) : piece->count;
+        if (n + 1 == f->piece_count || filled + piece[1].count > size) {
+            if (last_missing != NULL) {
+                last_missing->ends_unit = true;
+                ++*units;
+            }
+            last_missing = NULL;
+            filled = 0;
+        }
+    }
+    return FCCS_OK;
+}
+
+fccs_status fccs_fetch_run(fccs_fetcher *f, bool *complete, fccs_error *error)
+{
+    fccs_job job = {describe, absorb, poll, f, 0};
+    const uint64_t wanted = f->samples + f->asked;
+
+    if (f->failed) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    f->next_read = f->next_described = f->next_absorbed = 0;
+    FCCS_TRY(plan(f, &job.units, error));
+    if (!f->work->engine->interrupted) {
+        FCCS_TRY(fccs_executor_run(f->work->engine->executor, &job, error));
+    }
+    *complete = f->samples == wanted;
+    f->work->estimate->samples = f->samples;
+    f->piece_count = 0;
+    f->asked = 0;
+    return FCCS_OK;
+}
+
+void fccs_fetch_read(fccs_fetcher *f, size_t count, double *channels)
+{
+    const fccs_work *work = f->work;
+    const fccs_problem *problem = work->problem;
+
+    for (size_t done = 0; done < count;) {
+        const struct fccs_piece *piece = &f->pieces[f->next_read++];
+        double *out = channels + done * work->lanes;
+        if (problem->expand != NULL) {
+            problem->expand(problem->context, piece->count, piece->samples, (fccs_complex *)out);
+        } else {
+            memcpy(out, piece->samples, piece->count * work->lanes * sizeof *out);
+        }
+        done += piece->count;
+    }
+    fccs_raise_peaks(work, count, channels, work->peaks);
+}
+
+fccs_status fccs_record_members(fccs_work *work, const fccs_index_set *set, size_t count, fccs_error *error)
+{
+    size_t axes = 0;
+
+    if (!work->engine->keep_records) {
+        return FCCS_OK;
+    }
+    for (size_t m = 0; m < count; m++) {
+        axes += set->members[m].active;
+    }
+    FCCS_TRY(fccs_work_open_record(work, count, axes, error));
+    for (size_t m = 0; m < count; m++) {
+        fccs_work_record(work, fccs_member_index(&set->members[m]));
+    }
+    return FCCS_OK;
+}

@@ -1,0 +1,58 @@
+/* Gets rank 0 the samples that an adaptive rule asks for: from the journal if they are there, else from the ranks.
+ * Large blocks are cut into pieces and small ones bundled into units, by rules that ignore the number of ranks. */
+#ifndef FCCS_QUADRATURE_ADAPTIVE_FETCH_H
+#define FCCS_QUADRATURE_ADAPTIVE_FETCH_H
+
+#include "grid/index_set.h"
+#include "quadrature/loader.h"
+
+/* Points off the grid. */
+typedef struct {
+    fccs_key key; /* of the points, whatever the box and the sampler */
+    size_t count;
+    /* Writes points `first` to `first + count`, in [-1, 1]^dim, as dim x count. */
+    void (*generate)(const void *context, size_t first, size_t count, double *points);
+    const void *context;
+} fccs_cloud;
+
+typedef struct {
+    fccs_work *work;
+    fccs_loader loader;
+    fccs_key key;       /* of the sampler on this box */
+    size_t block_piece; /* the most points in one piece */
+    size_t cloud_piece;
+    uint64_t samples; /* asked for so far */
+    uint64_t expected; /* the caller's guess at the final count, for progress; 0 if it has none */
+
+    struct fccs_piece *pieces; /* of the requests in hand */
+    size_t piece_count;
+    size_t piece_capacity;
+    uint64_t asked;
+    size_t next_read;
+    size_t next_described;
+    size_t next_absorbed;
+    bool failed;
+} fccs_fetcher;
+
+/* Every rank makes one, and serves with it. False when memory runs out. */
+bool fccs_fetcher_init(fccs_fetcher *fetcher, fccs_work *work);
+void fccs_fetcher_free(fccs_fetcher *fetcher);
+fccs_worker fccs_fetcher_worker(fccs_fetcher *fetcher);
+
+/* On rank 0: ask, run, then read every request in the order asked. A cloud must last until it is read. */
+void fccs_fetch_block(fccs_fetcher *fetcher, const fccs_index_set *set, uint32_t member);
+void fccs_fetch_cloud(fccs_fetcher *fetcher, const fccs_cloud *cloud);
+/* Clears `complete`, and drops the requests, if the run is interrupted first. */
+fccs_status fccs_fetch_run(fccs_fetcher *fetcher, bool *complete, fccs_error *error);
+/* Writes the channels (count x lanes) of the next request, and raises the work's peaks. */
+void fccs_fetch_read(fccs_fetcher *fetcher, size_t count, double *channels);
+
+/* Records the first `count` members as the stage's index set, if the engine keeps records. */
+fccs_status fccs_record_members(fccs_work *work, const fccs_index_set *set, size_t count, fccs_error *error);
+
+static inline uint64_t fccs_sample_budget(const fccs_method *method)
+{
+    return method->max_samples != 0 ? method->max_samples : FCCS_DEFAULT_MAX_SAMPLES;
+}
+
+#endif

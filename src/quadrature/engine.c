@@ -1,0 +1,116 @@
+#include "base/error.h"
+#include "quadrature/drivers.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static fccs_status drive(fccs_work *work, fccs_error *error)
+{
+    const fccs_method *method = work->method;
+
+    if (method->rule != FCCS_RULE_SPARSE) {
+        return method->rule == FCCS_RULE_GAUSS ? fccs_drive_gauss(work, error) : fccs_drive_lattice(work, error);
+    }
+    if (method->level > 0) {
+        return fccs_drive_standard(work, error);
+    }
+    return method->paper ? fccs_drive_greedy(work, error) : fccs_drive_adaptive(work, error);
+}
+
+static bool open_stage(fccs_engine *engine, size_t dim)
+{
+    if (!FCCS_RESERVE(engine->stages, engine->stage_capacity, engine->stage_count + 1)) {
+        return false;
+    }
+    engine->stages[engine->stage_count++] = (fccs_stage){.dim = dim};
+    return true;
+}
+
+/* Gives every rank what rank 0 knows. */
+static void publish(fccs_work *work)
+{
+    fccs_engine *engine = work->engine;
+    fccs_estimate *estimate = work->estimate;
+    const fccs_problem *problem = work->problem;
+    struct {
+        fccs_estimate estimate;
+        fccs_engine engine;
+    } root = {*estimate, *engine};
+
+    fccs_executor_broadcast(engine->executor, &root, sizeof root);
+    estimate->outcome = root.estimate.outcome;
+    estimate->samples = root.estimate.samples;
+    memcpy(estimate->note, root.estimate.note, sizeof estimate->note);
+    engine->samples = root.engine.samples;
+    engine->fresh_samples = root.engine.fresh_samples;
+    engine->bytes = root.engine.bytes;
+    engine->interrupted = root.engine.interrupted;
+    fccs_executor_broadcast(engine->executor, estimate->values, problem->result_count * sizeof *estimate->values);
+    fccs_executor_broadcast(engine->executor, estimate->errors, problem->result_count * sizeof *estimate->errors);
+    if (estimate->peaks != NULL) {
+        memcpy(estimate->peaks, work->peaks, problem->channel_count * sizeof *estimate->peaks);
+        fccs_executor_broadcast(engine->executor, estimate->peaks, problem->channel_count * sizeof *estimate->peaks);
+    }
+}
+
+static fccs_status check_range(const fccs_estimate *estimate, size_t count, fccs_error *error)
+{
+    for (size_t r = 0; r < count && estimate->outcome < FCCS_INTERRUPTED; r++) {
+        if (!isfinite(creal(estimate->values[r])) || !isfinite(cimag(estimate->values[r]))) {
+            return FCCS_FAIL(error, FCCS_FAILED,
+                             "the integral overflows a double; scale the integrand down, or use --mean");
+        }
+    }
+    return FCCS_OK;
+}
+
+fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
+                              fccs_estimate *estimate, fccs_error *error)
+{
+    const bool root = fccs_executor_rank(engine->executor) == 0;
+    fccs_work work;
+
+    for (size_t r = 0; r < problem->result_count; r++) {
+        estimate->values[r] = CMPLX(NAN, NAN);
+        estimate->errors[r] = NAN;
+    }
+    estimate->outcome = engine->dry_run ? FCCS_DRY_RUN : FCCS_INTERRUPTED;
+    estimate->samples = 0;
+    memset(estimate->note, 0, sizeof estimate->note);
+
+    const bool ready =
+        fccs_work_init(&work, engine, problem, method, estimate) && (!root || open_stage(engine, problem->dim));
+    fccs_status status = fccs_executor_agree(engine->executor, ready ? FCCS_OK : FCCS_OUT_OF_MEMORY(error), error);
+    if (status == FCCS_OK) {
+        status = drive(&work, error);
+    }
+    if (status == FCCS_OK) {
+        if (work.underflow && estimate->outcome < FCCS_BUDGET && estimate->outcome != FCCS_CONVERGED) {
+            snprintf(estimate->note, sizeof estimate->note,
+                     "The integral is at the edge of what a double holds (1e-308), or below it.");
+        }
+        publish(&work);
+        status = check_range(estimate, problem->result_count, error);
+    }
+    fccs_work_free(&work);
+    return status;
+}
+
+void fccs_engine_forget(fccs_engine *engine)
+{
+    if (engine->checkpoint == NULL) {
+        fccs_journal_free(&engine->journal);
+    }
+}
+
+void fccs_engine_free(fccs_engine *engine)
+{
+    for (size_t s = 0; s < engine->stage_count; s++) {
+        free(engine->stages[s].milestones);
+    }
+    free(engine->stages);
+    engine->stages = NULL;
+    engine->stage_count = engine->stage_capacity = 0;
+    fccs_journal_free(&engine->journal);
+    fccs_arena_free(&engine->arena);
+}

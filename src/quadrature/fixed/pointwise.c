@@ -1,0 +1,85 @@
+#include "quadrature/fixed/pointwise.h"
+
+#include "base/error.h"
+
+enum {
+    MOST_DOUBLES = 1 << 15
+};
+
+fccs_status fccs_pointwise_init(fccs_pointwise *p, fccs_work *work, uint64_t nodes, fccs_error *error)
+{
+    const fccs_problem *problem = work->problem;
+    const size_t fitting = fccs_max_size(16, MOST_DOUBLES / fccs_max_size(problem->dim, problem->integral_count));
+
+    p->work = work;
+    FCCS_TRY(fccs_spectrum_init(&p->spectrum, work, error));
+    fccs_loader_init(&p->loader, work, fccs_min_size(fccs_sweep_unit(work, nodes), fitting), 0);
+    p->capacity = p->loader.capacity;
+    p->points = FCCS_NEW(&work->arena, double, p->capacity * problem->dim);
+    p->coords = work->box.reference ? p->points : FCCS_NEW(&work->arena, double, p->capacity * problem->dim);
+    p->values = FCCS_NEW(&work->arena, fccs_complex, p->capacity * problem->integral_count);
+    p->phases = FCCS_NEW(&work->arena, double, p->capacity);
+    p->turns = FCCS_NEW(&work->arena, fccs_complex, p->capacity);
+    return work->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
+}
+
+static double frequency_of(const fccs_pointwise *p, size_t wave, size_t j)
+{
+    return p->spectrum.tones[p->spectrum.tone_of[wave * p->work->problem->dim + j]].frequency;
+}
+
+static void fill_turns(fccs_pointwise *p, size_t wave, size_t count)
+{
+    memset(p->phases, 0, count * sizeof *p->phases);
+    for (size_t j = 0; j < p->work->problem->dim; j++) {
+        const double frequency = frequency_of(p, wave, j);
+        for (size_t n = 0; n < count && frequency != 0; n++) {
+            p->phases[n] += frequency * p->points[j * count + n];
+        }
+    }
+    for (size_t n = 0; n < count; n++) {
+        p->turns[n] = p->phases[n] == 0 ? 1 : CMPLX(cos(p->phases[n]), sin(p->phases[n]));
+    }
+}
+
+fccs_status fccs_pointwise_evaluate(fccs_pointwise *p, uint64_t first, size_t count, double *peaks, fccs_error *error)
+{
+    const fccs_work *work = p->work;
+    const fccs_problem *problem = work->problem;
+    const double *channels = NULL;
+
+    for (size_t j = 0; j < problem->dim && !work->box.reference; j++) {
+        for (size_t n = 0; n < count; n++) {
+            p->coords[j * count + n] = fccs_box_map(&work->box, j, p->points[j * count + n]);
+        }
+    }
+    fccs_loader_add_points(&p->loader, count, p->coords);
+    FCCS_TRY(fccs_loader_channels(&p->loader, first, &channels, peaks, error));
+    memset(p->values, 0, count * problem->integral_count * sizeof *p->values);
+    for (size_t t = 0; t < problem->term_count; t++) {
+        const fccs_term *term = &problem->terms[t];
+        if (t == 0 || term->wave != term[-1].wave) {
+            fill_turns(p, term->wave, count);
+        }
+        for (size_t n = 0; n < count; n++) {
+            const fccs_complex value = fccs_channel_at(channels + n * work->lanes, work->parts, term->channel);
+            p->values[term->integral * count + n] += fccs_times(fccs_times(value, p->turns[n]), p->spectrum.factors[t]);
+        }
+    }
+    return FCCS_OK;
+}
+
+double fccs_pointwise_rounding(const fccs_pointwise *p)
+{
+    const fccs_problem *problem = p->work->problem;
+    double largest = 0;
+
+    for (size_t w = 0; w < problem->wave_count; w++) {
+        double phase = 0;
+        for (size_t j = 0; j < problem->dim; j++) {
+            phase += fabs(frequency_of(p, w, j));
+        }
+        largest = fccs_max(largest, p->spectrum.rounding[w] + DBL_EPSILON * (4 + phase));
+    }
+    return largest + problem->noise;
+}

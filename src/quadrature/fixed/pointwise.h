@@ -1,0 +1,31 @@
+/* The whole integrand, oscillator included, at single points: what the Gauss and lattice rules add up. */
+#ifndef FCCS_QUADRATURE_FIXED_POINTWISE_H
+#define FCCS_QUADRATURE_FIXED_POINTWISE_H
+
+#include "quadrature/fixed/sweep.h"
+#include "quadrature/loader.h"
+#include "quadrature/spectrum.h"
+
+typedef struct {
+    fccs_work *work;
+    fccs_spectrum spectrum;
+    fccs_loader loader;
+    size_t capacity;
+    double *points;       /* dim x count, in [-1, 1]^dim: the rule's to fill */
+    fccs_complex *values; /* integrals x count */
+    double *coords;
+    double *phases;
+    fccs_complex *turns;
+} fccs_pointwise;
+
+/* Zero `pointwise` first, and free its spectrum at the end. */
+fccs_status fccs_pointwise_init(fccs_pointwise *pointwise, fccs_work *work, uint64_t nodes, fccs_error *error);
+
+/* Fills `values` from the first `count` points, of which the first is node `first`. */
+fccs_status fccs_pointwise_evaluate(fccs_pointwise *pointwise, uint64_t first, size_t count, double *peaks,
+                                    fccs_error *error);
+
+/* The relative round-off in a value: mostly that of its phase. */
+double fccs_pointwise_rounding(const fccs_pointwise *pointwise);
+
+#endif

@@ -1,0 +1,238 @@
+/* The standard Smolyak rule, streamed. It integrates f minus its value at the first node, and adds that constant's
+ * integral: the weights grow like a power of the dimension and cancel, and a constant is then exact all the same. */
+#include "base/error.h"
+#include "grid/smolyak.h"
+#include "quadrature/drivers.h"
+#include "quadrature/fixed/contraction.h"
+#include "quadrature/fixed/sweep.h"
+#include "quadrature/loader.h"
+
+#include <stdio.h>
+
+typedef struct {
+    fccs_tile tile;
+    size_t slack;
+} held_tile;
+
+typedef struct {
+    fccs_work *work;
+    fccs_smolyak grid;
+    fccs_spectrum spectrum;
+    fccs_contraction contraction;
+    fccs_loader loader;
+    held_tile *tiles; /* those in the loader */
+    fccs_tile_axis *axes;
+    double *origin;
+    double *lanes;        /* the batch's values less the origin's, lane by lane */
+    fccs_complex *shares; /* two for each term */
+} standard;
+
+/* A place in the grid: an index and a node of its block. */
+typedef struct {
+    uint64_t node;
+    fccs_cursor cursor;
+} place;
+
+static bool describe(void *context, uint64_t first, fccs_message *order)
+{
+    const standard *s = context;
+    place at;
+
+    at.node = fccs_smolyak_seek(&s->grid, first, &at.cursor);
+    const size_t bytes = offsetof(place, cursor.axes) + at.cursor.active * sizeof *at.cursor.axes;
+    void *room = fccs_message_extend(order, bytes / sizeof *order->words);
+    return room != NULL && memcpy(room, &at, bytes) != NULL;
+}
+
+/* Fills the loader from `at` on, with at most `left` nodes, and returns the number of tiles. */
+static size_t load(standard *s, place *at, uint64_t left)
+{
+    const size_t room = fccs_min_size(left, s->loader.capacity);
+    fccs_tile_axis *axes = s->axes;
+    size_t count = 0;
+
+    while (s->loader.batch.count < room) {
+        const fccs_index index = fccs_cursor_index(&at->cursor);
+        const uint64_t size = UINT64_C(1) << fccs_block_bits(s->grid.first, s->grid.dim, index);
+        const size_t length = fccs_tile_length(at->node, fccs_min_size(size - at->node, left - s->loader.batch.count));
+        if (count > 0 && s->loader.batch.count + length > room) {
+            break;
+        }
+        held_tile *held = &s->tiles[count++];
+        *held = (held_tile){.tile.axes = axes, .slack = (size_t)at->cursor.slack};
+        fccs_tile_cut(&held->tile, s->grid.first, s->grid.dim, index, true, at->node,
+                      length <= room ? length : fccs_tile_length(at->node, room));
+        fccs_loader_add_tile(&s->loader, &held->tile);
+        axes += held->tile.axis_count;
+        at->node += held->tile.count;
+        if (at->node == size) {
+            at->node = 0;
+            fccs_smolyak_next(&s->grid, &at->cursor);
+        }
+    }
+    return count;
+}
+
+static fccs_status sample_origin(void *context, const double **channels, fccs_error *error)
+{
+    standard *s = context;
+    place at;
+
+    at.node = fccs_smolyak_seek(&s->grid, 0, &at.cursor);
+    load(s, &at, 1);
+    return fccs_loader_channels(&s->loader, 0, channels, NULL, error);
+}
+
+FCCS_VECTORISED static void split_lanes(size_t count, size_t lanes, const double *restrict channels,
+                                        const double *restrict origin, double *restrict out)
+{
+    for (size_t p = 0; p < count && lanes == 1; p++) {
+        out[p] = channels[p] - origin[0];
+    }
+    for (size_t lane = 0; lane < lanes && lanes > 1; lane++) {
+        for (size_t p = 0; p < count; p++) {
+            out[lane * count + p] = channels[p * lanes + lane] - origin[lane];
+        }
+    }
+}
+
+/* Adds the terms' shares to their integrals', two each. */
+static void collect(const standard *s, double *sums)
+{
+    const fccs_problem *problem = s->work->problem;
+
+    for (size_t t = 0; t < problem->term_count; t++) {
+        for (size_t n = 0; n < 2; n++) {
+            const fccs_complex share = fccs_times(s->spectrum.factors[t], s->shares[2 * t + n]);
+            sums[4 * problem->terms[t].integral + 2 * n] += creal(share);
+            sums[4 * problem->terms[t].integral + 2 * n + 1] += cimag(share);
+        }
+    }
+}
+
+static fccs_status run(void *context, const fccs_unit *unit, fccs_error *error)
+{
+    standard *s = context;
+    place at;
+
+    memcpy(&at, unit->details, offsetof(place, cursor.axes));
+    memcpy(at.cursor.axes, (const char *)unit->details + offsetof(place, cursor.axes),
+           at.cursor.active * sizeof *at.cursor.axes);
+    memset(s->shares, 0, 2 * s->work->problem->term_count * sizeof *s->shares);
+    for (uint64_t node = unit->first; node < unit->end;) {
+        const size_t tile_count = load(s, &at, unit->end - node);
+        const size_t count = s->loader.batch.count;
+        const double *values = NULL;
+        FCCS_TRY(fccs_loader_channels(&s->loader, node, &values, unit->peaks, error));
+        split_lanes(count, s->work->lanes, values, s->origin, s->lanes);
+        values = s->lanes;
+        for (size_t n = 0; n < tile_count; values += s->tiles[n++].tile.count) {
+            fccs_contract(&s->contraction, &s->tiles[n].tile, s->tiles[n].slack, values, count, s->shares);
+        }
+        node += count;
+    }
+    collect(s, unit->sums);
+    return FCCS_OK;
+}
+
+static fccs_status conclude(void *context, const double *totals, fccs_error *error)
+{
+    standard *s = context;
+    fccs_work *work = s->work;
+    const fccs_problem *problem = work->problem;
+    double *sums = FCCS_NEW(&work->arena, double, 4 * problem->integral_count);
+
+    if (sums == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    memcpy(sums, totals, 4 * problem->integral_count * sizeof *sums);
+    for (size_t t = 0; t < problem->term_count; t++) {
+        const fccs_term *term = &problem->terms[t];
+        fccs_complex *shares = &s->shares[2 * t];
+        fccs_contract_constant(&s->contraction, term->wave, shares);
+        shares[0] *= fccs_channel_at(s->origin, work->parts, term->channel);
+        shares[1] *= fccs_channel_at(s->origin, work->parts, term->channel);
+        work->errors[term->integral] += s->spectrum.rounding[term->wave] * cabs(s->spectrum.factors[t] * shares[0]);
+    }
+    collect(s, sums);
+    for (size_t n = 0; n < problem->integral_count; n++) {
+        work->integrals[n] = CMPLX(sums[4 * n], sums[4 * n + 1]);
+        const double rounding = fccs_max(work->errors[n], DBL_EPSILON * cabs(work->integrals[n]));
+        work->errors[n] = fccs_max(hypot(sums[4 * n + 2], sums[4 * n + 3]), rounding);
+    }
+    return FCCS_OK;
+}
+
+static fccs_status record(const standard *s, fccs_error *error)
+{
+    fccs_cursor cursor;
+    size_t indices = 0;
+    size_t axes = 0;
+
+    fccs_smolyak_seek(&s->grid, 0, &cursor);
+    do {
+        indices++;
+        axes += cursor.active;
+    } while (indices <= FCCS_MAX_LISTED_INDICES && fccs_smolyak_next(&s->grid, &cursor));
+    if (indices > FCCS_MAX_LISTED_INDICES) {
+        return fccs_work_open_record(s->work, 0, 0, error);
+    }
+    FCCS_TRY(fccs_work_open_record(s->work, indices, axes, error));
+    fccs_smolyak_seek(&s->grid, 0, &cursor);
+    do {
+        fccs_work_record(s->work, fccs_cursor_index(&cursor));
+    } while (fccs_smolyak_next(&s->grid, &cursor));
+    return FCCS_OK;
+}
+
+static fccs_status prepare(standard *s, fccs_sweep *sweep, fccs_error *error)
+{
+    fccs_work *work = s->work;
+    const size_t dim = work->problem->dim;
+    const int level = work->method->level;
+    char what[32];
+
+    if (!fccs_smolyak_init(&s->grid, dim, level, work->line.first, &work->arena)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    snprintf(what, sizeof what, "--level %d", level);
+    FCCS_TRY(fccs_sweep_admit(work, fccs_smolyak_nodes(&s->grid), what,
+                              work->line.first == FCCS_FIRST_MIDPOINT ? "lower the level, or use --tol"
+                                                                      : "lower the level, or start from the midpoint",
+                              error));
+    sweep->nodes = (uint64_t)fccs_smolyak_nodes(&s->grid);
+    FCCS_TRY(fccs_spectrum_init(&s->spectrum, work, error));
+
+    const size_t axes = work->line.first == FCCS_FIRST_MIDPOINT ? fccs_min_size(dim, (size_t)level - 1) : dim;
+    fccs_loader_init(&s->loader, work, fccs_sweep_unit(work, sweep->nodes), axes);
+    const size_t points = s->loader.capacity;
+    s->tiles = fccs_arena_take(&work->arena, points, sizeof *s->tiles);
+    s->axes = fccs_arena_take(&work->arena, points, axes * sizeof *s->axes);
+    s->lanes = fccs_arena_take(&work->arena, points, work->lanes * sizeof *s->lanes);
+    s->shares = FCCS_NEW(&work->arena, fccs_complex, 2 * work->problem->term_count);
+    sweep->origin = s->origin = FCCS_NEW(&work->arena, double, work->lanes);
+    FCCS_TRY(fccs_work_claim(work, (double)work->arena.bytes + fccs_contraction_bytes(work, &s->spectrum), error));
+    if (work->engine->dry_run) {
+        return FCCS_OK;
+    }
+    if (!fccs_contraction_init(&s->contraction, work, &s->spectrum, points) || !fccs_line_reach(&work->line, level)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    return work->engine->keep_records && fccs_executor_rank(work->engine->executor) == 0 ? record(s, error) : FCCS_OK;
+}
+
+fccs_status fccs_drive_standard(fccs_work *work, fccs_error *error)
+{
+    standard s = {.work = work};
+    fccs_sweep sweep = {.sum_count = 4 * work->problem->integral_count,
+                        .describe = describe,
+                        .sample_origin = sample_origin,
+                        .run = run,
+                        .conclude = conclude,
+                        .context = &s};
+    const fccs_status prepared = prepare(&s, &sweep, error);
+    const fccs_status status = fccs_sweep_run(work, &sweep, prepared, error);
+
+    fccs_spectrum_free(&s.spectrum);
+    return status;
+}

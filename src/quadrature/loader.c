@@ -1,0 +1,136 @@
+#include "quadrature/loader.h"
+
+#include "base/error.h"
+
+enum {
+    MOST_POINTS = 1024,
+    MOST_DOUBLES = 1 << 17
+};
+
+bool fccs_loader_init(fccs_loader *loader, fccs_work *work, size_t points, size_t active)
+{
+    const fccs_problem *problem = work->problem;
+    const size_t widest = fccs_max_size(work->lanes, problem->sampler.width);
+    const size_t capacity = fccs_max_size(1, fccs_min_size(fccs_min_size(points, MOST_POINTS), MOST_DOUBLES / widest));
+    fccs_arena *arena = &work->arena;
+
+    *loader = (fccs_loader){.work = work, .capacity = capacity};
+    loader->patches = fccs_arena_take(arena, capacity, sizeof *loader->patches);
+    loader->dims = fccs_arena_take(arena, capacity, active * sizeof *loader->dims);
+    loader->coords = fccs_arena_take(arena, capacity, active * sizeof *loader->coords);
+    loader->all_dims = fccs_arena_take(arena, problem->dim, sizeof *loader->all_dims);
+    loader->samples = fccs_arena_take(arena, capacity, problem->sampler.width * sizeof(double));
+    loader->channels =
+        problem->expand == NULL ? loader->samples : fccs_arena_take(arena, capacity, work->lanes * sizeof(double));
+    loader->batch = (fccs_batch){.dim = problem->dim, .centre = work->box.centre, .patches = loader->patches};
+    for (size_t j = 0; j < problem->dim && !arena->failed; j++) {
+        loader->all_dims[j] = (uint32_t)j;
+    }
+    return !arena->failed;
+}
+
+void fccs_loader_add_tile(fccs_loader *loader, const fccs_tile *tile)
+{
+    uint32_t *dims = loader->dims + loader->dims_used;
+    double *coords = loader->coords + loader->coords_used;
+
+    fccs_tile_fill(tile, &loader->work->line, &loader->work->box, dims, coords);
+    loader->patches[loader->batch.patch_count++] = (fccs_patch){tile->count, tile->axis_count, dims, coords};
+    loader->batch.count += tile->count;
+    loader->dims_used += tile->axis_count;
+    loader->coords_used += tile->axis_count * tile->count;
+}
+
+void fccs_loader_add_points(fccs_loader *loader, size_t count, const double *coords)
+{
+    loader->patches[loader->batch.patch_count++] = (fccs_patch){count, loader->batch.dim, loader->all_dims, coords};
+    loader->batch.count += count;
+}
+
+FCCS_VECTORISED static bool all_finite(size_t count, const double *values)
+{
+    double zero = 0;
+
+#pragma omp simd reduction(+ : zero)
+    for (size_t n = 0; n < count; n++) {
+        zero += values[n] * 0;
+    }
+    return zero == 0;
+}
+
+static const char *advice(const fccs_loader *loader, size_t index)
+{
+    const fccs_box *box = &loader->work->box;
+    const fccs_patch *patch = loader->patches;
+
+    if (loader->work->method->rule != FCCS_RULE_SPARSE || loader->work->problem->analytic) {
+        return "";
+    }
+    for (; index >= patch->count; patch++) {
+        index -= patch->count;
+    }
+    for (size_t a = 0; a < patch->active; a++) {
+        const double y = patch->coords[a * patch->count + index];
+        if (y == box->lower[patch->dims[a]] || y == box->upper[patch->dims[a]]) {
+            return "; the rule samples the box's faces, so give f its limit on the boundary (sinc(y) for sin(y)/y), "
+                   "remove a singularity by a change of variable, or use --rule gauss, which stays inside";
+        }
+    }
+    return patch->active == box->dim ? ""
+                                     : "; the rule samples the box's centre and faces, so give f its limit there "
+                                       "(sinc(y) for sin(y)/y), or use --rule gauss with an even number of --points";
+}
+
+static fccs_status name_point(const fccs_loader *loader, const double *samples, fccs_error *error)
+{
+    const size_t width = loader->work->problem->sampler.width;
+    char point[512];
+    size_t at = 0;
+
+    while (isfinite(samples[at])) {
+        at++;
+    }
+    fccs_batch_describe(&loader->batch, at / width, point, sizeof point);
+    return FCCS_FAIL(error, FCCS_FAILED, "the sample at %s is not finite (%s)%s", point,
+                     isnan(samples[at]) ? "nan" : "inf", advice(loader, at / width));
+}
+
+fccs_status fccs_loader_sample(fccs_loader *loader, uint64_t first, double *samples, fccs_error *error)
+{
+    const fccs_sampler *sampler = &loader->work->problem->sampler;
+
+    loader->batch.first = first;
+    fccs_status status = sampler->evaluate(sampler->context, &loader->batch, samples, error);
+    if (status == FCCS_OK && !all_finite(loader->batch.count * sampler->width, samples)) {
+        status = name_point(loader, samples, error);
+    }
+    loader->batch.count = loader->batch.patch_count = loader->dims_used = loader->coords_used = 0;
+    return status;
+}
+
+fccs_status fccs_loader_channels(fccs_loader *loader, uint64_t first, const double **channels, double *peaks,
+                                 fccs_error *error)
+{
+    const fccs_problem *problem = loader->work->problem;
+    const size_t count = loader->batch.count;
+
+    FCCS_TRY(fccs_loader_sample(loader, first, loader->samples, error));
+    if (problem->expand != NULL) {
+        problem->expand(problem->context, count, loader->samples, (fccs_complex *)loader->channels);
+    }
+    if (peaks != NULL) {
+        fccs_raise_peaks(loader->work, count, loader->channels, peaks);
+    }
+    *channels = loader->channels;
+    return FCCS_OK;
+}
+
+void fccs_raise_peaks(const fccs_work *work, size_t count, const double *channels, double *peaks)
+{
+    for (size_t p = 0; p < count; p++, channels += work->lanes) {
+        for (size_t c = 0; c < work->problem->channel_count; c++) {
+            const double size = work->parts == 1 ? fabs(channels[c]) : fccs_modulus(fccs_channel_at(channels, 2, c));
+            peaks[c] = fccs_max(peaks[c], size);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+/* What every driver has while it computes one stage, and its way back to the engine. */
+#ifndef FCCS_QUADRATURE_WORK_H
+#define FCCS_QUADRATURE_WORK_H
+
+#include "grid/box.h"
+#include "grid/index.h"
+#include "quadrature/engine.h"
+
+typedef struct {
+    fccs_engine *engine;
+    const fccs_problem *problem;
+    const fccs_method *method;
+    fccs_estimate *estimate; /* the driver's to fill, on rank 0 */
+
+    fccs_arena arena;
+    fccs_box box;
+    fccs_line line;
+    size_t parts; /* doubles in one channel's value */
+    size_t lanes; /* doubles in all channels at one point */
+    size_t grain;
+
+    fccs_complex *integrals;
+    double *errors; /* of the integrals */
+    double *peaks;  /* of the channels */
+    fccs_reading *readings;
+    bool underflow; /* some term's scale is too small for a double */
+
+    /* For the progress callback. */
+    double fraction;
+    double excess;
+    size_t milestone_capacity;
+} fccs_work;
+
+/* False when memory runs out. */
+bool fccs_work_init(fccs_work *work, fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
+                    fccs_estimate *estimate);
+void fccs_work_free(fccs_work *work);
+
+/* Collective. Rank 0 runs `lead` while the others serve, unless `prepared` is a failure on any rank. */
+fccs_status fccs_work_lead(fccs_work *work, fccs_status prepared, const fccs_worker *worker,
+                           fccs_status (*lead)(void *context, fccs_error *error), void *context, fccs_error *error);
+
+/* Refuses a stage that would not fit in memory, and notes what it needs. */
+fccs_status fccs_work_claim(fccs_work *work, double bytes, fccs_error *error);
+
+/* The rest is for rank 0. */
+
+/* Reports progress, saves a checkpoint if one is due, and sets `stop` if the run is to end. */
+fccs_status fccs_work_poll(fccs_work *work, bool *stop, fccs_error *error);
+
+/* Turns the integrals and their errors into the readings, and those into the estimate's values and errors. */
+void fccs_work_read(fccs_work *work);
+
+/* The error that one reading takes from these errors of the integrals. */
+static inline double fccs_reading_error(const fccs_reading *reading, const double *errors)
+{
+    double sum = 0;
+
+    for (size_t n = 0; n < reading->inputs; n++) {
+        sum += reading->sensitivity[n] == 0 ? 0 : reading->sensitivity[n] * errors[reading->integral[n]];
+    }
+    return sum;
+}
+
+static inline double fccs_tolerance(const fccs_method *method, double size)
+{
+    return fccs_max(method->tolerance * size, method->absolute_tolerance);
+}
+
+/* Adds the estimate as it stands to the stage's history. */
+fccs_status fccs_work_milestone(fccs_work *work, uint64_t samples, fccs_error *error);
+
+/* Records a sparse rule's index set: makes room for `indices` with `axes` in all, then takes them one by one. */
+fccs_status fccs_work_open_record(fccs_work *work, size_t indices, size_t axes, fccs_error *error);
+void fccs_work_record(fccs_work *work, fccs_index index);
+
+static inline fccs_stage *fccs_work_stage(const fccs_work *work)
+{
+    return &work->engine->stages[work->engine->stage_count - 1];
+}
+
+#endif
