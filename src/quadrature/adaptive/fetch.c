@@ -231,7 +231,8 @@ static fccs_status plan(fccs_fetcher *f, uint64_t *units, fccs_error *error)
         } else {
             return FCCS_FAIL(error, FCCS_FAILED, "the checkpoint's samples do not fit this problem");
         }
-        filled += piece->cloud != NULL ? fccs_max_size(piece->count, piece->count * size / f->cloud_piece) : piece->count;
+        filled +=
+            piece->cloud != NULL ? fccs_max_size(piece->count, piece->count * size / f->cloud_piece) : piece->count;
         if (n + 1 == f->piece_count || filled + piece[1].count > size) {
             if (last_missing != NULL) {
                 last_missing->ends_unit = true;

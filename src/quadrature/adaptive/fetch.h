@@ -21,7 +21,7 @@ typedef struct {
     fccs_key key;       /* of the sampler on this box */
     size_t block_piece; /* the most points in one piece */
     size_t cloud_piece;
-    uint64_t samples; /* asked for so far */
+    uint64_t samples;  /* asked for so far */
     uint64_t expected; /* the caller's guess at the final count, for progress; 0 if it has none */
 
     struct fccs_piece *pieces; /* of the requests in hand */

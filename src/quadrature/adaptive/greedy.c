@@ -112,8 +112,10 @@ static fccs_complex block_share(const greedy *g, const fccs_member *top, uint32_
     for (size_t n = 0; n < m->nodes; n++) {
         fccs_complex value = fccs_channel_at(g->blocks[member].values + n * work->lanes, work->parts, term->channel);
         for (size_t a = 0; a < tile.axis_count; a++) {
-            const size_t node = fccs_level_total(work->line.first, axes[a].level - 1) + n / axes[a].stride % axes[a].count;
-            value = fccs_times(value, g->differences[tone_of(g, term->wave, axes[a].dim)][g->levels[axes[a].dim]][node]);
+            const size_t node =
+                fccs_level_total(work->line.first, axes[a].level - 1) + n / axes[a].stride % axes[a].count;
+            value =
+                fccs_times(value, g->differences[tone_of(g, term->wave, axes[a].dim)][g->levels[axes[a].dim]][node]);
         }
         sum += value;
     }
@@ -255,7 +257,8 @@ static fccs_status lead(void *context, fccs_error *error)
     const fccs_problem *problem = work->problem;
 
     FCCS_TRY(fccs_spectrum_init(&g->spectrum, work, error));
-    if (!fccs_index_set_init(&g->set, problem->dim, work->line.first) || g->set.nodes > fccs_sample_budget(work->method)) {
+    if (!fccs_index_set_init(&g->set, problem->dim, work->line.first) ||
+        g->set.nodes > fccs_sample_budget(work->method)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the first level alone has 2^%zu nodes; start from the midpoint",
                          problem->dim);
     }
@@ -275,14 +278,17 @@ static fccs_status lead(void *context, fccs_error *error)
         }
         g->levels[j] = 1;
         for (size_t w = 0; w < problem->wave_count; w++) {
-            const double weight = work->line.first == FCCS_FIRST_MIDPOINT ? creal(g->differences[tone_of(g, w, j)][1][0]) : 1;
+            const double weight =
+                work->line.first == FCCS_FIRST_MIDPOINT ? creal(g->differences[tone_of(g, w, j)][1][0]) : 1;
             g->inactive[w] = j == 0 ? weight : g->inactive[w] * weight;
         }
     }
     FCCS_TRY(iterate(g, error));
-    snprintf(work->estimate->note, sizeof work->estimate->note,
-             "Algorithm 1 stops on its local profits, so its error is no bound; without --paper the tolerance is checked.");
-    work->engine->bytes = fccs_max(work->engine->bytes, (double)(work->arena.bytes + work->engine->journal.arena.bytes));
+    snprintf(
+        work->estimate->note, sizeof work->estimate->note,
+        "Algorithm 1 stops on its local profits, so its error is no bound; without --paper the tolerance is checked.");
+    work->engine->bytes =
+        fccs_max(work->engine->bytes, (double)(work->arena.bytes + work->engine->journal.arena.bytes));
     return fccs_record_members(work, &g->set, g->block_count, error);
 }
 

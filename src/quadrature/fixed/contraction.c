@@ -203,12 +203,15 @@ KERNEL void contract_terms(const fccs_contraction *c, const fccs_tile *tile, siz
     for (size_t t = 0; t < problem->term_count; t++) {
         const size_t wave = problem->terms[t].wave;
         fccs_complex product[FCCS_MAX_LEVEL];
-        for (size_t part = 0; part < c->work->parts; part++) {
-            contract_lane(c, tile, wave, terms, values + (problem->terms[t].channel * c->work->parts + part) * stride);
-            for (size_t s = 0; s < terms; s++) {
+        const double *lane = values + problem->terms[t].channel * c->work->parts * stride;
+        size_t part = 0;
+        do {
+            contract_lane(c, tile, wave, terms, lane + part * stride);
+            size_t s = 0;
+            do {
                 product[s] = part == 0 ? c->rows[s] : product[s] + CMPLX(-cimag(c->rows[s]), creal(c->rows[s]));
-            }
-        }
+            } while (++s < terms);
+        } while (++part < c->work->parts);
         if (c->work->line.first == FCCS_FIRST_MIDPOINT) {
             multiply(terms, product, c->prefixes + (wave * c->level + last) * c->level, product);
             multiply(terms, product, c->suffixes + (wave * (problem->dim + 1) + tile->axes[last].dim + 1) * c->level,

@@ -116,7 +116,7 @@ static fccs_status conclude(void *context, const double *sums, fccs_error *error
 static bool make_axis(axis *a, size_t count, fccs_arena *arena)
 {
     *a = (axis){count, FCCS_NEW(arena, double, count), FCCS_NEW(arena, double, count),
-                FCCS_NEW(arena, double, count * DEGREES)};
+                FCCS_NEW(arena, double, count *DEGREES)};
     if (arena->failed) {
         return false;
     }

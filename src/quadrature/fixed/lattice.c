@@ -7,7 +7,7 @@
 
 enum {
     GROUPS = 16,
-    SUMS = 2 * GROUPS + 1,   /* for each integral: the groups, and the modulus */
+    SUMS = 2 * GROUPS + 1,    /* for each integral: the groups, and the modulus */
     LARGEST_LATTICE = 1 << 20 /* more points become more shifts, which bounds the construction's memory */
 };
 

@@ -34,8 +34,9 @@ fccs_status fccs_sweep_admit(const fccs_work *work, double nodes, const char *wh
                          work->problem->dim, remedy);
     }
     if (budget != 0 && nodes > (double)budget) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s with --dim %zu needs %.0f nodes, more than --max-samples allows; %s",
-                         what, work->problem->dim, nodes, remedy);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "%s with --dim %zu needs %.0f nodes, more than --max-samples allows; %s", what,
+                         work->problem->dim, nodes, remedy);
     }
     return FCCS_OK;
 }
@@ -50,9 +51,9 @@ static fccs_key sweep_key(const sweeper *s)
 {
     const fccs_problem *problem = s->work->problem;
     const fccs_method *method = s->work->method;
-    const uint64_t settings[] = {method->rule, (uint64_t)method->level, method->paper,       method->first_level,
-                                 method->seed, s->sweep->nodes,         s->sweep->sum_count, s->unit,
-                                 problem->mean, s->work->lanes,         s->peak_count};
+    const uint64_t settings[] = {method->rule,  (uint64_t)method->level, method->paper,       method->first_level,
+                                 method->seed,  s->sweep->nodes,         s->sweep->sum_count, s->unit,
+                                 problem->mean, s->work->lanes,          s->peak_count};
     fccs_key key = fccs_key_add_text(problem->sampler.key, "sums");
 
     for (size_t n = 0; n < sizeof settings / sizeof *settings; n++) {
