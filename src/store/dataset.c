@@ -24,7 +24,10 @@ void fccs_h5_end(fccs_h5 *h5)
 {
     fccs_h5_close(h5->complex_type);
     H5Eclear2(H5E_DEFAULT);
-    H5Eset_auto2(H5E_DEFAULT, h5->printer, h5->printer_data);
+    /* HDF5 leaks a little when it meets damage, and would complain of that at exit if it could print. */
+    if (!h5->failed) {
+        H5Eset_auto2(H5E_DEFAULT, h5->printer, h5->printer_data);
+    }
     pthread_mutex_unlock(&library_lock);
 }
 

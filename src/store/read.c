@@ -365,6 +365,7 @@ fccs_status fccs_record_read(const char *path, fccs_record *record, fccs_journal
     FCCS_TRY(check_signature(path, error));
     fccs_h5_begin(&in.h5);
     const hid_t file = open_file(path);
+    fccs_h5_check(&in.h5, file >= 0, "header");
     const fccs_status status =
         file < 0 ? FCCS_FAIL(error, FCCS_BAD_INPUT, "%s is damaged: it is cut short, or its header is broken", path)
                  : read_contents(&in, file, path, journal, error);
