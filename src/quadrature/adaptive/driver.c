@@ -1,6 +1,237 @@
+/* The default adaptive rule: refine until the indicators meet the tolerance, then believe them only if the points off
+ * the grid agree. */
+#include "base/error.h"
+#include "quadrature/adaptive/state.h"
 #include "quadrature/drivers.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#define MEMORY_SHARE 0.6
+
+static double bytes_used(const fccs_adaptive *s)
+{
+    const fccs_journal *journal = &s->work->engine->journal;
+    const size_t arenas = s->work->arena.bytes + s->set.arena.bytes + s->hierarchy.arena.bytes + journal->arena.bytes;
+
+    /* The tables beside the arenas take about this much for each entry. */
+    return (double)(arenas + 96 * (s->set.capacity + journal->capacity));
+}
+
+/* Lets the set grow as far as the budget and the memory allow. True if the memory is the nearer limit. */
+static bool set_limit(fccs_adaptive *s)
+{
+    const uint64_t budget = fccs_sample_budget(s->work->method);
+    const double used = bytes_used(s);
+    const double affordable =
+        used < 1e7 ? INFINITY : (double)s->set.nodes * MEMORY_SHARE * fccs_memory_available() / used;
+    const uint64_t allowed = s->set.nodes + (budget > s->fetcher.samples ? budget - s->fetcher.samples : 0);
+
+    s->set.node_limit = affordable < (double)allowed ? (uint64_t)affordable : allowed;
+    s->work->engine->bytes = fccs_max(s->work->engine->bytes, used);
+    return affordable < (double)allowed;
+}
+
+static fccs_status sample_new_members(fccs_adaptive *s, bool *complete, fccs_error *error)
+{
+    for (size_t member = s->block_count; member < s->set.count; member++) {
+        fccs_fetch_block(&s->fetcher, &s->set, (uint32_t)member);
+    }
+    FCCS_TRY(fccs_fetch_run(&s->fetcher, complete, error));
+    if (!fccs_line_reach(&s->work->line, s->set.top_level)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    while (*complete && s->block_count < s->set.count) {
+        const uint32_t member = (uint32_t)s->block_count;
+        double *values = fccs_hierarchy_open(&s->hierarchy, member);
+        if (values == NULL) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
+        fccs_fetch_read(&s->fetcher, s->set.members[member].nodes, values);
+        if (!fccs_hierarchy_close(&s->hierarchy, member) || !fccs_measure(s)) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
+    }
+    return FCCS_OK;
+}
+
+/* The survey, and every axis to level 3. The corners too, if the first level is to be the ends. */
+static fccs_status open_grid(fccs_adaptive *s, bool *complete, fccs_error *error)
+{
+    const size_t dim = s->set.dim;
+
+    FCCS_TRY(fccs_survey_channels(s, complete, error));
+    if (!*complete) {
+        return FCCS_OK;
+    }
+    if (!fccs_prepare_gains(s)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    s->set.node_limit = fccs_sample_budget(s->work->method) - s->fetcher.samples;
+    for (uint32_t n = 0; n < 2 * dim && !s->exhausted; n++) {
+        s->exhausted = fccs_index_set_grow(&s->set, n < dim ? 0 : 1 + n - dim, n % dim) == FCCS_ABSENT;
+    }
+    for (uint32_t j = 0, corner = 0; j < dim && s->work->method->first_level == FCCS_FIRST_ENDPOINTS && !s->exhausted;
+         j++) {
+        corner = fccs_index_set_grow(&s->set, corner, j);
+        s->exhausted = corner == FCCS_ABSENT;
+    }
+    FCCS_TRY(sample_new_members(s, complete, error));
+    if (*complete) {
+        s->blocks[0].expanded = s->set.count > dim;
+        s->blocks[0].surprise = false;
+    }
+    return FCCS_OK;
+}
+
+/* Guesses the final count of samples from the rate at which the error has fallen since an eighth of them. */
+static void forecast(fccs_adaptive *s)
+{
+    const fccs_stage *stage = fccs_work_stage(s->work);
+    const fccs_milestone *now = &stage->milestones[stage->milestone_count - 1];
+    const fccs_milestone *then = now;
+
+    while (then > stage->milestones && then->samples > now->samples / 8) {
+        then--;
+    }
+    if (then->samples < now->samples && now->excess > 0) {
+        const double rate = log(then->excess / now->excess) / log((double)now->samples / (double)then->samples);
+        const double samples = rate > 0 ? (double)now->samples * pow(now->excess, 1 / rate) : INFINITY;
+        s->fetcher.expected = (uint64_t)fccs_min(samples, fccs_min((double)fccs_sample_budget(s->work->method), 1e18));
+    }
+}
+
+static fccs_status iterate(fccs_adaptive *s, bool *complete, bool *settled, fccs_error *error)
+{
+    while (*complete) {
+        *settled = fccs_assess(s);
+        FCCS_TRY(fccs_work_milestone(s->work, s->fetcher.samples, error));
+        forecast(s);
+        set_limit(s);
+        if (*settled || s->exhausted) {
+            FCCS_TRY(fccs_check(s, error));
+            fccs_assess(s);
+            if (s->alarm_count == 0 || s->exhausted) {
+                break;
+            }
+            FCCS_TRY(fccs_chase(s, complete, error));
+        } else {
+            FCCS_TRY(fccs_refine(s, error));
+        }
+        if (*complete) {
+            FCCS_TRY(sample_new_members(s, complete, error));
+        }
+    }
+    return FCCS_OK;
+}
+
+/* A relative tolerance says nothing about an integrand that was never seen to differ from zero. */
+static bool saw_nothing(const fccs_adaptive *s)
+{
+    const fccs_problem *problem = s->work->problem;
+    bool nothing = false;
+
+    for (size_t c = 0; c < problem->channel_count; c++) {
+        nothing = nothing || s->work->peaks[c] == 0;
+    }
+    return nothing && !problem->analytic && s->work->method->absolute_tolerance == 0;
+}
+
+static const char *conclude(fccs_adaptive *s, bool settled)
+{
+    const fccs_work *work = s->work;
+    fccs_estimate *estimate = work->estimate;
+    bool met = true;
+    bool stuck = false;
+    bool zero = false;
+    bool floored = false;
+
+    for (size_t r = 0; r < work->problem->result_count; r++) {
+        const double size = fccs_modulus(estimate->values[r]);
+        if (!(estimate->errors[r] <= fccs_tolerance(work->method, size))) {
+            met = false;
+            stuck = stuck || fccs_reading_error(&work->readings[r], s->stuck_errors) > 0.25 * estimate->errors[r];
+            zero = zero || size <= estimate->errors[r];
+            floored = floored || work->readings[r].floor > 0.5 * estimate->errors[r];
+        }
+    }
+    estimate->outcome = FCCS_BUDGET;
+    if (s->probes.count == 0) {
+        return "The sample budget is too small to check the result; raise --max-samples.";
+    }
+    if (s->alarm_count > 0) {
+        return "The budget ran out while points off the grid still showed detail that the grid lacks.";
+    }
+    if (!settled) {
+        return set_limit(s) ? "The grid filled the memory before the tolerance was met; loosen --tol."
+                            : "The samples ran out before the tolerance was met; raise --max-samples or loosen --tol.";
+    }
+    if (stuck) {
+        return "The highest level does not resolve the integrand; split the box at a jump, kink or singularity.";
+    }
+    estimate->outcome = met && !saw_nothing(s) ? FCCS_CONVERGED : FCCS_ROUNDOFF;
+    if (met) {
+        return saw_nothing(s) ? "An integrand was zero at every sample, which cannot rule out a narrow peak; give "
+                                "--abs-tol to accept it, or raise --probes."
+                              : "";
+    }
+    if (floored) {
+        return ""; /* the problem knows its own floor, and explains it */
+    }
+    return zero ? "A result is zero to within round-off, so no relative tolerance can be met; give --abs-tol."
+                : "Round-off in the samples is above the tolerance; loosen --tol.";
+}
+
+static fccs_status lead(void *context, fccs_error *error)
+{
+    fccs_adaptive *s = context;
+    fccs_work *work = s->work;
+    const fccs_problem *problem = work->problem;
+    const uint64_t opening = fccs_plan_probes(s) + 4 * problem->dim + 1;
+    const double probe_doubles = (double)s->probes.count * (double)problem->dim;
+    bool complete = true;
+    bool settled = false;
+
+    FCCS_TRY(fccs_spectrum_init(&s->spectrum, work, error));
+    FCCS_TRY(fccs_work_claim(
+        work, 8 * (probe_doubles + 5 * (double)opening * (double)work->lanes) + 200 * (double)s->spectrum.tone_count,
+        error));
+    if (work->engine->dry_run) {
+        work->estimate->samples = opening;
+        work->engine->samples += opening;
+        return FCCS_OK;
+    }
+    s->bands = (fccs_bands){.work = work, .spectrum = &s->spectrum};
+    s->hierarchy = (fccs_hierarchy){.set = &s->set, .line = &work->line, .lanes = work->lanes};
+    s->accounts = FCCS_NEW(&work->arena, fccs_account, problem->integral_count);
+    s->open_errors = FCCS_NEW(&work->arena, double, problem->integral_count);
+    s->stuck_errors = FCCS_NEW(&work->arena, double, problem->integral_count);
+    s->fixed_errors = FCCS_NEW(&work->arena, double, problem->integral_count);
+    if (work->arena.failed || !fccs_index_set_init(&s->set, problem->dim, FCCS_FIRST_MIDPOINT)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    FCCS_TRY(open_grid(s, &complete, error));
+    FCCS_TRY(iterate(s, &complete, &settled, error));
+    if (complete) {
+        snprintf(work->estimate->note, sizeof work->estimate->note, "%s", conclude(s, settled));
+    }
+    return fccs_record_members(work, &s->set, s->block_count, error);
+}
 
 fccs_status fccs_drive_adaptive(fccs_work *work, fccs_error *error)
 {
-    return fccs_drive_greedy(work, error);
+    fccs_adaptive s = {.work = work};
+    const fccs_status prepared = fccs_fetcher_init(&s.fetcher, work) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+    const fccs_worker worker = fccs_fetcher_worker(&s.fetcher);
+    const fccs_status status = fccs_work_lead(work, prepared, &worker, lead, &s, error);
+
+    free(s.blocks);
+    free(s.open);
+    free(s.scratch);
+    free(s.bands.scratch);
+    fccs_hierarchy_free(&s.hierarchy);
+    fccs_index_set_free(&s.set);
+    fccs_fetcher_free(&s.fetcher);
+    fccs_spectrum_free(&s.spectrum);
+    return status;
 }

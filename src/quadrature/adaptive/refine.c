@@ -1,0 +1,249 @@
+/* Decides whether the results are settled, and if not, which blocks to expand. */
+#include "base/error.h"
+#include "quadrature/adaptive/state.h"
+
+#include <stdlib.h>
+
+#define JITTER_MARGIN 3.0
+/* A round aims below the goal, since the blocks it samples bring errors of their own. */
+#define AIM 0.4
+/* A block this much larger than a parent is not what the parent predicted. */
+#define ANOMALY 2.0
+
+enum {
+    LEAST_ROUND = 256, /* nodes that a round may add however small the grid */
+    BUCKETS = 256      /* of half an octave each, below the best score */
+};
+
+struct fccs_link {
+    struct fccs_link *next;
+    uint32_t dim;
+};
+
+/* Also drops the expanded blocks from the open list. Returns whether a surprise is open. */
+static bool total_errors(fccs_adaptive *s)
+{
+    const size_t integrals = s->work->problem->integral_count;
+    bool surprise = false;
+    size_t kept = 0;
+
+    memset(s->open_errors, 0, integrals * sizeof *s->open_errors);
+    memset(s->stuck_errors, 0, integrals * sizeof *s->stuck_errors);
+    for (size_t o = 0; o < s->open_count; o++) {
+        const fccs_block *block = &s->blocks[s->open[o]];
+        if (!block->expanded) {
+            double *errors = block->stuck ? s->stuck_errors : s->open_errors;
+            const double *indicators = fccs_block_indicators(s, block);
+            for (size_t n = 0; n < integrals; n++) {
+                errors[n] += indicators[n];
+            }
+            surprise = surprise || (block->surprise && !block->stuck);
+            s->open[kept++] = s->open[o];
+        }
+    }
+    s->open_count = kept;
+    for (size_t n = 0; n < integrals; n++) {
+        fccs_account *account = &s->accounts[n];
+        s->fixed_errors[n] = account->quiet + JITTER_MARGIN * account->jitter + s->stuck_errors[n];
+        s->work->errors[n] = fccs_min(s->open_errors[n] + s->fixed_errors[n] + account->doubt, DBL_MAX);
+        account->goal = INFINITY;
+        account->wanted = false;
+    }
+    return surprise;
+}
+
+static bool set_goals(fccs_adaptive *s, const fccs_reading *reading)
+{
+    const double size = fccs_modulus(reading->value);
+    const double tolerance = fccs_tolerance(s->work->method, size);
+    const double fixed = reading->floor + fccs_reading_error(reading, s->fixed_errors);
+    const double open = fccs_reading_error(reading, s->open_errors);
+    /* If the tolerance is out of reach, the best value is the one whose error is mostly beyond help. */
+    double goal = fixed < tolerance ? fccs_max(tolerance - fixed, 0.01 * fixed) : 0.5 * fixed;
+    const bool settled = open <= goal;
+
+    /* While the value is uncertain, the tolerance may be as wide as this. */
+    if (!settled) {
+        goal = fccs_min(fccs_max(goal, fccs_tolerance(s->work->method, size + open) - fixed), open);
+    }
+    for (size_t n = 0; n < reading->inputs; n++) {
+        fccs_account *account = &s->accounts[reading->integral[n]];
+        if (reading->sensitivity[n] > 0) {
+            const double share = goal / ((double)reading->inputs * reading->sensitivity[n]);
+            account->goal = fccs_min(account->goal, fccs_min(fccs_max(share, DBL_MIN), DBL_MAX));
+            account->wanted = account->wanted || !settled;
+        }
+    }
+    return settled;
+}
+
+bool fccs_assess(fccs_adaptive *s)
+{
+    bool settled = !total_errors(s);
+
+    fccs_work_read(s->work);
+    for (size_t r = 0; r < s->work->problem->result_count; r++) {
+        settled = set_goals(s, &s->work->readings[r]) && settled;
+    }
+    return settled;
+}
+
+static double priority(const fccs_adaptive *s, uint32_t member, bool wanted_only)
+{
+    const double *indicators = fccs_block_indicators(s, &s->blocks[member]);
+    double largest = 0;
+
+    for (size_t n = 0; n < s->work->problem->integral_count; n++) {
+        if (s->accounts[n].wanted || !wanted_only) {
+            largest = fccs_max(largest, indicators[n] / s->accounts[n].goal);
+        }
+    }
+    return fccs_min(largest, DBL_MAX);
+}
+
+/* Samples the block above `member` in `dim` if those beside it, above each of `parents`, are all expanded. */
+static bool offer(fccs_adaptive *s, uint32_t member, uint32_t dim, size_t count, const uint32_t *parents)
+{
+    for (size_t p = 0; p < count; p++) {
+        const uint32_t beside = fccs_index_set_child(&s->set, parents[p], dim);
+        if (beside >= s->block_count || !s->blocks[beside].expanded) {
+            return true;
+        }
+    }
+    return fccs_index_set_grow(&s->set, member, dim) != FCCS_ABSENT;
+}
+
+static void link_to_parents(fccs_adaptive *s, const fccs_member *m)
+{
+    struct fccs_link *links = fccs_arena_take(&s->work->arena, m->active, sizeof *links);
+
+    for (size_t a = 0; a < m->active && links != NULL; a++) {
+        fccs_block *parent = &s->blocks[m->parents[a]];
+        links[a] = (struct fccs_link){parent->children, m->axes[a].dim};
+        parent->children = &links[a];
+        parent->child_count++;
+    }
+}
+
+/* A block waits until all below it are expanded, as each of those then answers for it in the error. But a parent that
+ * is much smaller than this block answers for nothing, as when f vanishes on the axes, and is not waited for. */
+static void expand(fccs_adaptive *s, uint32_t member)
+{
+    const fccs_member m = s->set.members[member];
+    const double own = priority(s, member, false);
+    uint32_t parents[FCCS_MAX_AXES];
+    size_t count = 0;
+    bool fits = true;
+
+    for (size_t a = 0; a < m.active; a++) {
+        s->blocks[member].stuck = s->blocks[member].stuck || m.axes[a].level == FCCS_MAX_LEVEL;
+        if (m.parents[a] == 0 || (!s->blocks[member].surprise && own <= ANOMALY * priority(s, m.parents[a], false))) {
+            /* The parent with the fewest expanded children goes first: only their dimensions can qualify. */
+            const bool first = count == 0 || s->blocks[m.parents[a]].child_count < s->blocks[parents[0]].child_count;
+            parents[count] = first && count > 0 ? parents[0] : m.parents[a];
+            parents[first ? 0 : count] = m.parents[a];
+            count++;
+        }
+    }
+    if (s->blocks[member].stuck) {
+        return;
+    }
+    s->blocks[member].expanded = true;
+    link_to_parents(s, &m);
+    for (uint32_t j = 0; count == 0 && j < s->set.dim && fits; j++) {
+        fits = offer(s, member, j, 0, NULL);
+    }
+    for (struct fccs_link *l = count > 0 ? s->blocks[parents[0]].children : NULL; l != NULL && fits; l = l->next) {
+        fits = offer(s, member, l->dim, count - 1, parents + 1);
+    }
+    s->blocks[member].expanded = fits;
+    s->exhausted = !fits;
+}
+
+/* Orders the open blocks of positive score, best first to within half an octave, in linear time. Returns how many. */
+static size_t rank_blocks(const fccs_adaptive *s, const double *scores, uint32_t *order)
+{
+    size_t starts[BUCKETS + 1] = {0};
+    double best = 0;
+
+    for (size_t o = 0; o < s->open_count; o++) {
+        best = fccs_max(best, scores[o]);
+    }
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t o = 0; o < s->open_count; o++) {
+            uint64_t bits[2];
+            memcpy(bits, (double[]){best, scores[o]}, sizeof bits);
+            const size_t bucket = fccs_min_size((bits[0] - bits[1]) >> 51, BUCKETS - 1);
+            if (scores[o] > 0 && pass == 0) {
+                starts[bucket + 1]++;
+            } else if (scores[o] > 0) {
+                order[starts[bucket]++] = s->open[o];
+            }
+        }
+        for (size_t b = 0; b < BUCKETS && pass == 0; b++) {
+            starts[b + 1] += starts[b];
+        }
+    }
+    return starts[BUCKETS];
+}
+
+/* Whether the block holds error that a wanted integral has still to lose; if so it is taken off. */
+static bool needed(fccs_adaptive *s, uint32_t member)
+{
+    const double *indicators = fccs_block_indicators(s, &s->blocks[member]);
+    const size_t integrals = s->work->problem->integral_count;
+    const double least = 0.05 * priority(s, member, true);
+    bool need = s->blocks[member].surprise;
+
+    for (size_t n = 0; n < integrals && !need; n++) {
+        const fccs_account *account = &s->accounts[n];
+        need = account->wanted && s->open_errors[n] > AIM * account->goal && indicators[n] >= least * account->goal;
+    }
+    for (size_t n = 0; n < integrals && need; n++) {
+        s->open_errors[n] -= indicators[n];
+    }
+    return need;
+}
+
+/* By one channel's surpluses, or with `channel` past the last, by indicator for each node. */
+static fccs_status expand_best(fccs_adaptive *s, size_t channel, fccs_error *error)
+{
+    const bool weighted = channel >= s->work->problem->channel_count;
+    const uint64_t limit = s->set.nodes + fccs_max_size(LEAST_ROUND, weighted ? s->set.nodes : s->set.nodes / 4);
+    uint32_t *order = malloc((s->open_count + 1) * sizeof *order);
+
+    if (order == NULL || !FCCS_RESERVE(s->scratch, s->scratch_capacity, s->open_count)) {
+        free(order);
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    for (size_t o = 0; o < s->open_count; o++) {
+        const fccs_block *block = &s->blocks[s->open[o]];
+        double score = 0;
+        if (weighted) {
+            score = priority(s, s->open[o], true) / s->set.members[s->open[o]].nodes;
+            score = block->surprise ? fccs_max(score, 1) : score;
+        } else if (block->numbers[channel] > 100 * fccs_sample_noise(s, channel, s->work->peaks[channel])) {
+            score = block->numbers[channel];
+        }
+        s->scratch[o] = block->stuck || block->expanded ? 0 : score;
+    }
+    const size_t count = rank_blocks(s, s->scratch, order);
+    for (size_t n = 0; n < count && s->set.nodes < limit && !s->exhausted; n++) {
+        if (!weighted || needed(s, order[n])) {
+            expand(s, order[n]);
+        }
+    }
+    s->exhausted = s->exhausted || count == 0;
+    free(order);
+    return s->work->arena.failed || s->set.arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
+}
+
+fccs_status fccs_refine(fccs_adaptive *s, fccs_error *error)
+{
+    return expand_best(s, SIZE_MAX, error);
+}
+
+fccs_status fccs_refine_channel(fccs_adaptive *s, size_t channel, fccs_error *error)
+{
+    return expand_best(s, channel, error);
+}

@@ -1,0 +1,171 @@
+/* The default adaptive rule's state on rank 0, and the steps that driver.c takes on it. docs/method.md gives the
+ * reasoning in full.
+ *
+ * Every sampled block counts in the value. A block is open until it is expanded, which samples the blocks above it; the
+ * indicators of the open blocks stand for all that is not sampled. Points off the grid test that claim. */
+#ifndef FCCS_QUADRATURE_ADAPTIVE_STATE_H
+#define FCCS_QUADRATURE_ADAPTIVE_STATE_H
+
+#include "quadrature/adaptive/bands.h"
+#include "quadrature/adaptive/fetch.h"
+#include "quadrature/adaptive/interpolant.h"
+
+typedef struct {
+    /* For each channel its largest surplus, then for each channel the largest value that went into it, then for each
+     * integral its indicator. */
+    double *numbers;
+    struct fccs_link *children; /* the dimensions in which the block above is expanded */
+    uint32_t child_count;
+    bool expanded;
+    bool stuck;    /* open, but at the highest level */
+    bool surprise; /* far larger than all its parents: expanded whatever its indicator */
+} fccs_block;
+
+/* What the points off the grid show of one channel. */
+typedef struct {
+    bool counts;    /* it is in some term */
+    double typical; /* the mean modulus */
+    double scale;   /* the modulus at which it would match the largest term of its integral, or its own if larger */
+    /* [2 j + parity]: the even and the odd surplus of level 2 along dimension j, away from the centre, and the same
+     * relative to the values there. */
+    double *effects;
+    double *shares;
+} fccs_survey;
+
+/* A Latin hypercube of probes, and a few bases that are each varied in every dimension in turn: reflected, and moved to
+ * the centre. */
+typedef struct {
+    size_t count;
+    size_t bases;
+    double *points;      /* dim x count */
+    double *base_points; /* bases x dim */
+    double *values;      /* count x lanes */
+    double *base_values; /* bases x lanes */
+    double *parts;       /* bases x dim x parity x lanes: the even and odd part of f along the dimension */
+    /* The same of the interpolant of the first `fitted` blocks. */
+    fccs_spots *fits;
+    double *part_fits;
+    size_t fitted;
+} fccs_probes;
+
+/* A point at which the interpolant errs by more than the open blocks explain. */
+typedef struct {
+    size_t point; /* a probe, or a base if there is a `dim` */
+    uint32_t dim; /* FCCS_ABSENT, or the dimension whose even or odd part disagrees */
+    int parity;
+    size_t channel;
+    double residual;
+} fccs_alarm;
+
+enum {
+    FCCS_MOST_ALARMS = 64
+};
+
+/* One integral's account. */
+typedef struct {
+    fccs_complex lost; /* the rounding errors of its sum */
+    double quiet;      /* bounds on the blocks that are down to round-off, and the round-off of the weights */
+    double jitter;     /* the samples' round-off, added in squares */
+    double doubt;      /* what unexplained probes could be worth */
+    double goal;       /* for its open error */
+    bool wanted;       /* a result that needs it is not settled */
+} fccs_account;
+
+typedef struct {
+    fccs_work *work;
+    fccs_spectrum spectrum;
+    fccs_bands bands;
+    fccs_fetcher fetcher;
+    fccs_index_set set;
+    fccs_hierarchy hierarchy;
+    fccs_probes probes;
+    fccs_survey *surveys; /* by channel */
+
+    fccs_block *blocks; /* the members that are sampled */
+    size_t block_count;
+    size_t block_capacity;
+    uint32_t *open;
+    size_t open_count;
+    size_t open_capacity;
+    bool exhausted; /* the set cannot grow */
+
+    fccs_account *accounts;
+    double *open_errors; /* by integral, as are the next two */
+    double *stuck_errors;
+    double *fixed_errors;
+
+    double *means; /* for each wave, the product of the level-1 weights */
+    double *gains; /* for each term, the same with what each dimension's higher levels may add */
+    double *scratch;
+    size_t scratch_capacity;
+
+    fccs_alarm alarms[FCCS_MOST_ALARMS];
+    size_t alarm_count;
+} fccs_adaptive;
+
+static inline double *fccs_block_indicators(const fccs_adaptive *state, const fccs_block *block)
+{
+    return block->numbers + 2 * state->work->problem->channel_count;
+}
+
+/* A modulus to within a factor of sqrt 2, from above. */
+static inline double fccs_channel_size(const double *point, size_t parts, size_t channel)
+{
+    return parts == 1 ? fabs(point[channel]) : fabs(point[2 * channel]) + fabs(point[2 * channel + 1]);
+}
+
+/* The round-off in one sample of a channel, where its values reach `magnitude`. */
+static inline double fccs_sample_noise(const fccs_adaptive *state, size_t channel, double magnitude)
+{
+    const fccs_survey *survey = &state->surveys[channel];
+
+    return DBL_EPSILON * fccs_max(magnitude, survey->typical) + state->work->problem->noise * survey->scale;
+}
+
+/* measure.c. Both are false when memory runs out. */
+
+/* After the survey. */
+bool fccs_prepare_gains(fccs_adaptive *state);
+/* Adds the next member, whose surpluses are ready, to the integrals and opens it. */
+bool fccs_measure(fccs_adaptive *state);
+
+/* refine.c */
+
+/* Totals the errors, writes the estimate and sets the goals. True if more blocks would help no result. */
+bool fccs_assess(fccs_adaptive *state);
+/* Expands the blocks that keep the wanted integrals from their goals, at most doubling the grid. */
+fccs_status fccs_refine(fccs_adaptive *state, fccs_error *error);
+/* Expands the blocks with a channel's largest surpluses, whatever their weights. */
+fccs_status fccs_refine_channel(fccs_adaptive *state, size_t channel, fccs_error *error);
+
+/* survey.c */
+
+/* Chooses the numbers of probes and bases, none if the budget is too small, and returns the samples they take. */
+uint64_t fccs_plan_probes(fccs_adaptive *state);
+/* Samples them, and fills the surveys. */
+fccs_status fccs_survey_channels(fccs_adaptive *state, bool *complete, fccs_error *error);
+
+/* check.c */
+
+/* The open blocks' surpluses in one channel, which bound the interpolant's error if nothing is hidden. */
+typedef struct {
+    double sum;
+    double length;
+} fccs_cover;
+
+void fccs_cover_add(fccs_cover *cover, double size);
+/* The even and odd part along one of its axes of an open block's surpluses. */
+void fccs_block_parts(const fccs_adaptive *state, uint32_t member, size_t axis, size_t channel, double parts[2]);
+/* The largest residual that raises no alarm, where the channel's value is `magnitude`. `own` is the sum of the open
+ * blocks' parts along the alarm's dimension, if it has one. */
+double fccs_explained(const fccs_adaptive *state, const fccs_alarm *alarm, fccs_cover cover, double own,
+                      double magnitude);
+/* Compares the interpolant with every probe, and sets the alarms and the integrals' doubts. */
+fccs_status fccs_check(fccs_adaptive *state, fccs_error *error);
+
+/* locate.c */
+
+/* Finds the dimensions behind the alarms, and adds the blocks that would show them. */
+fccs_status fccs_chase(fccs_adaptive *state, bool *complete, fccs_error *error);
+
+#endif
