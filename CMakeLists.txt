@@ -48,11 +48,10 @@ target_link_libraries(fccs_objects PRIVATE fccs_settings)
 # The public API alone.
 add_library(fccs_shared SHARED $<TARGET_OBJECTS:fccs_objects>)
 add_library(fccs::fccs ALIAS fccs_shared)
-set_target_properties(fccs_shared PROPERTIES
-  OUTPUT_NAME fccs
-  EXPORT_NAME fccs
-  VERSION ${PROJECT_VERSION}
-  SOVERSION ${PROJECT_VERSION_MAJOR})
+set_target_properties(fccs_shared PROPERTIES OUTPUT_NAME fccs EXPORT_NAME fccs)
+if(NOT (top_level AND SKBUILD)) # A wheel cannot hold the links to a versioned file.
+  set_target_properties(fccs_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()
 target_include_directories(fccs_shared INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
 target_link_libraries(fccs_shared PRIVATE "$<BUILD_INTERFACE:fccs_settings>")
 target_link_options(fccs_shared PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
@@ -69,6 +68,12 @@ if(FCCS_PROGRAM AND program_sources)
   target_link_libraries(fccs PRIVATE fccs_internal)
 endif()
 
+if(top_level)
+  add_subdirectory(src/python python)
+endif()
+if(FCCS_INSTALL)
+  include(FccsInstall)
+endif()
 if(FCCS_TESTS)
   enable_testing()
   add_subdirectory(tests)

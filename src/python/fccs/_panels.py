@@ -1,0 +1,173 @@
+"""The four kinds of picture. Each function lists the panels of its kind that a record has the data for."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, NullFormatter
+from numpy.typing import NDArray
+
+from fccs._record import Record, Stage
+from fccs._result import FUNCTIONALS, REAL_QUANTITIES, Result
+
+Panel = Callable[[Axes], None]
+Item = TypeVar("Item")
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+SYMBOLS = {"mean": "E[u]", "square": "E[u²]", "intensity": "E[|u|²]", "variance": "Var[u]", "l2": "l2", "h1": "h1"}
+MAX_FIELDS = 4
+MAX_MARKERS = 40
+
+
+def field(record: Record, chosen: Sequence[int]) -> list[Panel]:
+    """A panel for each quantity and chosen wavenumber. With the mean, the variance is a band around it."""
+    if record.x is None or record.x.size < 2:
+        return []
+    names = [name for name in record.quantities if name not in FUNCTIONALS]
+    if {"mean", "variance"} <= set(names):
+        names.remove("variance")
+    return [
+        functools.partial(_draw_field, record, name, row)
+        for row in _spread(chosen, MAX_FIELDS)
+        for name in names
+        if np.isfinite(_table(record[name])[0][row]).any()
+    ]
+
+
+def against_k(record: Record, column: int) -> list[Panel]:
+    """The size and the error of every output, or of every quantity at the position numbered `column`."""
+    if record.k.size < 2 or not np.isfinite(record.values).any():
+        return []
+    return [functools.partial(_draw_against_k, record, column)]
+
+
+def convergence(record: Record, chosen: Sequence[int]) -> list[Panel]:
+    stages = [(label, stage) for label, stage in _stages(record, chosen) if _visible(stage.error).any()]
+    return [functools.partial(_draw_convergence, _spread(stages, len(COLOURS)))] if stages else []
+
+
+def refinement(record: Record, chosen: Sequence[int]) -> list[Panel]:
+    stages = [(label, stage) for label, stage in _stages(record, chosen) if stage.top_levels.size]
+    return [functools.partial(_draw_refinement, _spread(stages, len(COLOURS)))] if stages else []
+
+
+def _spread(items: Sequence[Item], most: int) -> list[Item]:
+    """At most `most` items, evenly from first to last."""
+    return [items[round(place)] for place in np.linspace(0, len(items) - 1, min(most, len(items)))]
+
+
+def _table(result: Result) -> tuple[NDArray[Any], NDArray[np.float64]]:
+    """Values and errors with a row for each wavenumber."""
+    return result.values.reshape(result.k.size, -1), result.errors.reshape(result.k.size, -1)
+
+
+def _visible(numbers: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Which numbers a logarithmic axis can show."""
+    return np.isfinite(numbers) & (numbers > 0)
+
+
+def _marker(count: int) -> str:
+    return "o" if count <= MAX_MARKERS else ""
+
+
+def _stages(record: Record, chosen: Sequence[int]) -> list[tuple[str, Stage]]:
+    """The file does not label stages. A finished run with as many as it has wavenumbers has one for each."""
+    if record.quantities and len(record.stages) == record.k.size and record.status != "interrupted":
+        return [(f"k = {record.k.flat[row]:g}", record.stages[row]) for row in chosen]
+    several = len(record.stages) > 1
+    return [(f"stage {n}" if several else "", stage) for n, stage in enumerate(record.stages)]
+
+
+def _legend(axes: Axes, **where: Any) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(**where)
+
+
+def _draw_field(record: Record, name: str, row: int, axes: Axes) -> None:
+    assert record.x is not None
+    order = np.argsort(record.x)
+    x, values = record.x[order], _table(record[name])[0][row, order]
+    symbol = SYMBOLS.get(name, name)
+    if name in REAL_QUANTITIES:
+        axes.plot(x, values.real, marker=_marker(x.size))
+    else:
+        axes.plot(x, values.real, marker=_marker(x.size), label=f"Re {symbol}", zorder=3)
+        axes.plot(x, values.imag, marker=_marker(x.size), label=f"Im {symbol}", linewidth=0.9, linestyle="--")
+    if name == "mean" and "variance" in record.quantities:
+        deviation = np.sqrt(np.maximum(_table(record["variance"])[0][row, order].real, 0))
+        band = values.real - deviation, values.real + deviation
+        axes.fill_between(x, *band, alpha=0.2, linewidth=0, label="± standard deviation of u")
+    axes.margins(x=0)
+    axes.set(xlabel="x", title=f"{symbol} at k = {record.k.flat[row]:g}")
+    _legend(axes, ncol=3, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+
+
+def _series(record: Record, column: int) -> list[tuple[str, NDArray[Any], NDArray[np.float64]]]:
+    """The label, the values and the errors of each curve against k."""
+    if not record.quantities:
+        values, errors = _table(record)
+        outputs = range(values.shape[1])
+        labels = [f"output {n}" if len(outputs) > 1 else "|integral|" for n in outputs]
+        return [(labels[n], values[:, n], errors[:, n]) for n in _spread(outputs, len(COLOURS))]
+    series = []
+    for name in record.quantities:
+        values, errors = _table(record[name])
+        n = 0 if name in FUNCTIONALS else column
+        series.append((SYMBOLS.get(name, name), values[:, n], errors[:, n]))
+    return series
+
+
+def _draw_against_k(record: Record, column: int, axes: Axes) -> None:
+    order = np.argsort(record.k)
+    k = record.k[order]
+    series = _series(record, column)
+    for label, values, errors in series:
+        (line,) = axes.plot(k, np.abs(values[order]), marker=_marker(k.size), label=label)
+        axes.plot(k, errors[order], color=line.get_color(), linestyle=":", linewidth=1)
+    axes.plot([], [], color="grey", linestyle=":", linewidth=1, label="error estimate")
+    # Evenly spaced wavenumbers read best on a linear axis, however wide their range.
+    if k[0] > 0 and np.median(k) < (k[0] + k[-1]) / 4:
+        axes.set_xscale("log")
+    if any(_visible(np.abs(values)).any() for _, values, _ in series):
+        axes.set_yscale("log", nonpositive="mask")
+    where = "" if record.x is None else f" at x = {record.x.flat[column]:g}"
+    axes.set(xlabel="wavenumber k", ylabel="absolute value", title=f"Results{where}")
+    _legend(axes, ncol=2)
+
+
+def _draw_convergence(stages: list[tuple[str, Stage]], axes: Axes) -> None:
+    has_tolerance = False
+    for label, stage in stages:
+        shown = _visible(stage.error) & (stage.samples > 0)
+        samples, error, excess = stage.samples[shown], stage.error[shown], stage.excess[shown]
+        (line,) = axes.loglog(samples, error, marker=_marker(samples.size), label=label)
+        if _visible(excess[-1:]).any():
+            axes.axhline(error[-1] / excess[-1], color=line.get_color(), linestyle=":", linewidth=1)
+            has_tolerance = True
+    if has_tolerance:
+        axes.plot([], [], color="grey", linestyle=":", linewidth=1, label="tolerance")
+    if np.divide(*axes.get_xlim()) < 0.1:
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set(xlabel="samples", ylabel="error estimate", title="Convergence")
+    _legend(axes)
+
+
+def _draw_refinement(stages: list[tuple[str, Stage]], axes: Axes) -> None:
+    dim = stages[0][1].top_levels.size
+    dimensions = np.arange(1, dim + 1)
+    width = 0.8 / len(stages)
+    for n, (label, stage) in enumerate(stages):
+        if dim <= MAX_MARKERS:
+            axes.bar(dimensions - 0.4 + (n + 0.5) * width, stage.top_levels, width, label=label)
+        else:
+            axes.semilogx(dimensions, stage.top_levels, drawstyle="steps-mid", label=label)
+    if dim <= MAX_MARKERS:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.set_xlim(0.4, dim + 0.6)
+        axes.grid(axis="x", visible=False)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="dimension", ylabel="highest level", title="Refinement", ylim=(0, None))
+    _legend(axes)

@@ -1,0 +1,103 @@
+"""The numbers of a run, and how they are arranged."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+FUNCTIONALS = ("l2", "h1")
+REAL_QUANTITIES = ("intensity", "variance")
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The axes of the results. One that was given as a number, not a list, has the shape ()."""
+
+    k: NDArray[np.float64]
+    outputs: tuple[int, ...] = ()
+    quantities: tuple[str, ...] = ()
+    x: NDArray[np.float64] | None = None
+
+    def shape(self, quantity: str | None) -> tuple[int, ...]:
+        """Of the results of one quantity, or of an integral, at one wavenumber."""
+        return self.outputs if self.x is None or quantity in FUNCTIONALS else self.x.shape
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """`value` and `error` have the shape of k followed by that of the outputs or of x.
+
+    `values` and `errors` are flat, in the order of the command's JSON. A Helmholtz result with several quantities is
+    indexed by name: `result["variance"].value`.
+    """
+
+    layout: Layout
+    values: NDArray[np.complex128]
+    errors: NDArray[np.float64]
+    status: str
+    samples: int
+    seconds: float
+    notes: tuple[str, ...]
+    grid_points: tuple[int, ...] | None
+
+    @property
+    def ok(self) -> bool:
+        """Whether the run did what was asked: met the tolerance, applied the fixed rule, or counted its nodes."""
+        return self.status in ("converged", "fixed", "dry-run")
+
+    @property
+    def headline(self) -> str:
+        verdict = self.status if self.ok else f"NOT CONVERGED ({self.status})"
+        return f"{verdict}, {self.samples:,} samples"
+
+    @property
+    def k(self) -> NDArray[np.float64]:
+        return self.layout.k
+
+    @property
+    def x(self) -> NDArray[np.float64] | None:
+        return self.layout.x
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        return self.layout.quantities
+
+    @property
+    def value(self) -> Any:
+        """A number or an array: real for intensity and variance, otherwise complex."""
+        return self._shaped(self.values.real if self._quantity() in REAL_QUANTITIES else self.values)
+
+    @property
+    def error(self) -> Any:
+        """Estimates the absolute error of each value."""
+        return self._shaped(self.errors)
+
+    def __getitem__(self, quantity: str) -> "Result":
+        if quantity not in self.quantities:
+            raise KeyError(f"{quantity!r} is not among this result's quantities, {self.quantities}")
+        sizes = [math.prod(self.layout.shape(name)) for name in self.quantities]
+        owners = np.repeat(np.arange(len(sizes)), sizes)
+        chosen = np.tile(owners == self.quantities.index(quantity), self.k.size)
+        layout = dataclasses.replace(self.layout, quantities=(quantity,))
+        return dataclasses.replace(self, layout=layout, values=self.values[chosen], errors=self.errors[chosen])
+
+    def __repr__(self) -> str:
+        lines = [self.headline]
+        for name, part in [(name, self[name]) for name in self.quantities] or [("value", self)]:
+            if part.values.size == 1:
+                lines.append(f"{name}: {np.ravel(part.value)[0]} +- {part.errors[0]:.1e}")
+            else:
+                lines.append(f"{name}: shape {part.value.shape}, errors up to {part.errors.max():.1e}")
+        return "\n".join([*lines, *self.notes])
+
+    def _quantity(self) -> str | None:
+        if len(self.quantities) > 1:
+            raise ValueError(f"this result has several quantities; choose one, as in result[{self.quantities[0]!r}]")
+        return self.quantities[0] if self.quantities else None
+
+    def _shaped(self, flat: NDArray[Any]) -> Any:
+        shaped = flat.reshape(self.k.shape + self.layout.shape(self._quantity()))
+        return shaped if shaped.ndim else shaped.item()

@@ -1,0 +1,121 @@
+"""fccs.integrate, against closed forms."""
+
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import fccs
+
+pytestmark = pytest.mark.unsanitized
+
+
+def exponential(y):
+    return np.exp(y.sum(axis=1))
+
+
+def truth(rates, lower=-1, upper=1):
+    """The integral of exp(rates.y) over a box."""
+    rates = np.asarray(rates)
+    return np.prod((np.exp(rates * upper) - np.exp(rates * lower)) / rates)
+
+
+def test_a_number_in_gives_a_number_out():
+    result = fccs.integrate(exponential, k=100, a=[1, 0.5], tol=1e-10)
+    assert (result.status, type(result.value), type(result.error)) == ("converged", complex, float)
+    assert abs(result.value - truth([1 + 100j, 1 + 50j])) <= result.error <= 1e-10 * abs(result.value)
+
+
+def test_axes_are_wavenumbers_then_outputs():
+    k, rates, box = [0, 7, 300], np.array([[1, 0.5j], [0.3, -1]]), np.array([[0, 1], [2, -1]])
+    result = fccs.integrate(lambda y: np.exp(y @ rates.T), k=k, a=[1, -2], box=box)
+    expected = [[truth(row + 1j * w * np.array([1, -2]), *box.T) for row in rates] for w in k]
+    np.testing.assert_allclose(result.value, expected, rtol=1e-8)
+    assert result.error.shape == (3, 2)
+    assert fccs.integrate(exponential, k=[5], a=1, dim=2).value.shape == (1,)
+
+
+def test_mean_and_a_plain_integral():
+    assert fccs.integrate(exponential, dim=3, box=(0, 2), mean=True).value == pytest.approx(truth([1] * 3, 0, 2) / 8)
+
+
+@pytest.mark.parametrize("rule", [{"level": 7}, {"rule": "gauss", "points": [12, 14]}, {"rule": "gauss", "points": 12}])
+def test_fixed_rules_sample_what_they_count(rule):
+    batches = []
+
+    def keeping(y):
+        batches.append(y)
+        return exponential(y)
+
+    result = fccs.integrate(keeping, k=2, a=[1, 1], outputs=1, **rule)
+    assert result.status == "fixed"
+    assert result.value == pytest.approx(truth([1 + 2j] * 2), rel=1e-7)
+    assert len(np.unique(np.concatenate(batches), axis=0)) == result.samples
+    assert fccs.integrate(None, k=2, a=[1, 1], outputs=1, dry_run=True, **rule).samples == result.samples
+
+
+def test_an_unmet_tolerance_raises_with_the_best_value():
+    def kink(y):
+        return abs(y[:, 0] - 0.3)
+
+    with pytest.raises(fccs.NotConvergedError, match=r"NOT CONVERGED \(budget\)") as caught:
+        fccs.integrate(kink, dim=1, max_samples=1e3)
+    result = pickle.loads(pickle.dumps(caught.value)).result
+    assert not result.ok
+    assert abs(result.value - 1.09) <= result.error
+    assert fccs.integrate(kink, dim=1, max_samples=1e3, check=False).value == result.value
+
+
+@pytest.mark.parametrize(
+    ("f", "kind", "message"),
+    [
+        (lambda y: np.exp(y.sum()), fccs.InputError, "each row is a point"),
+        (lambda y: y[0], fccs.InputError, "each row is a point"),
+        (lambda y: np.array([y[:, 0], y[:, 1]]), fccs.InputError, "each row is a point"),
+        (lambda y: y[:1, 0], fccs.InputError, "each row is a point"),
+        (lambda y: None, TypeError, "not NoneType"),
+        (lambda y: np.where(y[:, 0] == 1, np.inf, 0), fccs.Error, "finite"),
+        (lambda y: np.ma.masked_less(y[:, 0], 0), fccs.Error, "finite"),
+    ],
+)
+def test_a_wrong_answer_from_f_is_named(f, kind, message):
+    with pytest.raises(kind, match=message):
+        fccs.integrate(f, dim=2)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "kind", "message"),
+    [
+        ({"dim": None}, fccs.InputError, "give dim"),
+        ({"dim": 10**12}, fccs.InputError, "must be from 1 to"),
+        ({"k": 1}, fccs.InputError, "both k and a"),
+        ({"k": 1, "a": [1, 2, 3]}, fccs.InputError, "2 by dim but 3 by a"),
+        ({"k": 1j, "a": 1}, TypeError, "k must be real"),
+        ({"k": [[1]], "a": 1}, fccs.InputError, "k has shape"),
+        ({"box": (0, 1, 2)}, fccs.InputError, "box has shape"),
+        ({"tolerance": 1e-3, "toll": 1}, TypeError, "unknown keyword 'tolerance'"),
+        ({"toll": 1e-3}, TypeError, "did you mean 'tol'"),
+        ({"tol": -1}, fccs.InputError, "tol"),
+        ({"tol": 1e-3, "level": 3}, fccs.InputError, "adaptive rule"),
+        ({"level": 2.5}, TypeError, "whole number"),
+        ({"level": 99}, fccs.InputError, "level"),
+        ({"max_samples": -1}, fccs.InputError, "too small"),
+        ({"rule": "simpson"}, fccs.InputError, "sparse, gauss, lattice"),
+        ({"output": "a\0b.h5"}, fccs.InputError, "null"),
+        ({"output": "run.h5", "resume": True}, fccs.InputError, "resume needs name"),
+        ({"comm": 2}, TypeError, "mpi4py"),
+    ],
+)
+def test_bad_input_is_refused(keywords, kind, message):
+    with pytest.raises(kind, match=message):
+        fccs.integrate(exponential, **{"dim": 2, **keywords})
+
+
+def test_runs_may_nest_and_share_threads():
+    def inner(y):
+        return [fccs.integrate(lambda z, t=t: np.exp(t + z[:, 0]), dim=1).value for t in y[:, 0]]
+
+    with ThreadPoolExecutor(3) as pool:
+        values = list(pool.map(lambda _: fccs.integrate(inner, dim=1, level=5).value, range(3)))
+    assert values == [pytest.approx(truth([1, 1]))] * 3
