@@ -15,7 +15,9 @@ function(add_cmocka_test name source)
   target_include_directories(${name} SYSTEM PRIVATE "${CMOCKA_INCLUDE_DIR}")
   target_link_libraries(${name} PRIVATE fccs_internal "${CMOCKA_LIBRARY}")
   add_test(NAME ${name} COMMAND ${ARGN} $<TARGET_FILE:${name}>)
-  set_tests_properties(${name} PROPERTIES TIMEOUT 300 ENVIRONMENT "${mpi_environment}")
+  # Open MPI jobs that share a session folder race to create and remove it.
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300
+    ENVIRONMENT "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/${name}.mpi")
 endfunction()
 
 file(GLOB sources CONFIGURE_DEPENDS unit/test_*.c)
@@ -30,3 +32,8 @@ foreach(source IN LISTS sources)
   string(REGEX REPLACE "^test_" "test_mpi_" name ${name})
   add_cmocka_test(${name} "${source}" "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG} 3 ${MPIEXEC_PREFLAGS})
 endforeach()
+
+if(TARGET fccs AND NOT FCCS_SANITIZE)
+  add_test(NAME slurm COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/slurm/run")
+  set_tests_properties(slurm PROPERTIES ENVIRONMENT "FCCS=$<TARGET_FILE:fccs>" SKIP_RETURN_CODE 77 TIMEOUT 400 COST 100)
+endif()

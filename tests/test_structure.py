@@ -1,0 +1,70 @@
+"""Folders depend on each other in one direction, and the library shows only its public interface."""
+
+import re
+
+import pytest
+
+from built import BUILD, HEADERS, ROOT, run
+
+pytestmark = pytest.mark.unsanitized
+
+# Each folder may include these, and whatever they may.
+BELOW = {
+    "base": [],
+    "rule": ["base"],
+    "grid": ["rule"],
+    "parallel": ["rule"],
+    "quadrature": ["grid", "parallel"],
+    "store": ["quadrature"],
+    "run": ["store"],
+    "text": ["base"],
+    "formula": ["text"],
+    "helmholtz": ["run", "formula"],
+    "cli": ["helmholtz"],
+}
+SOURCES = sorted((ROOT / "src").rglob("*.[ch]"))
+
+
+def folder_of(source):
+    return source.relative_to(ROOT / "src").parts[0]
+
+
+def allowed(folder):
+    return {folder}.union(*map(allowed, BELOW[folder]))
+
+
+def symbols(*words):
+    return {line.split()[-1] for line in run("nm", *words).splitlines() if re.match(r"[0-9a-f ]{8,} \w ", line)}
+
+
+def test_folders_include_only_those_below_them():
+    assert {folder_of(source) for source in SOURCES} == set(BELOW)
+    upward = [
+        f"{source.relative_to(ROOT)} includes {header}"
+        for source in SOURCES
+        for header in re.findall(r'#\s*include "(.+/.+)"', source.read_text("utf-8"))
+        if header.split("/")[0] not in allowed(folder_of(source))
+    ]
+    assert upward == []
+
+
+def test_only_the_parallel_folder_moves_messages():
+    message = re.compile(r"\bMPI_I?(s?send|recv|bcast|scatter|gather|reduce|allgather|allreduce|probe)v?\(", re.I)
+    assert {folder_of(source) for source in SOURCES if message.search(source.read_text("utf-8"))} == {"parallel"}
+
+
+def test_the_shared_library_exports_exactly_what_the_headers_declare():
+    declared = {name for h in HEADERS for name in re.findall(r"^FCCS_API [^(]*?(\w+)\(", h.read_text("utf-8"), re.M)}
+    assert all(name.startswith("fccs_") for name in declared)
+    assert symbols("--dynamic", "--defined-only", BUILD / "libfccs.so") == declared
+
+
+def test_every_global_symbol_has_the_prefix():
+    defined = symbols("--extern-only", "--defined-only", BUILD / "libfccs_internal.a")
+    assert "fccs_integrate" in defined
+    assert {name for name in defined if not name.startswith("fccs_")} == set()
+
+
+@pytest.mark.parametrize("file", ["fccs", "libfccs.so"])
+def test_one_hdf5_is_loaded(file):
+    assert len(set(re.findall(r"libhdf5(?!_hl|\w*fortran)\w*\.so", run("ldd", BUILD / file)))) == 1
