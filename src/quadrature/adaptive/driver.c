@@ -125,18 +125,6 @@ static fccs_status iterate(fccs_adaptive *s, bool *complete, bool *settled, fccs
     return FCCS_OK;
 }
 
-/* A relative tolerance says nothing about an integrand that was never seen to differ from zero. */
-static bool saw_nothing(const fccs_adaptive *s)
-{
-    const fccs_problem *problem = s->work->problem;
-    bool nothing = false;
-
-    for (size_t c = 0; c < problem->channel_count; c++) {
-        nothing = nothing || s->work->peaks[c] == 0;
-    }
-    return nothing && !problem->analytic && s->work->method->absolute_tolerance == 0;
-}
-
 static const char *conclude(fccs_adaptive *s, bool settled)
 {
     const fccs_work *work = s->work;
@@ -169,9 +157,11 @@ static const char *conclude(fccs_adaptive *s, bool settled)
     if (stuck) {
         return "The highest level does not resolve the integrand; split the box at a jump, kink or singularity.";
     }
-    estimate->outcome = met && !saw_nothing(s) ? FCCS_CONVERGED : FCCS_ROUNDOFF;
+    /* A relative tolerance says nothing about an integrand that was never seen to differ from zero. */
+    const bool blind = fccs_saw_nothing(s) && work->method->absolute_tolerance == 0;
+    estimate->outcome = met && !blind ? FCCS_CONVERGED : FCCS_ROUNDOFF;
     if (met) {
-        return saw_nothing(s) ? "An integrand was zero at every sample, which cannot rule out a narrow peak; give "
+        return blind ? "An integrand was zero at every sample, which cannot rule out a narrow peak; give "
                                 "--abs-tol to accept it, or raise --probes."
                               : "";
     }

@@ -5,6 +5,8 @@
 /* Surpluses that fall by less than this from one level to the next are not those of a resolved smooth function. */
 #define SLOW_DECAY 0.15
 #define SLOW_MARGIN 4.0
+#define MARGIN 1.5
+#define HEDGE 10.0
 /* Surpluses below this, relative to the values, that have stopped falling are the integrand's own noise. */
 #define PLATEAU 1e-12
 #define QUIET_ROUNDOFFS 4.0
@@ -170,6 +172,7 @@ FCCS_VECTORISED static bool weigh(fccs_adaptive *s, uint32_t member, size_t t, c
     const fccs_block *block = &s->blocks[member];
     double length = 1;
     double active_growth = 1;
+    double predicted = m->active > 1 ? INFINITY : 0;
     size_t count = 1;
 
     weights[0] = bounds[0] = 1;
@@ -188,12 +191,14 @@ FCCS_VECTORISED static bool weigh(fccs_adaptive *s, uint32_t member, size_t t, c
             !view->quiet && level > 2 && (m->active == 1 || ((view->rough >> a & 1) != 0 && fabs(tone->frequency) > 1));
         extend(count, nodes, band->numbers, weights);
         extend(count, nodes, flat ? s->bands.flat[level] : band->numbers + nodes, bounds);
-        active_growth *= growth(s, term, m->axes[a].dim) * (flat ? fabs(fccs_tone_mean(tone)) * tone->norm : 1);
+        const double grown = growth(s, term, m->axes[a].dim);
+        active_growth *= grown * (flat ? fabs(fccs_tone_mean(tone)) * tone->norm : 1);
+        if (level == 2) {
+            const double parent = fccs_block_indicators(s, &s->blocks[m->parents[a]])[term->integral];
+            predicted = fccs_min(predicted, parent * ((grown - 1) / grown));
+        }
         length *= band->length;
         count *= nodes;
-        if (view->quiet) {
-            active_growth = 1;
-        }
     }
     const fccs_complex factor = s->spectrum.factors[t];
     const double mean = s->means[term->wave];
@@ -208,8 +213,10 @@ FCCS_VECTORISED static bool weigh(fccs_adaptive *s, uint32_t member, size_t t, c
         s->accounts[term->integral].quiet += bound * fabs(mean);
     } else {
         double *indicator = &fccs_block_indicators(s, block)[term->integral];
-        *indicator += bound * (s->gains[t] / active_growth) * (view->rough != 0 ? SLOW_MARGIN : 1);
-        *indicator = fccs_min(*indicator, DBL_MAX);
+        const double own = bound * (s->gains[t] / active_growth) * (view->rough != 0 ? SLOW_MARGIN : MARGIN);
+        /* A surplus can be small by accident. One that is far below what its parents predict is partly disbelieved. */
+        const double hedge = isfinite(predicted) ? fccs_min(predicted, HEDGE * own) : 0;
+        *indicator = fccs_min(fccs_max(*indicator + own, hedge), DBL_MAX);
     }
     return true;
 }

@@ -144,6 +144,8 @@ fccs_status fccs_refine_channel(fccs_adaptive *state, size_t channel, fccs_error
 uint64_t fccs_plan_probes(fccs_adaptive *state);
 /* Samples them, and fills the surveys. */
 fccs_status fccs_survey_channels(fccs_adaptive *state, bool *complete, fccs_error *error);
+/* Whether some channel that could hide a peak has been zero at every sample. */
+bool fccs_saw_nothing(const fccs_adaptive *state);
 
 /* check.c */
 

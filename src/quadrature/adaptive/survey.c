@@ -12,7 +12,9 @@ enum {
     /* In few dimensions random points can find a narrow peak, so there are more. */
     LOW_DIM = 3,
     LOW_DIM_PROBES = 256,
-    MOST_BASES = 2
+    MOST_BASES = 2,
+    SEARCH_POINTS = 1 << 14, /* for a channel that is zero at every probe */
+    SEARCH_COORDINATES = 1 << 22
 };
 
 typedef struct {
@@ -184,6 +186,62 @@ static fccs_status sample_clouds(fccs_adaptive *s, bool *complete, fccs_error *e
     return FCCS_OK;
 }
 
+bool fccs_saw_nothing(const fccs_adaptive *s)
+{
+    bool nothing = false;
+
+    for (size_t c = 0; c < s->work->problem->channel_count; c++) {
+        nothing = nothing || s->work->peaks[c] == 0;
+    }
+    return nothing && !s->work->problem->analytic;
+}
+
+static void generate_search(const void *context, size_t first, size_t count, double *points)
+{
+    const fccs_adaptive *s = context;
+
+    for (size_t n = 0; n < s->set.dim * count; n++) {
+        points[n] = 2 * fccs_uniform(s->work->method->seed + 1, (first + n % count) * s->set.dim + n / count) - 1;
+    }
+}
+
+/* A channel that is zero at every probe may live on a small region. The point of a wider search at which it is largest
+ * takes the place of a probe. */
+static fccs_status search_for_support(fccs_adaptive *s, bool *complete, fccs_error *error)
+{
+    fccs_work *work = s->work;
+    fccs_probes *p = &s->probes;
+    const size_t dim = s->set.dim;
+    const size_t channels = work->problem->channel_count;
+    const uint64_t spare = fccs_sample_budget(work->method) - s->fetcher.samples - (4 * dim + 1);
+    const size_t count = fccs_min_size(fccs_min_size(SEARCH_POINTS, spare / 4), SEARCH_COORDINATES / (dim + work->lanes));
+    const fccs_key key = fccs_key_add(fccs_key_add_text((fccs_key){{0, 0}}, "search"), work->method->seed);
+    const fccs_cloud cloud = {key, count, generate_search, s};
+
+    if (!FCCS_RESERVE(s->scratch, s->scratch_capacity, count * work->lanes + channels + dim)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    double *peaks = memcpy(s->scratch + count * work->lanes, work->peaks, channels * sizeof *peaks);
+    double *point = peaks + channels;
+    fccs_fetch_cloud(&s->fetcher, &cloud);
+    FCCS_TRY(fccs_fetch_run(&s->fetcher, complete, error));
+    fccs_fetch_read(&s->fetcher, *complete ? count : 0, s->scratch);
+    for (size_t c = 0, replaced = 0; c < channels && replaced < p->count; c++) {
+        if (peaks[c] == 0 && work->peaks[c] > 0) {
+            size_t best = 0;
+            while (fccs_channel_size(s->scratch + best * work->lanes, work->parts, c) < work->peaks[c]) {
+                best++;
+            }
+            generate_search(s, best, 1, point);
+            for (size_t j = 0; j < dim; j++) {
+                p->points[j * p->count + replaced] = point[j];
+            }
+            memcpy(p->values + replaced++ * work->lanes, s->scratch + best * work->lanes, work->lanes * sizeof *point);
+        }
+    }
+    return FCCS_OK;
+}
+
 fccs_status fccs_survey_channels(fccs_adaptive *s, bool *complete, fccs_error *error)
 {
     const fccs_problem *problem = s->work->problem;
@@ -207,6 +265,9 @@ fccs_status fccs_survey_channels(fccs_adaptive *s, bool *complete, fccs_error *e
     }
     draw_points(p, dim, s->work->method->seed);
     FCCS_TRY(sample_clouds(s, complete, error));
+    if (*complete && p->count > 0 && fccs_saw_nothing(s)) {
+        FCCS_TRY(search_for_support(s, complete, error));
+    }
     find_scales(s, largest);
     for (size_t c = 0; c < problem->channel_count; c++) {
         s->surveys[c].effects = effects + 4 * dim * c;
