@@ -13,7 +13,7 @@ enum {
     FCCS_FORMULA_MAX_LOOPS = 16,           /* sums and products inside one another */
     FCCS_FORMULA_MAX_TERMS = 1000000,      /* of one sum or product */
     FCCS_FORMULA_MAX_STEPS = 30000000,     /* numbers, names and operations, with every sum and every j written out */
-    FCCS_FORMULA_MAX_OPERATIONS = 3000000, /* those that depend on x or y */
+    FCCS_FORMULA_MAX_OPERATIONS = 2000000, /* those that depend on x or y */
     FCCS_CURVE_MAX_ORDER = 1000
 };
 

@@ -1,0 +1,62 @@
+/* Formulas as numbers. Without x and y every operation folds, so their graphs stay empty. */
+#include "base/error.h"
+#include "base/numeric.h"
+#include "formula/lower.h"
+
+static fccs_status evaluate(fccs_lowering *lowering, bool real, fccs_complex *number)
+{
+    const fccs_formula *formula = lowering->formula;
+    fccs_value value;
+
+    if (fccs_syntax_varies(formula->root)) {
+        return FCCS_REFUSE_AT(formula->text, 0, lowering->error, "this cannot depend on x or y");
+    }
+    FCCS_TRY(fccs_measure(lowering, 1));
+    FCCS_TRY(fccs_lower(lowering, &value));
+    if (real && value.im.constant != 0) {
+        return FCCS_REFUSE_AT(formula->text, 0, lowering->error, "the value is complex, but it must be real");
+    }
+    *number = CMPLX(value.re.constant + 0, value.im.constant + 0); /* never -0 */
+    return FCCS_OK;
+}
+
+static fccs_status evaluate_text(const char *text, size_t dim, bool real, fccs_complex *number, fccs_error *error)
+{
+    fccs_formula *formula = NULL;
+    fccs_graph graph = {0};
+
+    FCCS_TRY(fccs_formula_parse(text, dim > 0 ? FCCS_FORMULA_D : 0, &formula, error));
+    const fccs_status status =
+        evaluate(&(fccs_lowering){.graph = &graph, .formula = formula, .dim = dim, .error = error}, real, number);
+    fccs_formula_destroy(formula);
+    return status;
+}
+
+fccs_status fccs_formula_real(const char *text, size_t dim, double *value, fccs_error *error)
+{
+    fccs_complex number = 0;
+
+    FCCS_TRY(evaluate_text(text, dim, true, &number, error));
+    *value = creal(number);
+    return FCCS_OK;
+}
+
+fccs_status fccs_formula_complex(const char *text, size_t dim, fccs_complex *value, fccs_error *error)
+{
+    return evaluate_text(text, dim, false, value, error);
+}
+
+fccs_status fccs_formula_sequence(const fccs_formula *formula, size_t dim, double *values, fccs_error *error)
+{
+    fccs_graph graph = {0};
+    fccs_lowering lowering = {.graph = &graph, .formula = formula, .dim = dim, .error = error};
+    fccs_complex number = 0;
+
+    for (lowering.j = 1; lowering.j <= dim; lowering.j++) {
+        if (lowering.j == 1 || (formula->root->uses & FCCS_FORMULA_J) != 0) {
+            FCCS_TRY(evaluate(&lowering, true, &number));
+        }
+        values[lowering.j - 1] = creal(number);
+    }
+    return FCCS_OK;
+}

@@ -1,0 +1,151 @@
+#include "base/error.h"
+#include "formula/lower.h"
+#include "formula/program.h"
+#include "formula/series.h"
+
+#include <stdlib.h>
+
+struct fccs_curve {
+    fccs_program program; /* x is in register 0 */
+    uint32_t outputs[2];
+    bool real;
+    bool constant;
+    const char *rough;
+};
+
+static fccs_status compile(fccs_curve *curve, fccs_lowering *lowering)
+{
+    const unsigned uses = fccs_formula_uses(lowering->formula);
+    fccs_graph *graph = lowering->graph;
+    fccs_value value;
+
+    if ((uses & FCCS_FORMULA_Y) != 0) {
+        return FCCS_REFUSE_AT(lowering->formula->text, 0, lowering->error, "a function of x cannot depend on y");
+    }
+    /* A formula in j is compiled d times, and the limits are on all of them together. */
+    FCCS_TRY(fccs_measure(lowering, (uses & FCCS_FORMULA_J) != 0 ? fccs_max_size(lowering->dim, 1) : 1));
+    FCCS_TRY(fccs_lower(lowering, &value));
+    curve->real = fccs_is_exactly(value.im, 0);
+    curve->constant = fccs_is_constant(value.re) && fccs_is_constant(value.im);
+    curve->rough = curve->constant ? NULL : lowering->rough;
+    curve->program.filled_inputs = true;
+
+    uint32_t roots[] = {fccs_variable(graph, 0).node, fccs_graph_node(graph, value.re), fccs_graph_node(graph, value.im)};
+    const bool done = fccs_graph_walk(graph, 3, roots, SIZE_MAX) && fccs_program_compile(&curve->program, graph, 0, 3, roots);
+
+    graph->no_memory |= !done;
+    curve->outputs[0] = roots[1];
+    curve->outputs[1] = roots[2];
+    return fccs_graph_status(graph, lowering->error);
+}
+
+fccs_status fccs_curve_create(const fccs_formula *formula, size_t dim, size_t j, fccs_curve **curve, fccs_error *error)
+{
+    fccs_graph graph = {0};
+    fccs_lowering lowering = {.graph = &graph, .formula = formula, .dim = dim, .j = j, .error = error};
+
+    *curve = calloc(1, sizeof **curve);
+    const fccs_status status = *curve == NULL ? FCCS_OUT_OF_MEMORY(error) : compile(*curve, &lowering);
+
+    fccs_graph_free(&graph);
+    if (status != FCCS_OK) {
+        fccs_curve_destroy(*curve);
+        *curve = NULL;
+    }
+    return status;
+}
+
+void fccs_curve_destroy(fccs_curve *curve)
+{
+    if (curve != NULL) {
+        free(curve->program.instructions);
+        free(curve);
+    }
+}
+
+bool fccs_curve_is_real(const fccs_curve *curve)
+{
+    return curve->real;
+}
+
+bool fccs_curve_is_constant(const fccs_curve *curve)
+{
+    return curve->constant;
+}
+
+const char *fccs_curve_rough_function(const fccs_curve *curve)
+{
+    return curve->rough;
+}
+
+static void run(const fccs_curve *curve, fccs_series_frame *frame, const double *x, double step)
+{
+    fccs_series *variable = &frame->registers[0];
+
+    variable->degree = fccs_min_size(frame->order, 1);
+    for (size_t p = 0; p < FCCS_SERIES_POINTS; p++) {
+        variable->row[variable->degree][p] = step;
+        variable->row[0][p] = x[fccs_min_size(p, frame->count - 1)];
+    }
+    for (size_t i = 0; i < curve->program.count; i++) {
+        fccs_series_execute(&curve->program.instructions[i], frame);
+    }
+}
+
+static void copy_out(const fccs_series_frame *frame, uint32_t output, size_t stride, double *out)
+{
+    const fccs_series *series = &frame->registers[output];
+
+    for (size_t n = 0; n <= frame->order; n++) {
+        for (size_t p = 0; p < frame->count; p++) {
+            out[n * stride + p] = n <= series->degree ? series->row[n][p] : 0;
+        }
+    }
+}
+
+fccs_status fccs_curve_taylor(const fccs_curve *curve, size_t count, const double *x, size_t order, double step,
+                              double *real, double *imaginary, fccs_error *error)
+{
+    const size_t registers = curve->program.registers;
+
+    if (order > FCCS_CURVE_MAX_ORDER) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "derivatives of order %zu are past the limit of %d", order,
+                         FCCS_CURVE_MAX_ORDER);
+    }
+    fccs_row *rows = (fccs_row *)fccs_registers_create(registers + FCCS_SERIES_SPARES, (order + 1) * FCCS_SERIES_POINTS);
+    fccs_series_frame frame = {.order = order, .registers = calloc(registers, sizeof(fccs_series)), .kernel = fccs_kernel_choose()};
+    const bool room = rows != NULL && frame.registers != NULL;
+
+    for (size_t r = 0; room && r < registers + FCCS_SERIES_SPARES; r++) {
+        (r < registers ? &frame.registers[r] : &frame.spare[r - registers])->row = rows + r * (order + 1);
+    }
+    for (size_t first = 0; room && first < count; first += FCCS_SERIES_POINTS) {
+        frame.count = fccs_min_size(FCCS_SERIES_POINTS, count - first);
+        run(curve, &frame, x + first, step);
+        copy_out(&frame, curve->outputs[0], count, real + first);
+        if (imaginary != NULL) {
+            copy_out(&frame, curve->outputs[1], count, imaginary + first);
+        }
+    }
+    free(rows);
+    free(frame.registers);
+    return room ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+}
+
+fccs_status fccs_curve_derivatives(const fccs_curve *curve, size_t count, const double *x, size_t order, double *real,
+                                   double *imaginary, fccs_error *error)
+{
+    double factorial = 1;
+
+    FCCS_TRY(fccs_curve_taylor(curve, count, x, order, 1, real, imaginary, error));
+    for (size_t n = 2; n <= order; n++) {
+        factorial *= (double)n;
+        for (size_t p = n * count; p < (n + 1) * count; p++) {
+            real[p] *= factorial;
+            if (imaginary != NULL) {
+                imaginary[p] *= factorial;
+            }
+        }
+    }
+    return FCCS_OK;
+}

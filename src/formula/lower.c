@@ -1,0 +1,231 @@
+#include "formula/lower.h"
+
+#include "base/error.h"
+#include "formula/algebra.h"
+#include "formula/terms.h"
+#include "text/number.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#define REFUSE(in, node, ...) FCCS_REFUSE_AT((in)->formula->text, (node)->offset, (in)->error, __VA_ARGS__)
+
+#define LARGEST_BOUND 1e15
+
+static fccs_status lower(fccs_lowering *in, const fccs_syntax *node, fccs_value *value);
+
+fccs_status fccs_graph_status(const fccs_graph *graph, fccs_error *error)
+{
+    if (graph->too_large) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "in real arithmetic the formula has more than the limit of %d operations; shorten its sums",
+                         2 * FCCS_FORMULA_MAX_OPERATIONS);
+    }
+    return graph->no_memory ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
+}
+
+fccs_status fccs_refuse_steps(const fccs_lowering *lowering, const fccs_syntax *node)
+{
+    const bool varying = lowering->operations > FCCS_FORMULA_MAX_OPERATIONS;
+
+    return REFUSE(lowering, node, "written out in full, the formula has more than the limit of %d %s; shorten its sums",
+                  varying ? FCCS_FORMULA_MAX_OPERATIONS : FCCS_FORMULA_MAX_STEPS,
+                  varying ? "operations on x or y" : "numbers, names and operations");
+}
+
+/* " for j = 3" if the node depends on j, or the like for the innermost index that it depends on. */
+static const char *describe_place(const fccs_lowering *in, const fccs_syntax *node, char text[64])
+{
+    *text = '\0';
+    if ((node->uses & FCCS_FORMULA_J) != 0) {
+        snprintf(text, 64, " for j = %zu", in->j);
+    }
+    for (unsigned slot = 0; slot < FCCS_FORMULA_MAX_LOOPS; slot++) {
+        if ((node->uses & FCCS_USES_INDEX(slot)) != 0) {
+            snprintf(text, 64, " when the index is %.0f", in->index[slot]);
+        }
+    }
+    return text;
+}
+
+static fccs_status lower_whole(fccs_lowering *in, const fccs_syntax *node, double *whole)
+{
+    fccs_value value;
+    char number[FCCS_NUMBER_SIZE];
+    char place[64];
+
+    FCCS_TRY(lower(in, node, &value));
+    *whole = value.re.constant;
+    if (*whole != floor(*whole) || fabs(*whole) > LARGEST_BOUND) {
+        return REFUSE(in, node, "this is %s%s, but a subscript or a bound must be %s", fccs_number_format(*whole, number),
+                      describe_place(in, node, place),
+                      *whole == floor(*whole) ? "at most 1e15" : "a whole number; use floor or round");
+    }
+    return FCCS_OK;
+}
+
+fccs_status fccs_lower_range(fccs_lowering *lowering, const fccs_syntax *loop, double *first, size_t *count)
+{
+    double last = 0;
+
+    FCCS_TRY(lower_whole(lowering, loop->first, first));
+    FCCS_TRY(lower_whole(lowering, loop->first->next, &last));
+    if (last - *first >= FCCS_FORMULA_MAX_TERMS) {
+        return REFUSE(lowering, loop, "this has %.0f terms, more than the limit of %d", last - *first + 1,
+                      FCCS_FORMULA_MAX_TERMS);
+    }
+    *count = last < *first ? 0 : (size_t)(last - *first) + 1;
+    return FCCS_OK;
+}
+
+fccs_status fccs_lower_subscript(fccs_lowering *lowering, const fccs_syntax *y, size_t *subscript)
+{
+    double whole = 0;
+
+    FCCS_TRY(lower_whole(lowering, y->first, &whole));
+    if (whole < 1) {
+        return REFUSE(lowering, y, "there is no y%.0f; subscripts start at 1", whole + 0);
+    }
+    if (whole > FCCS_MAX_DIM) {
+        return REFUSE(lowering, y, "there is no y%.0f; the limit on the dimension is %d", whole, FCCS_MAX_DIM);
+    }
+    if (lowering->dim > 0 && whole > (double)lowering->dim) {
+        return REFUSE(lowering, y, "there is no y%.0f, since the dimension is %zu", whole, lowering->dim);
+    }
+    *subscript = (size_t)whole;
+    return FCCS_OK;
+}
+
+/* A sum directly inside a sum adds to the same list, as does a product inside a product. */
+static fccs_status gather_terms(fccs_lowering *in, const fccs_syntax *loop, fccs_terms *terms)
+{
+    const fccs_syntax *body = loop->first->next->next;
+    double first = 0;
+    size_t count = 0;
+
+    FCCS_TRY(fccs_lower_range(in, loop, &first, &count));
+    for (size_t t = 0; t < count; t++) {
+        fccs_value term;
+        in->index[loop->slot] = first + (double)t;
+        if (body->kind == loop->kind) {
+            FCCS_TRY(gather_terms(in, body, terms));
+        } else {
+            FCCS_TRY(lower(in, body, &term));
+            fccs_terms_add(terms, term);
+        }
+    }
+    return FCCS_OK;
+}
+
+/* Not inlined: its list would otherwise sit in every level of the recursion. */
+__attribute__((noinline)) static fccs_status lower_loop(fccs_lowering *in, const fccs_syntax *loop, fccs_value *value)
+{
+    fccs_terms terms;
+
+    fccs_terms_start(&terms, in->graph, loop->kind == FCCS_SYNTAX_PRODUCT);
+    const fccs_status status = gather_terms(in, loop, &terms);
+    *value = fccs_terms_finish(&terms, (loop->uses & FCCS_FORMULA_Y) != 0 ? in->dim : 0);
+    return status;
+}
+
+static fccs_value combine(fccs_graph *graph, const fccs_syntax *node, const fccs_syntax *right, fccs_value z,
+                          fccs_value w)
+{
+    switch (node->kind) {
+    case FCCS_SYNTAX_TERMS:
+        return (right->inverse ? fccs_value_sub : fccs_value_add)(graph, z, w);
+    case FCCS_SYNTAX_FACTORS:
+        return (right->inverse ? fccs_value_div : fccs_value_mul)(graph, z, w);
+    case FCCS_SYNTAX_NEGATE:
+        return (fccs_value){fccs_scaled(graph, -1, z.re), fccs_scaled(graph, -1, z.im)};
+    default:
+        return fccs_function_apply(node->function, graph, z, w, node->first->is_complex || right->is_complex);
+    }
+}
+
+/* Operands are joined from the left. */
+static fccs_status lower_operation(fccs_lowering *in, const fccs_syntax *node, fccs_value *value)
+{
+    FCCS_TRY(lower(in, node->first, value));
+    if (node->first->next == NULL) {
+        *value = combine(in->graph, node, node->first, *value, *value);
+    }
+    for (const fccs_syntax *right = node->first->next; right != NULL; right = right->next) {
+        fccs_value operand;
+        FCCS_TRY(lower(in, right, &operand));
+        *value = combine(in->graph, node, right, *value, operand);
+    }
+    if (node->kind == FCCS_SYNTAX_CALL && (node->function->traits & FCCS_ROUGH) != 0 && fccs_syntax_varies(node)) {
+        in->rough = node->function->name;
+    }
+    return FCCS_OK;
+}
+
+static fccs_status lower_leaf(fccs_lowering *in, const fccs_syntax *node, fccs_value *value)
+{
+    size_t subscript = 1;
+
+    *value = fccs_from_real(fccs_constant(node->value));
+    switch (node->kind) {
+    case FCCS_SYNTAX_I:
+        value->im.constant = 1;
+        break;
+    case FCCS_SYNTAX_D:
+        value->re.constant = (double)in->dim;
+        return in->dim > 0 ? FCCS_OK : REFUSE(in, node, "the dimension d is not known here");
+    case FCCS_SYNTAX_J:
+        value->re.constant = (double)in->j;
+        break;
+    case FCCS_SYNTAX_INDEX:
+        value->re.constant = in->index[node->slot];
+        break;
+    case FCCS_SYNTAX_X:
+    case FCCS_SYNTAX_Y:
+        FCCS_TRY(node->kind == FCCS_SYNTAX_Y ? fccs_lower_subscript(in, node, &subscript) : FCCS_OK);
+        value->re = fccs_variable(in->graph, subscript - 1);
+        break;
+    default:
+        break;
+    }
+    return FCCS_OK;
+}
+
+static fccs_status refuse_undefined(const fccs_lowering *in, const fccs_syntax *node)
+{
+    char place[64];
+
+    describe_place(in, node, place);
+    if (node->kind != FCCS_SYNTAX_CALL) {
+        return REFUSE(in, node, "the value is undefined%s, as 0/0 and 0*infinity are", place);
+    }
+    const bool extends = !node->is_complex && (node->function->on_complex != NULL || node->function->op == FCCS_OP_POW);
+    return REFUSE(in, node, "%s has no %svalue here%s%s", node->function->op == FCCS_OP_POW ? "the power" : node->function->name,
+                  extends ? "real " : "", place, extends ? "; add 0*i to its argument for the complex one" : "");
+}
+
+static fccs_status lower(fccs_lowering *in, const fccs_syntax *node, fccs_value *value)
+{
+    if (++in->lowered > 2 * (size_t)FCCS_FORMULA_MAX_STEPS) {
+        return fccs_refuse_steps(in, node);
+    }
+    if (node->kind <= FCCS_SYNTAX_INDEX) {
+        return lower_leaf(in, node, value);
+    }
+    FCCS_TRY(fccs_syntax_is_loop(node) ? lower_loop(in, node, value) : lower_operation(in, node, value));
+    if (fccs_graph_failed(in->graph)) {
+        return fccs_graph_status(in->graph, in->error);
+    }
+    return isnan(value->re.constant) || isnan(value->im.constant) ? refuse_undefined(in, node) : FCCS_OK;
+}
+
+fccs_status fccs_lower(fccs_lowering *lowering, fccs_value *value)
+{
+    const fccs_syntax *root = lowering->formula->root;
+    char place[64];
+
+    FCCS_TRY(lower(lowering, root, value));
+    if (isinf(value->re.constant) || isinf(value->im.constant)) {
+        return REFUSE(lowering, root, "the value is infinite%s", describe_place(lowering, root, place));
+    }
+    return fccs_graph_status(lowering->graph, lowering->error);
+}
