@@ -1,0 +1,195 @@
+#include "text/preamble.h"
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "text/unicode.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MOST_TITLES = 10000
+};
+
+typedef struct {
+    size_t filled;
+    size_t numbers;
+    size_t names;     /* that are like those of columns */
+    size_t first_bad; /* the first filled cell that is not a number */
+    bool starts_with_digit;
+    bool counting; /* the numbers go up by one, as in the header "x,0,1,2" */
+} census;
+
+void fccs_describe_bad_cell(const char *name, size_t line, size_t column, const char *cell, fccs_error *error)
+{
+    const char *advice = "";
+    char shown[FCCS_EXCERPT_SIZE];
+
+    if (strstr(cell, u8"\uFFFD") != NULL) {
+        advice = "; save the file as UTF-8";
+    } else if (strpbrk(cell, "0123456789") != NULL && strchr("ijIJ)", cell[strlen(cell) - 1]) != NULL) {
+        advice = "; give a complex number as two columns";
+    } else if (strpbrk(cell, ",; \t") != NULL && strspn(cell, "0123456789+-eE.,; \t") == strlen(cell)) {
+        advice = "; use one separator throughout, and none between thousands";
+    } else if (fccs_is_letter(*cell)) {
+        advice = "; start a line of text with '#'";
+    }
+    fccs_error_format(error, "%s:%zu: '%s' in column %zu is not a number%s", name, line, fccs_text_excerpt(cell, shown),
+                      column + 1, advice);
+}
+
+/* x, n0, y_12, re1, "n2(x)" and the like. */
+static bool is_like_name(const char *cell)
+{
+    static const char *const words[] = {"node", "index", "value", "re", "im", "real", "imag"};
+    size_t letters = 0;
+
+    while (fccs_is_letter(cell[letters])) {
+        letters++;
+    }
+    for (size_t w = 0; w < sizeof words / sizeof *words; w++) {
+        if (fccs_equal_ignoring_case(cell, words[w])) {
+            return true;
+        }
+    }
+    const char *rest = cell + letters + (cell[letters] == '_');
+    return letters > 0 && (fccs_is_digit(*rest) || (letters == 1 && strchr(" ([", *rest) != NULL));
+}
+
+static census take_census(const fccs_cells *cells)
+{
+    census found = {.first_bad = cells->count, .counting = true};
+    double previous = 0;
+
+    for (size_t c = 0; c < cells->count; c++) {
+        const char *cell = cells->items[c];
+        fccs_number number;
+        if (*cell == '\0') {
+            continue;
+        }
+        if (found.filled++ == 0) {
+            found.starts_with_digit = fccs_is_digit(cell[strspn(cell, "+-.(")]) || *cell == '#' || *cell == '*' ||
+                                      strncmp(cell, u8"\uFFFD", 3) == 0;
+        }
+        if (fccs_cell_number(cell, &number)) {
+            found.counting &= number.mark == 0 && (found.numbers == 0 || number.value == previous + 1);
+            previous = number.value;
+            found.numbers++;
+        } else {
+            found.first_bad = fccs_min_size(found.first_bad, c);
+            found.names += is_like_name(cell);
+        }
+    }
+    return found;
+}
+
+static fccs_status refuse_row(const fccs_preamble *preamble, size_t number, census found, fccs_error *error)
+{
+    fccs_describe_bad_cell(preamble->name, number, found.first_bad, preamble->cells.items[found.first_bad], error);
+    return FCCS_BAD_INPUT;
+}
+
+static fccs_status check_title(fccs_preamble *preamble, const char *line, size_t number, fccs_error *error)
+{
+    if (++preamble->titles > MOST_TITLES) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s: none of the first %d lines is a row of numbers", preamble->name,
+                         MOST_TITLES);
+    }
+    for (const char *separator = ";, "; *separator != '\0'; separator++) {
+        if (!fccs_cells_split(&preamble->cells, line, *separator)) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
+        const census found = take_census(&preamble->cells);
+        if (found.starts_with_digit && 2 * found.numbers > found.filled && found.numbers < found.filled) {
+            return refuse_row(preamble, number, found, error);
+        }
+        if (found.numbers > 0 && preamble->first_with_number == 0) {
+            preamble->first_with_number = number;
+        }
+    }
+    return FCCS_OK;
+}
+
+fccs_status fccs_preamble_add(fccs_preamble *preamble, const char *line, size_t number, fccs_error *error)
+{
+    const size_t marker = fccs_comment_marker(line);
+
+    if (marker == 0) {
+        FCCS_TRY(check_title(preamble, line, number, error));
+    }
+    char *text = strdup(line + (marker == 0 ? 0 : strspn(line, "#%!/")));
+    if (text == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    if (preamble->count == FCCS_PREAMBLE_LINES) { /* comments give way first */
+        size_t dropped = 0;
+        while (dropped < FCCS_PREAMBLE_LINES / 2 && !preamble->lines[dropped].comment) {
+            dropped++;
+        }
+        free(preamble->lines[dropped].text);
+        preamble->count--;
+        memmove(preamble->lines + dropped, preamble->lines + dropped + 1,
+                (preamble->count - dropped) * sizeof *preamble->lines);
+    }
+    preamble->lines[preamble->count++] = (fccs_preamble_line){text, number, marker > 0};
+    return FCCS_OK;
+}
+
+/* Cuts a line by the rows' separator or, since a header may have its own, by any that gives `count` cells. */
+static bool split_like_rows(fccs_cells *cells, const char *text, char separator, size_t count)
+{
+    const char trials[] = {(char)(separator == ' ' ? '\t' : separator), ',', ';', separator};
+
+    for (size_t t = 0; t < sizeof trials; t++) {
+        if (!fccs_cells_split(cells, text, trials[t])) {
+            return false;
+        }
+        if (cells->count == count) {
+            break;
+        }
+    }
+    return true;
+}
+
+fccs_status fccs_preamble_find_header(fccs_preamble *preamble, char separator, size_t count, size_t number,
+                                      fccs_error *error)
+{
+    fccs_cells *cells = &preamble->cells;
+    size_t best = 0;
+    size_t misfit_line = 0;
+    size_t misfit_count = 0;
+
+    for (const fccs_preamble_line *line = preamble->lines; line < preamble->lines + preamble->count; line++) {
+        if (!split_like_rows(cells, line->text, separator, count)) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
+        const census found = take_census(cells);
+        const bool like_row = found.starts_with_digit || (found.numbers > 0 && !found.counting);
+        const bool like_header = 2 * found.names >= found.filled && found.names > 0;
+        if (cells->count == count && like_row && !line->comment && found.numbers < found.filled &&
+            (found.starts_with_digit || found.numbers + 1 == found.filled)) {
+            return refuse_row(preamble, line->number, found, error);
+        }
+        if (cells->count == count && !like_row && (like_header || !line->comment) && found.names >= best) {
+            best = found.names;
+            preamble->header = line;
+        } else if (cells->count != count && !line->comment && like_header && found.names >= 2) {
+            misfit_line = line->number;
+            misfit_count = cells->count;
+        }
+    }
+    if (misfit_line != 0 && best == 0) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s:%zu: the row has %zu cells, but the header on line %zu has %zu",
+                         preamble->name, number, count, misfit_line, misfit_count);
+    }
+    const bool split = preamble->header == NULL || split_like_rows(cells, preamble->header->text, separator, count);
+    return split ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+}
+
+void fccs_preamble_free(fccs_preamble *preamble)
+{
+    for (size_t l = 0; l < preamble->count; l++) {
+        free(preamble->lines[l].text);
+    }
+    fccs_cells_free(&preamble->cells);
+}

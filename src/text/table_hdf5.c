@@ -1,0 +1,319 @@
+#include "base/error.h"
+#include "text/table_formats.h"
+#include "text/unicode.h"
+
+#include <float.h>
+#include <hdf5.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+enum {
+    LONGEST_NAME = 256,
+    DEEPEST_GROUP = 16
+};
+
+typedef struct {
+    char name[LONGEST_NAME];
+    hid_t id;
+    size_t rows;
+    size_t width;  /* elements in a row */
+    size_t fields; /* numbers in an element */
+    bool matrix;
+} dataset;
+
+typedef struct {
+    const char *path;
+    const fccs_table_options *options;
+    fccs_table *table;
+    dataset *datasets;
+    size_t count, capacity;
+    size_t groups;
+    char group[LONGEST_NAME]; /* the last one seen */
+    fccs_status status;
+    fccs_error *error;
+} reader;
+
+#define REFUSE(in, format, ...) FCCS_FAIL((in)->error, FCCS_BAD_INPUT, "%s: " format, (in)->path, __VA_ARGS__)
+
+bool fccs_is_hdf5(const char *path)
+{
+    struct stat about;
+    htri_t answer = 0;
+
+    if (stat(path, &about) == 0 && S_ISREG(about.st_mode)) { /* looking into a pipe would use it up */
+        H5E_BEGIN_TRY
+        {
+            answer = H5Fis_hdf5(path);
+        }
+        H5E_END_TRY
+    }
+    return answer > 0;
+}
+
+/* The decimal digits of a type of number, or 0 for any other type. */
+static int digits_of(hid_t type)
+{
+    if (H5Tget_class(type) == H5T_FLOAT && H5Tget_size(type) < sizeof(double)) {
+        return H5Tget_size(type) == sizeof(float) ? 7 : 3;
+    }
+    return H5Tget_class(type) == H5T_FLOAT || H5Tget_class(type) == H5T_INTEGER ? 17 : 0;
+}
+
+static int digits_of_field(hid_t type, size_t field)
+{
+    if (H5Tget_class(type) != H5T_COMPOUND) {
+        return digits_of(type);
+    }
+    const hid_t member = H5Tget_member_type(type, (unsigned)field);
+    const int digits = digits_of(member);
+
+    H5Tclose(member);
+    return digits;
+}
+
+/* False for what is no array of numbers, such as a scalar or a text. `rows` is 0 for one of too many dimensions. */
+static bool measure(dataset *set)
+{
+    const hid_t space = H5Dget_space(set->id);
+    const hid_t type = H5Dget_type(set->id);
+    const int rank = H5Sget_simple_extent_ndims(space);
+    hsize_t extent[2] = {0, 1};
+    bool numeric = rank >= 1;
+
+    if (rank == 1 || rank == 2) {
+        H5Sget_simple_extent_dims(space, extent, NULL);
+    }
+    set->rows = extent[1] == 0 ? 0 : extent[0];
+    set->width = extent[1];
+    set->matrix = rank == 2;
+    set->fields = H5Tget_class(type) == H5T_COMPOUND && H5Tget_nmembers(type) > 0 ? (size_t)H5Tget_nmembers(type) : 1;
+    for (size_t f = 0; f < set->fields; f++) {
+        numeric &= digits_of_field(type, f) > 0;
+    }
+    H5Tclose(type);
+    H5Sclose(space);
+    return numeric;
+}
+
+/* Takes over the object's handle. */
+static fccs_status add_object(reader *in, hid_t object, const char *name)
+{
+    dataset set = {.id = object};
+
+    if (H5Iget_type(object) == H5I_GROUP) {
+        in->groups++;
+        snprintf(in->group, sizeof in->group, "%s", name);
+    }
+    if (H5Iget_type(object) != H5I_DATASET || !measure(&set)) {
+        H5Oclose(object);
+        return FCCS_OK;
+    }
+    if (!FCCS_RESERVE(in->datasets, in->capacity, in->count + 1)) {
+        H5Oclose(object);
+        return FCCS_OUT_OF_MEMORY(in->error);
+    }
+    fccs_text_excerpt(name, set.name);
+    in->datasets[in->count++] = set;
+    return FCCS_OK;
+}
+
+static herr_t visit_link(hid_t group, const char *name, const H5L_info_t *link, void *context)
+{
+    reader *in = context;
+    const hid_t object = H5Oopen(group, name, H5P_DEFAULT);
+    char shown[FCCS_EXCERPT_SIZE];
+
+    (void)link;
+    in->status = object < 0 ? REFUSE(in, "'%s' cannot be opened; the file is damaged, or the link leads nowhere",
+                                     fccs_text_excerpt(name, shown))
+                            : add_object(in, object, name);
+    return in->status != FCCS_OK;
+}
+
+/* Gathers a dataset, or those of a group. A group that holds only another group stands for it. */
+static fccs_status gather(reader *in, hid_t place, const char *name, int depth)
+{
+    const hid_t object = H5Oopen(place, name, H5P_DEFAULT);
+    char shown[FCCS_EXCERPT_SIZE];
+    char inner[LONGEST_NAME];
+
+    if (object < 0) {
+        return REFUSE(in, "there is no dataset or group '%s'", fccs_text_excerpt(name, shown));
+    }
+    if (H5Iget_type(object) != H5I_GROUP) {
+        return add_object(in, object, name);
+    }
+    in->groups = 0;
+    if (H5Literate(object, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, visit_link, in) < 0) {
+        in->status = REFUSE(in, "the group '%s' is damaged", fccs_text_excerpt(name, shown));
+    }
+    if (in->status == FCCS_OK && in->count == 0 && in->groups == 1 && depth < DEEPEST_GROUP) {
+        in->status = gather(in, object, memcpy(inner, in->group, sizeof inner), depth + 1);
+    }
+    H5Oclose(object);
+    return in->status;
+}
+
+/* x first, and the rest by name, with a number at the end taken by its value. */
+static int compare_names(const void *left, const void *right)
+{
+    const char *a = ((const dataset *)left)->name;
+    const char *b = ((const dataset *)right)->name;
+    const int x_first = (int)fccs_equal_ignoring_case(b, "x") - (int)fccs_equal_ignoring_case(a, "x");
+    const size_t stem = strcspn(a, "0123456789");
+    const bool same_stem = stem == strcspn(b, "0123456789") && strncmp(a, b, stem) == 0;
+    int order = strncmp(a, b, fccs_min_size(stem, strcspn(b, "0123456789")));
+
+    if (order == 0) {
+        const size_t a_size = same_stem ? strlen(a) : stem;
+        const size_t b_size = same_stem ? strlen(b) : strcspn(b, "0123456789");
+        order = a_size == b_size ? strcmp(a, b) : (int)a_size - (int)b_size;
+    }
+    return x_first != 0 ? x_first : order;
+}
+
+static fccs_status count_columns(const reader *in, size_t *columns)
+{
+    const dataset *first = in->datasets;
+    double count = 0;
+
+    for (const dataset *set = first; set < first + in->count; set++) {
+        if (set->rows == 0) {
+            return REFUSE(in, "the dataset '%s' is empty, or has more than two dimensions", set->name);
+        }
+        if (set->rows != first->rows) {
+            return REFUSE(in, "'%s' has %zu rows but '%s' has %zu; transpose one, or pick the table with %s:NAME",
+                          first->name, first->rows, set->name, set->rows, in->path);
+        }
+        count += (double)set->width * (double)set->fields;
+    }
+    const uint64_t limit = fccs_table_max_bytes(in->options);
+    if (count > FCCS_TABLE_MAX_COLUMNS || count * (double)first->rows * sizeof(double) > (double)limit) {
+        return REFUSE(in, "a table of %zu rows and %.0f columns is past the limit of %llu MiB or %d columns", first->rows,
+                      count, (unsigned long long)(limit >> 20), FCCS_TABLE_MAX_COLUMNS);
+    }
+    *columns = (size_t)count;
+    return FCCS_OK;
+}
+
+static bool name_column(const reader *in, const dataset *set, size_t element, const char *field, int digits)
+{
+    const bool lone = in->count == 1;
+    char subscript[24] = "";
+    char name[3 * LONGEST_NAME];
+
+    if (set->matrix && (!lone || field != NULL)) {
+        snprintf(subscript, sizeof subscript, "[%zu]", element);
+    }
+    snprintf(name, sizeof name, "%s%s%s%.200s", lone ? "" : set->name, subscript,
+             field != NULL && (!lone || set->matrix) ? "." : "", field == NULL ? "" : field);
+    in->table->named |= *name != '\0';
+    return fccs_table_add_column(in->table, name, digits, DBL_MIN_10_EXP);
+}
+
+/* Names a dataset's columns, and returns its type with every number a double; negative when memory runs out. */
+static hid_t describe(const reader *in, const dataset *set)
+{
+    const hid_t stored = H5Dget_type(set->id);
+    const bool compound = H5Tget_class(stored) == H5T_COMPOUND;
+    const hid_t type = compound ? H5Tcreate(H5T_COMPOUND, set->fields * sizeof(double)) : H5Tcopy(H5T_NATIVE_DOUBLE);
+    bool named = true;
+
+    for (size_t c = 0; named && c < set->width * set->fields; c++) {
+        const size_t f = c % set->fields;
+        char *field = compound ? H5Tget_member_name(stored, (unsigned)f) : NULL;
+        named = name_column(in, set, c / set->fields, field, digits_of_field(stored, f)) &&
+                (!compound || c != f || H5Tinsert(type, field, f * sizeof(double), H5T_NATIVE_DOUBLE) >= 0);
+        H5free_memory(field);
+    }
+    H5Tclose(stored);
+    if (!named) {
+        H5Tclose(type);
+    }
+    return named ? type : H5I_INVALID_HID;
+}
+
+static fccs_status copy_numbers(const reader *in, const dataset *set, const double *numbers, size_t columns)
+{
+    fccs_table *table = in->table;
+    const size_t width = set->width * set->fields;
+
+    for (size_t n = 0; n < set->rows * width; n++) {
+        if (!in->options->allow_non_finite && !isfinite(numbers[n])) {
+            return REFUSE(in, "row %zu, column %zu of '%s' (counting from 0) is not a finite number", n / width, n % width,
+                          set->name);
+        }
+        table->values[n / width * columns + table->columns - width + n % width] = numbers[n];
+    }
+    return FCCS_OK;
+}
+
+static fccs_status read_dataset(const reader *in, const dataset *set, size_t columns)
+{
+    const hid_t type = describe(in, set);
+    double *own = in->count == 1 ? NULL : calloc(set->rows * set->width * set->fields, sizeof *own);
+    double *numbers = in->count == 1 ? in->table->values : own;
+    fccs_status status = FCCS_OK;
+
+    if (type < 0 || numbers == NULL) {
+        status = FCCS_OUT_OF_MEMORY(in->error);
+    } else if (H5Dread(set->id, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers) < 0) {
+        status = REFUSE(in, "the dataset '%s' is damaged, or needs a compression filter that is not installed", set->name);
+    } else {
+        status = copy_numbers(in, set, numbers, columns);
+    }
+    H5Tclose(type);
+    free(own);
+    return status;
+}
+
+static fccs_status read_all(reader *in, hid_t file, const char *object)
+{
+    fccs_table *table = in->table;
+    size_t columns = 0;
+
+    if (file < 0) {
+        return REFUSE(in, "%s", "the HDF5 file cannot be opened; it is damaged, or another program is writing it");
+    }
+    FCCS_TRY(gather(in, file, *object == '\0' ? "/" : object, 0));
+    if (in->count == 0) {
+        return REFUSE(in, "found no array of numbers; name a dataset or a group with %s:NAME", in->path);
+    }
+    qsort(in->datasets, in->count, sizeof *in->datasets, compare_names);
+    FCCS_TRY(count_columns(in, &columns));
+    table->rows = in->datasets[0].rows;
+    table->values = calloc(fccs_max_size(table->rows * columns, 1), sizeof *table->values);
+    table->column = FCCS_NEW(&table->arena, fccs_column, columns);
+    if (table->values == NULL || table->column == NULL) {
+        return FCCS_OUT_OF_MEMORY(in->error);
+    }
+    for (size_t s = 0; s < in->count; s++) {
+        FCCS_TRY(read_dataset(in, &in->datasets[s], columns));
+    }
+    return FCCS_OK;
+}
+
+fccs_status fccs_table_read_hdf5(const char *path, const char *object, const fccs_table_options *options,
+                                 fccs_table *table, fccs_error *error)
+{
+    reader in = {.path = path, .options = options, .table = table, .error = error};
+    fccs_status status = FCCS_OK;
+
+    H5E_BEGIN_TRY
+    {
+        const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+        status = read_all(&in, file, object);
+        for (size_t s = 0; s < in.count; s++) {
+            H5Oclose(in.datasets[s].id);
+        }
+        H5Fclose(file);
+    }
+    H5E_END_TRY
+    free(in.datasets);
+    if (status != FCCS_OK) {
+        fccs_table_free(table);
+    }
+    return status;
+}
