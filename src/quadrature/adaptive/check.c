@@ -9,6 +9,15 @@
 #define PART_MARGIN 4.0
 /* Many surpluses of unlike sign add up like their 2-norm; this many times it is seldom passed. */
 #define LENGTHS 4.0
+/* The error is at most the volume times the mean residual, which this many times the largest one seen exceeds. */
+#define RESIDUAL_MARGIN 4.0
+
+/* The largest residuals of one channel. */
+typedef struct {
+    double negligible; /* what the reported error covers anyway */
+    double seen;
+    double unexplained;
+} findings;
 
 void fccs_cover_add(fccs_cover *cover, double size)
 {
@@ -122,16 +131,16 @@ static double distance(const double *a, const double *b, size_t stride, size_t p
     return fabs(a[0] - b[0]) + (parts == 2 ? fabs(a[1] - b[stride]) : 0);
 }
 
-static void raise_alarm(fccs_adaptive *s, const fccs_alarm *alarm, double *doubt)
+static void raise_alarm(fccs_adaptive *s, const fccs_alarm *alarm, findings *found)
 {
     if (s->alarm_count < FCCS_MOST_ALARMS) {
         s->alarms[s->alarm_count++] = *alarm;
     }
-    *doubt = fccs_max(*doubt, alarm->residual);
+    found->unexplained = fccs_max(found->unexplained, alarm->residual);
 }
 
 /* However small, an unexplained residual counts: it may be the foot of a peak. Only the worst is chased. */
-static void check_probes(fccs_adaptive *s, size_t c, fccs_cover cover, double *doubt)
+static void check_probes(fccs_adaptive *s, size_t c, fccs_cover cover, findings *found)
 {
     const fccs_probes *p = &s->probes;
     const size_t lanes = s->work->lanes;
@@ -142,20 +151,21 @@ static void check_probes(fccs_adaptive *s, size_t c, fccs_cover cover, double *d
         const double *fit = &p->fits[n / FCCS_SPOTS * lanes + c * parts].at[n % FCCS_SPOTS];
         const fccs_alarm alarm = {n, FCCS_ABSENT, 0, c,
                                   distance(p->values + n * lanes + c * parts, fit, FCCS_SPOTS, parts)};
+        found->seen = fccs_max(found->seen, alarm.residual);
         if (alarm.residual > worst.residual &&
             alarm.residual > fccs_explained(s, &alarm, cover, 0, fccs_channel_size(p->values + n * lanes, parts, c))) {
             worst = alarm;
         }
     }
     if (worst.residual > 0) {
-        raise_alarm(s, &worst, doubt);
+        raise_alarm(s, &worst, found);
     }
 }
 
 /* `negligible` is the residual that the reported error covers anyway, and `reach` each dimension's highest frequency.
  */
 static void check_parts(fccs_adaptive *s, size_t c, fccs_cover cover, const double *own, const double *reach,
-                        double negligible, double *doubt)
+                        findings *found)
 {
     const fccs_probes *p = &s->probes;
     const size_t lanes = s->work->lanes;
@@ -167,16 +177,15 @@ static void check_parts(fccs_adaptive *s, size_t c, fccs_cover cover, const doub
             const size_t at = (2 * b * s->set.dim + n) * lanes + c * parts;
             const fccs_alarm alarm = {b, (uint32_t)(n / 2), (int)(n % 2), c,
                                       distance(p->parts + at, p->part_fits + at, 1, parts)};
-            if (alarm.residual * (n % 2 == 0 ? 1 : fccs_min(1, reach[n / 2])) > negligible &&
+            if (alarm.residual * (n % 2 == 0 ? 1 : fccs_min(1, reach[n / 2])) > found->negligible &&
                 alarm.residual > fccs_explained(s, &alarm, cover, own[n], magnitude)) {
-                raise_alarm(s, &alarm, doubt);
+                raise_alarm(s, &alarm, found);
             }
         }
     }
 }
 
-static void check_channel(fccs_adaptive *s, size_t c, double *own, const double *reach, double negligible,
-                          double *doubt)
+static void check_channel(fccs_adaptive *s, size_t c, double *own, const double *reach, findings *found)
 {
     fccs_cover cover = {0, 0};
 
@@ -189,9 +198,11 @@ static void check_channel(fccs_adaptive *s, size_t c, double *own, const double 
         }
     }
     /* An analytic channel has no narrow peaks, so one that is all but absent from the integrals needs no check. */
-    if (!s->work->problem->analytic || s->work->peaks[c] > negligible) {
-        check_probes(s, c, cover, doubt);
-        check_parts(s, c, cover, own, reach, negligible, doubt);
+    if (!s->work->problem->analytic || s->work->peaks[c] > found->negligible) {
+        check_probes(s, c, cover, found);
+        check_parts(s, c, cover, own, reach, found);
+    } else {
+        found->seen = s->work->peaks[c];
     }
 }
 
@@ -201,40 +212,38 @@ static void check_channels(fccs_adaptive *s)
     const size_t dim = problem->dim;
     double *own = s->scratch;
     double *reach = own + 2 * dim;
-    double *negligible = reach + dim;
-    double *doubts = negligible + problem->channel_count;
+    findings *found = (findings *)(reach + dim);
 
     memset(reach, 0, dim * sizeof *reach);
     for (size_t n = 0; n < problem->wave_count * dim; n++) {
         reach[n % dim] = fccs_max(reach[n % dim], fabs(s->spectrum.tones[s->spectrum.tone_of[n]].frequency));
     }
     for (size_t c = 0; c < problem->channel_count; c++) {
-        negligible[c] = INFINITY;
-        doubts[c] = 0;
+        /* Without probes nothing is known between the nodes. */
+        found[c] = (findings){INFINITY, 0, s->probes.count == 0 ? 2 * s->work->peaks[c] : 0};
     }
     for (size_t t = 0; t < problem->term_count; t++) {
         const fccs_term *term = &problem->terms[t];
         const double covered = s->open_errors[term->integral] + s->fixed_errors[term->integral];
-        negligible[term->channel] =
-            fmin(negligible[term->channel], 0.1 * covered / (fccs_modulus(s->spectrum.factors[t]) * s->gains[t]));
+        found[term->channel].negligible =
+            fmin(found[term->channel].negligible, 0.1 * covered / (fccs_modulus(s->spectrum.factors[t]) * s->gains[t]));
     }
     for (size_t c = 0; c < problem->channel_count; c++) {
         if (s->surveys[c].counts) {
-            check_channel(s, c, own, reach, negligible[c], &doubts[c]);
+            check_channel(s, c, own, reach, &found[c]);
         }
-        /* Without probes nothing is known between the nodes. */
-        doubts[c] = s->probes.count == 0 ? 2 * s->work->peaks[c] : doubts[c];
     }
     for (size_t t = 0; t < problem->term_count; t++) {
         const fccs_term *term = &problem->terms[t];
-        s->accounts[term->integral].doubt +=
-            doubts[term->channel] * fccs_modulus(term->coefficient) * s->spectrum.volume;
+        const double weight = fccs_modulus(term->coefficient) * s->spectrum.volume;
+        s->accounts[term->integral].doubt += weight * found[term->channel].unexplained;
+        s->accounts[term->integral].seen += weight * (RESIDUAL_MARGIN * found[term->channel].seen);
     }
 }
 
 fccs_status fccs_check(fccs_adaptive *s, fccs_error *error)
 {
-    const size_t room = 3 * s->set.dim + 2 * s->work->problem->channel_count + FCCS_SPOTS * s->work->lanes;
+    const size_t room = 3 * s->set.dim + 3 * s->work->problem->channel_count + FCCS_SPOTS * s->work->lanes;
 
     if (!FCCS_RESERVE(s->scratch, s->scratch_capacity, room)) {
         return FCCS_OUT_OF_MEMORY(error);
@@ -247,7 +256,7 @@ fccs_status fccs_check(fccs_adaptive *s, fccs_error *error)
     }
     s->alarm_count = 0;
     for (size_t n = 0; n < s->work->problem->integral_count; n++) {
-        s->accounts[n].doubt = 0;
+        s->accounts[n].doubt = s->accounts[n].seen = 0;
     }
     check_channels(s);
     return FCCS_OK;

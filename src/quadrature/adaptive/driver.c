@@ -110,9 +110,12 @@ static fccs_status iterate(fccs_adaptive *s, bool *complete, bool *settled, fccs
         set_limit(s);
         if (*settled || s->exhausted) {
             FCCS_TRY(fccs_check(s, error));
+            s->confirmed =
+                *settled && s->alarm_count == 0 && s->set.dim <= FCCS_LOW_DIM && s->probes.count >= FCCS_LOW_DIM_PROBES;
             fccs_assess(s);
             if (s->alarm_count == 0 || s->exhausted) {
-                break;
+                fccs_work_stage(s->work)->milestone_count--;
+                return fccs_work_milestone(s->work, s->fetcher.samples, error);
             }
             FCCS_TRY(fccs_chase(s, complete, error));
         } else {
@@ -162,8 +165,8 @@ static const char *conclude(fccs_adaptive *s, bool settled)
     estimate->outcome = met && !blind ? FCCS_CONVERGED : FCCS_ROUNDOFF;
     if (met) {
         return blind ? "An integrand was zero at every sample, which cannot rule out a narrow peak; give "
-                                "--abs-tol to accept it, or raise --probes."
-                              : "";
+                       "--abs-tol to accept it, or raise --probes."
+                     : "";
     }
     if (floored) {
         return ""; /* the problem knows its own floor, and explains it */

@@ -45,7 +45,8 @@ static bool total_errors(fccs_adaptive *s)
     for (size_t n = 0; n < integrals; n++) {
         fccs_account *account = &s->accounts[n];
         s->fixed_errors[n] = account->quiet + JITTER_MARGIN * account->jitter + s->stuck_errors[n];
-        s->work->errors[n] = fccs_min(s->open_errors[n] + s->fixed_errors[n] + account->doubt, DBL_MAX);
+        const double open = s->confirmed ? fccs_min(s->open_errors[n], account->seen) : s->open_errors[n];
+        s->work->errors[n] = fccs_min(open + s->fixed_errors[n] + account->doubt, DBL_MAX);
         account->goal = INFINITY;
         account->wanted = false;
     }

@@ -58,7 +58,10 @@ typedef struct {
 } fccs_alarm;
 
 enum {
-    FCCS_MOST_ALARMS = 64
+    FCCS_MOST_ALARMS = 64,
+    /* In this few dimensions, this many probes can find a narrow peak and sample the residual fairly. */
+    FCCS_LOW_DIM = 3,
+    FCCS_LOW_DIM_PROBES = 256
 };
 
 /* One integral's account. */
@@ -67,6 +70,7 @@ typedef struct {
     double quiet;      /* bounds on the blocks that are down to round-off, and the round-off of the weights */
     double jitter;     /* the samples' round-off, added in squares */
     double doubt;      /* what unexplained probes could be worth */
+    double seen;       /* a bound from the residuals at the probes */
     double goal;       /* for its open error */
     bool wanted;       /* a result that needs it is not settled */
 } fccs_account;
@@ -88,6 +92,7 @@ typedef struct {
     size_t open_count;
     size_t open_capacity;
     bool exhausted; /* the set cannot grow */
+    bool confirmed; /* settled, and the probes are dense enough to bound the error themselves */
 
     fccs_account *accounts;
     double *open_errors; /* by integral, as are the next two */
@@ -162,7 +167,7 @@ void fccs_block_parts(const fccs_adaptive *state, uint32_t member, size_t axis, 
  * blocks' parts along the alarm's dimension, if it has one. */
 double fccs_explained(const fccs_adaptive *state, const fccs_alarm *alarm, fccs_cover cover, double own,
                       double magnitude);
-/* Compares the interpolant with every probe, and sets the alarms and the integrals' doubts. */
+/* Compares the interpolant with every probe, and sets the alarms and what the integrals' accounts take from them. */
 fccs_status fccs_check(fccs_adaptive *state, fccs_error *error);
 
 /* locate.c */

@@ -9,9 +9,6 @@ enum {
     FEWEST_PROBES = 8,
     ANALYTIC_PROBES = 16,
     PROBES = 64,
-    /* In few dimensions random points can find a narrow peak, so there are more. */
-    LOW_DIM = 3,
-    LOW_DIM_PROBES = 256,
     MOST_BASES = 2,
     SEARCH_POINTS = 1 << 14, /* for a channel that is zero at every probe */
     SEARCH_COORDINATES = 1 << 22
@@ -28,7 +25,7 @@ uint64_t fccs_plan_probes(fccs_adaptive *s)
     const uint64_t budget = fccs_sample_budget(s->work->method);
     fccs_probes *p = &s->probes;
 
-    p->count = problem->analytic ? ANALYTIC_PROBES : problem->dim <= LOW_DIM ? LOW_DIM_PROBES : PROBES;
+    p->count = problem->analytic ? ANALYTIC_PROBES : problem->dim <= FCCS_LOW_DIM ? FCCS_LOW_DIM_PROBES : PROBES;
     p->count = fccs_min_size(p->count, fccs_max_size(FEWEST_PROBES, budget / 4));
     p->count = s->work->method->probes != 0 ? s->work->method->probes : p->count;
     p->bases = problem->dim == 1 ? 0 : problem->analytic ? 1 : MOST_BASES;
@@ -214,7 +211,8 @@ static fccs_status search_for_support(fccs_adaptive *s, bool *complete, fccs_err
     const size_t dim = s->set.dim;
     const size_t channels = work->problem->channel_count;
     const uint64_t spare = fccs_sample_budget(work->method) - s->fetcher.samples - (4 * dim + 1);
-    const size_t count = fccs_min_size(fccs_min_size(SEARCH_POINTS, spare / 4), SEARCH_COORDINATES / (dim + work->lanes));
+    const size_t count =
+        fccs_min_size(fccs_min_size(SEARCH_POINTS, spare / 4), SEARCH_COORDINATES / (dim + work->lanes));
     const fccs_key key = fccs_key_add(fccs_key_add_text((fccs_key){{0, 0}}, "search"), work->method->seed);
     const fccs_cloud cloud = {key, count, generate_search, s};
 
