@@ -110,9 +110,9 @@ fccs_value fccs_value_pow(fccs_graph *graph, fccs_value z, fccs_value w, bool is
         return whole_power(graph, z, exponent);
     }
     if (fabs(exponent) == 0.5) {
-        return whole_power(graph,
-                           is_complex ? fccs_complex_sqrt(graph, z) : fccs_from_real(fccs_unary(graph, FCCS_OP_SQRT, z.re)),
-                           2 * exponent);
+        return whole_power(
+            graph, is_complex ? fccs_complex_sqrt(graph, z) : fccs_from_real(fccs_unary(graph, FCCS_OP_SQRT, z.re)),
+            2 * exponent);
     }
     if (!is_complex || (whole && plain_number)) {
         return fccs_from_real(fccs_binary(graph, FCCS_OP_POW, z.re, w.re));

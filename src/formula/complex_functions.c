@@ -160,8 +160,9 @@ fccs_value fccs_complex_acosh(fccs_graph *graph, fccs_value z)
     const fccs_value below = root_of_sum(graph, -1, z);
     const fccs_value above = root_of_sum(graph, 1, z);
 
-    return (fccs_value){fccs_unary(graph, FCCS_OP_ASINH, fccs_value_mul(graph, fccs_complex_conj(graph, below), above).re),
-                        fccs_scaled(graph, 2, fccs_binary(graph, FCCS_OP_ATAN2, below.im, above.re))};
+    return (fccs_value){
+        fccs_unary(graph, FCCS_OP_ASINH, fccs_value_mul(graph, fccs_complex_conj(graph, below), above).re),
+        fccs_scaled(graph, 2, fccs_binary(graph, FCCS_OP_ATAN2, below.im, above.re))};
 }
 
 /* With x = |re z| and y = im z, the real part is log1p(4 x / ((1 - x)^2 + y^2)) / 4, signed as re z is. */

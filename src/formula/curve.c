@@ -30,8 +30,10 @@ static fccs_status compile(fccs_curve *curve, fccs_lowering *lowering)
     curve->rough = curve->constant ? NULL : lowering->rough;
     curve->program.filled_inputs = true;
 
-    uint32_t roots[] = {fccs_variable(graph, 0).node, fccs_graph_node(graph, value.re), fccs_graph_node(graph, value.im)};
-    const bool done = fccs_graph_walk(graph, 3, roots, SIZE_MAX) && fccs_program_compile(&curve->program, graph, 0, 3, roots);
+    uint32_t roots[] = {fccs_variable(graph, 0).node, fccs_graph_node(graph, value.re),
+                        fccs_graph_node(graph, value.im)};
+    const bool done =
+        fccs_graph_walk(graph, 3, roots, SIZE_MAX) && fccs_program_compile(&curve->program, graph, 0, 3, roots);
 
     graph->no_memory |= !done;
     curve->outputs[0] = roots[1];
@@ -112,8 +114,10 @@ fccs_status fccs_curve_taylor(const fccs_curve *curve, size_t count, const doubl
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "derivatives of order %zu are past the limit of %d", order,
                          FCCS_CURVE_MAX_ORDER);
     }
-    fccs_row *rows = (fccs_row *)fccs_registers_create(registers + FCCS_SERIES_SPARES, (order + 1) * FCCS_SERIES_POINTS);
-    fccs_series_frame frame = {.order = order, .registers = calloc(registers, sizeof(fccs_series)), .kernel = fccs_kernel_choose()};
+    fccs_row *rows =
+        (fccs_row *)fccs_registers_create(registers + FCCS_SERIES_SPARES, (order + 1) * FCCS_SERIES_POINTS);
+    fccs_series_frame frame = {
+        .order = order, .registers = calloc(registers, sizeof(fccs_series)), .kernel = fccs_kernel_choose()};
     const bool room = rows != NULL && frame.registers != NULL;
 
     for (size_t r = 0; room && r < registers + FCCS_SERIES_SPARES; r++) {

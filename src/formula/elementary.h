@@ -68,8 +68,8 @@ INLINE vector power_of_two(vector shifted)
 /* x = n log(2) + r. The factor 2^n is applied in halves, so that it overflows and underflows as it should. */
 INLINE vector vector_exp(vector x)
 {
-    static const double series[] = {1.0 / 2,      1.0 / 6,       1.0 / 24,       1.0 / 120,
-                                    1.0 / 720,    1.0 / 5040,    1.0 / 40320,    1.0 / 362880,
+    static const double series[] = {1.0 / 2,       1.0 / 6,        1.0 / 24,        1.0 / 120,
+                                    1.0 / 720,     1.0 / 5040,     1.0 / 40320,     1.0 / 362880,
                                     1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800};
 
     x = choose((bits)(magnitude(x) > 800), (vector)(((bits)x & SIGN_BIT) | (bits)splat(800)), x);

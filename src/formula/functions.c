@@ -85,9 +85,10 @@ static const fccs_function FUNCTIONS[] = {
 static const struct {
     const char *spelling;
     const char *name;
-} SPELLINGS[] = {{"ln", "log"},        {"fabs", "abs"},      {"fmin", "min"},      {"fmax", "max"},    {"tgamma", "gamma"},
-                 {"real", "re"},       {"imag", "im"},       {"arcsin", "asin"},   {"arccos", "acos"}, {"arctan", "atan"},
-                 {"arcsinh", "asinh"}, {"arccosh", "acosh"}, {"arctanh", "atanh"}, {"sgn", "sign"}};
+} SPELLINGS[] = {{"ln", "log"},        {"fabs", "abs"},    {"fmin", "min"},      {"fmax", "max"},
+                 {"tgamma", "gamma"},  {"real", "re"},     {"imag", "im"},       {"arcsin", "asin"},
+                 {"arccos", "acos"},   {"arctan", "atan"}, {"arcsinh", "asinh"}, {"arccosh", "acosh"},
+                 {"arctanh", "atanh"}, {"sgn", "sign"}};
 
 enum {
     FUNCTION_COUNT = sizeof FUNCTIONS / sizeof *FUNCTIONS,

@@ -158,7 +158,8 @@ fccs_status fccs_integrand_create(size_t count, const fccs_formula *const *formu
 
     *integrand = NULL;
     if (count == 0 || dim == 0 || dim > FCCS_MAX_DIM) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "an integrand needs a formula, and a dimension from 1 to %d", FCCS_MAX_DIM);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "an integrand needs a formula, and a dimension from 1 to %d",
+                         FCCS_MAX_DIM);
     }
     fccs_integrand *made = malloc(sizeof *made);
     if (made == NULL) {
@@ -242,7 +243,8 @@ static void pack(fccs_integrand *integrand, const fccs_patch *patch, size_t firs
     }
     for (size_t r = 0; r < integrand->reduction_count; r++) {
         const reduction *each = &integrand->reductions[r];
-        double *const out[2] = {register_at(integrand, each->home[0]) + place, register_at(integrand, each->home[1]) + place};
+        double *const out[2] = {register_at(integrand, each->home[0]) + place,
+                                register_at(integrand, each->home[1]) + place};
         fccs_sparse_evaluate(each->sparse, patch, &frame, out);
     }
     for (size_t a = 0; a < patch->active; a++) {
@@ -275,7 +277,8 @@ static fccs_status evaluate(void *context, const fccs_batch *batch, double *valu
     size_t taken = 0; /* from this patch */
 
     if (batch->dim != integrand->dim) {
-        return FCCS_FAIL(error, FCCS_FAILED, "a formula in %zu dimensions was sampled in %zu", integrand->dim, batch->dim);
+        return FCCS_FAIL(error, FCCS_FAILED, "a formula in %zu dimensions was sampled in %zu", integrand->dim,
+                         batch->dim);
     }
     set_centre(integrand, batch->centre);
     for (size_t done = 0; done < batch->count; done += integrand->tile) {
@@ -300,6 +303,9 @@ static fccs_status evaluate(void *context, const fccs_batch *batch, double *valu
 
 fccs_sampler fccs_integrand_sampler(fccs_integrand *integrand)
 {
-    return (fccs_sampler){
-        .evaluate = evaluate, .context = integrand, .width = integrand->width, .grain = integrand->grain, .key = integrand->key};
+    return (fccs_sampler){.evaluate = evaluate,
+                          .context = integrand,
+                          .width = integrand->width,
+                          .grain = integrand->grain,
+                          .key = integrand->key};
 }

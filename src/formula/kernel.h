@@ -39,10 +39,7 @@ INLINE void load(size_t count, const double *values, double *out)
     }
 }
 
-TARGET static void apply_exp(size_t count, const double *a, double *out)
-{
-    EACH_VECTOR(vector_exp(AT(a)))
-}
+TARGET static void apply_exp(size_t count, const double *a, double *out){EACH_VECTOR(vector_exp(AT(a)))}
 
 /* Here and in the sine, the C library takes over the rare points that the vector code does not cover. */
 TARGET static void apply_log(size_t count, const double *a, double *out)
@@ -114,7 +111,6 @@ TARGET static void apply_function(fccs_op op, size_t count, const double *a, con
     }
 }
 
-/* NOLINTNEXTLINE(readability-function-cognitive-complexity): one flat case for each operation. */
 INLINE void execute(const fccs_instruction *step, const fccs_frame *frame)
 {
     const size_t count = frame->count;

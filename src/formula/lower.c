@@ -57,8 +57,8 @@ static fccs_status lower_whole(fccs_lowering *in, const fccs_syntax *node, doubl
     FCCS_TRY(lower(in, node, &value));
     *whole = value.re.constant;
     if (*whole != floor(*whole) || fabs(*whole) > LARGEST_BOUND) {
-        return REFUSE(in, node, "this is %s%s, but a subscript or a bound must be %s", fccs_number_format(*whole, number),
-                      describe_place(in, node, place),
+        return REFUSE(in, node, "this is %s%s, but a subscript or a bound must be %s",
+                      fccs_number_format(*whole, number), describe_place(in, node, place),
                       *whole == floor(*whole) ? "at most 1e15" : "a whole number; use floor or round");
     }
     return FCCS_OK;
@@ -199,8 +199,9 @@ static fccs_status refuse_undefined(const fccs_lowering *in, const fccs_syntax *
         return REFUSE(in, node, "the value is undefined%s, as 0/0 and 0*infinity are", place);
     }
     const bool extends = !node->is_complex && (node->function->on_complex != NULL || node->function->op == FCCS_OP_POW);
-    return REFUSE(in, node, "%s has no %svalue here%s%s", node->function->op == FCCS_OP_POW ? "the power" : node->function->name,
-                  extends ? "real " : "", place, extends ? "; add 0*i to its argument for the complex one" : "");
+    return REFUSE(in, node, "%s has no %svalue here%s%s",
+                  node->function->op == FCCS_OP_POW ? "the power" : node->function->name, extends ? "real " : "", place,
+                  extends ? "; add 0*i to its argument for the complex one" : "");
 }
 
 static fccs_status lower(fccs_lowering *in, const fccs_syntax *node, fccs_value *value)

@@ -16,10 +16,14 @@ typedef struct {
 } word;
 
 static const word WORDS[] = {
-    {"x", FCCS_SYNTAX_X, FCCS_FORMULA_X, 0, false}, {"y", FCCS_SYNTAX_Y, FCCS_FORMULA_Y, -1, false},
-    {"j", FCCS_SYNTAX_J, FCCS_FORMULA_J, 0, true},  {"d", FCCS_SYNTAX_D, FCCS_FORMULA_D, 0, false},
-    {"pi", FCCS_SYNTAX_NUMBER, 0, FCCS_PI, false},  {"e", FCCS_SYNTAX_NUMBER, 0, M_E, false},
-    {"i", FCCS_SYNTAX_I, 0, 0, true},               {"sum", FCCS_SYNTAX_SUM, 0, 0, false},
+    {"x", FCCS_SYNTAX_X, FCCS_FORMULA_X, 0, false},
+    {"y", FCCS_SYNTAX_Y, FCCS_FORMULA_Y, -1, false},
+    {"j", FCCS_SYNTAX_J, FCCS_FORMULA_J, 0, true},
+    {"d", FCCS_SYNTAX_D, FCCS_FORMULA_D, 0, false},
+    {"pi", FCCS_SYNTAX_NUMBER, 0, FCCS_PI, false},
+    {"e", FCCS_SYNTAX_NUMBER, 0, M_E, false},
+    {"i", FCCS_SYNTAX_I, 0, 0, true},
+    {"sum", FCCS_SYNTAX_SUM, 0, 0, false},
     {"prod", FCCS_SYNTAX_PRODUCT, 0, 0, false},
 };
 

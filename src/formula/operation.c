@@ -1,5 +1,5 @@
 /* For lgamma_r: lgamma writes to a global variable. */
-#define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+#define _DEFAULT_SOURCE
 
 #include "formula/operation.h"
 
@@ -62,10 +62,10 @@ static double call_binary(fccs_op op, double a, double b)
 void fccs_op_call_library(fccs_op op, size_t count, const double *a, const double *b, double *out)
 {
     static double (*const unary[FCCS_OP_ADD])(double) = {
-        [FCCS_OP_TAN] = tan,     [FCCS_OP_ASIN] = asin,   [FCCS_OP_ACOS] = acos,    [FCCS_OP_ATAN] = atan,
-        [FCCS_OP_SINH] = sinh,   [FCCS_OP_COSH] = cosh,   [FCCS_OP_TANH] = tanh,    [FCCS_OP_ASINH] = asinh,
-        [FCCS_OP_ACOSH] = acosh, [FCCS_OP_ATANH] = atanh, [FCCS_OP_EXPM1] = expm1,  [FCCS_OP_LOG1P] = log1p,
-        [FCCS_OP_LOG2] = log2,   [FCCS_OP_LOG10] = log10, [FCCS_OP_CBRT] = cbrt,    [FCCS_OP_ERF] = erf,
+        [FCCS_OP_TAN] = tan,     [FCCS_OP_ASIN] = asin,    [FCCS_OP_ACOS] = acos,        [FCCS_OP_ATAN] = atan,
+        [FCCS_OP_SINH] = sinh,   [FCCS_OP_COSH] = cosh,    [FCCS_OP_TANH] = tanh,        [FCCS_OP_ASINH] = asinh,
+        [FCCS_OP_ACOSH] = acosh, [FCCS_OP_ATANH] = atanh,  [FCCS_OP_EXPM1] = expm1,      [FCCS_OP_LOG1P] = log1p,
+        [FCCS_OP_LOG2] = log2,   [FCCS_OP_LOG10] = log10,  [FCCS_OP_CBRT] = cbrt,        [FCCS_OP_ERF] = erf,
         [FCCS_OP_ERFC] = erfc,   [FCCS_OP_GAMMA] = tgamma, [FCCS_OP_LGAMMA] = log_gamma, [FCCS_OP_FLOOR] = floor,
         [FCCS_OP_CEIL] = ceil,   [FCCS_OP_ROUND] = round};
 

@@ -261,7 +261,8 @@ static fccs_status parse_sign(parser *in, fccs_syntax **node)
 static fccs_status parse_signed(parser *in, fccs_syntax **node)
 {
     if (in->depth > FCCS_FORMULA_MAX_DEPTH) {
-        return REFUSE(in, peek(in)->offset, "the formula is nested deeper than the limit of %d", FCCS_FORMULA_MAX_DEPTH);
+        return REFUSE(in, peek(in)->offset, "the formula is nested deeper than the limit of %d",
+                      FCCS_FORMULA_MAX_DEPTH);
     }
     in->depth++;
     FCCS_TRY((peek(in)->kind == '+' || peek(in)->kind == '-' ? parse_sign : parse_power)(in, node));

@@ -28,8 +28,10 @@ static bool fuse(fccs_instruction *last, const fccs_instruction *next)
         return false;
     }
     if (with_k && (next->op == FCCS_OP_ADD || (next->op == FCCS_OP_SUB && second))) {
-        *last = (fccs_instruction){last->op == FCCS_OP_MUL_K ? FCCS_OP_MUL_K_ADD : FCCS_OP_DIV_K_ADD, next->out,
-                                   {last->in[0], other}, next->op == FCCS_OP_SUB ? -last->k : last->k};
+        *last = (fccs_instruction){last->op == FCCS_OP_MUL_K ? FCCS_OP_MUL_K_ADD : FCCS_OP_DIV_K_ADD,
+                                   next->out,
+                                   {last->in[0], other},
+                                   next->op == FCCS_OP_SUB ? -last->k : last->k};
         return true;
     }
     if (last->op == FCCS_OP_MUL && next->op == FCCS_OP_ADD) {

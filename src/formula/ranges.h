@@ -1,7 +1,7 @@
 /* The sum or product of any range of a fixed list, from two entries of a table (a disjoint sparse table).
  *
- * At level h the list is cut into blocks of 2^(h+1) items. Each entry holds the total from its item to the middle of its
- * block. The two ends of a range lie on either side of a middle at exactly one level. */
+ * At level h the list is cut into blocks of 2^(h+1) items. Each entry holds the total from its item to the middle of
+ * its block. The two ends of a range lie on either side of a middle at exactly one level. */
 #ifndef FCCS_FORMULA_RANGES_H
 #define FCCS_FORMULA_RANGES_H
 
@@ -30,7 +30,8 @@ static inline double _Complex fccs_ranges_join_entry(const fccs_ranges *ranges, 
 }
 
 /* `total` joined with the items from `first` up to, but not including, `end`. */
-static inline double _Complex fccs_ranges_join(const fccs_ranges *ranges, double _Complex total, size_t first, size_t end)
+static inline double _Complex fccs_ranges_join(const fccs_ranges *ranges, double _Complex total, size_t first,
+                                               size_t end)
 {
     if (end - first <= 1) {
         return end == first ? total : fccs_ranges_join_entry(ranges, total, first);

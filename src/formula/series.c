@@ -22,7 +22,8 @@ FCCS_VECTORISED static void convolve(const fccs_series *a, const fccs_series *b,
 
     for (size_t k = fccs_max_size(first, n > b->degree ? n - b->degree : 0); k <= last; k++) {
         const double weight = base + slope * (double)k;
-        EACH_POINT {
+        EACH_POINT
+        {
             sum[p] += weight * a->row[k][p] * b->row[n - k][p];
         }
     }
@@ -34,7 +35,8 @@ static void affine(double factor, const fccs_series *a, double shift, fccs_serie
 {
     out->degree = a->degree;
     for (size_t n = 0; n <= a->degree; n++) {
-        EACH_POINT {
+        EACH_POINT
+        {
             out->row[n][p] = factor * a->row[n][p] + (n == 0 ? shift : 0);
         }
     }
@@ -46,7 +48,8 @@ static void add(const fccs_series *a, double factor, const fccs_series *b, fccs_
     const size_t degree = fccs_max_size(a->degree, b->degree);
 
     for (size_t n = 0; n <= degree; n++) {
-        EACH_POINT {
+        EACH_POINT
+        {
             out->row[n][p] = coefficient(a, n, p) + factor * coefficient(b, n, p);
         }
     }
@@ -64,7 +67,8 @@ static void multiply(const fccs_series_frame *frame, const fccs_series *a, const
 static void set_constant(double value, fccs_series *out)
 {
     out->degree = 0;
-    EACH_POINT {
+    EACH_POINT
+    {
         out->row[0][p] = value;
     }
 }
@@ -76,7 +80,8 @@ static void divide(const fccs_series_frame *frame, const fccs_series *a, const f
     out->degree = b->degree == 0 ? a->degree : frame->order;
     for (size_t n = 0; n <= out->degree; n++) {
         convolve(b, out, n, 1, 1, 0, known);
-        EACH_POINT {
+        EACH_POINT
+        {
             out->row[n][p] = (coefficient(a, n, p) - known[p]) / b->row[0][p];
         }
     }
@@ -90,7 +95,7 @@ static void set_values(const fccs_series_frame *frame, fccs_op op, const double 
     memcpy(registers[0], a, sizeof(fccs_row));
     memcpy(registers[1], b, sizeof(fccs_row));
     frame->kernel(&(fccs_instruction){.op = op, .out = 2, .in = {0, 1}}, 1,
-               &(fccs_frame){.registers = (double *)registers, .stride = FCCS_SERIES_POINTS, .count = frame->count});
+                  &(fccs_frame){.registers = (double *)registers, .stride = FCCS_SERIES_POINTS, .count = frame->count});
     memcpy(out, registers[2], sizeof(fccs_row));
 }
 
@@ -98,7 +103,8 @@ static void set_values(const fccs_series_frame *frame, fccs_op op, const double 
 static void chain(const fccs_series *u, double factor, const fccs_series *slope, size_t n, fccs_series *w)
 {
     convolve(u, slope, n, 1, 0, factor, w->row[n]);
-    EACH_POINT {
+    EACH_POINT
+    {
         w->row[n][p] /= (double)n;
     }
 }
@@ -118,7 +124,8 @@ static void integrate_over(const fccs_series *u, double factor, const fccs_serie
 
     for (size_t n = 1; n <= w->degree; n++) {
         convolve(divisor, w, n, 1, (double)n, -1, known);
-        EACH_POINT {
+        EACH_POINT
+        {
             w->row[n][p] = (factor * coefficient(u, n, p) - known[p] / (double)n) / divisor->row[0][p];
         }
     }
@@ -131,7 +138,8 @@ static void raise_to(const fccs_series *u, double exponent, fccs_series *w)
 
     for (size_t n = 1; n <= w->degree; n++) {
         convolve(u, w, n, 1, -(double)n, exponent + 1, known);
-        EACH_POINT {
+        EACH_POINT
+        {
             w->row[n][p] = u->row[0][p] == 0 && (double)n < exponent ? 0 : known[p] / ((double)n * u->row[0][p]);
         }
     }
@@ -159,7 +167,8 @@ static void tangent(const fccs_series *u, double sign, fccs_series *cosine, fccs
 {
     fccs_series *slope = cosine;
 
-    EACH_POINT {
+    EACH_POINT
+    {
         slope->row[0][p] = 1 / (cosine->row[0][p] * cosine->row[0][p]);
     }
     for (size_t n = 1; n <= w->degree; n++) {
@@ -230,7 +239,8 @@ static void sinc(fccs_series_frame *frame, const fccs_series *u, fccs_series *w)
     fccs_series power = frame->spare[1];
     fccs_series next = frame->spare[2];
 
-    EACH_POINT {
+    EACH_POINT
+    {
         sinc_derivatives(u->row[0][p], frame->order, p, derivatives);
     }
     memset(w->row + 1, 0, frame->order * sizeof(fccs_row));
@@ -240,7 +250,8 @@ static void sinc(fccs_series_frame *frame, const fccs_series *u, fccs_series *w)
         memset(next.row, 0, n * sizeof(fccs_row));
         for (size_t m = n; m <= next.degree; m++) {
             convolve(u, &power, m, 1, 1 / (double)n, 0, next.row[m]);
-            EACH_POINT {
+            EACH_POINT
+            {
                 w->row[m][p] += derivatives->row[n][p] * next.row[m][p];
             }
         }
@@ -250,7 +261,8 @@ static void sinc(fccs_series_frame *frame, const fccs_series *u, fccs_series *w)
     }
 }
 
-static void general_power(fccs_series_frame *frame, const fccs_series *base, const fccs_series *exponent, fccs_series *w)
+static void general_power(fccs_series_frame *frame, const fccs_series *base, const fccs_series *exponent,
+                          fccs_series *w)
 {
     if (exponent->uniform) {
         raise_to(base, exponent->row[0][0], w);
@@ -292,14 +304,16 @@ static void choose(const fccs_series *sign, const fccs_series *yes, const fccs_s
 {
     out->degree = fccs_max_size(yes->degree, no->degree);
     for (size_t n = 0; n <= out->degree; n++) {
-        EACH_POINT {
+        EACH_POINT
+        {
             const double chosen = coefficient(sign->row[0][p] >= 0 ? yes : no, n, p);
             out->row[n][p] = isnan(sign->row[0][p]) ? NAN : chosen;
         }
     }
 }
 
-static void complete_function(fccs_series_frame *frame, fccs_op op, const fccs_series *u, const fccs_series *v, fccs_series *w)
+static void complete_function(fccs_series_frame *frame, fccs_op op, const fccs_series *u, const fccs_series *v,
+                              fccs_series *w)
 {
     fccs_series *spare = &frame->spare[0];
 

@@ -105,7 +105,8 @@ fccs_sparse *fccs_sparse_create(fccs_graph *graph, const fccs_reduction *reducti
     if (sparse == NULL) {
         return NULL;
     }
-    *sparse = (fccs_sparse){.kind = reduction->kind, .count = reduction->count, .dim = dim, .kernel = fccs_kernel_choose()};
+    *sparse =
+        (fccs_sparse){.kind = reduction->kind, .count = reduction->count, .dim = dim, .kernel = fccs_kernel_choose()};
     if (compile_terms(sparse, graph, reduction) && index_terms(sparse) &&
         fccs_ranges_create(&sparse->ranges, sparse->kind, sparse->count, &sparse->arena)) {
         sparse->registers = fccs_registers_create(sparse->program.registers, FCCS_TILE);

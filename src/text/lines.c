@@ -157,7 +157,8 @@ static uint32_t next_character(fccs_lines *lines)
     }
     const uint32_t unit = unit_at(lines, lines->at);
     lines->at += lines->unit;
-    if (lines->unit == 2 && unit >> 10 == 0x36 && lines->end - lines->at >= 2 && unit_at(lines, lines->at) >> 10 == 0x37) {
+    if (lines->unit == 2 && unit >> 10 == 0x36 && lines->end - lines->at >= 2 &&
+        unit_at(lines, lines->at) >> 10 == 0x37) {
         lines->at += 2; /* a surrogate pair */
         return 0x10000 + ((unit & 0x3FF) << 10 | (unit_at(lines, lines->at - 2) & 0x3FF));
     }

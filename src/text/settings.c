@@ -268,7 +268,7 @@ static fccs_status read_all(reader *in)
     for (bool found = true; found;) {
         FCCS_TRY(join_lines(in, &found));
         char *line = found ? fccs_text_trim(in->joined.bytes) : NULL;
-        if (line != NULL && *line != '\0') {
+        if (line != NULL && line[strspn(line, "=-*_~")] != '\0') { /* neither blank nor a ruled line */
             FCCS_TRY(read_line(in, line));
         }
     }

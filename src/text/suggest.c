@@ -41,8 +41,13 @@ static size_t common_prefix(const char *a, const char *b)
     return length;
 }
 
+static bool same_letters(const char *a, const char *b)
+{
+    return a[strspn(a, b)] == '\0' && b[strspn(b, a)] == '\0';
+}
+
 /* Lower is nearer, and SIZE_MAX is too far. A name cut short or spelled out ("tolerance") ranks after a single slip;
- * among equals the longer common start wins. */
+ * among equals, the same letters win, then the nearer length, then the longer common start. */
 static size_t remoteness(const char *word, const char *name)
 {
     const size_t word_length = strlen(word);
@@ -57,13 +62,16 @@ static size_t remoteness(const char *word, const char *name)
     const size_t longer = fccs_max_size(word_length, name_length);
     size_t halves = SIZE_MAX;
 
-    if (distance < longer && distance <= 1 + word_length / 4) {
+    if (distance < longer && (shorter > 1 || prefix > 0) && distance <= 1 + word_length / 4) {
         halves = 2 * distance;
     }
     if (prefix == shorter && prefix >= 3) {
         halves = fccs_min_size(halves, 3);
     }
-    return halves == SIZE_MAX ? SIZE_MAX : (halves * (LONGEST + 1) + longer - shorter) * (LONGEST + 1) + LONGEST - prefix;
+    if (halves == SIZE_MAX) {
+        return SIZE_MAX;
+    }
+    return halves << 24 | (size_t)!same_letters(word, name) << 16 | (longer - shorter) << 8 | (LONGEST - prefix);
 }
 
 const char *fccs_suggest(const char *word, size_t count, const char *const *names)

@@ -30,13 +30,14 @@ bool fccs_table_add_column(fccs_table *table, const char *name, int digits, int 
 }
 
 /* Looks for the HDF5 file in FILE:OBJECT, where either part may have colons of its own. */
-static fccs_status read_named_object(const char *path, const fccs_table_options *options, fccs_table *table, bool *found,
-                                     fccs_error *error)
+static fccs_status read_named_object(const char *path, const fccs_table_options *options, fccs_table *table,
+                                     bool *found, fccs_error *error)
 {
     char *file = strdup(path);
     fccs_status status = file == NULL ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 
-    for (char *colon = file == NULL ? NULL : strchr(file, ':'); colon != NULL && !*found; colon = strchr(colon + 1, ':')) {
+    for (char *colon = file == NULL ? NULL : strchr(file, ':'); colon != NULL && !*found;
+         colon = strchr(colon + 1, ':')) {
         *colon = '\0';
         *found = fccs_is_hdf5(file);
         status = *found ? fccs_table_read_hdf5(file, colon + 1, options, table, error) : FCCS_OK;

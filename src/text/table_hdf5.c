@@ -191,8 +191,8 @@ static fccs_status count_columns(const reader *in, size_t *columns)
     }
     const uint64_t limit = fccs_table_max_bytes(in->options);
     if (count > FCCS_TABLE_MAX_COLUMNS || count * (double)first->rows * sizeof(double) > (double)limit) {
-        return REFUSE(in, "a table of %zu rows and %.0f columns is past the limit of %llu MiB or %d columns", first->rows,
-                      count, (unsigned long long)(limit >> 20), FCCS_TABLE_MAX_COLUMNS);
+        return REFUSE(in, "a table of %zu rows and %.0f columns is past the limit of %llu MiB or %d columns",
+                      first->rows, count, (unsigned long long)(limit >> 20), FCCS_TABLE_MAX_COLUMNS);
     }
     *columns = (size_t)count;
     return FCCS_OK;
@@ -242,8 +242,8 @@ static fccs_status copy_numbers(const reader *in, const dataset *set, const doub
 
     for (size_t n = 0; n < set->rows * width; n++) {
         if (!in->options->allow_non_finite && !isfinite(numbers[n])) {
-            return REFUSE(in, "row %zu, column %zu of '%s' (counting from 0) is not a finite number", n / width, n % width,
-                          set->name);
+            return REFUSE(in, "row %zu, column %zu of '%s' (counting from 0) is not a finite number", n / width,
+                          n % width, set->name);
         }
         table->values[n / width * columns + table->columns - width + n % width] = numbers[n];
     }
@@ -260,7 +260,8 @@ static fccs_status read_dataset(const reader *in, const dataset *set, size_t col
     if (type < 0 || numbers == NULL) {
         status = FCCS_OUT_OF_MEMORY(in->error);
     } else if (H5Dread(set->id, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers) < 0) {
-        status = REFUSE(in, "the dataset '%s' is damaged, or needs a compression filter that is not installed", set->name);
+        status =
+            REFUSE(in, "the dataset '%s' is damaged, or needs a compression filter that is not installed", set->name);
     } else {
         status = copy_numbers(in, set, numbers, columns);
     }

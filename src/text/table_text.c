@@ -174,9 +174,10 @@ static fccs_status refuse_length(const reader *in)
             return FCCS_BAD_INPUT;
         }
     }
-    return REFUSE(in, in->line, "the row has %zu cell%s, but line %zu has %zu%s", cells->count, cells->count == 1 ? "" : "s",
-                  in->table->lines[0], in->cell_count,
-                  in->separator == ',' && cells->count > in->cell_count ? "; decimal commas need semicolons or tabs" : "");
+    return REFUSE(in, in->line, "the row has %zu cell%s, but line %zu has %zu%s", cells->count,
+                  cells->count == 1 ? "" : "s", in->table->lines[0], in->cell_count,
+                  in->separator == ',' && cells->count > in->cell_count ? "; decimal commas need semicolons or tabs"
+                                                                        : "");
 }
 
 static fccs_status add_row(reader *in)
@@ -191,7 +192,8 @@ static fccs_status add_row(reader *in)
 
     for (size_t c = 0, column = 0; c < in->cell_count; c++) {
         if (in->empty[c] != (*in->cells.items[c] == '\0')) {
-            return REFUSE(in, in->empty[c] ? table->lines[0] : in->line, "column %zu is empty; give every cell a number", c + 1);
+            return REFUSE(in, in->empty[c] ? table->lines[0] : in->line,
+                          "column %zu is empty; give every cell a number", c + 1);
         }
         if (!in->empty[c]) {
             FCCS_TRY(read_cell(in, c, &table->column[column], &row[column]));
@@ -227,7 +229,8 @@ static fccs_status read_line(reader *in, char *line)
 static void drop_row_labels(fccs_table *table)
 {
     const size_t kept = table->columns - 1;
-    bool labels = table->named && kept > 0 && *table->column[0].name == '\0' && (table->values[0] == 0 || table->values[0] == 1);
+    bool labels =
+        table->named && kept > 0 && *table->column[0].name == '\0' && (table->values[0] == 0 || table->values[0] == 1);
 
     for (size_t r = 1; labels && r < table->rows; r++) {
         labels = table->values[r * table->columns] == table->values[0] + (double)r;
@@ -290,7 +293,8 @@ fccs_status fccs_table_read_stream(FILE *file, const char *name, const fccs_tabl
                  .error = error};
 
     *table = (fccs_table){0};
-    FCCS_TRY(fccs_lines_create(file, name, options->max_bytes == 0 ? 4 * in.max_bytes : in.max_bytes, &in.lines, error));
+    FCCS_TRY(
+        fccs_lines_create(file, name, options->max_bytes == 0 ? 4 * in.max_bytes : in.max_bytes, &in.lines, error));
     const fccs_status status = read_all(&in);
 
     fccs_lines_destroy(in.lines);
