@@ -102,6 +102,18 @@ class Program:
                         process.communicate(timeout=5)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _private_mpi_folder(tmp_path_factory):
+    """Open MPI jobs that start at the same time race to make and remove a shared folder."""
+    MPI_ENVIRONMENT["OMPI_MCA_orte_tmpdir_base"] = str(tmp_path_factory.mktemp("mpi"))
+
+
+@pytest.fixture(scope="session")
+def program():
+    """The program's path, for fixtures that outlive a test."""
+    return PROGRAM
+
+
 @pytest.fixture(scope="session")
 def compile_plugin(tmp_path_factory):
     """Builds a shared library from C text, once for each text, and gives its path."""
