@@ -11,7 +11,7 @@ static fccs_status evaluate(fccs_lowering *lowering, bool real, fccs_complex *nu
     if (fccs_syntax_varies(formula->root)) {
         return FCCS_REFUSE_AT(formula->text, 0, lowering->error, "this cannot depend on x or y");
     }
-    FCCS_TRY(fccs_measure(lowering, 1));
+    FCCS_TRY(fccs_lowering_measure(lowering, 1));
     FCCS_TRY(fccs_lower(lowering, &value));
     if (real && value.im.constant != 0) {
         return FCCS_REFUSE_AT(formula->text, 0, lowering->error, "the value is complex, but it must be real");

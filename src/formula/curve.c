@@ -23,7 +23,7 @@ static fccs_status compile(fccs_curve *curve, fccs_lowering *lowering)
         return FCCS_REFUSE_AT(lowering->formula->text, 0, lowering->error, "a function of x cannot depend on y");
     }
     /* A formula in j is compiled d times, and the limits are on all of them together. */
-    FCCS_TRY(fccs_measure(lowering, (uses & FCCS_FORMULA_J) != 0 ? fccs_max_size(lowering->dim, 1) : 1));
+    FCCS_TRY(fccs_lowering_measure(lowering, (uses & FCCS_FORMULA_J) != 0 ? fccs_max_size(lowering->dim, 1) : 1));
     FCCS_TRY(fccs_lower(lowering, &value));
     curve->real = fccs_is_exactly(value.im, 0);
     curve->constant = fccs_is_constant(value.re) && fccs_is_constant(value.im);

@@ -68,7 +68,7 @@ static fccs_status lower_outputs(fccs_integrand *integrand, fccs_graph *graph, s
         if ((fccs_formula_uses(formulas[f]) & (FCCS_FORMULA_X | FCCS_FORMULA_J)) != 0) {
             return FCCS_REFUSE_AT(formulas[f]->text, 0, error, "an integrand can depend only on y and d");
         }
-        FCCS_TRY(fccs_measure(&lowering, 1));
+        FCCS_TRY(fccs_lowering_measure(&lowering, 1));
         FCCS_TRY(fccs_lower(&lowering, &values[f]));
         integrand->real &= fccs_is_exactly(values[f].im, 0);
         const fccs_key key = fccs_formula_key(formulas[f]);

@@ -20,7 +20,7 @@ typedef struct {
 } fccs_lowering;
 
 /* Counts the formula `copies` times against the limits, without building anything. */
-fccs_status fccs_measure(fccs_lowering *lowering, size_t copies);
+fccs_status fccs_lowering_measure(fccs_lowering *lowering, size_t copies);
 /* The whole formula, which has been measured. A constant result is finite. */
 fccs_status fccs_lower(fccs_lowering *lowering, fccs_value *value);
 

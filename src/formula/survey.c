@@ -56,7 +56,7 @@ static fccs_status measure(fccs_lowering *in, const fccs_syntax *node, double co
                : FCCS_OK;
 }
 
-fccs_status fccs_measure(fccs_lowering *lowering, size_t copies)
+fccs_status fccs_lowering_measure(fccs_lowering *lowering, size_t copies)
 {
     return measure(lowering, lowering->formula->root, (double)copies);
 }
@@ -112,7 +112,7 @@ fccs_status fccs_formula_highest_y(const fccs_formula *formula, size_t *highest,
 
     *highest = 0;
     if ((formula->root->uses & (FCCS_FORMULA_D | FCCS_FORMULA_J)) == 0) {
-        FCCS_TRY(fccs_measure(&lowering, 1));
+        FCCS_TRY(fccs_lowering_measure(&lowering, 1));
         lowering.steps = 0;
         lowering.lowered = 0;
     }
