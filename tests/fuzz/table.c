@@ -1,0 +1,29 @@
+/* Reads the input as a text table. */
+#include "text/table.h"
+#include "fuzz.h"
+
+#include <math.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    const fccs_table_options options = {.max_bytes = 1 << 20, .allow_non_finite = size % 2 == 0};
+    FILE *file = fmemopen((void *)data, size, "r");
+    fccs_table table;
+    fccs_error error = {""};
+
+    REQUIRE(file != NULL);
+    if (accepted(fccs_table_read_stream(file, "in", &options, &table, &error), &error)) {
+        REQUIRE(table.rows > 0 && table.columns > 0);
+    }
+    for (size_t r = 0; r < table.rows; r++) {
+        REQUIRE(table.lines[r] > (r == 0 ? table.header_line : table.lines[r - 1]));
+        for (size_t c = 0; c < table.columns; c++) {
+            const double value = table.values[r * table.columns + c];
+            REQUIRE(isfinite(value) ? fccs_table_rounding(&table, c, value) >= 0 : options.allow_non_finite);
+            REQUIRE(fccs_table_find(&table, table.column[c].name) <= c);
+        }
+    }
+    fccs_table_free(&table);
+    fclose(file);
+    return 0;
+}
