@@ -85,7 +85,11 @@ static inline formula_in_c *formula_case(const char *name, size_t dim, formula_c
     static const struct {
         const char *name;
         formula_in_c *function;
-    } cases[] = {{"cosine", cosine}, {"monomial", monomial}, {"exponential", exponential}, {"root", inverse_root}, {"peak", peak}};
+    } cases[] = {{"cosine", cosine},
+                 {"monomial", monomial},
+                 {"exponential", exponential},
+                 {"root", inverse_root},
+                 {"peak", peak}};
 
     context->dim = dim;
     for (size_t j = 0; j < FORMULA_MAX_DIM; j++) {

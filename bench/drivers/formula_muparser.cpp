@@ -56,7 +56,8 @@ double time_formula(const char *text, const std::vector<double> &coords, long re
     const fccs_sampler sampler = fccs_integrand_sampler(integrand);
     const fccs_patch patch = {POINTS, dim, dims.data(), coords.data()};
     const fccs_batch batch = {dim, centre.data(), POINTS, 1, &patch, 0};
-    const double seconds = time_per_point(repeats, [&] { sampler.evaluate(sampler.context, &batch, values.data(), &error); });
+    const double seconds =
+        time_per_point(repeats, [&] { sampler.evaluate(sampler.context, &batch, values.data(), &error); });
 
     fccs_integrand_destroy(integrand);
     fccs_formula_destroy(formula);
@@ -79,13 +80,13 @@ double time_muparser(const char *text, std::vector<double> &coords, long repeats
     const double in_bulk = time_per_point(repeats, [&] { bulk.Eval(values.data(), POINTS); });
 
     return std::min(in_bulk, time_per_point(repeats, [&] {
-        for (size_t p = 0; p < POINTS; p++) {
-            for (size_t j = 0; j < dim; j++) {
-                point[j] = coords[j * POINTS + p];
-            }
-            values[p] = single.Eval();
-        }
-    }));
+                        for (size_t p = 0; p < POINTS; p++) {
+                            for (size_t j = 0; j < dim; j++) {
+                                point[j] = coords[j * POINTS + p];
+                            }
+                            values[p] = single.Eval();
+                        }
+                    }));
 }
 
 void compare(char **argv)

@@ -128,7 +128,7 @@ void fccs_cells_free(fccs_cells *cells)
 static bool read_non_finite(const char *word, double *value)
 {
     static const char *const infinite[] = {"inf", "infinity", u8"\u221E", "1.#inf"};
-    static const char *const undefined[] = {"nan", "na", "nan(ind)", "1.#qnan", "1.#ind"};
+    static const char *const undefined[] = {"nan", "na", "n/a", "nan(ind)", "1.#qnan", "1.#ind"};
 
     for (size_t w = 0; w < sizeof infinite / sizeof *infinite; w++) {
         if (fccs_equal_ignoring_case(word, infinite[w])) {

@@ -27,11 +27,12 @@ void fccs_describe_bad_cell(const char *name, size_t line, size_t column, const 
 
     if (strstr(cell, u8"\uFFFD") != NULL) {
         advice = "; save the file as UTF-8";
-    } else if (strpbrk(cell, "0123456789") != NULL && strchr("ijIJ)", cell[strlen(cell) - 1]) != NULL) {
+    } else if (strpbrk(cell, "0123456789") != NULL && strpbrk(cell + 1, "+-,") != NULL &&
+               strchr("ijIJ)", cell[strlen(cell) - 1]) != NULL) {
         advice = "; give a complex number as two columns";
     } else if (strpbrk(cell, ",; \t") != NULL && strspn(cell, "0123456789+-eE.,; \t") == strlen(cell)) {
         advice = "; use one separator throughout, and none between thousands";
-    } else if (fccs_is_letter(*cell)) {
+    } else if (column == 0 && fccs_is_letter(*cell)) {
         advice = "; start a line of text with '#'";
     }
     fccs_error_format(error, "%s:%zu: '%s' in column %zu is not a number%s", name, line, fccs_text_excerpt(cell, shown),
@@ -100,7 +101,8 @@ static fccs_status check_title(fccs_preamble *preamble, const char *line, size_t
             return FCCS_OUT_OF_MEMORY(error);
         }
         const census found = take_census(&preamble->cells);
-        if (found.starts_with_digit && 2 * found.numbers > found.filled && found.numbers < found.filled) {
+        const bool like_row = found.starts_with_digit || (found.numbers > 2 && !found.counting && *separator != ' ');
+        if (like_row && 2 * found.numbers > found.filled && found.numbers < found.filled) {
             return refuse_row(preamble, number, found, error);
         }
         if (found.numbers > 0 && preamble->first_with_number == 0) {
@@ -110,14 +112,15 @@ static fccs_status check_title(fccs_preamble *preamble, const char *line, size_t
     return FCCS_OK;
 }
 
-fccs_status fccs_preamble_add(fccs_preamble *preamble, const char *line, size_t number, fccs_error *error)
+static fccs_status keep(fccs_preamble *preamble, char *line, size_t number, fccs_error *error)
 {
-    const size_t marker = fccs_comment_marker(line);
+    const char *start = fccs_text_trim(line);
+    const size_t marker = fccs_comment_marker(start);
 
     if (marker == 0) {
         FCCS_TRY(check_title(preamble, line, number, error));
     }
-    char *text = strdup(line + (marker == 0 ? 0 : strspn(line, "#%!/")));
+    char *text = strdup(marker == 0 ? line : start + strspn(start, "#%!/"));
     if (text == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
@@ -151,8 +154,7 @@ static bool split_like_rows(fccs_cells *cells, const char *text, char separator,
     return true;
 }
 
-fccs_status fccs_preamble_find_header(fccs_preamble *preamble, char separator, size_t count, size_t number,
-                                      fccs_error *error)
+static fccs_status find_header(fccs_preamble *preamble, char separator, size_t count, size_t number, fccs_error *error)
 {
     fccs_cells *cells = &preamble->cells;
     size_t best = 0;
@@ -184,6 +186,48 @@ fccs_status fccs_preamble_find_header(fccs_preamble *preamble, char separator, s
     }
     const bool split = preamble->header == NULL || split_like_rows(cells, preamble->header->text, separator, count);
     return split ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+}
+
+/* Whether the line above is a header that explains a row's few words as notes: a status, say, or a file's name. */
+static bool explains_words(fccs_preamble *preamble, const fccs_cells *row, char separator)
+{
+    const fccs_cells *header = &preamble->cells;
+    fccs_number number;
+
+    if (preamble->count == 0 ||
+        !split_like_rows(&preamble->cells, preamble->lines[preamble->count - 1].text, separator, row->count)) {
+        return false;
+    }
+    const census found = take_census(header);
+    bool explained = header->count == row->count && found.numbers == 0 && found.names > 0;
+
+    for (size_t c = 0; explained && c < row->count; c++) {
+        const char *name = header->items[c];
+        explained = *row->items[c] == '\0' || fccs_cell_number(row->items[c], &number) ||
+                    (fccs_is_letter(*row->items[c]) && *name != '\0' && !is_like_name(name));
+    }
+    return explained;
+}
+
+fccs_status fccs_preamble_take(fccs_preamble *preamble, char *line, size_t number, fccs_cells *row, char *separator,
+                               fccs_error *error)
+{
+    for (const char *trial = strchr(line, ';') != NULL ? ";,| " : ",| "; *trial != '\0'; trial++) {
+        if (!fccs_cells_split(row, line, *trial)) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
+        const census found = take_census(row);
+        if (found.numbers > 0 && found.numbers == found.filled) {
+            *separator = *trial;
+            return find_header(preamble, *trial, row->count, number, error);
+        }
+        if (2 * found.numbers > found.filled && explains_words(preamble, row, *trial)) {
+            *separator = *trial;
+            preamble->header = &preamble->lines[preamble->count - 1];
+            return FCCS_OK;
+        }
+    }
+    return *fccs_text_trim(line) == '\0' ? FCCS_OK : keep(preamble, line, number, error);
 }
 
 void fccs_preamble_free(fccs_preamble *preamble)

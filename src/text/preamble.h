@@ -28,11 +28,10 @@ typedef struct {
     fccs_cells cells;                 /* the header's */
 } fccs_preamble;
 
-/* Takes a line that is not a row of numbers. One that is more like a damaged row than a title is refused. */
-fccs_status fccs_preamble_add(fccs_preamble *preamble, const char *line, size_t number, fccs_error *error);
-/* Finds the header for a first row of `count` cells, on line `number`. */
-fccs_status fccs_preamble_find_header(fccs_preamble *preamble, char separator, size_t count, size_t number,
-                                      fccs_error *error);
+/* Takes the file's next line. If that is the first row, it sets `separator` and the header, and leaves the cells in
+ * `row`. A line that is more like a damaged row than a title is refused. */
+fccs_status fccs_preamble_take(fccs_preamble *preamble, char *line, size_t number, fccs_cells *row, char *separator,
+                               fccs_error *error);
 void fccs_preamble_free(fccs_preamble *preamble);
 
 /* Says why a cell is not a number. */

@@ -10,6 +10,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+typedef enum {
+    NUMBERS,
+    BLANK, /* a spreadsheet may have such columns */
+    NOTES
+} role;
+
 typedef struct {
     const char *name;
     const fccs_table_options *options;
@@ -24,7 +30,8 @@ typedef struct {
 
     char separator;
     size_t cell_count;
-    bool *empty; /* for each cell: a spreadsheet may have blank columns */
+    size_t fewest_cells; /* notes at the end may be left out */
+    role *roles;
 
     size_t point_line; /* the first with a decimal point, or 0 */
     size_t comma_line;
@@ -35,33 +42,6 @@ typedef struct {
 #define REFUSE(in, line, format, ...)                                                                                  \
     FCCS_FAIL((in)->error, FCCS_BAD_INPUT, "%s:%zu: " format, (in)->name, (line), __VA_ARGS__)
 
-static bool all_numbers(const fccs_cells *cells)
-{
-    fccs_number number;
-
-    for (size_t c = 0; c < cells->count; c++) {
-        if (*cells->items[c] != '\0' && !fccs_cell_number(cells->items[c], &number)) {
-            return false;
-        }
-    }
-    return cells->count > 0;
-}
-
-/* Sets the separator, and leaves the cells cut, if the line is a row of numbers. */
-static fccs_status find_separator(reader *in, const char *line)
-{
-    for (const char *trial = strchr(line, ';') != NULL ? ";,| " : ",| "; *trial != '\0'; trial++) {
-        if (!fccs_cells_split(&in->cells, line, *trial)) {
-            return FCCS_OUT_OF_MEMORY(in->error);
-        }
-        if (all_numbers(&in->cells)) {
-            in->separator = *trial;
-            break;
-        }
-    }
-    return FCCS_OK;
-}
-
 static fccs_status name_columns(reader *in)
 {
     fccs_table *table = in->table;
@@ -71,11 +51,14 @@ static fccs_status name_columns(reader *in)
     table->header_line = header == NULL ? 0 : header->number;
     for (size_t c = 0; c < in->cell_count; c++) {
         const char *typed = header == NULL ? "" : in->preamble.cells.items[c];
-        in->empty[c] = *in->cells.items[c] == '\0';
-        if (in->empty[c] && *typed != '\0') {
+        const role if_not_number = *in->cells.items[c] == '\0' ? BLANK : NOTES;
+        fccs_number number;
+        in->roles[c] = fccs_cell_number(in->cells.items[c], &number) ? NUMBERS : if_not_number;
+        in->fewest_cells = in->roles[c] == NUMBERS ? c + 1 : in->fewest_cells;
+        if (in->roles[c] == BLANK && *typed != '\0') {
             return REFUSE(in, in->line, "column %zu is empty; give every cell a number", c + 1);
         }
-        if (!in->empty[c] && !fccs_table_add_column(table, typed, 0, INT_MAX)) {
+        if (in->roles[c] == NUMBERS && !fccs_table_add_column(table, typed, 0, INT_MAX)) {
             return FCCS_OUT_OF_MEMORY(in->error);
         }
     }
@@ -90,9 +73,8 @@ static fccs_status start_rows(reader *in)
     if (in->cell_count > FCCS_TABLE_MAX_COLUMNS) {
         return REFUSE(in, in->line, "the row has more cells than the limit of %d", FCCS_TABLE_MAX_COLUMNS);
     }
-    FCCS_TRY(fccs_preamble_find_header(&in->preamble, in->separator, in->cell_count, in->line, in->error));
     in->could_be_halves = in->separator == ',' && in->cell_count == 2 && in->preamble.header == NULL;
-    in->empty = FCCS_NEW(&table->arena, bool, in->cell_count);
+    in->roles = FCCS_NEW(&table->arena, role, in->cell_count);
     table->column = FCCS_NEW(&table->arena, fccs_column, in->cell_count);
     return table->arena.failed ? FCCS_OUT_OF_MEMORY(in->error) : name_columns(in);
 }
@@ -166,36 +148,50 @@ static fccs_status make_room(reader *in)
 static fccs_status refuse_length(const reader *in)
 {
     const fccs_cells *cells = &in->cells;
+    const bool commas = in->separator == ',' && cells->count > in->cell_count;
     fccs_number number;
 
     for (size_t c = 0; c < cells->count; c++) {
-        if (*cells->items[c] != '\0' && !fccs_cell_number(cells->items[c], &number)) {
+        const bool notes = c < in->cell_count && in->roles[c] == NOTES;
+        if (!notes && *cells->items[c] != '\0' && !fccs_cell_number(cells->items[c], &number)) {
             fccs_describe_bad_cell(in->name, in->line, c, cells->items[c], in->error);
             return FCCS_BAD_INPUT;
         }
     }
     return REFUSE(in, in->line, "the row has %zu cell%s, but line %zu has %zu%s", cells->count,
                   cells->count == 1 ? "" : "s", in->table->lines[0], in->cell_count,
-                  in->separator == ',' && cells->count > in->cell_count ? "; decimal commas need semicolons or tabs"
-                                                                        : "");
+                  commas ? "; decimal commas need semicolons or tabs" : "");
+}
+
+/* A number in a column that the first row left blank or filled with text shows that row to be damaged. */
+static fccs_status check_role(const reader *in, size_t c)
+{
+    const char *cell = in->cells.items[c];
+    fccs_number number;
+
+    if (in->roles[c] == NOTES && fccs_cell_number(cell, &number) && isfinite(number.value)) {
+        return REFUSE(in, in->table->lines[0], "column %zu is not a number, but on line %zu it is", c + 1, in->line);
+    }
+    if (in->roles[c] == (*cell == '\0' ? NUMBERS : BLANK)) {
+        return REFUSE(in, *cell == '\0' ? in->line : in->table->lines[0],
+                      "column %zu is empty; give every cell a number", c + 1);
+    }
+    return FCCS_OK;
 }
 
 static fccs_status add_row(reader *in)
 {
     fccs_table *table = in->table;
 
-    if (in->cells.count != in->cell_count) {
+    if (in->cells.count < in->fewest_cells || in->cells.count > in->cell_count) {
         return refuse_length(in);
     }
     FCCS_TRY(make_room(in));
     double *row = table->values + table->rows * table->columns;
 
-    for (size_t c = 0, column = 0; c < in->cell_count; c++) {
-        if (in->empty[c] != (*in->cells.items[c] == '\0')) {
-            return REFUSE(in, in->empty[c] ? table->lines[0] : in->line,
-                          "column %zu is empty; give every cell a number", c + 1);
-        }
-        if (!in->empty[c]) {
+    for (size_t c = 0, column = 0; c < in->cells.count; c++) {
+        FCCS_TRY(check_role(in, c));
+        if (in->roles[c] == NUMBERS) {
             FCCS_TRY(read_cell(in, c, &table->column[column], &row[column]));
             column++;
         }
@@ -206,23 +202,19 @@ static fccs_status add_row(reader *in)
 
 static fccs_status read_line(reader *in, char *line)
 {
-    if (in->separator != 0) {
-        if (!fccs_cells_split(&in->cells, line, in->separator)) {
-            return FCCS_OUT_OF_MEMORY(in->error);
-        }
-        const bool blank = in->cells.count == 0 || line[strspn(line, ",;| \t")] == '\0';
-        return blank || repeats_header(in) ? FCCS_OK : add_row(in);
-    }
-    line = fccs_text_trim(line);
-    if (line[strspn(line, ",;|\" \t")] == '\0') {
+    if (line[strspn(line, ",;|\"` \t")] == '\0') {
         return FCCS_OK;
     }
-    FCCS_TRY(find_separator(in, line));
     if (in->separator == 0) {
-        return fccs_preamble_add(&in->preamble, line, in->line, in->error);
+        FCCS_TRY(fccs_preamble_take(&in->preamble, line, in->line, &in->cells, &in->separator, in->error));
+        if (in->separator == 0) {
+            return FCCS_OK;
+        }
+        FCCS_TRY(start_rows(in));
+    } else if (!fccs_cells_split(&in->cells, line, in->separator)) {
+        return FCCS_OUT_OF_MEMORY(in->error);
     }
-    FCCS_TRY(start_rows(in));
-    return add_row(in);
+    return in->cells.count == 0 || repeats_header(in) ? FCCS_OK : add_row(in);
 }
 
 /* Data frames write their row numbers in a first column with no name. */
