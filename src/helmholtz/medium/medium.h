@@ -1,0 +1,63 @@
+/* The index, the source and the weight of a problem, resolved and checked. */
+#ifndef FCCS_HELMHOLTZ_MEDIUM_MEDIUM_H
+#define FCCS_HELMHOLTZ_MEDIUM_MEDIUM_H
+
+#include "helmholtz/medium/inputs.h"
+#include "helmholtz/medium/piecewise.h"
+
+/* One real function of x. */
+typedef struct {
+    fccs_piecewise pieces;
+    fccs_curve *curve; /* its formula, or NULL */
+    bool imaginary;    /* it is that part of the formula */
+} fccs_field;
+
+/* A complex one. */
+typedef struct {
+    size_t count; /* of the parts that are not zero: 0, 1 if it is real, or 2 */
+    fccs_field parts[2];
+    double scale;
+    double error;
+    double spike; /* as in fccs_piecewise */
+} fccs_complex_field;
+
+typedef struct {
+    const fccs_inputs *inputs;
+    size_t dim;
+    fccs_field *index; /* n_0 to n_dim */
+    fccs_complex_field source;
+    fccs_complex_field weight;
+    bool weighted; /* g is needed */
+    bool random;   /* some n_j is not zero */
+
+    /* Every function is one series between mesh[i] and mesh[i + 1]. */
+    size_t intervals;
+    double *mesh;
+
+    double least; /* of n, over all x and y */
+    double most;
+    double error;          /* of n, for any y */
+    double integral_error; /* of N, the integral of n from 0 to x */
+    double *importance;    /* the size of n_1 to n_dim */
+    fccs_key key;
+    fccs_arena arena;
+} fccs_medium;
+
+/* Refuses an index that can reach zero. Leaves out g unless `weighted`. Free the medium even after a failure. */
+fccs_status fccs_medium_init(fccs_medium *medium, const fccs_inputs *inputs, bool weighted, fccs_error *error);
+void fccs_medium_free(fccs_medium *medium);
+
+/* n_j as it was given; for a table, as it was fitted. */
+fccs_status fccs_medium_index(const fccs_medium *medium, size_t j, size_t count, const double *x, double *values,
+                              fccs_error *error);
+/* The same for the source or the weight, or for its slope if `derivative` is 1. */
+fccs_status fccs_medium_profile(const fccs_medium *medium, const fccs_complex_field *field, int derivative,
+                                size_t count, const double *x, fccs_complex *values, fccs_error *error);
+
+/* A point at which n, F or g is too rough for a ray expansion, with the function's name; negative if there is none. */
+double fccs_medium_rough_point(const fccs_medium *medium, const char **name);
+
+/* Sets `least` and `most`. Returns the x at which n can be least. */
+double fccs_medium_find_range(fccs_medium *medium);
+
+#endif

@@ -1,0 +1,98 @@
+/* The least and the largest index. Over all y they are n_0(x) -+ the sum of |n_j(x)|. */
+#include "helmholtz/medium/medium.h"
+
+#include "base/numeric.h"
+
+enum {
+    POINTS = 96, /* three for each term of the longest resolved series */
+    NARROWING_STEPS = 36
+};
+
+static double margin(const fccs_medium *medium, double x)
+{
+    double value = fccs_piecewise_value(&medium->index[0].pieces, x);
+
+    for (size_t j = 1; j <= medium->dim; j++) {
+        value -= fabs(fccs_piecewise_value(&medium->index[j].pieces, x));
+    }
+    return value;
+}
+
+/* Golden-section search. */
+static double narrow(const fccs_medium *medium, double left, double right)
+{
+    const double ratio = (sqrt(5.0) - 1) / 2;
+    double best = left + ratio * (right - left);
+    double least = margin(medium, best);
+
+    for (int step = 0; step < NARROWING_STEPS; step++) {
+        const bool upwards = right - best > best - left;
+        const double x = upwards ? right - ratio * (right - best) : left + ratio * (best - left);
+        const double value = margin(medium, x);
+        if (value < least) {
+            *(upwards ? &left : &right) = best;
+            best = x;
+            least = value;
+        } else {
+            *(upwards ? &right : &left) = x;
+        }
+    }
+    return best;
+}
+
+static void scan_interval(fccs_medium *medium, const double *unit, size_t interval, double *where)
+{
+    const double left = medium->mesh[interval];
+    const double width = medium->mesh[interval + 1] - left;
+    double x[POINTS];
+    double mean[POINTS];
+    double values[POINTS];
+    double swing[POINTS] = {0};
+
+    for (size_t p = 0; p < POINTS; p++) {
+        x[p] = left + width * unit[p];
+    }
+    fccs_piece_values(fccs_piecewise_find(&medium->index[0].pieces, left), POINTS, x, mean);
+    for (size_t j = 1; j <= medium->dim; j++) {
+        const fccs_piece *piece = fccs_piecewise_find(&medium->index[j].pieces, left);
+        fccs_piece_values(piece, POINTS, x, values);
+        for (size_t p = 0; p < POINTS; p++) {
+            swing[p] += fabs(values[p]);
+        }
+    }
+    for (size_t p = 0; p < POINTS; p++) {
+        medium->most = fccs_max(medium->most, mean[p] + swing[p]);
+        values[p] = mean[p] - swing[p];
+    }
+    for (size_t p = 0; p < POINTS; p++) {
+        const size_t below = p > 0 ? p - 1 : p;
+        const size_t above = p + 1 < POINTS ? p + 1 : p;
+        const double rise = fccs_max(values[below], values[above]) - values[p];
+        double place = x[p];
+        double value = values[p];
+        /* Between the points a dip can be deeper only by a part of the rise to its neighbours. */
+        if (value <= values[below] && value <= values[above] && value - rise < fccs_min(medium->least, rise)) {
+            const double deepest = narrow(medium, x[below], x[above]);
+            place = margin(medium, deepest) < value ? deepest : place;
+            value = fccs_min(value, margin(medium, deepest));
+        }
+        if (value < medium->least) {
+            medium->least = value;
+            *where = place;
+        }
+    }
+}
+
+double fccs_medium_find_range(fccs_medium *medium)
+{
+    double unit[POINTS];
+    double where = 0;
+
+    fccs_chebyshev_points(0, 1, POINTS - 1, unit);
+    medium->least = INFINITY;
+    medium->most = 0;
+    for (size_t interval = 0; interval < medium->intervals; interval++) {
+        scan_interval(medium, unit, interval, &where);
+    }
+    return where;
+}

@@ -1,0 +1,40 @@
+/* The inside of fccs_helmholtz. */
+#ifndef FCCS_HELMHOLTZ_PROBLEM_H
+#define FCCS_HELMHOLTZ_PROBLEM_H
+
+#include "helmholtz/medium/inputs.h"
+
+enum {
+    FCCS_QUANTITIES = FCCS_QUANTITY_H1 + 1
+};
+
+struct fccs_helmholtz {
+    size_t given_dim; /* 0 if a table is to give it */
+    fccs_inputs inputs;
+    /* The formulas as typed, for the record; NULL where there is none. */
+    char *n0;
+    char *nj;
+    char *source;
+    char *weight;
+    fccs_complex u_left;
+    double n_inf;
+
+    size_t wavenumber_count;
+    double *wavenumbers;
+    size_t position_count;
+    double *positions;
+    size_t quantity_count;
+    fccs_quantity quantities[FCCS_QUANTITIES];
+
+    fccs_solver solver;
+    int order;
+    uint64_t cells;
+    int degree;
+};
+
+static inline bool fccs_quantity_is_functional(fccs_quantity quantity)
+{
+    return quantity == FCCS_QUANTITY_L2 || quantity == FCCS_QUANTITY_H1;
+}
+
+#endif

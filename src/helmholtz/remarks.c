@@ -1,0 +1,200 @@
+#include "helmholtz/remarks.h"
+
+#include "base/error.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+enum {
+    NOTE_SIZE = 400
+};
+
+typedef enum {
+    NOTE_NONE,
+    NOTE_EXPANSION,
+    NOTE_SERIES,
+    NOTE_TABLE,
+    NOTE_ELEMENTS,
+    NOTE_PHASE,
+    NOTE_ROUNDOFF,
+    NOTE_ROUGH,
+    NOTE_REFLECTS
+} note_kind;
+
+static fccs_status add_key(fccs_result *result, const char *name, const char *kind, fccs_key key, fccs_error *error)
+{
+    char text[64];
+
+    snprintf(text, sizeof text, "%s %016" PRIx64 "%016" PRIx64, kind, key.word[0], key.word[1]);
+    return fccs_result_add_fact(result, name, text, error);
+}
+
+static fccs_status add_functions(const fccs_helmholtz *problem, const fccs_medium *medium, fccs_result *result,
+                                 fccs_error *error)
+{
+    const fccs_inputs *inputs = &problem->inputs;
+
+    if (problem->nj != NULL) {
+        FCCS_TRY(fccs_result_add_fact(result, "n0", problem->n0, error));
+        FCCS_TRY(fccs_result_add_fact(result, "nj", problem->nj, error));
+    } else if (inputs->table.rows > 0) {
+        FCCS_TRY(add_key(result, "medium", "table", inputs->table.key, error));
+    }
+    if (inputs->source.callback == NULL) {
+        FCCS_TRY(fccs_result_add_fact(result, "source", problem->source != NULL ? problem->source : "0", error));
+    }
+    if (problem->weight != NULL && medium->weighted) {
+        FCCS_TRY(fccs_result_add_fact(result, "g", problem->weight, error));
+    }
+    /* A callback is known by its values. */
+    if (inputs->callback != NULL || inputs->source.callback != NULL ||
+        (inputs->weight.callback != NULL && medium->weighted)) {
+        FCCS_TRY(add_key(result, "callbacks", "values", medium->key, error));
+    }
+    return FCCS_OK;
+}
+
+fccs_status fccs_remark_facts(const fccs_helmholtz *problem, const fccs_medium *medium, fccs_result *result,
+                              fccs_error *error)
+{
+    const double left[2] = {creal(problem->u_left), cimag(problem->u_left)};
+    const uint64_t counts[3] = {(uint64_t)problem->order, problem->cells, (uint64_t)problem->degree};
+    char quantities[64] = "";
+    size_t used = 0;
+
+    for (size_t q = 0; q < problem->quantity_count; q++) {
+        used += (size_t)snprintf(quantities + used, sizeof quantities - used, "%s%s", q > 0 ? "," : "",
+                                 fccs_quantity_name(problem->quantities[q]));
+    }
+    FCCS_TRY(add_functions(problem, medium, result, error));
+    FCCS_TRY(fccs_result_add_numbers(result, "u-left", left[1] != 0 ? 2 : 1, left, error));
+    FCCS_TRY(fccs_result_add_numbers(result, "n-inf", 1, &problem->n_inf, error));
+    FCCS_TRY(fccs_result_add_numbers(result, "k", problem->wavenumber_count, problem->wavenumbers, error));
+    FCCS_TRY(fccs_result_add_numbers(result, "x", problem->position_count, problem->positions, error));
+    FCCS_TRY(fccs_result_add_fact(result, "quantity", quantities, error));
+    FCCS_TRY(fccs_result_add_fact(result, "solver", fccs_solver_name(problem->solver), error));
+    if (problem->solver == FCCS_SOLVER_ASYMPTOTIC) {
+        FCCS_TRY(fccs_facts_add_counts(&result->facts, "order", 1, &counts[0], error));
+    }
+    if (problem->solver == FCCS_SOLVER_FEM) {
+        FCCS_TRY(fccs_facts_add_counts(&result->facts, "cells", 1, &counts[1], error));
+        FCCS_TRY(fccs_facts_add_counts(&result->facts, "degree", 1, &counts[2], error));
+    }
+    return FCCS_OK;
+}
+
+fccs_status fccs_remark_table(const fccs_helmholtz *problem, const fccs_medium *medium, fccs_result *result,
+                              fccs_error *error)
+{
+    const fccs_medium_table *table = &problem->inputs.table;
+    char note[NOTE_SIZE];
+
+    if (table->rows == 0) {
+        return FCCS_OK;
+    }
+    snprintf(
+        note, sizeof note,
+        "The table's %zu rows determine the index to about %.0e, and its integral over x to about %.0e; the errors "
+        "allow for that.",
+        table->rows, medium->error, medium->integral_error);
+    FCCS_TRY(fccs_result_add_note(result, note, error));
+    if (table->terms > table->dim) {
+        snprintf(note, sizeof note, "The dimension is %zu, so the table's terms after n%zu, up to n%zu, are left out.",
+                 table->dim, table->dim, table->terms);
+        FCCS_TRY(fccs_result_add_note(result, note, error));
+    }
+    return FCCS_OK;
+}
+
+static note_kind explain_floor(const fccs_stages *stages, char *note, size_t size)
+{
+    const fccs_scene *scene = &stages->sampling->scene;
+    const fccs_medium *medium = scene->medium;
+    const bool tabulated = medium->inputs->table.rows > 0 && medium->error > 1e3 * DBL_EPSILON * medium->most;
+    const bool elements = stages->sampling->choice.solver == FCCS_SOLVER_FEM;
+    const double floor = stages->worst_floor;
+
+    if (tabulated && (!elements || 1e3 * (scene->phase_error + medium->error) > floor)) {
+        snprintf(note, size,
+                 "the medium's table, not the tolerance, limits the answer, to a relative error of %.0e; "
+                 "tabulate it at more points or with more digits.",
+                 floor);
+        return NOTE_TABLE;
+    }
+    if (elements) {
+        snprintf(note, size,
+                 "the finite elements limit the answer, to a relative error of %.0e; raise --degree or "
+                 "--cells, or loosen --tol.",
+                 floor);
+        return NOTE_ELEMENTS;
+    }
+    if (scene->phase_error > 1e-11) {
+        snprintf(note, size,
+                 "round-off of %.0e in the phase k N limits the answer, to a relative error of %.0e; loosen "
+                 "--tol, or give --abs-tol.",
+                 scene->phase_error, floor);
+        return NOTE_PHASE;
+    }
+    snprintf(note, size,
+             "round-off in the solves limits the answer, to a relative error of %.0e; loosen --tol, or give "
+             "--abs-tol for a result near zero.",
+             floor);
+    return NOTE_ROUNDOFF;
+}
+
+static note_kind explain(const fccs_stages *stages, fccs_outcome outcome, char *note, size_t size)
+{
+    const fccs_sampling *sampling = stages->sampling;
+    const char *name = NULL;
+
+    if ((stages->limits & FCCS_LIMIT_EXPANSION) != 0) {
+        snprintf(note, size,
+                 "the error is that of the expansion of order %zu, which more samples cannot lower; use "
+                 "--solver auto, or a higher --order if k is large.",
+                 sampling->choice.order);
+        return NOTE_EXPANSION;
+    }
+    if ((stages->limits & FCCS_LIMIT_SERIES) != 0) {
+        snprintf(note, size, "n-inf is so far from n(1) that the reflection series was cut short; loosen --tol.");
+        return NOTE_SERIES;
+    }
+    if ((stages->limits & FCCS_LIMIT_FLOOR) != 0) {
+        return explain_floor(stages, note, size);
+    }
+    if (outcome != FCCS_BUDGET || stages->method.paper || sampling->scene.spread < 20 ||
+        sampling->choice.solver != FCCS_SOLVER_AUTO || sampling->solvers[0].clean) {
+        return NOTE_NONE;
+    }
+    const double x = fccs_medium_rough_point(sampling->scene.medium, &name);
+    if (x >= 0) {
+        snprintf(note, size,
+                 "%s is not smooth at x = %.6g, and the wave from there oscillates in y; --rule lattice or "
+                 "gauss may do better.",
+                 name, x);
+        return NOTE_ROUGH;
+    }
+    snprintf(note, size,
+             "the medium itself may reflect waves, which then oscillate in y; --rule lattice or gauss may "
+             "do better.");
+    return NOTE_REFLECTS;
+}
+
+fccs_status fccs_remark_wavenumber(const fccs_stages *stages, fccs_outcome outcome, unsigned *explained,
+                                   fccs_error *error)
+{
+    const fccs_solver_choice *choice = &stages->sampling->choice;
+    const uint64_t degree = (uint64_t)choice->degree;
+    char note[NOTE_SIZE];
+    const int start = snprintf(note, sizeof note, "At k = %.10g ", stages->sampling->scene.wavenumber);
+    const note_kind kind = explain(stages, outcome, note + start, sizeof note - (size_t)start);
+
+    if (kind != NOTE_NONE && (*explained >> kind & 1) == 0) {
+        *explained |= 1U << kind;
+        FCCS_TRY(fccs_result_add_note(stages->result, note, error));
+    }
+    if (choice->solver == FCCS_SOLVER_FEM) {
+        FCCS_TRY(fccs_facts_add_counts(&stages->result->details, "cells", 1, &choice->cells, error));
+        FCCS_TRY(fccs_facts_add_counts(&stages->result->details, "degree", 1, &degree, error));
+    }
+    return FCCS_OK;
+}

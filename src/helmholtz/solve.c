@@ -1,0 +1,300 @@
+/* A Helmholtz problem as a task: one set of samples for each wavenumber. */
+#include "base/error.h"
+#include "helmholtz/fem/fem.h"
+#include "helmholtz/medium/sorted.h"
+#include "helmholtz/remarks.h"
+#include "run/run.h"
+
+#include <stdlib.h>
+
+#define MOST_RESULTS 1e8
+/* Past this many radians a double holds under three digits of a phase. */
+#define LONGEST_PHASE 1e13
+/* Without a budget of the user's, no wavenumber of a long list gets fewer. */
+#define FEWEST_DEFAULT_SAMPLES (FCCS_DEFAULT_MAX_SAMPLES / 10)
+
+typedef struct {
+    const fccs_helmholtz *problem;
+    const fccs_options *options;
+    fccs_medium medium;
+    fccs_outputs outputs;
+    size_t rows; /* for each wavenumber */
+    size_t wish_count;
+    fccs_wish *wishes; /* all rows but those at x = 0 */
+    unsigned explained;
+    fccs_arena arena;
+} task_state;
+
+static bool wants(const fccs_helmholtz *problem, fccs_quantity quantity)
+{
+    bool found = false;
+
+    for (size_t q = 0; q < problem->quantity_count; q++) {
+        found = found || problem->quantities[q] == quantity;
+    }
+    return found;
+}
+
+static fccs_status check_request(const fccs_helmholtz *problem, const fccs_method *method, fccs_error *error)
+{
+    const fccs_inputs *inputs = problem != NULL ? &problem->inputs : NULL;
+
+    if (inputs == NULL || (inputs->nj == NULL && inputs->callback == NULL && inputs->table.rows == 0)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "there is no medium; give formulas, a callback or a table");
+    }
+    if (inputs->dim == 0) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the dimension is 0; only a table can give its own");
+    }
+    if (problem->wavenumber_count == 0) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "there is no wavenumber; give k");
+    }
+    if ((wants(problem, FCCS_QUANTITY_L2) || wants(problem, FCCS_QUANTITY_H1)) &&
+        !fccs_profile_is_set(&inputs->weight)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "l2 and h1 need g, the function that u is tested against");
+    }
+    if (method->paper &&
+        (problem->solver == FCCS_SOLVER_FEM || (problem->solver == FCCS_SOLVER_ASYMPTOTIC && problem->order != 1))) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "--paper is the expansion of order 1; leave out --solver and --order");
+    }
+    if (method->max_samples != 0 && method->max_samples < problem->wavenumber_count) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "each of the %zu wavenumbers needs its own solves; raise --max-samples",
+                         problem->wavenumber_count);
+    }
+    return problem->solver == FCCS_SOLVER_FEM ? fccs_fem_available(error) : FCCS_OK;
+}
+
+static fccs_status check_medium(const task_state *task, const fccs_method *method, fccs_error *error)
+{
+    const fccs_helmholtz *problem = task->problem;
+    const fccs_medium *medium = &task->medium;
+    const bool expanded = method->paper || problem->solver == FCCS_SOLVER_ASYMPTOTIC;
+    const char *name = NULL;
+    const double rough = expanded ? fccs_medium_rough_point(medium, &name) : -1;
+
+    if (rough >= 0) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "%s is not smooth at x = %.6g, so the asymptotic expansion does not hold; use --solver auto%s",
+                         name, rough, method->paper ? ", without --paper" : "");
+    }
+    for (size_t part = 0; part < medium->weight.count && wants(problem, FCCS_QUANTITY_H1); part++) {
+        const double jump = fccs_piecewise_rough_point(&medium->weight.parts[part].pieces, 0);
+        if (jump >= 0) {
+            return FCCS_FAIL(error, FCCS_BAD_INPUT, "g jumps at x = %.6g; h1 needs a continuous g",
+                             jump < 1e-9 ? 0 : jump);
+        }
+    }
+    for (size_t n = 0; n < problem->wavenumber_count; n++) {
+        const double k = problem->wavenumbers[n];
+        if (k * medium->most > LONGEST_PHASE) {
+            return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                             "at k = %g round-off leaves nothing of the phase; k n may be up to %g", k, LONGEST_PHASE);
+        }
+        if (expanded && k * medium->most < 1e-4) {
+            return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                             "k = %g is far too low for an expansion in 1 / k; use --solver auto", k);
+        }
+    }
+    return FCCS_OK;
+}
+
+static int compare_wishes(const void *first, const void *second)
+{
+    const fccs_wish *a = first;
+    const fccs_wish *b = second;
+
+    return a->output != b->output ? (a->output > b->output) - (a->output < b->output)
+                                  : (a->row > b->row) - (a->row < b->row);
+}
+
+/* The solvers see each x once, in order, and not x = 0, where u is given. */
+static void list_outputs(task_state *task, double *positions)
+{
+    const fccs_helmholtz *problem = task->problem;
+    fccs_outputs *outputs = &task->outputs;
+
+    for (fccs_quantity quantity = FCCS_QUANTITY_L2; quantity <= FCCS_QUANTITY_H1; quantity++) {
+        if (wants(problem, quantity)) {
+            outputs->slopes[outputs->functional_count++] = quantity == FCCS_QUANTITY_H1;
+        }
+    }
+    memcpy(positions, problem->positions, problem->position_count * sizeof *positions);
+    outputs->positions = positions;
+    if (outputs->functional_count < problem->quantity_count) {
+        outputs->position_count = fccs_sort_distinct(problem->position_count, positions);
+        outputs->positions += positions[0] == 0;
+        outputs->position_count -= positions[0] == 0;
+    }
+}
+
+static void list_rows(task_state *task, fccs_label *labels)
+{
+    const fccs_helmholtz *problem = task->problem;
+    const fccs_outputs *outputs = &task->outputs;
+    size_t row = 0;
+
+    for (size_t q = 0; q < problem->quantity_count; q++) {
+        const fccs_quantity quantity = problem->quantities[q];
+        const bool functional = fccs_quantity_is_functional(quantity);
+        for (size_t p = 0; p < (functional ? 1 : problem->position_count); p++, row++) {
+            const double x = functional ? NAN : problem->positions[p] + 0.0;
+            const size_t output = functional
+                                      ? outputs->position_count + (quantity == FCCS_QUANTITY_H1 && !outputs->slopes[0])
+                                      : fccs_count_below(outputs->position_count, outputs->positions, x);
+            if (x != 0) {
+                task->wishes[task->wish_count++] = (fccs_wish){row, output, quantity};
+            }
+            for (size_t n = 0; n < problem->wavenumber_count; n++) {
+                labels[n * task->rows + row] = (fccs_label){
+                    .wavenumber = problem->wavenumbers[n], .quantity = fccs_quantity_name(quantity), .x = x};
+            }
+        }
+    }
+    qsort(task->wishes, task->wish_count, sizeof *task->wishes, compare_wishes);
+}
+
+static fccs_status prepare(void *context, const fccs_method *method, fccs_result **result, fccs_error *error)
+{
+    task_state *task = context;
+    const fccs_helmholtz *problem = task->problem;
+
+    FCCS_TRY(check_request(problem, method, error));
+    for (size_t q = 0; q < problem->quantity_count; q++) {
+        task->rows += fccs_quantity_is_functional(problem->quantities[q]) ? 1 : problem->position_count;
+    }
+    if ((double)task->rows * (double)problem->wavenumber_count > MOST_RESULTS) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "%zu wavenumbers with %zu results each are too many; the limit is %g in all",
+                         problem->wavenumber_count, task->rows, MOST_RESULTS);
+    }
+    double *positions = FCCS_NEW(&task->arena, double, problem->position_count);
+    task->wishes = FCCS_NEW(&task->arena, fccs_wish, task->rows);
+    if (task->arena.failed) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    list_outputs(task, positions);
+    FCCS_TRY(fccs_medium_init(&task->medium, &problem->inputs, task->outputs.functional_count > 0, error));
+    FCCS_TRY(check_medium(task, method, error));
+    FCCS_TRY(
+        fccs_result_create("helmholtz", problem->inputs.dim, task->rows * problem->wavenumber_count, result, error));
+    list_rows(task, (*result)->labels);
+    (*result)->has_grid_points = method->paper && fccs_method_is_adaptive(method);
+    FCCS_TRY(fccs_remark_table(problem, &task->medium, *result, error));
+    if (method->paper) {
+        FCCS_TRY(fccs_result_add_note(*result,
+                                      "The errors leave out that of the published expansion itself, which is large at "
+                                      "low k; --solver asymptotic, without --paper, measures it.",
+                                      error));
+    }
+    return fccs_run_needs_facts(task->options) ? fccs_remark_facts(problem, &task->medium, *result, error) : FCCS_OK;
+}
+
+static void fill_boundary(const task_state *task, fccs_result *result, size_t first_row)
+{
+    const fccs_complex u = task->problem->u_left;
+    const fccs_complex values[] = {u, fccs_times(u, u), creal(fccs_times(u, conj(u))), 0};
+
+    for (size_t row = first_row; row < first_row + task->rows; row++) {
+        for (fccs_quantity quantity = 0; quantity <= FCCS_QUANTITY_VARIANCE && result->labels[row].x == 0; quantity++) {
+            if (result->labels[row].quantity == fccs_quantity_name(quantity)) {
+                result->values[row] = values[quantity];
+                result->errors[row] = quantity == FCCS_QUANTITY_MEAN ? 0 : DBL_EPSILON * fccs_modulus(values[quantity]);
+            }
+        }
+    }
+}
+
+static fccs_sampling describe_sampling(const task_state *task, const fccs_method *method, double wavenumber)
+{
+    const fccs_helmholtz *problem = task->problem;
+    const fccs_split split = method->rule != FCCS_RULE_SPARSE ? FCCS_SPLIT_NONE
+                             : method->paper                  ? FCCS_SPLIT_PAPER
+                                                              : FCCS_SPLIT_FULL;
+
+    return (fccs_sampling){.scene = {.medium = &task->medium,
+                                     .outputs = &task->outputs,
+                                     .wavenumber = wavenumber,
+                                     .n_inf = problem->n_inf,
+                                     .u_left = problem->u_left,
+                                     .split = split},
+                           .choice = {.solver = method->paper ? FCCS_SOLVER_ASYMPTOTIC : problem->solver,
+                                      .order = method->paper ? 1 : (size_t)problem->order,
+                                      .checked = !method->paper,
+                                      .cells = problem->cells,
+                                      .degree = problem->degree,
+                                      .tolerance = method->tolerance}};
+}
+
+/* What is left of the budget is shared evenly among the wavenumbers still to come. */
+static uint64_t share_budget(const fccs_method *method, uint64_t used, size_t remaining)
+{
+    const uint64_t budget = method->max_samples != 0 ? method->max_samples : FCCS_DEFAULT_MAX_SAMPLES;
+    const uint64_t share = budget > used + remaining ? (budget - used) / remaining : 1;
+
+    if (method->max_samples != 0) {
+        return share;
+    }
+    return !fccs_method_is_adaptive(method) ? 0 : share > FEWEST_DEFAULT_SAMPLES ? share : FEWEST_DEFAULT_SAMPLES;
+}
+
+static fccs_status solve_wavenumber(task_state *task, fccs_engine *engine, const fccs_method *method, size_t number,
+                                    fccs_result *result, fccs_error *error)
+{
+    const double count = (double)task->problem->wavenumber_count;
+    const fccs_outcome before = result->outcome;
+    fccs_sampling sampling = describe_sampling(task, method, task->problem->wavenumbers[number]);
+    fccs_stages stages = {.engine = engine,
+                          .method = *method,
+                          .sampling = &sampling,
+                          .wish_count = task->wish_count,
+                          .wishes = task->wishes,
+                          .share_start = (double)number / count,
+                          .share_end = (double)(number + 1) / count,
+                          .result = result,
+                          .first_row = number * task->rows};
+    fccs_status status = fccs_executor_agree(engine->executor, fccs_sampling_init(&sampling, error), error);
+
+    stages.method.max_samples = share_budget(method, engine->samples, task->problem->wavenumber_count - number);
+    result->outcome = FCCS_CONVERGED;
+    if (status == FCCS_OK) {
+        status = fccs_stages_run(&stages, error);
+    }
+    if (status == FCCS_OK) {
+        status = fccs_executor_agree(engine->executor,
+                                     fccs_remark_wavenumber(&stages, result->outcome, &task->explained, error), error);
+    }
+    result->outcome = fccs_outcome_worse(before, result->outcome);
+    engine->bytes = fccs_max(engine->bytes, (double)(sampling.scene.arena.bytes + task->medium.arena.bytes));
+    fccs_sampling_free(&sampling);
+    fccs_engine_forget(engine);
+    return status;
+}
+
+static fccs_status compute(void *context, fccs_engine *engine, const fccs_method *method, fccs_result *result,
+                           fccs_error *error)
+{
+    task_state *task = context;
+    const size_t count = task->problem->wavenumber_count;
+
+    result->outcome = engine->dry_run ? FCCS_DRY_RUN : fccs_method_is_adaptive(method) ? FCCS_CONVERGED : FCCS_FIXED;
+    for (size_t n = 0; n < count && !engine->dry_run; n++) {
+        fill_boundary(task, result, n * task->rows);
+    }
+    for (size_t n = 0; n < count && task->wish_count > 0 && !engine->interrupted; n++) {
+        FCCS_TRY(solve_wavenumber(task, engine, method, n, result, error));
+    }
+    for (size_t row = 0; row < result->count && engine->interrupted; row++) {
+        result->outcome = isnan(result->errors[row]) ? FCCS_INTERRUPTED : result->outcome;
+    }
+    return FCCS_OK;
+}
+
+fccs_status fccs_helmholtz_solve(const fccs_helmholtz *problem, const fccs_options *options, fccs_result **result,
+                                 fccs_error *error)
+{
+    task_state task = {.problem = problem, .options = options};
+    const fccs_status status = fccs_run(&(fccs_task){prepare, compute, &task}, options, result, error);
+
+    fccs_medium_free(&task.medium);
+    fccs_arena_free(&task.arena);
+    return status;
+}

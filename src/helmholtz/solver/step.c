@@ -1,0 +1,156 @@
+/* Taylor series about a step's middle. In s from -1 to 1 the equation is u_ss + z(s)^2 u = f(s). */
+#include "helmholtz/solver/segment.h"
+
+enum {
+    SOLUTIONS = 4 /* two homogeneous, and the parts of the driven one */
+};
+
+/* One row of coefficients for each solution. Term n is at n + 1, after a zero. */
+typedef fccs_four coefficients[SOLUTIONS][FCCS_STEP_TERMS + 4];
+
+FCCS_INLINE void square_index(const fccs_step *step, const fccs_four *index, fccs_four *square)
+{
+    for (size_t n = 0; n < step->square_length; n++) {
+        fccs_four sum = four_of(0);
+        for (size_t i = n < step->length ? 0 : n + 1 - step->length; 2 * i < n; i++) {
+            sum += index[i] * index[n - i];
+        }
+        square[n] = n % 2 == 0 ? 2 * sum + index[n / 2] * index[n / 2] : 2 * sum;
+    }
+}
+
+/* Terms n + 2 and n + 3 need only those up to n + 1, so they are summed side by side. */
+FCCS_INLINE void recur(const fccs_step *step, const fccs_four *square, size_t solutions, coefficients u)
+{
+    for (size_t n = 0; n + 2 < step->terms; n += 2) {
+        fccs_four even[SOLUTIONS];
+        fccs_four odd[SOLUTIONS];
+#pragma GCC unroll 4
+        for (size_t s = 0; s < solutions; s++) {
+            even[s] = four_of(s < 2 ? 0 : step->source[s - 2][n]);
+            odd[s] = four_of(s < 2 ? 0 : step->source[s - 2][n + 1]);
+        }
+        for (size_t i = fccs_min_size(n + 2, step->square_length); i-- > 0;) {
+#pragma GCC unroll 4
+            for (size_t s = 0; s < solutions; s++) {
+                even[s] -= square[i] * u[s][n + 1 - i];
+                odd[s] -= square[i] * u[s][n + 2 - i];
+            }
+        }
+        const double factors[2] = {1 / (double)(int)((n + 1) * (n + 2)), 1 / (double)(int)((n + 2) * (n + 3))};
+#pragma GCC unroll 4
+        for (size_t s = 0; s < solutions; s++) {
+            u[s][n + 3] = even[s] * factors[0];
+            u[s][n + 4] = odd[s] * factors[1];
+        }
+    }
+}
+
+FCCS_INLINE fccs_four *member(fccs_trio *trio, size_t solution)
+{
+    return solution == 0   ? &trio->first
+           : solution == 1 ? &trio->second
+           : solution == 2 ? &trio->driven.re
+                           : &trio->driven.im;
+}
+
+FCCS_INLINE void sum_ends(const fccs_four *u, size_t terms, double reach, size_t solution, fccs_crossing *crossing)
+{
+    fccs_four sums[4] = {four_of(0), four_of(0), four_of(0), four_of(0)};
+    fccs_four power = four_of((double)(int)terms);
+
+    for (size_t n = terms; n > 0; n -= 2) {
+        sums[0] += u[n - 2];
+        sums[1] += u[n - 1];
+        sums[2] += u[n - 2] * (power - 2);
+        sums[3] += u[n - 1] * (power - 1);
+        power -= 2;
+    }
+    *member(&crossing->values[0], solution) = sums[0] - sums[1];
+    *member(&crossing->values[1], solution) = sums[0] + sums[1];
+    *member(&crossing->slopes[0], solution) = (sums[3] - sums[2]) * (1 / reach);
+    *member(&crossing->slopes[1], solution) = (sums[3] + sums[2]) * (1 / reach);
+}
+
+FCCS_INLINE void sum_moments(const fccs_step *step, size_t functional, size_t solutions, coefficients u,
+                             fccs_crossing *crossing)
+{
+    fccs_pair sums[SOLUTIONS] = {pair_of(0), pair_of(0), pair_of(0), pair_of(0)};
+
+    for (size_t s = 0; s < solutions; s++) {
+        for (size_t n = step->terms; n-- > 0;) {
+            sums[s] = pair_add(sums[s], pair_scale(pair_of(step->moments[functional][n]), u[s][n + 1]));
+        }
+    }
+    crossing->moments[functional].first = sums[0];
+    crossing->moments[functional].second = sums[1];
+    crossing->moments[functional].driven = (fccs_pair){sums[2].re - sums[3].im, sums[2].im + sums[3].re};
+    crossing->moments[functional].size = four_of(step->moment_sizes[functional]);
+    crossing->moments[functional].driven_size = four_of(0);
+}
+
+FCCS_INLINE void sum_at(const fccs_step *step, double place, size_t solutions, coefficients u, fccs_trio *seen)
+{
+    fccs_four sums[SOLUTIONS] = {four_of(0), four_of(0), four_of(0), four_of(0)};
+
+    for (size_t n = step->terms; n > 0; n--) {
+#pragma GCC unroll 4
+        for (size_t s = 0; s < solutions; s++) {
+            sums[s] = sums[s] * place + u[s][n];
+        }
+    }
+    *seen = (fccs_trio){sums[0], sums[1], {sums[2], sums[3]}};
+}
+
+FCCS_INLINE void cross_with(const fccs_segment *segment, const fccs_scene *scene, const fccs_four *square,
+                            size_t solutions, fccs_crossing *crossing, fccs_trio *seen)
+{
+    const fccs_step *step = &segment->step;
+    const double width = segment->right - segment->left;
+    const double reach = width / 2 * scene->unit;
+    _Alignas(32) coefficients u;
+
+    for (size_t s = 0; s < solutions; s++) {
+        u[s][0] = four_of(0);
+        u[s][1] = four_of(s == 0 ? 1 : 0);
+        u[s][2] = four_of(s == 1 ? reach : 0);
+    }
+    recur(step, square, solutions, u);
+#pragma GCC unroll 4
+    for (size_t s = 0; s < SOLUTIONS; s++) {
+        sum_ends(u[s] + 1, s < solutions ? step->terms : 0, reach, s, crossing);
+    }
+    for (size_t f = 0; f < scene->outputs->functional_count; f++) {
+        sum_moments(step, f, solutions, u, crossing);
+    }
+    for (size_t p = 0; p < segment->position_count; p++) {
+        const double x = scene->outputs->positions[segment->first_position + p];
+        sum_at(step, ((x - segment->left) - (segment->right - x)) / width, solutions, u, &seen[p]);
+    }
+}
+
+FCCS_VECTORISED static void cross(const fccs_segment *segment, const fccs_scene *scene, const fccs_group *group,
+                                  fccs_crossing *crossing, fccs_trio *seen)
+{
+    const fccs_step *step = &segment->step;
+    _Alignas(32) fccs_four index[FCCS_STEP_TERMS];
+    _Alignas(32) fccs_four square[FCCS_STEP_TERMS];
+
+    fccs_group_combine(group, step->index, step->length, step->length, index);
+    square_index(step, index, square);
+    if (step->source_parts == 0) {
+        cross_with(segment, scene, square, 2, crossing, seen);
+    } else if (step->source_parts == 1) {
+        cross_with(segment, scene, square, 3, crossing, seen);
+    } else {
+        cross_with(segment, scene, square, 4, crossing, seen);
+    }
+    crossing->error = four_of(step->error);
+    crossing->phase_error = four_of(0);
+}
+
+void fccs_step_cross(const fccs_segment *segment, const fccs_scene *scene, const fccs_group *group,
+                     fccs_crossing *crossing, fccs_trio *seen)
+{
+    cross(segment, scene, group, crossing, seen);
+}

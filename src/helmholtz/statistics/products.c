@@ -1,0 +1,148 @@
+/* u = U + B D, where U holds the terms, D the echo, and B is the geometric series. A solver gives either a long U or a
+ * B, and the products of B have closed forms, so their cost is linear in the number of reflections. */
+#include "helmholtz/statistics/products.h"
+
+/* A sequence with b_(m+2) = ratio b_m, by its next two terms. */
+typedef struct {
+    fccs_complex next;
+    fccs_complex after;
+    fccs_complex ratio;
+} geometric;
+
+static fccs_complex advance(geometric *series)
+{
+    const fccs_complex term = series->next;
+
+    series->next = series->after;
+    series->after = fccs_times(term, series->ratio);
+    return term;
+}
+
+static bool has_echo(const fccs_amplitudes *u)
+{
+    return u->first != 0 || u->second != 0;
+}
+
+/* Adds factors[s] times the series, from the power `start` on. */
+static void add_geometric(geometric series, size_t start, const fccs_complex *factors, size_t length, fccs_complex *out)
+{
+    for (size_t s = 0; s < FCCS_SIDES; s++) {
+        geometric scaled = {fccs_times(series.next, factors[s]), fccs_times(series.after, factors[s]), series.ratio};
+        for (size_t m = start; m < length && factors[s] != 0; m++) {
+            out[s * length + m] += advance(&scaled);
+        }
+    }
+}
+
+/* The product of two sums over s = -1..1, the second conjugated if `mirror`. */
+static void multiply_sides(const fccs_complex *a, const fccs_complex *b, bool mirror, double factor, fccs_complex *out)
+{
+    memset(out, 0, FCCS_SIDES * sizeof *out);
+    for (size_t i = 0; i < 3; i++) {
+        for (size_t j = 0; j < 3; j++) {
+            out[i + j] += factor * fccs_times(a[i], mirror ? conj(b[2 - j]) : b[j]);
+        }
+    }
+}
+
+static void add_terms_squared(const fccs_amplitudes *u, bool mirror, size_t length, fccs_complex *out)
+{
+    for (size_t a = 0; a < 3 * u->length; a++) {
+        const size_t side = a / u->length;
+        const size_t power = a % u->length;
+        for (size_t other = 0; other < 3 && u->terms[a] != 0; other++) {
+            const fccs_complex *row = u->terms + other * u->length;
+            for (size_t m = 0; m < u->length && power + m < length && !mirror; m++) {
+                out[(side + other) * length + power + m] += fccs_times(u->terms[a], row[m]);
+            }
+            for (size_t m = power >= length ? power + 1 - length : 0; m <= power && mirror; m++) {
+                out[(side + 2 - other) * length + power - m] += fccs_times(u->terms[a], conj(row[m]));
+            }
+        }
+    }
+}
+
+/* B^2 = (first E + second E^2)^2 / (1 - ratio E^2)^2. */
+static void add_echo_square(const fccs_amplitudes *u, size_t length, fccs_complex *out)
+{
+    const fccs_complex numerator[3] = {fccs_times(u->first, u->first), 2 * fccs_times(u->first, u->second),
+                                       fccs_times(u->second, u->second)};
+    fccs_complex once[2] = {0, 0};
+    fccs_complex twice[2] = {0, 0};
+    fccs_complex factors[FCCS_SIDES];
+
+    multiply_sides(u->echo, u->terms, false, 2, factors);
+    add_geometric((geometric){u->first, u->second, u->ratio}, 1, factors, length, out);
+    multiply_sides(u->echo, u->echo, false, 1, factors);
+    for (size_t m = 2; m < length; m++) {
+        once[m % 2] = (m < 5 ? numerator[m - 2] : 0) + fccs_times(u->ratio, once[m % 2]);
+        twice[m % 2] = once[m % 2] + fccs_times(u->ratio, twice[m % 2]);
+        for (size_t s = 0; s < FCCS_SIDES; s++) {
+            out[s * length + m] += fccs_times(factors[s], twice[m % 2]);
+        }
+    }
+}
+
+/* The coefficient of E^m in |B|^2 is (B_(m+1) conj(B_1) + B_(m+2) conj(B_2)) / (1 - |ratio|^2). */
+static void add_echo_modulus(const fccs_amplitudes *u, size_t length, fccs_complex *out)
+{
+    const fccs_complex third = fccs_times(u->first, u->ratio);
+    const geometric correlation = {fccs_times(u->first, conj(u->first)) + fccs_times(u->second, conj(u->second)),
+                                   fccs_times(u->second, conj(u->first)) + fccs_times(third, conj(u->second)),
+                                   u->ratio};
+    const double loss = fccs_max(1 - creal(fccs_times(u->ratio, conj(u->ratio))), DBL_EPSILON);
+    fccs_complex factors[FCCS_SIDES];
+
+    multiply_sides(u->echo, u->terms, true, 1, factors);
+    add_geometric((geometric){u->first, u->second, u->ratio}, 1, factors, length, out);
+    multiply_sides(u->echo, u->echo, true, 1 / loss, factors);
+    add_geometric(correlation, 0, factors, length, out);
+}
+
+/* Each wave of |u|^2 comes with its conjugate, so one of the two is kept, and doubled. */
+static void fold(size_t length, fccs_complex *out)
+{
+    for (size_t i = 0; i < FCCS_SIDES * length; i++) {
+        out[i] *= 2;
+    }
+    out[0] = out[length] = 0;
+    out[2 * length] = creal(out[2 * length]) / 2;
+}
+
+void fccs_product_expand(const fccs_amplitudes *u, fccs_product product, size_t length, fccs_complex *out)
+{
+    memset(out, 0, FCCS_SIDES * length * sizeof *out);
+    if (product == FCCS_LINEAR) {
+        const fccs_complex factors[FCCS_SIDES] = {0, u->echo[0], u->echo[1], u->echo[2], 0};
+        for (size_t s = 0; s < 3; s++) {
+            for (size_t m = 0; m < fccs_min_size(u->length, length); m++) {
+                out[(s + 1) * length + m] = u->terms[s * u->length + m];
+            }
+        }
+        if (has_echo(u)) {
+            add_geometric((geometric){u->first, u->second, u->ratio}, 1, factors, length, out);
+        }
+        return;
+    }
+    add_terms_squared(u, product == FCCS_MODULUS, length, out);
+    if (has_echo(u)) {
+        (product == FCCS_MODULUS ? add_echo_modulus : add_echo_square)(u, length, out);
+    }
+    if (product == FCCS_MODULUS) {
+        fold(length, out);
+    }
+}
+
+double fccs_amplitudes_norm(const fccs_amplitudes *u)
+{
+    double norm = 0;
+
+    for (size_t i = 0; i < 3 * u->length; i++) {
+        norm += fccs_modulus(u->terms[i]);
+    }
+    if (has_echo(u)) {
+        const double echo = fccs_modulus(u->echo[0]) + fccs_modulus(u->echo[1]) + fccs_modulus(u->echo[2]);
+        norm += echo * (fccs_modulus(u->first) + fccs_modulus(u->second)) / fccs_amplitudes_decay(u);
+    }
+    return norm;
+}

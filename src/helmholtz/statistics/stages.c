@@ -1,0 +1,210 @@
+#include "helmholtz/statistics/stages.h"
+
+#include "base/error.h"
+
+enum {
+    /* The adaptive rule keeps every channel at every node, so a long list of x runs as stages of about this many
+     * channels. They share their samples. */
+    STAGE_CHANNELS = 600,
+    ATTEMPTS = 3
+};
+
+/* The share of the tolerance that a series' tail is allowed, judged from trial samples, and what a fixed rule aims at.
+ */
+#define TAIL_SHARE 1e-3
+#define FIXED_TAIL 1e-14
+
+typedef struct {
+    fccs_stages *all;
+    fccs_method method;
+    size_t first; /* of the wishes */
+    size_t end;
+    size_t most_channels;
+    double tail_share;
+    fccs_statement statement;
+    fccs_estimate estimate;
+} stage;
+
+static bool is_published(const fccs_method *method)
+{
+    return method->paper && fccs_method_is_adaptive(method);
+}
+
+/* Takes wishes up to `end`, or until the stage is full. */
+static bool pose(stage *now)
+{
+    const fccs_stages *all = now->all;
+    const bool adaptive = fccs_method_is_adaptive(&now->method);
+    fccs_statement *statement = &now->statement;
+    size_t next = now->first;
+
+    if (!fccs_statement_init(statement, all->sampling, adaptive ? now->tail_share * now->method.tolerance : FIXED_TAIL,
+                             adaptive ? now->tail_share * now->method.absolute_tolerance : 0)) {
+        return false;
+    }
+    while (next < now->end && statement->problem.channel_count < now->most_channels) {
+        size_t count = 1;
+        while (next + count < now->end && all->wishes[next + count].output == all->wishes[next].output) {
+            count++;
+        }
+        if (!fccs_statement_add(statement, count, all->wishes + next)) {
+            return false;
+        }
+        next += count;
+    }
+    now->end = next;
+    now->estimate =
+        (fccs_estimate){.values = FCCS_NEW(&statement->arena, fccs_complex, statement->problem.result_count),
+                        .errors = FCCS_NEW(&statement->arena, double, statement->problem.result_count),
+                        .peaks = FCCS_NEW(&statement->arena, double, statement->problem.channel_count)};
+
+    /* A checkpoint stores the result's rows as they stand, so the engine writes straight to them where it can. */
+    bool in_order = all->sampling->solver_count == 1;
+    for (size_t n = now->first; n < now->end; n++) {
+        in_order = in_order && all->wishes[n].row == all->wishes[now->first].row + (n - now->first);
+    }
+    if (in_order) {
+        now->estimate.values = all->result->values + all->first_row + all->wishes[now->first].row;
+        now->estimate.errors = all->result->errors + all->first_row + all->wishes[now->first].row;
+    }
+    return !statement->arena.failed;
+}
+
+static fccs_status solve(stage *now, fccs_error *error)
+{
+    fccs_stages *all = now->all;
+    fccs_engine *engine = all->engine;
+    const bool posed = pose(now);
+    const double share = (all->share_end - all->share_start) / (double)all->wish_count;
+    fccs_method method = now->method;
+
+    FCCS_TRY(fccs_executor_agree(engine->executor, posed ? FCCS_OK : FCCS_OUT_OF_MEMORY(error), error));
+    engine->share_start = all->share_start + share * (double)now->first;
+    engine->share_end = all->share_start + share * (double)now->end;
+    if (now->statement.problem.term_count == 0) {
+        /* The data are zero, and so is u. */
+        memset(now->estimate.values, 0, now->statement.problem.result_count * sizeof *now->estimate.values);
+        memset(now->estimate.errors, 0, now->statement.problem.result_count * sizeof *now->estimate.errors);
+        return FCCS_OK;
+    }
+    if (is_published(&method)) {
+        return fccs_published_solve(engine, &now->statement, &method, &now->estimate, all->result->grid_points, error);
+    }
+    /* The expansion's error is the gap between two results, each of which has an error of its own. */
+    if (all->sampling->solver_count > 1) {
+        method.tolerance /= 2;
+        method.absolute_tolerance /= 2;
+    }
+    return fccs_engine_solve(engine, &now->statement.problem, &method, &now->estimate, error);
+}
+
+static double allowed_error(const fccs_method *method, fccs_complex value)
+{
+    return fccs_max(method->tolerance * fccs_modulus(value), method->absolute_tolerance);
+}
+
+/* What the floors did to the results that missed their tolerance. */
+static unsigned find_limits(const stage *now, double *worst)
+{
+    const fccs_estimate *estimate = &now->estimate;
+    unsigned limits = 0;
+
+    for (size_t r = 0; r < now->statement.problem.result_count && estimate->outcome < FCCS_INTERRUPTED; r++) {
+        const double size = fccs_modulus(estimate->values[r]);
+        const fccs_floor floor = fccs_statement_floor(&now->statement, r, estimate->peaks, size);
+        const bool missed =
+            fccs_method_is_adaptive(&now->method)
+                ? estimate->outcome != FCCS_CONVERGED && estimate->errors[r] > allowed_error(&now->method, size) / 2
+                : floor.whole > 1e-10 * size;
+        if (missed && floor.whole > 0.5 * estimate->errors[r]) {
+            limits |= floor.tail > floor.whole / 4 ? FCCS_LIMIT_SERIES : FCCS_LIMIT_FLOOR;
+            *worst = fccs_max(*worst, floor.whole / fccs_max(size, floor.whole));
+        }
+    }
+    return limits;
+}
+
+static void deliver(const stage *now)
+{
+    fccs_stages *all = now->all;
+    const fccs_estimate *estimate = &now->estimate;
+    const size_t count = now->end - now->first;
+    fccs_outcome outcome = estimate->outcome;
+
+    for (size_t n = 0; n < count; n++) {
+        const size_t row = all->first_row + all->wishes[now->first + n].row;
+        double error = estimate->errors[n];
+        if (all->sampling->solver_count > 1) {
+            const double gap = fccs_modulus(estimate->values[n] - estimate->values[count + n]);
+            error = gap + estimate->errors[count + n];
+            if (gap > estimate->errors[count + n] && error > allowed_error(&now->method, estimate->values[n])) {
+                all->limits |= FCCS_LIMIT_EXPANSION;
+                outcome = outcome == FCCS_CONVERGED ? FCCS_ROUNDOFF : outcome;
+            }
+        }
+        all->result->values[row] = estimate->values[n];
+        all->result->errors[row] = error;
+    }
+    all->result->outcome = fccs_outcome_worse(all->result->outcome, outcome);
+}
+
+/* A result can prove smaller, or a reflection stronger, than the trials showed. The series is then made longer, over
+ * the same samples. */
+static fccs_status run_stage(stage *now, uint64_t budget, uint64_t start, fccs_error *error)
+{
+    fccs_stages *all = now->all;
+
+    for (int attempt = 1;; attempt++) {
+        fccs_status status = solve(now, error);
+        double worst = all->worst_floor;
+        const unsigned limits = status == FCCS_OK && !now->method.paper ? find_limits(now, &worst) : 0;
+        const uint64_t used = all->engine->samples - start;
+        const bool again = status == FCCS_OK && (limits & FCCS_LIMIT_SERIES) != 0 && attempt < ATTEMPTS &&
+                           now->estimate.outcome == FCCS_ROUNDOFF && used < budget / 4;
+        if (status == FCCS_OK && !again) {
+            all->limits |= limits;
+            all->worst_floor = worst;
+            deliver(now);
+            status = fccs_executor_agree(all->engine->executor,
+                                         fccs_result_add_note(all->result, now->estimate.note, error), error);
+        }
+        fccs_statement_free(&now->statement);
+        if (!again) {
+            return status;
+        }
+        now->tail_share *= 1e-4;
+        now->most_channels = SIZE_MAX;
+        now->method.max_samples = fccs_min_size(now->method.max_samples, budget - used);
+    }
+}
+
+fccs_status fccs_stages_run(fccs_stages *stages, fccs_error *error)
+{
+    const fccs_method *method = &stages->method;
+    const uint64_t budget = method->max_samples;
+    const uint64_t start = stages->engine->samples;
+    /* Fixed rules keep no samples, and a small budget is best spent in one piece. */
+    const bool whole = !fccs_method_is_adaptive(method) || (double)budget * (double)stages->wish_count < 2e6;
+
+    for (size_t first = 0; first < stages->wish_count && !stages->engine->interrupted;) {
+        const uint64_t used = stages->engine->samples - start;
+        stage now = {.all = stages,
+                     .method = *method,
+                     .first = first,
+                     .end = stages->wish_count,
+                     .most_channels = is_published(method) ? 1
+                                      : whole              ? SIZE_MAX
+                                                           : STAGE_CHANNELS,
+                     .tail_share = TAIL_SHARE};
+        /* No stage can know how much it will share, so each may use only what is left, and the first must leave some.
+         */
+        if (fccs_method_is_adaptive(method)) {
+            const bool several = !whole && stages->wishes[0].output != stages->wishes[stages->wish_count - 1].output;
+            now.method.max_samples = first == 0 && several ? budget - budget / 2 : budget > used ? budget - used : 1;
+        }
+        FCCS_TRY(run_stage(&now, budget, start, error));
+        /* In a dry run the stages share their opening samples, which the engine counts for each. */
+        first = stages->engine->dry_run ? stages->wish_count : now.end;
+    }
+    return FCCS_OK;
+}

@@ -1,0 +1,39 @@
+/* Computes one wavenumber's results, in as many stages of the engine as they need. */
+#ifndef FCCS_HELMHOLTZ_STATISTICS_STAGES_H
+#define FCCS_HELMHOLTZ_STATISTICS_STAGES_H
+
+#include "helmholtz/statistics/statement.h"
+#include "quadrature/engine.h"
+#include "store/result.h"
+
+/* Why a result can miss its tolerance with samples to spare, as bits. */
+enum {
+    FCCS_LIMIT_FLOOR = 1, /* the solver's error, the medium's, or round-off */
+    FCCS_LIMIT_SERIES = 2,
+    FCCS_LIMIT_EXPANSION = 4
+};
+
+typedef struct {
+    fccs_engine *engine;
+    fccs_method method; /* with this wavenumber's share of the samples */
+    const fccs_sampling *sampling;
+    size_t wish_count;
+    const fccs_wish *wishes; /* by output */
+    double share_start;      /* of the whole run */
+    double share_end;
+
+    fccs_result *result; /* takes the values, the outcome, the engine's notes and the grid points */
+    size_t first_row;
+    unsigned limits;
+    double worst_floor; /* relative to its result, of those that missed a tolerance */
+} fccs_stages;
+
+/* Collective. */
+fccs_status fccs_stages_run(fccs_stages *stages, fccs_error *error);
+
+/* The published adaptive method: Algorithm 1 on each term by itself. Collective. Fills the estimate's values, errors,
+ * peaks, outcome and note, and adds to `grid_points`. */
+fccs_status fccs_published_solve(fccs_engine *engine, fccs_statement *statement, const fccs_method *method,
+                                 fccs_estimate *estimate, uint64_t grid_points[3], fccs_error *error);
+
+#endif
