@@ -4,14 +4,15 @@
  *     n = 1:     4 x_1 + w x_2 = sin w
  *     n > 1:     s w x_(n-1) / (n - 1) + 2 x_n - s w x_(n+1) / (n + 1) = -2 t / (n^2 - 1)
  *
- * with s = 1 and t = cos w for even n, s = -1 and t = sin w for odd n. */
+ * with s = 1 and t = cos w for even n, s = -1 and t = sin w for odd n. An error in an early moment
+ * grows in proportion to n, so the recurrences run in long double. */
 #include "rule/moments.h"
 
 /* below x_(n-1) + 2 x_n + above x_(n+1) = right */
 typedef struct {
-    double below;
-    double above;
-    double right;
+    long double below;
+    long double above;
+    long double right;
 } row;
 
 static inline row row_at(double frequency, fccs_complex turn, size_t index)
@@ -19,8 +20,8 @@ static inline row row_at(double frequency, fccs_complex turn, size_t index)
     if (index == 1) {
         return (row){0, frequency / 2, cimag(turn) / 2};
     }
-    const double n = (double)index;
-    const double inverse = 1 / (n * n - 1);
+    const long double n = (long double)index;
+    const long double inverse = 1 / (n * n - 1);
     const double signed_frequency = index % 2 == 0 ? frequency : -frequency;
 
     return (row){signed_frequency * (n + 1) * inverse, -signed_frequency * (n - 1) * inverse,
@@ -29,32 +30,38 @@ static inline row row_at(double frequency, fccs_complex turn, size_t index)
 
 static void recur_forward(double frequency, fccs_complex turn, size_t count, double *moments)
 {
-    moments[1] = (moments[0] - creal(turn)) / frequency;
+    long double below = (long double)cimag(turn) / frequency;
+    long double current = (below - creal(turn)) / frequency;
+
     for (size_t n = 1; n + 1 < count; n++) {
         const row r = row_at(frequency, turn, n);
-        moments[n + 1] = (r.right - r.below * moments[n - 1] - 2 * moments[n]) / r.above;
+        const long double above = (r.right - r.below * below - 2 * current) / r.above;
+        moments[n] = (double)current;
+        below = current;
+        current = above;
     }
+    moments[count - 1] = (double)current;
 }
 
 /* The rows past |frequency| are diagonally dominant. Elimination leaves x_n = offset_n + slope_n x_(n+1), and runs on
  * past the last moment until the rest of the sequence cannot change it. */
 static void solve_tail(double frequency, fccs_complex turn, size_t known, size_t count, double *moments, double *slopes)
 {
-    double offset = moments[known - 1];
-    double slope = 0;
-    double reach = 1; /* of x_n on the last moment */
+    long double offset = moments[known - 1];
+    long double slope = 0;
+    long double reach = 1; /* of x_n on the last moment */
 
-    for (size_t n = known; n <= count || fabs(reach) > 0x1p-56; n++) {
+    for (size_t n = known; n <= count || fabsl(reach) > 0x1p-56; n++) {
         const row r = row_at(frequency, turn, n);
-        const double inverse = 1 / (2 + r.below * slope);
+        const long double inverse = 1 / (2 + r.below * slope);
 
         offset = (r.right - r.below * offset) * inverse;
         slope = -r.above * inverse;
         if (n < count) {
-            moments[n] = offset;
-            slopes[n] = slope;
+            moments[n] = (double)offset;
+            slopes[n] = (double)slope;
         } else {
-            moments[count - 1] += reach * offset;
+            moments[count - 1] += (double)(reach * offset);
         }
         reach = n + 1 < count ? 1 : reach * slope;
     }

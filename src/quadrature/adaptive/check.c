@@ -11,6 +11,9 @@
 #define LENGTHS 4.0
 /* The error is at most the volume times the mean residual, which this many times the largest one seen exceeds. */
 #define RESIDUAL_MARGIN 4.0
+/* A suspect is this near to an alarm, and this far above the negligible. */
+#define SUSPECT_RATIO 0.02
+#define SUSPECT_SIZE 30.0
 
 /* The largest residuals of one channel. */
 typedef struct {
@@ -149,8 +152,8 @@ static void check_probes(fccs_adaptive *s, size_t c, fccs_cover cover, findings 
 
     for (size_t n = 0; n < p->count; n++) {
         const double *fit = &p->fits[n / FCCS_SPOTS * lanes + c * parts].at[n % FCCS_SPOTS];
-        const fccs_alarm alarm = {n, FCCS_ABSENT, 0, c,
-                                  distance(p->values + n * lanes + c * parts, fit, FCCS_SPOTS, parts)};
+        const fccs_alarm alarm = {
+            n, FCCS_ABSENT, 0, c, distance(p->values + n * lanes + c * parts, fit, FCCS_SPOTS, parts), 1};
         found->seen = fccs_max(found->seen, alarm.residual);
         if (alarm.residual > worst.residual &&
             alarm.residual > fccs_explained(s, &alarm, cover, 0, fccs_channel_size(p->values + n * lanes, parts, c))) {
@@ -175,11 +178,17 @@ static void check_parts(fccs_adaptive *s, size_t c, fccs_cover cover, const doub
         const double magnitude = fccs_channel_size(p->base_values + b * lanes, parts, c);
         for (size_t n = 0; n < 2 * s->set.dim; n++) {
             const size_t at = (2 * b * s->set.dim + n) * lanes + c * parts;
-            const fccs_alarm alarm = {b, (uint32_t)(n / 2), (int)(n % 2), c,
-                                      distance(p->parts + at, p->part_fits + at, 1, parts)};
-            if (alarm.residual * (n % 2 == 0 ? 1 : fccs_min(1, reach[n / 2])) > found->negligible &&
-                alarm.residual > fccs_explained(s, &alarm, cover, own[n], magnitude)) {
+            fccs_alarm alarm = {
+                b, (uint32_t)(n / 2), (int)(n % 2), c, distance(p->parts + at, p->part_fits + at, 1, parts), 0};
+            const double weighted = alarm.residual * (n % 2 == 0 ? 1 : fccs_min(1, reach[n / 2]));
+            if (weighted > found->negligible) {
+                alarm.ratio = alarm.residual / fccs_explained(s, &alarm, cover, own[n], magnitude);
+            }
+            if (alarm.ratio > 1) {
                 raise_alarm(s, &alarm, found);
+            } else if (weighted > SUSPECT_SIZE * found->negligible &&
+                       alarm.ratio > fccs_max(SUSPECT_RATIO, s->suspect.ratio)) {
+                s->suspect = alarm;
             }
         }
     }
@@ -255,6 +264,7 @@ fccs_status fccs_check(fccs_adaptive *s, fccs_error *error)
         }
     }
     s->alarm_count = 0;
+    s->suspect.ratio = 0;
     for (size_t n = 0; n < s->work->problem->integral_count; n++) {
         s->accounts[n].doubt = s->accounts[n].seen = 0;
     }

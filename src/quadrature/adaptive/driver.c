@@ -9,6 +9,10 @@
 
 #define MEMORY_SHARE 0.6
 
+enum {
+    MOST_SUSPECTS = 8
+};
+
 static double bytes_used(const fccs_adaptive *s)
 {
     const fccs_journal *journal = &s->work->engine->journal;
@@ -103,24 +107,31 @@ static void forecast(fccs_adaptive *s)
 
 static fccs_status iterate(fccs_adaptive *s, bool *complete, bool *settled, fccs_error *error)
 {
+    /* A suspect is chased once, and again only if that unsettled the results. */
+    int suspects_left = s->work->problem->analytic ? 0 : MOST_SUSPECTS;
+    bool suspicious = true;
+
     while (*complete) {
         *settled = fccs_assess(s);
-        FCCS_TRY(fccs_work_milestone(s->work, s->fetcher.samples, error));
-        forecast(s);
+        suspicious = suspicious || !*settled;
         set_limit(s);
-        if (*settled || s->exhausted) {
+        const bool checked = *settled || s->exhausted;
+        bool ends = false;
+        if (checked) {
             FCCS_TRY(fccs_check(s, error));
-            s->confirmed =
-                *settled && s->alarm_count == 0 && s->set.dim <= FCCS_LOW_DIM && s->probes.count >= FCCS_LOW_DIM_PROBES;
+            const bool suspects = s->alarm_count == 0 && s->suspect.ratio > 0 && suspicious && suspects_left-- > 0;
+            suspicious = s->alarm_count > 0;
+            ends = s->exhausted || (s->alarm_count == 0 && !suspects);
+            s->confirmed = ends && *settled && s->alarm_count == 0 && s->set.dim <= FCCS_LOW_DIM &&
+                           s->probes.count >= FCCS_LOW_DIM_PROBES;
             fccs_assess(s);
-            if (s->alarm_count == 0 || s->exhausted) {
-                fccs_work_stage(s->work)->milestone_count--;
-                return fccs_work_milestone(s->work, s->fetcher.samples, error);
-            }
-            FCCS_TRY(fccs_chase(s, complete, error));
-        } else {
-            FCCS_TRY(fccs_refine(s, error));
         }
+        FCCS_TRY(fccs_work_milestone(s->work, s->fetcher.samples, error));
+        if (ends) {
+            break;
+        }
+        forecast(s);
+        FCCS_TRY(checked ? fccs_chase(s, complete, error) : fccs_refine(s, error));
         if (*complete) {
             FCCS_TRY(sample_new_members(s, complete, error));
         }

@@ -7,8 +7,10 @@
 
 /* A move must keep this much of the residual, or the search would wander off to some lesser one. */
 #define KEPT_SHARE 0.02
+#define SUSPECT_KEPT_SHARE 0.3
 
 enum {
+    SUSPECT_NODES = 1000,
     MOST_DIMS = 16 /* that interact; the grid below them has 3^16 nodes */
 };
 
@@ -111,8 +113,9 @@ static fccs_status still_alarms(search *h, bool *alarms, fccs_error *error)
         residual += fabs(sum);
     }
     const double magnitude = fccs_channel_size(h->values, parts, h->alarm.channel);
-    *alarms = residual > KEPT_SHARE * h->alarm.residual &&
-              residual > fccs_explained(s, &h->alarm, cover, own[h->alarm.parity], magnitude);
+    const double explained = fccs_explained(s, &h->alarm, cover, own[h->alarm.parity], magnitude);
+    *alarms = h->alarm.ratio < 1 ? residual > SUSPECT_KEPT_SHARE * h->alarm.residual
+                                 : residual > KEPT_SHARE * h->alarm.residual && residual > explained;
     return FCCS_OK;
 }
 
@@ -173,30 +176,38 @@ static void reveal(search *h)
     }
 }
 
+static fccs_status chase(search *h, const fccs_alarm *alarm, fccs_error *error)
+{
+    const fccs_probes *p = &h->state->probes;
+    const size_t dim = h->state->set.dim;
+
+    h->alarm = *alarm;
+    h->start = alarm->dim == FCCS_ABSENT ? p->points + alarm->point : p->base_points + alarm->point * dim;
+    h->stride = alarm->dim == FCCS_ABSENT ? p->count : 1;
+    h->kept = 0;
+    place(h, 0, dim, false);
+    FCCS_TRY(narrow(h, 0, dim, error));
+    if (!h->failed) {
+        reveal(h);
+    }
+    return h->state->set.arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
+}
+
 static fccs_status chase_all(search *h, fccs_error *error)
 {
     fccs_adaptive *s = h->state;
-    const size_t dim = s->set.dim;
     const size_t members = s->set.count;
 
-    for (size_t n = 0; n < s->alarm_count && h->complete && !h->failed; n++) {
-        h->alarm = s->alarms[n];
-        const bool probe = h->alarm.dim == FCCS_ABSENT;
-        /* The first alarm of a coupling does for its others; and the grid at most doubles for the later ones. */
-        if ((!probe && h->chased[h->alarm.dim]) || s->set.count > 2 * members || (probe && s->set.count > members)) {
-            continue;
-        }
-        h->start = probe ? s->probes.points + h->alarm.point : s->probes.base_points + h->alarm.point * dim;
-        h->stride = probe ? s->probes.count : 1;
-        h->kept = 0;
-        place(h, 0, dim, false);
-        FCCS_TRY(narrow(h, 0, dim, error));
-        if (!h->failed) {
-            reveal(h);
-        }
+    /* A mere suspicion is worth only a little more work. */
+    if (s->alarm_count == 0) {
+        s->set.node_limit = fccs_min_size(s->set.node_limit, s->set.nodes + s->set.nodes / 4 + SUSPECT_NODES);
+        return chase(h, &s->suspect, error);
     }
-    if (s->set.arena.failed) {
-        return FCCS_OUT_OF_MEMORY(error);
+    for (size_t n = 0; n < s->alarm_count && !h->failed && s->set.count <= 2 * members; n++) {
+        /* The first alarm of a coupling does for its others. */
+        if (s->alarms[n].dim == FCCS_ABSENT ? s->set.count == members : !h->chased[s->alarms[n].dim]) {
+            FCCS_TRY(chase(h, &s->alarms[n], error));
+        }
     }
     return h->complete && s->set.count == members ? fccs_refine_channel(s, h->alarm.channel, error) : FCCS_OK;
 }

@@ -55,6 +55,7 @@ typedef struct {
     int parity;
     size_t channel;
     double residual;
+    double ratio; /* to the largest residual that is explained; below 1 it is only a suspect */
 } fccs_alarm;
 
 enum {
@@ -106,6 +107,8 @@ typedef struct {
 
     fccs_alarm alarms[FCCS_MOST_ALARMS];
     size_t alarm_count;
+    /* Of the explained residuals that could matter, the nearest to an alarm; its ratio is 0 if there is none. */
+    fccs_alarm suspect;
 } fccs_adaptive;
 
 static inline double *fccs_block_indicators(const fccs_adaptive *state, const fccs_block *block)
@@ -172,7 +175,8 @@ fccs_status fccs_check(fccs_adaptive *state, fccs_error *error);
 
 /* locate.c */
 
-/* Finds the dimensions behind the alarms, and adds the blocks that would show them. */
+/* Finds the dimensions behind the alarms, or behind the suspect if there are none, and adds the blocks that would
+ * show them. */
 fccs_status fccs_chase(fccs_adaptive *state, bool *complete, fccs_error *error);
 
 #endif
