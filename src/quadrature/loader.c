@@ -92,7 +92,8 @@ static fccs_status name_point(const fccs_loader *loader, const double *samples, 
     }
     fccs_batch_describe(&loader->batch, at / width, point, sizeof point);
     return FCCS_FAIL(error, FCCS_FAILED, "the sample at %s is not finite (%s)%s", point,
-                     isnan(samples[at]) ? "nan" : "inf", advice(loader, at / width));
+                     isnan(samples[at]) ? "nan: 0/0, or outside the domain of a function" : "inf",
+                     advice(loader, at / width));
 }
 
 fccs_status fccs_loader_sample(fccs_loader *loader, uint64_t first, double *samples, fccs_error *error)

@@ -61,7 +61,11 @@ fccs_status fccs_work_poll(fccs_work *work, bool *stop, fccs_error *error)
     const double now = fccs_clock();
     const fccs_action action = report(work, now);
 
-    if (action == FCCS_INTERRUPT || (engine->time_limit > 0 && now - engine->started >= engine->time_limit)) {
+    /* A resumed run gets something done even if retracing its steps took all its time. */
+    const bool late =
+        engine->time_limit > 0 && now - engine->started >= engine->time_limit && engine->fresh_samples > 0;
+
+    if (action == FCCS_INTERRUPT || late) {
         engine->interrupted = true;
     }
     *stop = *stop || engine->interrupted;

@@ -14,6 +14,7 @@
 /* A suspect is this near to an alarm, and this far above the negligible. */
 #define SUSPECT_RATIO 0.02
 #define SUSPECT_SIZE 30.0
+#define TOKEN_PROBES 4 /* with fewer, not even the integrand's size is known */
 
 /* The largest residuals of one channel. */
 typedef struct {
@@ -228,8 +229,8 @@ static void check_channels(fccs_adaptive *s)
         reach[n % dim] = fccs_max(reach[n % dim], fabs(s->spectrum.tones[s->spectrum.tone_of[n]].frequency));
     }
     for (size_t c = 0; c < problem->channel_count; c++) {
-        /* Without probes nothing is known between the nodes. */
-        found[c] = (findings){INFINITY, 0, s->probes.count == 0 ? 2 * s->work->peaks[c] : 0};
+        const double unchecked = s->probes.count >= TOKEN_PROBES ? 2 * s->work->peaks[c] : INFINITY;
+        found[c] = (findings){INFINITY, 0, s->probes.token ? unchecked : 0};
     }
     for (size_t t = 0; t < problem->term_count; t++) {
         const fccs_term *term = &problem->terms[t];
@@ -245,23 +246,27 @@ static void check_channels(fccs_adaptive *s)
     for (size_t t = 0; t < problem->term_count; t++) {
         const fccs_term *term = &problem->terms[t];
         const double weight = fccs_modulus(term->coefficient) * s->spectrum.volume;
-        s->accounts[term->integral].doubt += weight * found[term->channel].unexplained;
+        s->accounts[term->integral].doubt += weight > 0 ? weight * found[term->channel].unexplained : 0;
         s->accounts[term->integral].seen += weight * (RESIDUAL_MARGIN * found[term->channel].seen);
     }
 }
 
-fccs_status fccs_check(fccs_adaptive *s, fccs_error *error)
+fccs_status fccs_check(fccs_adaptive *s, bool *complete, fccs_error *error)
 {
     const size_t room = 3 * s->set.dim + 3 * s->work->problem->channel_count + FCCS_SPOTS * s->work->lanes;
 
     if (!FCCS_RESERVE(s->scratch, s->scratch_capacity, room)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    for (; s->probes.fitted < s->block_count; s->probes.fitted++) {
+    for (; s->probes.fitted < s->block_count && *complete; s->probes.fitted++) {
         const uint32_t member = (uint32_t)s->probes.fitted;
         if (!fit_probes(s, member) || (s->probes.bases > 0 && !fit_parts(s, member, 0, (fccs_spots *)s->scratch))) {
             return FCCS_OUT_OF_MEMORY(error);
         }
+        FCCS_TRY(fccs_poll_after(s, member, complete, error));
+    }
+    if (!*complete) {
+        return FCCS_OK;
     }
     s->alarm_count = 0;
     s->suspect.ratio = 0;

@@ -55,6 +55,7 @@ static fccs_status sample_new_members(fccs_adaptive *s, bool *complete, fccs_err
         if (!fccs_hierarchy_close(&s->hierarchy, member) || !fccs_measure(s)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
+        FCCS_TRY(fccs_poll_after(s, member, complete, error));
     }
     return FCCS_OK;
 }
@@ -107,7 +108,7 @@ static void forecast(fccs_adaptive *s)
 
 static fccs_status iterate(fccs_adaptive *s, bool *complete, bool *settled, fccs_error *error)
 {
-    /* A suspect is chased once, and again only if that unsettled the results. */
+    /* A suspect is chased once, and again only if that unsettled the results, or grew the grid to no effect on it. */
     int suspects_left = s->work->problem->analytic ? 0 : MOST_SUSPECTS;
     bool suspicious = true;
 
@@ -118,11 +119,13 @@ static fccs_status iterate(fccs_adaptive *s, bool *complete, bool *settled, fccs
         const bool checked = *settled || s->exhausted;
         bool ends = false;
         if (checked) {
-            FCCS_TRY(fccs_check(s, error));
+            const double before = s->probes.fitted < s->block_count ? s->suspect.residual : NAN;
+            FCCS_TRY(fccs_check(s, complete, error));
+            suspicious = suspicious || fabs(s->suspect.residual - before) < 0.1 * before;
             const bool suspects = s->alarm_count == 0 && s->suspect.ratio > 0 && suspicious && suspects_left-- > 0;
             suspicious = s->alarm_count > 0;
-            ends = s->exhausted || (s->alarm_count == 0 && !suspects);
-            s->confirmed = ends && *settled && s->alarm_count == 0 && s->set.dim <= FCCS_LOW_DIM &&
+            ends = s->exhausted || (s->alarm_count == 0 && !suspects) || !*complete;
+            s->confirmed = ends && *complete && *settled && s->alarm_count == 0 && s->set.dim <= FCCS_LOW_DIM &&
                            s->probes.count >= FCCS_LOW_DIM_PROBES;
             fccs_assess(s);
         }
@@ -158,7 +161,7 @@ static const char *conclude(fccs_adaptive *s, bool settled)
         }
     }
     estimate->outcome = FCCS_BUDGET;
-    if (s->probes.count == 0) {
+    if (s->probes.token) {
         return "The sample budget is too small to check the result; raise --max-samples.";
     }
     if (s->alarm_count > 0) {

@@ -1,42 +1,54 @@
 #include "quadrature/adaptive/interpolant.h"
 
-#define EACH_SPOT(p) _Pragma("omp simd") for (int p = 0; p < FCCS_SPOTS; p++) /* NOLINT(bugprone-macro-parentheses) */
+#define FCCS_EACH_SPOT(p) _Pragma("omp simd") for (int p = 0; p < FCCS_SPOTS; p++) // NOLINT(*-macro-parentheses)
 
-/* The Lagrange polynomial of a new node x among n + 1 is (1 - t^2) U_(n-1)(t) / (n (t - x)), and U_(n-1) is the product
- * of 2 T_m over the powers of two m below n. */
-static inline void fill_basis(const fccs_line *line, int level, const fccs_spots *t, fccs_spots *restrict basis)
+/* The barycentric formula, by mirrored pairs and times t. Its weights are -1 at the new nodes, 1/2 at the ends and 1 at
+ * the rest. Closed forms are cheaper, but lose digits near a node. */
+static inline __attribute__((always_inline)) void fill_barycentric(const fccs_line *line, int level,
+                                                                   const fccs_spots *t, fccs_spots *restrict basis)
+{
+    const size_t pairs = fccs_level_pairs(level);
+    fccs_spots sum = {{0}};
+
+    for (int l = 2; l <= level; l++) {
+        const double *nodes = fccs_line_nodes(line, l);
+        const double weight = l == 2 ? 1 : l < level ? 2 : -2;
+        for (size_t n = 0; n < fccs_level_pairs(l); n++) {
+            FCCS_EACH_SPOT (p) {
+                const double both = weight * t->at[p] / ((t->at[p] - nodes[n]) * (t->at[p] + nodes[n]));
+                basis[n].at[p] = both * t->at[p];
+                basis[pairs + n].at[p] = both * nodes[n];
+                sum.at[p] += both * t->at[p];
+            }
+        }
+    }
+    FCCS_EACH_SPOT (p) {
+        sum.at[p] = 1 / (1 + sum.at[p]);
+    }
+    for (size_t n = 0; n < 2 * pairs; n++) {
+        FCCS_EACH_SPOT (p) {
+            basis[n].at[p] *= sum.at[p];
+        }
+    }
+}
+
+/* The even, then the odd Lagrange polynomials of the level's new pairs. */
+static inline __attribute__((always_inline)) void fill_basis(const fccs_line *line, int level, const fccs_spots *t,
+                                                             fccs_spots *restrict basis)
 {
     if (level == 2) {
-        EACH_SPOT(p)
-        {
+        FCCS_EACH_SPOT (p) {
             basis[0].at[p] = t->at[p] * t->at[p];
             basis[1].at[p] = t->at[p];
         }
-        return;
-    }
-    const size_t pairs = fccs_level_pairs(level);
-    const double *nodes = fccs_line_nodes(line, level);
-    fccs_spots chebyshev = *t;
-    fccs_spots common;
-
-    EACH_SPOT(p)
-    {
-        common.at[p] = 2 * (1 - t->at[p]) * (1 + t->at[p]);
-    }
-    for (int doubling = 1; doubling < level; doubling++) {
-        EACH_SPOT(p)
-        {
-            common.at[p] *= chebyshev.at[p];
-            chebyshev.at[p] = 2 * chebyshev.at[p] * chebyshev.at[p] - 1;
+    } else if (level == 3) {
+        FCCS_EACH_SPOT (p) {
+            const double common = 4 * t->at[p] * (1 - t->at[p] * t->at[p]);
+            basis[0].at[p] = common * t->at[p];
+            basis[1].at[p] = common * M_SQRT1_2;
         }
-    }
-    for (size_t n = 0; n < pairs; n++) {
-        EACH_SPOT(p)
-        {
-            const double both = common.at[p] / ((t->at[p] - nodes[n]) * (t->at[p] + nodes[n]));
-            basis[n].at[p] = both * t->at[p];
-            basis[pairs + n].at[p] = both * nodes[n];
-        }
+    } else {
+        fill_barycentric(line, level, t, basis);
     }
 }
 
@@ -55,15 +67,13 @@ FCCS_VECTORISED static void add_block(const fccs_hierarchy *h, const fccs_member
         bases[a] = room;
         digits[a] = 0;
     }
-    EACH_SPOT(p)
-    {
+    FCCS_EACH_SPOT (p) {
         products[0].at[p] = 1;
     }
     const size_t length = 2 * fccs_level_pairs(m->axes[last].level);
     for (size_t node = 0, changed = 0; node < m->nodes; node += length) {
         for (size_t a = changed; a < last; a++) {
-            EACH_SPOT(p)
-            {
+            FCCS_EACH_SPOT (p) {
                 products[a + 1].at[p] = products[a].at[p] * bases[a][digits[a]].at[p];
             }
         }
@@ -71,13 +81,11 @@ FCCS_VECTORISED static void add_block(const fccs_hierarchy *h, const fccs_member
             fccs_spots sum = {{0}};
             for (size_t n = 0; n < length; n++) {
                 const double surplus = surpluses[(node + n) * h->lanes + lane];
-                EACH_SPOT(p)
-                {
+                FCCS_EACH_SPOT (p) {
                     sum.at[p] += surplus * bases[last][n].at[p];
                 }
             }
-            EACH_SPOT(p)
-            {
+            FCCS_EACH_SPOT (p) {
                 values[lane].at[p] += sum.at[p] * products[last].at[p];
             }
         }

@@ -9,6 +9,7 @@
 #define HEDGE 10.0
 /* Surpluses below this, relative to the values, that have stopped falling are the integrand's own noise. */
 #define PLATEAU 1e-12
+#define LEVEL_DECAY 0.3
 #define QUIET_ROUNDOFFS 4.0
 #define SURPRISE 16.0
 
@@ -99,7 +100,7 @@ static void judge(fccs_adaptive *s, uint32_t member, size_t channel, channel_vie
     double magnitude = 0;
     double largest_parent = 0;
     double roundoffs = QUIET_ROUNDOFFS;
-    bool plateau = false;
+    bool deep = false;
 
     rotate(s, member, channel, view, &size, &magnitude);
     /* An axis through the centre may show nothing of a dimension that matters elsewhere. */
@@ -112,14 +113,14 @@ static void judge(fccs_adaptive *s, uint32_t member, size_t channel, channel_vie
         const double *parent = s->blocks[m->parents[a]].numbers;
         const bool slow = m->axes[a].level > 2 && size > SLOW_DECAY * parent[channel];
         view->rough |= (uint64_t)slow << a;
-        plateau = plateau || (slow && m->axes[a].level > 3);
+        deep = deep || m->axes[a].level > 3;
         largest_parent = fccs_max(largest_parent, parent[channel]);
         magnitude = fccs_max(magnitude, parent[channels + channel]);
         roundoffs *= 1.5;
     }
     const double noise = fccs_sample_noise(s, channel, magnitude);
     const bool faint = size <= PLATEAU * fccs_max(magnitude, s->surveys[channel].scale * !!s->work->problem->analytic);
-    view->quiet = member > 0 && (size <= roundoffs * noise || (faint && plateau));
+    view->quiet = member > 0 && (size <= roundoffs * noise || (faint && deep && size > LEVEL_DECAY * largest_parent));
     view->rough = faint || view->quiet ? 0 : view->rough;
     block->surprise = block->surprise || (!s->work->problem->analytic && size > SURPRISE * largest_parent &&
                                           size > SURPRISE * roundoffs * noise);
@@ -193,6 +194,10 @@ FCCS_VECTORISED static bool weigh(fccs_adaptive *s, uint32_t member, size_t t, c
         extend(count, nodes, flat ? s->bands.flat[level] : band->numbers + nodes, bounds);
         const double grown = growth(s, term, m->axes[a].dim);
         active_growth *= grown * (flat ? fabs(fccs_tone_mean(tone)) * tone->norm : 1);
+        /* Resolved surpluses alternate in sign from node to node, and a slow oscillator averages them away. */
+        if (m->active > 1 && level > 3 && (view->rough >> a & 1) == 0 && fabs(tone->frequency) <= (double)nodes / 2) {
+            active_growth *= level == 4 ? 3 : 10;
+        }
         if (level == 2) {
             const double parent = fccs_block_indicators(s, &s->blocks[m->parents[a]])[term->integral];
             predicted = fccs_min(predicted, parent * ((grown - 1) / grown));

@@ -37,6 +37,7 @@ typedef struct {
 typedef struct {
     size_t count;
     size_t bases;
+    bool token;          /* the budget is too small for a check: the probes only show how large the integrand is */
     double *points;      /* dim x count */
     double *base_points; /* bases x dim */
     double *values;      /* count x lanes */
@@ -92,8 +93,9 @@ typedef struct {
     uint32_t *open;
     size_t open_count;
     size_t open_capacity;
-    bool exhausted; /* the set cannot grow */
-    bool confirmed; /* settled, and the probes are dense enough to bound the error themselves */
+    uint64_t unpolled; /* values handled since the last poll */
+    bool exhausted;    /* the set cannot grow */
+    bool confirmed;    /* settled, and the probes are dense enough to bound the error themselves */
 
     fccs_account *accounts;
     double *open_errors; /* by integral, as are the next two */
@@ -130,6 +132,21 @@ static inline double fccs_sample_noise(const fccs_adaptive *state, size_t channe
     return DBL_EPSILON * fccs_max(magnitude, survey->typical) + state->work->problem->noise * survey->scale;
 }
 
+/* Keeps a long pass over the blocks alive to signals and the clock. Clears `complete` if the run is to end. */
+static inline fccs_status fccs_poll_after(fccs_adaptive *state, uint32_t member, bool *complete, fccs_error *error)
+{
+    bool stop = false;
+
+    state->unpolled += state->set.members[member].nodes * (state->work->lanes + state->work->problem->term_count);
+    if (state->unpolled < 1 << 20) {
+        return FCCS_OK;
+    }
+    state->unpolled = 0;
+    const fccs_status status = fccs_work_poll(state->work, &stop, error);
+    *complete = !stop;
+    return status;
+}
+
 /* measure.c. Both are false when memory runs out. */
 
 /* After the survey. */
@@ -148,7 +165,7 @@ fccs_status fccs_refine_channel(fccs_adaptive *state, size_t channel, fccs_error
 
 /* survey.c */
 
-/* Chooses the numbers of probes and bases, none if the budget is too small, and returns the samples they take. */
+/* Chooses the numbers of probes and bases, and returns the samples they take. */
 uint64_t fccs_plan_probes(fccs_adaptive *state);
 /* Samples them, and fills the surveys. */
 fccs_status fccs_survey_channels(fccs_adaptive *state, bool *complete, fccs_error *error);
@@ -171,7 +188,7 @@ void fccs_block_parts(const fccs_adaptive *state, uint32_t member, size_t axis, 
 double fccs_explained(const fccs_adaptive *state, const fccs_alarm *alarm, fccs_cover cover, double own,
                       double magnitude);
 /* Compares the interpolant with every probe, and sets the alarms and what the integrals' accounts take from them. */
-fccs_status fccs_check(fccs_adaptive *state, fccs_error *error);
+fccs_status fccs_check(fccs_adaptive *state, bool *complete, fccs_error *error);
 
 /* locate.c */
 

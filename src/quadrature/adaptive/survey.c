@@ -30,7 +30,7 @@ uint64_t fccs_plan_probes(fccs_adaptive *s)
     p->count = s->work->method->probes != 0 ? s->work->method->probes : p->count;
     p->bases = problem->dim == 1 ? 0 : problem->analytic ? 1 : MOST_BASES;
     if (p->count + p->bases * (2 * problem->dim + 1) + 4 * problem->dim + 1 > budget) {
-        p->count = p->bases = 0;
+        *p = (fccs_probes){.count = fccs_min_size(p->count, budget / 3), .token = true};
     }
     return p->count + p->bases * (2 * problem->dim + 1);
 }
@@ -263,7 +263,7 @@ fccs_status fccs_survey_channels(fccs_adaptive *s, bool *complete, fccs_error *e
     }
     draw_points(p, dim, s->work->method->seed);
     FCCS_TRY(sample_clouds(s, complete, error));
-    if (*complete && p->count > 0 && fccs_saw_nothing(s)) {
+    if (*complete && !p->token && fccs_saw_nothing(s)) {
         FCCS_TRY(search_for_support(s, complete, error));
     }
     find_scales(s, largest);

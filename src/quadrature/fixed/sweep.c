@@ -6,7 +6,10 @@
 
 enum {
     FEWEST_UNITS = 256, /* unless that takes units below the least size */
-    LEAST_SHARE = 16    /* of the grain in a unit */
+    LEAST_SHARE = 16,   /* of the grain in a unit */
+    /* A vast rule has units of several grains, so that rank 0 can keep up with many ranks. */
+    MOST_UNITS = 1 << 20,
+    MOST_GRAINS = 64
 };
 
 typedef struct {
@@ -43,7 +46,11 @@ fccs_status fccs_sweep_admit(const fccs_work *work, double nodes, const char *wh
 
 size_t fccs_sweep_unit(const fccs_work *work, uint64_t nodes)
 {
-    return fccs_max_size(fccs_min_size(nodes / FEWEST_UNITS, work->grain), fccs_max_size(1, work->grain / LEAST_SHARE));
+    const size_t grains =
+        work->method->batch != 0 ? 1 : fccs_min_size(1 + nodes / work->grain / MOST_UNITS, MOST_GRAINS);
+
+    return fccs_max_size(fccs_min_size(nodes / FEWEST_UNITS, grains * work->grain),
+                         fccs_max_size(1, work->grain / LEAST_SHARE));
 }
 
 /* Everything that the sums depend on. */
