@@ -96,6 +96,22 @@ fccs_status fccs_lower_subscript(fccs_lowering *lowering, const fccs_syntax *y, 
     return FCCS_OK;
 }
 
+fccs_remembered_loop *fccs_remember_loop(fccs_lowering *lowering, const fccs_syntax *loop)
+{
+    if (loop->slot == 0 || loop->uses >= FCCS_USES_INDEX(0)) {
+        return NULL;
+    }
+    for (size_t r = 0; r < FCCS_REMEMBERED_LOOPS; r++) {
+        if (r == lowering->remembered_count) {
+            lowering->remembered[lowering->remembered_count++] = (fccs_remembered_loop){.loop = loop};
+        }
+        if (lowering->remembered[r].loop == loop) {
+            return &lowering->remembered[r];
+        }
+    }
+    return NULL;
+}
+
 /* A sum directly inside a sum adds to the same list, as does a product inside a product. */
 static fccs_status gather_terms(fccs_lowering *in, const fccs_syntax *loop, fccs_terms *terms)
 {
@@ -107,7 +123,7 @@ static fccs_status gather_terms(fccs_lowering *in, const fccs_syntax *loop, fccs
     for (size_t t = 0; t < count; t++) {
         fccs_value term;
         in->index[loop->slot] = first + (double)t;
-        if (body->kind == loop->kind) {
+        if (body->kind == loop->kind && fccs_remember_loop(in, body) == NULL) {
             FCCS_TRY(gather_terms(in, body, terms));
         } else {
             FCCS_TRY(lower(in, body, &term));
@@ -120,11 +136,20 @@ static fccs_status gather_terms(fccs_lowering *in, const fccs_syntax *loop, fccs
 /* Not inlined: its list would otherwise sit in every level of the recursion. */
 __attribute__((noinline)) static fccs_status lower_loop(fccs_lowering *in, const fccs_syntax *loop, fccs_value *value)
 {
+    fccs_remembered_loop *known = fccs_remember_loop(in, loop);
     fccs_terms terms;
 
+    if (known != NULL && known->lowered) {
+        *value = known->value;
+        return FCCS_OK;
+    }
     fccs_terms_start(&terms, in->graph, loop->kind == FCCS_SYNTAX_PRODUCT);
     const fccs_status status = gather_terms(in, loop, &terms);
     *value = fccs_terms_finish(&terms, (loop->uses & FCCS_FORMULA_Y) != 0 ? in->dim : 0);
+    if (known != NULL) {
+        known->lowered = true;
+        known->value = *value;
+    }
     return status;
 }
 

@@ -1,4 +1,3 @@
-/* Each function's series follows from a first-order differential equation, coefficient by coefficient. */
 #include "formula/series.h"
 
 #include "base/memory.h"
@@ -6,14 +5,6 @@
 
 #include <string.h>
 
-#define EACH_POINT for (size_t p = 0; p < FCCS_SERIES_POINTS; p++)
-
-static double coefficient(const fccs_series *a, size_t n, size_t p)
-{
-    return n <= a->degree ? a->row[n][p] : 0;
-}
-
-/* The sum of (base + slope k) a_k b_(n-k) over k >= first. */
 FCCS_VECTORISED static void convolve(const fccs_series *a, const fccs_series *b, size_t n, size_t first, double base,
                                      double slope, double *out)
 {
@@ -22,7 +13,7 @@ FCCS_VECTORISED static void convolve(const fccs_series *a, const fccs_series *b,
 
     for (size_t k = fccs_max_size(first, n > b->degree ? n - b->degree : 0); k <= last; k++) {
         const double weight = base + slope * (double)k;
-        EACH_POINT
+        FCCS_EACH_POINT
         {
             sum[p] += weight * a->row[k][p] * b->row[n - k][p];
         }
@@ -30,44 +21,47 @@ FCCS_VECTORISED static void convolve(const fccs_series *a, const fccs_series *b,
     memcpy(out, sum, sizeof sum);
 }
 
-/* factor a + shift. */
-static void affine(double factor, const fccs_series *a, double shift, fccs_series *out)
+void fccs_series_convolve(const fccs_series *a, const fccs_series *b, size_t n, size_t first, double base, double slope, double *out)
+{
+    convolve(a, b, n, first, base, slope, out);
+}
+
+void fccs_series_affine(double factor, const fccs_series *a, double shift, fccs_series *out)
 {
     out->degree = a->degree;
     for (size_t n = 0; n <= a->degree; n++) {
-        EACH_POINT
+        FCCS_EACH_POINT
         {
             out->row[n][p] = factor * a->row[n][p] + (n == 0 ? shift : 0);
         }
     }
 }
 
-/* a + factor b. */
-static void add(const fccs_series *a, double factor, const fccs_series *b, fccs_series *out)
+void fccs_series_add(const fccs_series *a, double factor, const fccs_series *b, fccs_series *out)
 {
     const size_t degree = fccs_max_size(a->degree, b->degree);
 
     for (size_t n = 0; n <= degree; n++) {
-        EACH_POINT
+        FCCS_EACH_POINT
         {
-            out->row[n][p] = coefficient(a, n, p) + factor * coefficient(b, n, p);
+            out->row[n][p] = fccs_series_coefficient(a, n, p) + factor * fccs_series_coefficient(b, n, p);
         }
     }
     out->degree = degree;
 }
 
-static void multiply(const fccs_series_frame *frame, const fccs_series *a, const fccs_series *b, fccs_series *out)
+void fccs_series_multiply(const fccs_series_frame *frame, const fccs_series *a, const fccs_series *b, fccs_series *out)
 {
     out->degree = fccs_min_size(a->degree + b->degree, frame->order);
     for (size_t n = 0; n <= out->degree; n++) {
-        convolve(a, b, n, 0, 1, 0, out->row[n]);
+        fccs_series_convolve(a, b, n, 0, 1, 0, out->row[n]);
     }
 }
 
-static void set_constant(double value, fccs_series *out)
+void fccs_series_set_constant(double value, fccs_series *out)
 {
     out->degree = 0;
-    EACH_POINT
+    FCCS_EACH_POINT
     {
         out->row[0][p] = value;
     }
@@ -79,309 +73,23 @@ static void divide(const fccs_series_frame *frame, const fccs_series *a, const f
 
     out->degree = b->degree == 0 ? a->degree : frame->order;
     for (size_t n = 0; n <= out->degree; n++) {
-        convolve(b, out, n, 1, 1, 0, known);
-        EACH_POINT
+        fccs_series_convolve(b, out, n, 1, 1, 0, known);
+        FCCS_EACH_POINT
         {
-            out->row[n][p] = (coefficient(a, n, p) - known[p]) / b->row[0][p];
+            out->row[n][p] = (fccs_series_coefficient(a, n, p) - known[p]) / b->row[0][p];
         }
     }
-}
-
-/* The values of a function, with the same bits as in an integrand. */
-static void set_values(const fccs_series_frame *frame, fccs_op op, const double *a, const double *b, double *out)
-{
-    fccs_row registers[3] = {{0}};
-
-    memcpy(registers[0], a, sizeof(fccs_row));
-    memcpy(registers[1], b, sizeof(fccs_row));
-    frame->kernel(&(fccs_instruction){.op = op, .out = 2, .in = {0, 1}}, 1,
-                  &(fccs_frame){.registers = (double *)registers, .stride = FCCS_SERIES_POINTS, .count = frame->count});
-    memcpy(out, registers[2], sizeof(fccs_row));
-}
-
-/* Coefficient n of w, where w' = factor slope u'. */
-static void chain(const fccs_series *u, double factor, const fccs_series *slope, size_t n, fccs_series *w)
-{
-    convolve(u, slope, n, 1, 0, factor, w->row[n]);
-    EACH_POINT
-    {
-        w->row[n][p] /= (double)n;
-    }
-}
-
-/* Below, w arrives with its values and its degree set. `slope` may be w itself. */
-static void integrate(const fccs_series *u, double factor, const fccs_series *slope, fccs_series *w)
-{
-    for (size_t n = 1; n <= w->degree; n++) {
-        chain(u, factor, slope, n, w);
-    }
-}
-
-/* Solves divisor w' = u', which is better conditioned than forming 1 / divisor. */
-static void integrate_over(const fccs_series *u, double factor, const fccs_series *divisor, fccs_series *w)
-{
-    fccs_row known;
-
-    for (size_t n = 1; n <= w->degree; n++) {
-        convolve(divisor, w, n, 1, (double)n, -1, known);
-        EACH_POINT
-        {
-            w->row[n][p] = (factor * coefficient(u, n, p) - known[p] / (double)n) / divisor->row[0][p];
-        }
-    }
-}
-
-/* w is a multiple of u^exponent: u w' = exponent w u'. At a zero of u, derivatives below the exponent vanish. */
-static void raise_to(const fccs_series *u, double exponent, fccs_series *w)
-{
-    fccs_row known;
-
-    for (size_t n = 1; n <= w->degree; n++) {
-        convolve(u, w, n, 1, -(double)n, exponent + 1, known);
-        EACH_POINT
-        {
-            w->row[n][p] = u->row[0][p] == 0 && (double)n < exponent ? 0 : known[p] / ((double)n * u->row[0][p]);
-        }
-    }
-}
-
-/* Sets a spare series to the values of op(u), ready for its other coefficients. */
-static fccs_series *start(fccs_series_frame *frame, int spare, fccs_op op, const fccs_series *u)
-{
-    frame->spare[spare].degree = frame->order;
-    set_values(frame, op, u->row[0], u->row[0], frame->spare[spare].row[0]);
-    return &frame->spare[spare];
-}
-
-/* w' = forward v u' and v' = backward w u', as for sine and cosine. */
-static void integrate_pair(const fccs_series *u, double forward, fccs_series *v, double backward, fccs_series *w)
-{
-    for (size_t n = 1; n <= w->degree; n++) {
-        chain(u, forward, v, n, w);
-        chain(u, backward, w, n, v);
-    }
-}
-
-/* w' = (1 + sign w^2) u'. The slope starts as 1 / cosine^2, since 1 - tanh^2 cancels. */
-static void tangent(const fccs_series *u, double sign, fccs_series *cosine, fccs_series *w)
-{
-    fccs_series *slope = cosine;
-
-    EACH_POINT
-    {
-        slope->row[0][p] = 1 / (cosine->row[0][p] * cosine->row[0][p]);
-    }
-    for (size_t n = 1; n <= w->degree; n++) {
-        chain(u, 1, slope, n, w);
-        convolve(w, w, n, 0, sign, 0, slope->row[n]);
-    }
-}
-
-/* 1 + sign u^2. For a negative sign, its value is taken as (1 - u) (1 + u). */
-static fccs_series *unit_plus_square(fccs_series_frame *frame, double sign, const fccs_series *u)
-{
-    fccs_series *out = &frame->spare[0];
-
-    multiply(frame, u, u, out);
-    affine(sign, out, 1, out);
-    for (size_t p = 0; sign < 0 && p < FCCS_SERIES_POINTS; p++) {
-        out->row[0][p] = (1 - u->row[0][p]) * (1 + u->row[0][p]);
-    }
-    return out;
-}
-
-static void inverse_sine(fccs_series_frame *frame, fccs_op op, const fccs_series *u, fccs_series *w)
-{
-    fccs_series *square = unit_plus_square(frame, op == FCCS_OP_ASINH ? 1 : -1, u);
-
-    affine(op == FCCS_OP_ACOSH ? -1 : 1, square, 0, square);
-    fccs_series *root = start(frame, 1, FCCS_OP_SQRT, square);
-    raise_to(square, 0.5, root);
-    integrate_over(u, op == FCCS_OP_ACOS ? -1 : 1, root, w);
-}
-
-static void error_function(fccs_series_frame *frame, double sign, const fccs_series *u, fccs_series *w)
-{
-    fccs_series *exponent = &frame->spare[0];
-
-    multiply(frame, u, u, exponent);
-    affine(-1, exponent, 0, exponent);
-    fccs_series *bell = start(frame, 1, FCCS_OP_EXP, exponent);
-    integrate(exponent, 1, bell, bell);
-    integrate(u, sign * M_2_SQRTPI, bell, w);
-}
-
-/* The derivatives D_n of sinc obey x D_n + n D_(n-1) = sin(x + n pi/2). That is stable upwards while n < |x|, and
- * downwards beyond, where any start is soon forgotten. */
-static void sinc_derivatives(double x, size_t order, size_t p, fccs_series *out)
-{
-    const double sines[4] = {sin(x), cos(x), -sin(x), -cos(x)};
-    double derivative = sines[0] / x;
-    size_t n = 1;
-
-    for (; n <= order && (double)n < fabs(x); n++) {
-        derivative = (sines[n % 4] - (double)n * derivative) / x;
-        out->row[n][p] = derivative;
-    }
-    derivative = 0;
-    for (size_t m = 2 * order + 40; n <= order && m > n; m--) {
-        derivative = (sines[m % 4] - x * derivative) / (double)m;
-        if (m - 1 <= order) {
-            out->row[m - 1][p] = derivative;
-        }
-    }
-}
-
-/* Adds up D_n (u - u_0)^n / n!. Dividing by u instead would lose every digit near u = 0. */
-static void sinc(fccs_series_frame *frame, const fccs_series *u, fccs_series *w)
-{
-    fccs_series *derivatives = &frame->spare[0];
-    fccs_series power = frame->spare[1];
-    fccs_series next = frame->spare[2];
-
-    EACH_POINT
-    {
-        sinc_derivatives(u->row[0][p], frame->order, p, derivatives);
-    }
-    memset(w->row + 1, 0, frame->order * sizeof(fccs_row));
-    set_constant(1, &power);
-    for (size_t n = 1; n <= frame->order; n++) {
-        next.degree = fccs_min_size(power.degree + u->degree, frame->order);
-        memset(next.row, 0, n * sizeof(fccs_row));
-        for (size_t m = n; m <= next.degree; m++) {
-            convolve(u, &power, m, 1, 1 / (double)n, 0, next.row[m]);
-            EACH_POINT
-            {
-                w->row[m][p] += derivatives->row[n][p] * next.row[m][p];
-            }
-        }
-        const fccs_series used = power;
-        power = next;
-        next = used;
-    }
-}
-
-static void general_power(fccs_series_frame *frame, const fccs_series *base, const fccs_series *exponent,
-                          fccs_series *w)
-{
-    if (exponent->uniform) {
-        raise_to(base, exponent->row[0][0], w);
-        return;
-    }
-    fccs_series *logarithm = start(frame, 0, FCCS_OP_LOG, base);
-    integrate_over(base, 1, base, logarithm);
-    multiply(frame, exponent, logarithm, &frame->spare[1]);
-    integrate(&frame->spare[1], 1, w, w);
-}
-
-/* hypot or atan2. The series are first scaled, so that their squares stay in range. */
-static void polar(fccs_series_frame *frame, fccs_op op, const fccs_series *y, const fccs_series *x, fccs_series *w)
-{
-    fccs_series *scaled_y = &frame->spare[0];
-    fccs_series *scaled_x = &frame->spare[1];
-    fccs_series *square = &frame->spare[2];
-    fccs_series *other = &frame->spare[3];
-
-    set_values(frame, FCCS_OP_SCALE, y->row[0], x->row[0], other->row[0]);
-    other->degree = 0;
-    multiply(frame, other, y, scaled_y);
-    multiply(frame, other, x, scaled_x);
-    multiply(frame, scaled_y, scaled_y, square);
-    multiply(frame, scaled_x, scaled_x, other);
-    add(square, 1, other, square);
-    if (op == FCCS_OP_HYPOT) {
-        raise_to(square, 0.5, w);
-        return;
-    }
-    other->degree = frame->order; /* the integral of x y' - y x' */
-    for (size_t n = 1; n <= frame->order; n++) {
-        convolve(scaled_y, scaled_x, n, 0, -1, 2 / (double)n, other->row[n]);
-    }
-    integrate_over(other, 1, square, w);
 }
 
 static void choose(const fccs_series *sign, const fccs_series *yes, const fccs_series *no, fccs_series *out)
 {
     out->degree = fccs_max_size(yes->degree, no->degree);
     for (size_t n = 0; n <= out->degree; n++) {
-        EACH_POINT
+        FCCS_EACH_POINT
         {
-            const double chosen = coefficient(sign->row[0][p] >= 0 ? yes : no, n, p);
+            const double chosen = fccs_series_coefficient(sign->row[0][p] >= 0 ? yes : no, n, p);
             out->row[n][p] = isnan(sign->row[0][p]) ? NAN : chosen;
         }
-    }
-}
-
-static void complete_function(fccs_series_frame *frame, fccs_op op, const fccs_series *u, const fccs_series *v,
-                              fccs_series *w)
-{
-    fccs_series *spare = &frame->spare[0];
-
-    switch (op) {
-    case FCCS_OP_SQRT:
-    case FCCS_OP_CBRT:
-        raise_to(u, op == FCCS_OP_SQRT ? 0.5 : 1.0 / 3, w);
-        break;
-    case FCCS_OP_EXP:
-        integrate(u, 1, w, w);
-        break;
-    case FCCS_OP_EXPM1:
-        integrate(u, 1, start(frame, 0, FCCS_OP_EXP, u), spare);
-        integrate(u, 1, spare, w);
-        break;
-    case FCCS_OP_LOG:
-        integrate_over(u, 1, u, w);
-        break;
-    case FCCS_OP_LOG2:
-    case FCCS_OP_LOG10:
-        integrate_over(u, op == FCCS_OP_LOG2 ? M_LOG2E : M_LOG10E, u, w);
-        break;
-    case FCCS_OP_LOG1P:
-        affine(1, u, 1, spare);
-        integrate_over(u, 1, spare, w);
-        break;
-    case FCCS_OP_SIN:
-        integrate_pair(u, 1, start(frame, 0, FCCS_OP_COS, u), -1, w);
-        break;
-    case FCCS_OP_COS:
-        integrate_pair(u, -1, start(frame, 0, FCCS_OP_SIN, u), 1, w);
-        break;
-    case FCCS_OP_SINH:
-    case FCCS_OP_COSH:
-        integrate_pair(u, 1, start(frame, 0, op == FCCS_OP_SINH ? FCCS_OP_COSH : FCCS_OP_SINH, u), 1, w);
-        break;
-    case FCCS_OP_TAN:
-        tangent(u, 1, start(frame, 0, FCCS_OP_COS, u), w);
-        break;
-    case FCCS_OP_TANH:
-        tangent(u, -1, start(frame, 0, FCCS_OP_COSH, u), w);
-        break;
-    case FCCS_OP_ASIN:
-    case FCCS_OP_ACOS:
-    case FCCS_OP_ASINH:
-    case FCCS_OP_ACOSH:
-        inverse_sine(frame, op, u, w);
-        break;
-    case FCCS_OP_ATAN:
-    case FCCS_OP_ATANH:
-        integrate_over(u, 1, unit_plus_square(frame, op == FCCS_OP_ATAN ? 1 : -1, u), w);
-        break;
-    case FCCS_OP_ERF:
-    case FCCS_OP_ERFC:
-        error_function(frame, op == FCCS_OP_ERF ? 1 : -1, u, w);
-        break;
-    case FCCS_OP_SINC:
-        sinc(frame, u, w);
-        break;
-    case FCCS_OP_POW:
-        general_power(frame, u, v, w);
-        break;
-    case FCCS_OP_HYPOT:
-    case FCCS_OP_ATAN2:
-        polar(frame, op, u, v, w);
-        break;
-    default: /* constant between jumps */
-        w->degree = 0;
     }
 }
 
@@ -396,42 +104,38 @@ void fccs_series_execute(const fccs_instruction *instruction, fccs_series_frame 
     out->uniform = op == FCCS_OP_CONSTANT;
     switch (op) {
     case FCCS_OP_CONSTANT:
-        set_constant(instruction->k, out);
+        fccs_series_set_constant(instruction->k, out);
         break;
     case FCCS_OP_ADD_K:
     case FCCS_OP_K_SUB:
-        affine(op == FCCS_OP_ADD_K ? 1 : -1, a, instruction->k, out);
+        fccs_series_affine(op == FCCS_OP_ADD_K ? 1 : -1, a, instruction->k, out);
         break;
     case FCCS_OP_MUL_K:
-        affine(instruction->k, a, 0, out);
+        fccs_series_affine(instruction->k, a, 0, out);
         break;
     case FCCS_OP_DIV_K:
     case FCCS_OP_K_DIV:
-        set_constant(instruction->k, spare);
+        fccs_series_set_constant(instruction->k, spare);
         divide(frame, op == FCCS_OP_DIV_K ? a : spare, op == FCCS_OP_DIV_K ? spare : a, out);
         break;
     case FCCS_OP_ADD:
     case FCCS_OP_SUB:
-        add(a, op == FCCS_OP_ADD ? 1 : -1, b, out);
+        fccs_series_add(a, op == FCCS_OP_ADD ? 1 : -1, b, out);
         break;
     case FCCS_OP_MUL:
-        multiply(frame, a, b, out);
+        fccs_series_multiply(frame, a, b, out);
         break;
     case FCCS_OP_DIV:
         divide(frame, a, b, out);
         break;
     case FCCS_OP_ABS:
-        affine(-1, a, 0, spare);
+        fccs_series_affine(-1, a, 0, spare);
         choose(a, a, spare, out);
         break;
     case FCCS_OP_SELECT:
         choose(a, b, &frame->registers[instruction->in[2]], out);
         break;
     default:
-        set_values(frame, op, a->row[0], b->row[0], out->row[0]);
-        out->degree = a->degree == 0 && b->degree == 0 ? 0 : frame->order;
-        if (out->degree > 0) {
-            complete_function(frame, op, a, b, out);
-        }
+        fccs_series_function(frame, op, a, b, out);
     }
 }

@@ -12,6 +12,14 @@ static bool has_loop(const fccs_syntax *node)
     return found;
 }
 
+/* True from the second visit to a loop that is the same every time. */
+static bool surveyed(fccs_lowering *in, const fccs_syntax *loop)
+{
+    fccs_remembered_loop *known = fccs_remember_loop(in, loop);
+
+    return known != NULL && known->visits++ > 0;
+}
+
 static fccs_status measure(fccs_lowering *in, const fccs_syntax *node, double copies);
 
 /* A body without loops has the same size for every index, so that it is visited once. */
@@ -21,6 +29,9 @@ static fccs_status measure_loop(fccs_lowering *in, const fccs_syntax *loop, doub
     double first = 0;
     size_t count = 0;
 
+    if (surveyed(in, loop)) {
+        return FCCS_OK;
+    }
     FCCS_TRY(measure(in, loop->first, copies));
     FCCS_TRY(measure(in, loop->first->next, copies));
     FCCS_TRY(fccs_lower_range(in, loop, &first, &count));
@@ -58,6 +69,7 @@ static fccs_status measure(fccs_lowering *in, const fccs_syntax *node, double co
 
 fccs_status fccs_lowering_measure(fccs_lowering *lowering, size_t copies)
 {
+    lowering->remembered_count = 0; /* the formula or j may have changed */
     return measure(lowering, lowering->formula->root, (double)copies);
 }
 
@@ -69,6 +81,9 @@ static fccs_status find_in_loop(fccs_lowering *in, const fccs_syntax *loop, unsi
     double first = 0;
     size_t count = 0;
 
+    if (surveyed(in, loop)) {
+        return FCCS_OK;
+    }
     if (((loop->first->uses | loop->first->next->uses) & unknown) != 0) {
         return find_highest(in, body, unknown | FCCS_USES_INDEX(loop->slot), highest);
     }
@@ -115,6 +130,7 @@ fccs_status fccs_formula_highest_y(const fccs_formula *formula, size_t *highest,
         FCCS_TRY(fccs_lowering_measure(&lowering, 1));
         lowering.steps = 0;
         lowering.lowered = 0;
+        lowering.remembered_count = 0;
     }
     return find_highest(&lowering, formula->root, FCCS_FORMULA_D | FCCS_FORMULA_J, highest);
 }

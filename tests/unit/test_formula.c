@@ -237,8 +237,8 @@ static void limits_hold(void **state)
     static const char *const cases[][2] = {
         {"sum(j,1,1000001,1)", "limit of 1000000"},
         {"sum(j,1,1e300,1)", "at most 1e15"},
-        {"sum(j,1,1e6,sum(m,1,1e6,1))", "limit of 30000000"},
-        {"sum(j,1,1e6,sum(m,1,1e6,sum(n,1,1e6,y1*n)))", "limit of 2000000"},
+        {"sum(j,1,1e6,sum(m,1,1e6,j))", "limit of 30000000"},
+        {"sum(j,1,1e6,sum(m,1,1e6,sum(n,1,1e6,y1*n*m*j)))", "limit of 2000000"},
         {"sum(j,1,d,sum(m,1,d,y[j]*y[m]))", "limit of 2000000"},
     };
     fccs_error error;
@@ -247,6 +247,7 @@ static void limits_hold(void **state)
     for (size_t c = 0; c < COUNT(cases); c++) {
         assert_refused(cases[c][0], compile(cases[c][0], FCCS_MAX_DIM, &error), &error, cases[c][1]);
     }
+    assert_accepted("variance", compile("sum(j,1,d,(y[j]-sum(m,1,d,y[m])/d)^2)", 10000, &error), &error);
     assert_accepted("brackets", compile_repeated("sin(", ")", FCCS_FORMULA_MAX_DEPTH, &error), &error);
     assert_refused("brackets", compile_repeated("(", ")", FCCS_FORMULA_MAX_DEPTH + 1, &error), &error, "limit of 200");
     assert_refused("signs", compile_repeated("-", "", 100000, &error), &error, "limit of 200");
@@ -293,7 +294,7 @@ static void highest_y_is_found_without_d(void **state)
 
 static void sequences_run_over_j(void **state)
 {
-    fccs_formula *good = parse("sum(m,1,j,m)/d");
+    fccs_formula *good = parse("sum(n,1,2,sum(m,1,j,m))/(2*d)");
     fccs_formula *bad = parse("1/(j-3)");
     double values[4];
     fccs_error error;
