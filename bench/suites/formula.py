@@ -54,5 +54,7 @@ def run(build: Path, quick: bool) -> list[Row]:
         if muparser.exists() and len(case.expanded) < MUPARSER_LONGEST:
             one = run_json([muparser, case.formula, case.expanded, case.dim, repeats])
             check(work, one["our_value"], one["their_value"], 1e-13)
-            rows.append(Row(f"Evaluate {work}", "muparser", 1e9 * one["ours"], 1e9 * one["theirs"], "ns", 3, "dense points"))
+            rows.append(
+                Row(f"Evaluate {work}", "muparser", 1e9 * one["ours"], 1e9 * one["theirs"], "ns", 3, "dense points")
+            )
     return rows

@@ -80,11 +80,11 @@ const char *fccs_curve_rough_function(const fccs_curve *curve)
     return curve->rough;
 }
 
-static void run(const fccs_curve *curve, fccs_series_frame *frame, const double *x, double step)
+static void run(const fccs_curve *curve, fccs_series_frame *frame, fccs_row *rows, const double *x, double step)
 {
     fccs_series *variable = &frame->registers[0];
 
-    variable->degree = fccs_min_size(frame->order, 1);
+    *variable = (fccs_series){.row = rows, .degree = fccs_min_size(frame->order, 1)};
     for (size_t p = 0; p < FCCS_SERIES_POINTS; p++) {
         variable->row[variable->degree][p] = step;
         variable->row[0][p] = x[fccs_min_size(p, frame->count - 1)];
@@ -125,7 +125,7 @@ fccs_status fccs_curve_taylor(const fccs_curve *curve, size_t count, const doubl
     }
     for (size_t first = 0; room && first < count; first += FCCS_SERIES_POINTS) {
         frame.count = fccs_min_size(FCCS_SERIES_POINTS, count - first);
-        run(curve, &frame, x + first, step);
+        run(curve, &frame, rows, x + first, step);
         copy_out(&frame, curve->outputs[0], count, real + first);
         if (imaginary != NULL) {
             copy_out(&frame, curve->outputs[1], count, imaginary + first);

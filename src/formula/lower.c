@@ -121,7 +121,7 @@ static fccs_status gather_terms(fccs_lowering *in, const fccs_syntax *loop, fccs
 
     FCCS_TRY(fccs_lower_range(in, loop, &first, &count));
     for (size_t t = 0; t < count; t++) {
-        fccs_value term;
+        fccs_value term = {0};
         in->index[loop->slot] = first + (double)t;
         if (body->kind == loop->kind && fccs_remember_loop(in, body) == NULL) {
             FCCS_TRY(gather_terms(in, body, terms));
@@ -176,7 +176,7 @@ static fccs_status lower_operation(fccs_lowering *in, const fccs_syntax *node, f
         *value = combine(in->graph, node, node->first, *value, *value);
     }
     for (const fccs_syntax *right = node->first->next; right != NULL; right = right->next) {
-        fccs_value operand;
+        fccs_value operand = {0};
         FCCS_TRY(lower(in, right, &operand));
         *value = combine(in->graph, node, right, *value, operand);
     }

@@ -21,7 +21,8 @@ FCCS_VECTORISED static void convolve(const fccs_series *a, const fccs_series *b,
     memcpy(out, sum, sizeof sum);
 }
 
-void fccs_series_convolve(const fccs_series *a, const fccs_series *b, size_t n, size_t first, double base, double slope, double *out)
+void fccs_series_convolve(const fccs_series *a, const fccs_series *b, size_t n, size_t first, double base, double slope,
+                          double *out)
 {
     convolve(a, b, n, first, base, slope, out);
 }

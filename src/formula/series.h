@@ -39,7 +39,8 @@ static inline double fccs_series_coefficient(const fccs_series *a, size_t n, siz
 }
 
 /* The sum of (base + slope k) a_k b_(n-k) over k >= first. */
-void fccs_series_convolve(const fccs_series *a, const fccs_series *b, size_t n, size_t first, double base, double slope, double *out);
+void fccs_series_convolve(const fccs_series *a, const fccs_series *b, size_t n, size_t first, double base, double slope,
+                          double *out);
 /* factor a + shift. */
 void fccs_series_affine(double factor, const fccs_series *a, double shift, fccs_series *out);
 /* a + factor b. */
@@ -47,6 +48,7 @@ void fccs_series_add(const fccs_series *a, double factor, const fccs_series *b, 
 void fccs_series_multiply(const fccs_series_frame *frame, const fccs_series *a, const fccs_series *b, fccs_series *out);
 void fccs_series_set_constant(double value, fccs_series *out);
 /* Any operation but arithmetic and choices. For one input, `b` is `a`. It uses the spare series. */
-void fccs_series_function(fccs_series_frame *frame, fccs_op op, const fccs_series *a, const fccs_series *b, fccs_series *out);
+void fccs_series_function(fccs_series_frame *frame, fccs_op op, const fccs_series *a, const fccs_series *b,
+                          fccs_series *out);
 
 #endif

@@ -291,7 +291,8 @@ static void complete_function(fccs_series_frame *frame, fccs_op op, const fccs_s
     }
 }
 
-void fccs_series_function(fccs_series_frame *frame, fccs_op op, const fccs_series *a, const fccs_series *b, fccs_series *out)
+void fccs_series_function(fccs_series_frame *frame, fccs_op op, const fccs_series *a, const fccs_series *b,
+                          fccs_series *out)
 {
     set_values(frame, op, a->row[0], b->row[0], out->row[0]);
     out->degree = a->degree == 0 && b->degree == 0 ? 0 : frame->order;

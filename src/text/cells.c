@@ -78,7 +78,7 @@ static void fold_between_tabs(char *text)
         }
         fccs_text_fold(piece);
         const size_t length = strlen(piece);
-        memmove(to, piece, length);
+        memmove(to, piece, length + 1);
         to += length;
         *to++ = tab == NULL ? '\0' : '\t';
         piece = tab == NULL ? NULL : tab + 1;

@@ -113,11 +113,24 @@ static exact long_formula(size_t which, const double *y)
     return sums[which];
 }
 
+static void assert_long_formula(size_t which, const fccs_batch *batch, const double *values, bool real)
+{
+    double y[DIM];
+
+    for (size_t p = 0; p < batch->count; p++) {
+        fccs_batch_point(batch, p, y);
+        const exact truth = long_formula(which, y);
+        const exact value = real ? values[p] : CMPLX(values[2 * p], values[2 * p + 1]);
+        if (!(cabsl(value - truth) <= 1e-14 * (1 + cabsl(truth)))) {
+            fail_msg("%s at point %zu is off by %Lg", LONG_FORMULAS[which], p, cabsl(value - truth));
+        }
+    }
+}
+
 static void long_sums_and_products_match_plain_loops(void **state)
 {
     fccs_arena arena = {0};
     const fccs_batch batches[] = {random_batch(&arena), random_batch(&arena)}; /* with different centres */
-    double y[DIM];
 
     (void)state;
     for (size_t f = 0; f < COUNT(LONG_FORMULAS); f++) {
@@ -125,15 +138,7 @@ static void long_sums_and_products_match_plain_loops(void **state)
         const bool real = fccs_integrand_is_real(integrand);
         assert_int_equal(real, f != 3 && f != 4);
         for (const fccs_batch *batch = batches; batch < batches + 2; batch++) {
-            const double *values = sample(integrand, batch, &arena);
-            for (size_t p = 0; p < batch->count; p++) {
-                fccs_batch_point(batch, p, y);
-                const exact truth = long_formula(f, y);
-                const exact value = real ? values[p] : CMPLX(values[2 * p], values[2 * p + 1]);
-                if (!(cabsl(value - truth) <= 1e-14 * (1 + cabsl(truth)))) {
-                    fail_msg("%s at point %zu is off by %Lg", LONG_FORMULAS[f], p, cabsl(value - truth));
-                }
-            }
+            assert_long_formula(f, batch, sample(integrand, batch, &arena), real);
         }
         fccs_integrand_destroy(integrand);
     }
