@@ -19,16 +19,20 @@ static fccs_real side(fccs_graph *graph, fccs_real a)
     return fccs_select(graph, a, fccs_constant(1), fccs_constant(-1));
 }
 
+/* Undefined if the other part is: im(sqrt(y1)) must not pass for 0 where y1 < 0. */
+static fccs_value one_part(fccs_graph *graph, fccs_real kept, fccs_real other)
+{
+    return fccs_from_real(fccs_select(graph, other, kept, kept));
+}
+
 fccs_value fccs_complex_re(fccs_graph *graph, fccs_value z)
 {
-    (void)graph;
-    return fccs_from_real(z.re);
+    return one_part(graph, z.re, z.im);
 }
 
 fccs_value fccs_complex_im(fccs_graph *graph, fccs_value z)
 {
-    (void)graph;
-    return fccs_from_real(z.im);
+    return one_part(graph, z.im, z.re);
 }
 
 fccs_value fccs_complex_conj(fccs_graph *graph, fccs_value z)

@@ -38,6 +38,18 @@ static bool is_raised_digit(char c)
     return c >= RAISED_ZERO && c < RAISED_ZERO + 10;
 }
 
+/* A middle dot between digits is a decimal point in British print, unless a power of ten follows. */
+static bool could_be_point(const char *text, const char *dot)
+{
+    const size_t size = sizeof u8"\u00B7" - 1;
+
+    if (dot == text || !fccs_is_digit(dot[-1]) || strncmp(dot, u8"\u00B7", size) != 0 || !fccs_is_digit(dot[size])) {
+        return false;
+    }
+    const char *after = dot + size;
+    return strncmp(after, "10", 2) != 0 || !(after[2] == '^' || after[2] == '*' || (unsigned char)after[2] >= 0x80);
+}
+
 fccs_status fccs_scanner_start(fccs_scanner *scanner, const char *text, bool has_d, fccs_arena *arena,
                                fccs_error *error)
 {
@@ -52,9 +64,10 @@ fccs_status fccs_scanner_start(fccs_scanner *scanner, const char *text, bool has
     }
     for (const char *at = text; *at != '\0';) {
         scanner->offsets[length] = (uint32_t)(at - text);
+        const bool doubtful = could_be_point(text, at);
         const uint32_t character = fccs_unicode_fold(fccs_utf8_next(&at));
         if (character != FCCS_INVISIBLE) {
-            scanner->plain[length++] = plain_form(character);
+            scanner->plain[length++] = doubtful ? STRAY : plain_form(character);
         }
     }
     scanner->offsets[length] = (uint32_t)bytes;
@@ -123,6 +136,7 @@ static const char *advice_on(uint32_t character)
                  {'{', "; group with ( and )"},
                  {';', "; separate with commas"},
                  {'=', "; give the right-hand side alone"},
+                 {0xB7, "; write '.' for a decimal point, or '*' to multiply"},
                  {0x221A, "; write sqrt(...)"},
                  {0x2211, "; write sum(j,LO,HI,BODY)"}};
 

@@ -32,7 +32,7 @@ void fccs_describe_bad_cell(const char *name, size_t line, size_t column, const 
         advice = "; give a complex number as two columns";
     } else if (strpbrk(cell, ",; \t") != NULL && strspn(cell, "0123456789+-eE.,; \t") == strlen(cell)) {
         advice = "; use one separator throughout, and none between thousands";
-    } else if (column == 0 && fccs_is_letter(*cell)) {
+    } else if (column == 0 && fccs_is_letter(*cell) && strpbrk(cell, "0123456789") == NULL) {
         advice = "; start a line of text with '#'";
     }
     fccs_error_format(error, "%s:%zu: '%s' in column %zu is not a number%s", name, line, fccs_text_excerpt(cell, shown),

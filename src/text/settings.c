@@ -212,7 +212,8 @@ static fccs_status accept_title(const reader *in, const char *line)
     const char *key = normalise_key(word, room);
     const char *nearest = fccs_suggest(key, in->keys->count, in->keys->names);
     const bool prose = line[length] == ' ' && strchr(line + length + 1, ' ') != NULL && strpbrk(line, "()*^") == NULL;
-    const bool like_key = nearest != NULL && (!prose || strcmp(key, nearest) == 0);
+    const bool sentence = prose && *line != fccs_lower(*line) && strpbrk(line, "0123456789+-/,.") == NULL;
+    const bool like_key = nearest != NULL && !sentence && (!prose || strcmp(key, nearest) == 0);
 
     fccs_text_excerpt(line, shown);
     if (like_key) {

@@ -8,6 +8,10 @@
 #include <string.h>
 #include <sys/stat.h>
 
+enum {
+    SHORTEST_TURNED = 8 /* fewer numbers could be in order by chance */
+};
+
 uint64_t fccs_table_max_bytes(const fccs_table_options *options)
 {
     const uint64_t memory = (uint64_t)(fccs_memory_available() / 2);
@@ -29,6 +33,51 @@ bool fccs_table_add_column(fccs_table *table, const char *name, int digits, int 
     return true;
 }
 
+static bool is_monotonic(const double *values, size_t count, size_t stride)
+{
+    bool rising = true;
+    bool falling = true;
+
+    for (size_t n = 1; n < count; n++) {
+        rising &= values[n * stride] > values[(n - 1) * stride];
+        falling &= values[n * stride] < values[(n - 1) * stride];
+    }
+    return rising || falling;
+}
+
+/* A plain wide matrix is stored column by column if x, or the node numbers, run along its first row and not down its
+ * first column. */
+static fccs_status stand_upright(fccs_table *table, fccs_error *error)
+{
+    const size_t rows = table->columns;
+    const size_t columns = table->rows;
+
+    if (table->named || rows <= columns || rows < SHORTEST_TURNED || !is_monotonic(table->values, rows, 1) ||
+        is_monotonic(table->values, columns, rows)) {
+        return FCCS_OK;
+    }
+    double *turned = calloc(rows, columns * sizeof *turned);
+    if (turned == NULL) {
+        fccs_table_free(table);
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    for (size_t n = 0; n < rows * columns; n++) {
+        turned[n] = table->values[n % columns * rows + n / columns];
+    }
+    free(table->values);
+    table->values = turned;
+    table->rows = rows;
+    table->columns = columns;
+    return FCCS_OK;
+}
+
+static fccs_status read_hdf5(const char *path, const char *object, const fccs_table_options *options, fccs_table *table,
+                             fccs_error *error)
+{
+    FCCS_TRY(fccs_table_read_hdf5(path, object, options, table, error));
+    return stand_upright(table, error);
+}
+
 /* Looks for the HDF5 file in FILE:OBJECT, where either part may have colons of its own. */
 static fccs_status read_named_object(const char *path, const fccs_table_options *options, fccs_table *table,
                                      bool *found, fccs_error *error)
@@ -40,7 +89,7 @@ static fccs_status read_named_object(const char *path, const fccs_table_options 
          colon = strchr(colon + 1, ':')) {
         *colon = '\0';
         *found = fccs_is_hdf5(file);
-        status = *found ? fccs_table_read_hdf5(file, colon + 1, options, table, error) : FCCS_OK;
+        status = *found ? read_hdf5(file, colon + 1, options, table, error) : FCCS_OK;
         *colon = ':';
     }
     free(file);
@@ -61,7 +110,7 @@ fccs_status fccs_table_read(const char *path, const fccs_table_options *options,
         return FCCS_OK;
     }
     if (fccs_is_hdf5(path)) {
-        return fccs_table_read_hdf5(path, "/", options, table, error);
+        return read_hdf5(path, "/", options, table, error);
     }
     FCCS_TRY(fccs_file_open(path, &file, error));
     const fccs_status status = fccs_table_read_stream(file, path, options, table, error);

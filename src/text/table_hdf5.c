@@ -21,6 +21,7 @@ typedef struct {
     size_t width;  /* elements in a row */
     size_t fields; /* numbers in an element */
     bool matrix;
+    bool transposed; /* stored column by column, as MATLAB, Fortran and Julia do */
 } dataset;
 
 typedef struct {
@@ -174,6 +175,23 @@ static int compare_names(const void *left, const void *right)
     return x_first != 0 ? x_first : order;
 }
 
+/* The first dataset, which is x if there is one, gives the number of rows; a matrix that fits only sideways is turned.
+ */
+static void orient(reader *in)
+{
+    const dataset *first = in->datasets;
+    const size_t rows = in->count > 1 && first->rows == 1 ? first->width : first->rows;
+
+    for (dataset *set = in->datasets; set < in->datasets + in->count; set++) {
+        set->transposed = set->matrix && set->rows != rows && set->rows > 0 && set->width == rows;
+        if (set->transposed) {
+            set->width = set->rows;
+            set->rows = rows;
+        }
+        set->matrix &= set->width > 1;
+    }
+}
+
 static fccs_status count_columns(const reader *in, size_t *columns)
 {
     const dataset *first = in->datasets;
@@ -184,8 +202,8 @@ static fccs_status count_columns(const reader *in, size_t *columns)
             return REFUSE(in, "the dataset '%s' is empty, or has more than two dimensions", set->name);
         }
         if (set->rows != first->rows) {
-            return REFUSE(in, "'%s' has %zu rows but '%s' has %zu; transpose one, or pick the table with %s:NAME",
-                          first->name, first->rows, set->name, set->rows, in->path);
+            return REFUSE(in, "'%s' has %zu rows but '%s' has %zu; pick the table with %s:NAME", first->name,
+                          first->rows, set->name, set->rows, in->path);
         }
         count += (double)set->width * (double)set->fields;
     }
@@ -241,11 +259,15 @@ static fccs_status copy_numbers(const reader *in, const dataset *set, const doub
     const size_t width = set->width * set->fields;
 
     for (size_t n = 0; n < set->rows * width; n++) {
-        if (!in->options->allow_non_finite && !isfinite(numbers[n])) {
-            return REFUSE(in, "row %zu, column %zu of '%s' (counting from 0) is not a finite number", n / width,
-                          n % width, set->name);
+        const size_t row = n / width;
+        const size_t column = n % width;
+        const size_t turned = (column / set->fields * set->rows + row) * set->fields + column % set->fields;
+        const double value = numbers[set->transposed ? turned : n];
+        if (!in->options->allow_non_finite && !isfinite(value)) {
+            return REFUSE(in, "row %zu, column %zu of '%s' (counting from 0) is not a finite number", row, column,
+                          set->name);
         }
-        table->values[n / width * columns + table->columns - width + n % width] = numbers[n];
+        table->values[row * columns + table->columns - width + column] = value;
     }
     return FCCS_OK;
 }
@@ -283,6 +305,7 @@ static fccs_status read_all(reader *in, hid_t file, const char *object)
         return REFUSE(in, "found no array of numbers; name a dataset or a group with %s:NAME", in->path);
     }
     qsort(in->datasets, in->count, sizeof *in->datasets, compare_names);
+    orient(in);
     FCCS_TRY(count_columns(in, &columns));
     table->rows = in->datasets[0].rows;
     table->values = calloc(fccs_max_size(table->rows * columns, 1), sizeof *table->values);

@@ -97,10 +97,11 @@ static fccs_status check_mark(reader *in, const char *cell, const fccs_number *n
 
     *first = *first == 0 ? in->line : *first;
     if (in->point_line != 0 && in->comma_line != 0) {
-        return REFUSE(in, in->line,
-                      "line %zu has a number with a point and line %zu one with a comma; use one decimal mark, and no "
-                      "mark between thousands",
-                      in->point_line, in->comma_line);
+        return REFUSE(
+            in, in->line,
+            "numbers have both points (from line %zu) and commas (from line %zu); use one decimal mark, and no "
+            "mark between thousands",
+            in->point_line, in->comma_line);
     }
     if (number->mark == ',') {
         const double size = fabs(number->value);

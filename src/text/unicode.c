@@ -47,7 +47,6 @@ static const struct {
     {0x09, 0x0D, ' '},
     {0x1A, 0x1A, FCCS_INVISIBLE}, /* DOS's end of file */
     {0xA0, 0xA0, ' '},
-    {0xAD, 0xAD, '-'}, /* the soft hyphen, which some PDFs give for a minus */
     {0xB7, 0xB7, '*'},
     {0xD7, 0xD7, '*'},
     {0xF7, 0xF7, '/'},

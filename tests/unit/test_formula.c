@@ -46,6 +46,7 @@ static void exact_values(void **state)
         double value;
     } cases[] = {
         {"1+2*3", 7},
+        {u8"1.5\u00B710\u00B3", 1500},
         {"8-3-2", 3},
         {"8/4/2", 1},
         {"2^3^2", 512},
@@ -171,6 +172,7 @@ static void refusals_name_the_column_and_the_cause(void **state)
     static const char *const cases[][2] = {
         {"1+cso(y1)", "column 3 of \"1+cso(y1)\": unknown name 'cso'; did you mean 'cos'?"},
         {u8"\u03C0\u2212$", "column 3 "},
+        {u8"0\u00B75", "for a decimal point"},
         {"1 $", "stray character '$'"},
         {"1\033[2J", "\"1?[2J\": stray character '?' (U+001B)"},
         {"1\xff", "unknown encoding"},

@@ -196,8 +196,9 @@ static void terms_at_the_centre_leave_no_trace(void **state)
 
 static void undefined_values_are_not_hidden(void **state)
 {
-    static const char *const texts[] = {"sqrt(y20)",       "0*log(y20)",  "max(1,log(y20))", "min(log(y20),1)",
-                                        "step(sqrt(y20))", "1^sqrt(y20)", "y20^0.3",         "sum(j,1,d,sqrt(y[j]))"};
+    static const char *const texts[] = {"sqrt(y20)",       "0*log(y20)",           "im(sqrt(y20))",   "re(i*log(y20))",
+                                        "max(1,log(y20))", "min(log(y20),1)",      "step(sqrt(y20))", "1^sqrt(y20)",
+                                        "y20^0.3",         "sum(j,1,d,sqrt(y[j]))"};
 
     (void)state;
     for (size_t t = 0; t < COUNT(texts); t++) {

@@ -22,6 +22,7 @@ static void untidy_files_give_the_same_settings(void **state)
         {"My problem\n==========\n[run]\n  k: 1 # one\n  ; note\n  --n-inf = 3 ; outer index\n", "4:k=1|6:n-inf=3|"},
         {"\"k\" = \"1, 2\"\noutput = 'a #1.h5' # it's here", "1:k=1, 2|2:output=a #1.h5|"},
         {u8"k = \u201C1\u201D\noutput = run#1;b.h5", "1:k=1|2:output=run#1;b.h5|"},
+        {"Output of the run\nk=1", "2:k=1|"},
         {"# caf\xe9\nk = 0:1:5 # \xb5m", "2:k=0:1:5|"},
         {"f = y1 + \\ # more\n  y2\nf = 2", "1:f=y1 +  y2|3:f=2|"},
     };
@@ -62,6 +63,7 @@ static void doubtful_lines_are_refused(void **state)
         {"ninf = 1", "p.ini:1: unknown key 'ninf'; did you mean 'n-inf'?"},
         {"Title: my run", "must start with '#'"},
         {"k 64", "write 'k = VALUE'"},
+        {"F y1 + y2", "write 'f = VALUE'"},
         {"papr", "write 'paper = VALUE'"},
         {"f = y1\n  + y2", "p.ini:2: '+ y2' is not KEY = VALUE"},
         {"k = # none", "has no value"},

@@ -82,7 +82,7 @@ static void doubtful_tables_are_refused(void **state)
         {"0 1.5\n1 \x96"
          "2",
          "save the file as UTF-8"},
-        {"0;1,5\n1;1.234", "line 2 has a number with a point and line 1 one with a comma"},
+        {"0;1,5\n1;1.234", "points (from line 2) and commas (from line 1)"},
         {"0\t1,234\n1\t12,500", "t:1: the commas"},
         {"0,5\n1,25", "two whole numbers or one with a decimal comma"},
         {"0 1.5\n1 nan", "t:2: 'nan' in column 2 is not a finite number"},
@@ -147,12 +147,16 @@ static void write_examples(const char *path)
     write_dataset(file, "apart/x", H5T_NATIVE_DOUBLE, 2, 0, (double[]){0, 0.5});
     write_dataset(file, "mixed/n", H5T_NATIVE_DOUBLE, 2, 2, rest);
     write_dataset(file, "mixed/x", H5T_NATIVE_DOUBLE, 2, 0, (double[]){0, 0.5});
+    write_dataset(file, "matlab/n", H5T_NATIVE_DOUBLE, 2, 3, CLEAN);
+    write_dataset(file, "matlab/x", H5T_NATIVE_DOUBLE, 1, 3, (double[]){7, 8, 9});
+    write_dataset(file, "sideways", H5T_NATIVE_INT, 3, 8, (int[3][8]){{0, 1, 2, 3, 4, 5, 6, 7}, {5, 6}, {-1, -2}});
     write_dataset(file, "complex/f", pair, 2, 0, rest);
     write_dataset(file, "complex/x", H5T_NATIVE_DOUBLE, 2, 0, (double[]){0, 0.5});
     write_dataset(file, "uneven/a", H5T_NATIVE_DOUBLE, 2, 0, CLEAN);
     write_dataset(file, "uneven/b", H5T_NATIVE_DOUBLE, 3, 0, CLEAN);
     write_dataset(file, "bad/nan", H5T_NATIVE_DOUBLE, 2, 0, (double[]){0, NAN});
     write_dataset(file, "bad/huge", H5T_NATIVE_DOUBLE, 1000000000000, 3, NULL);
+    H5Gclose(H5Gcreate2(file, "empty", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
     H5Tclose(pair);
     H5Fclose(file);
 }
@@ -164,7 +168,7 @@ static void hdf5_datasets_and_groups_are_tables(void **state)
                                           {"apart", "x|n2|n10"},
                                           {"mixed", "x|n[0]|n[1]"},
                                           {"complex", "x|f.r|f.i"}};
-    static const char *const bad[][2] = {{"", "name a dataset"},
+    static const char *const bad[][2] = {{"empty", "name a dataset"},
                                          {"absent", "no dataset or group 'absent'"},
                                          {"uneven", "'b' has 3"},
                                          {"bad/nan", "row 1, column 0"},
@@ -193,13 +197,28 @@ static void hdf5_datasets_and_groups_are_tables(void **state)
     assert_refused("folder", fccs_table_read(".", &options, &table, &error), &error, "cannot be read");
 }
 
+static void matrices_stored_by_columns_are_turned(void **state)
+{
+    fccs_table table;
+
+    (void)state;
+    write_examples("t.h5");
+    assert_int_equal(fccs_table_read("t.h5:matlab", &(fccs_table_options){0}, &table, NULL), FCCS_OK);
+    assert_true(table.rows == 3 && table.columns == 3 && fccs_table_find(&table, "x") == 0);
+    assert_memory_equal(table.values, ((double[]){7, 0, 0.5, 8, 1, 1.5, 9, -0.25, 1e-3}), 9 * sizeof(double));
+    fccs_table_free(&table);
+    assert_int_equal(fccs_table_read("t.h5:sideways", &(fccs_table_options){0}, &table, NULL), FCCS_OK);
+    assert_true(table.rows == 8 && table.columns == 3);
+    assert_memory_equal(table.values, ((double[]){0, 5, -1, 1, 6, -2}), 6 * sizeof(double));
+    fccs_table_free(&table);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(untidy_tables_give_the_same_numbers),
-        cmocka_unit_test(doubtful_tables_are_refused),
-        cmocka_unit_test(tables_keep_lines_and_precision),
-        SCRATCH_TEST(hdf5_datasets_and_groups_are_tables),
+        cmocka_unit_test(untidy_tables_give_the_same_numbers), cmocka_unit_test(doubtful_tables_are_refused),
+        cmocka_unit_test(tables_keep_lines_and_precision),     SCRATCH_TEST(hdf5_datasets_and_groups_are_tables),
+        SCRATCH_TEST(matrices_stored_by_columns_are_turned),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
