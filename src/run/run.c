@@ -48,6 +48,20 @@ static fccs_status open_output(run_state *run, fccs_error *error)
     return fccs_keeper_open(&run->keeper, options, &run->settings, run->result, &run->engine, error);
 }
 
+static fccs_status compute(run_state *run, fccs_error *error)
+{
+    const fccs_engine *engine = &run->engine;
+
+    FCCS_TRY(run->task->compute(run->task->context, &run->engine, &run->options->method, run->result, error));
+    if (run->result->resumed && engine->samples > 0 && engine->fresh_samples == engine->samples) {
+        return fccs_result_add_note(run->result,
+                                    "The file had no work that this run could use: another tolerance or release of "
+                                    "fccs can change how the samples are computed.",
+                                    error);
+    }
+    return FCCS_OK;
+}
+
 static void sum_up(run_state *run)
 {
     fccs_executor *executor = run->engine.executor;
@@ -78,8 +92,7 @@ static fccs_status carry_out(run_state *run, fccs_error *error)
     FCCS_TRY(fccs_executor_agree(executor, open_output(run, error), error));
     fccs_executor_broadcast(executor, &run->result->resumed, sizeof run->result->resumed);
 
-    fccs_status status =
-        run->task->compute(run->task->context, &run->engine, &run->options->method, run->result, error);
+    fccs_status status = compute(run, error);
     if (run->keeper.options != NULL) {
         status = fccs_keeper_finish(&run->keeper, &run->engine, status, error);
         /* Before the ranks agree: a launcher ends them all as soon as one exits with a status. */

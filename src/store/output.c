@@ -12,7 +12,7 @@
 
 enum {
     /* The ranks of a killed launcher live on for a moment, and keep their lock. */
-    LOCK_TRIES = 100,
+    LOCK_TRIES = 80,
     LOCK_PAUSE_NS = 50000000,
     SUFFIX_ROOM = 32,
     SPARE_NAMES = 1000
@@ -23,58 +23,68 @@ static bool same_inode(const struct stat *a, const struct stat *b)
     return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
 }
 
-/* Opens and locks the temporary file. Returns 0, or an errno, which is EWOULDBLOCK if another run has it. */
-static int try_claim(fccs_output *output)
+/* Returns 0, or an errno, which is EWOULDBLOCK if another run has the lock. It is on a file of its own, because one on
+ * the output would keep readers out. */
+static int try_lock(fccs_output *output)
 {
-    const int descriptor = open(output->temporary, O_WRONLY | O_CREAT | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC, 0666);
+    const int descriptor = open(output->lock_path, O_WRONLY | O_CREAT | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC, 0666);
     struct stat opened;
     struct stat named;
 
     if (descriptor < 0) {
         return errno;
     }
-    /* A file system without locks gives another error, and is trusted. The name may have moved on before the lock. */
+    /* A file system without locks gives another error, and is trusted. The last holder may just have removed it. */
     if ((flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) || fstat(descriptor, &opened) != 0 ||
-        lstat(output->temporary, &named) != 0 || !same_inode(&opened, &named)) {
+        lstat(output->lock_path, &named) != 0 || !same_inode(&opened, &named)) {
         close(descriptor);
         return EWOULDBLOCK;
     }
-    /* A killed run's leftover may be a second name of its output, so it is removed and never emptied. */
-    if (opened.st_size > 0 || opened.st_nlink > 1) {
-        const int cause = unlink(output->temporary) == 0 ? EWOULDBLOCK : errno;
-        close(descriptor);
-        return cause;
-    }
-    output->descriptor = descriptor;
+    output->lock = descriptor;
     return 0;
 }
 
-static fccs_status claim(fccs_output *output, fccs_status failure, fccs_error *error)
+static fccs_status cannot_write(const fccs_output *output, int cause, fccs_error *error)
+{
+    return FCCS_FAIL(error, FCCS_BAD_INPUT, "cannot write %s: %s", output->name, strerror(cause));
+}
+
+static fccs_status take_lock(fccs_output *output, fccs_error *error)
 {
     const struct timespec pause = {.tv_nsec = LOCK_PAUSE_NS};
-    int cause = output->descriptor >= 0 ? 0 : try_claim(output);
+    int cause = try_lock(output);
 
     for (int tries = 0; cause == EWOULDBLOCK && tries < LOCK_TRIES; tries++) {
         nanosleep(&pause, NULL);
-        cause = try_claim(output);
+        cause = try_lock(output);
     }
     if (cause == EWOULDBLOCK) {
-        return FCCS_FAIL(error, failure, "another run is writing %s; let it end, or choose another --output",
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "another run is writing %s; let it end, or choose another name",
                          output->name);
     }
-    return cause == 0 ? FCCS_OK : FCCS_FAIL(error, failure, "cannot write %s: %s", output->name, strerror(cause));
+    return cause == 0 ? FCCS_OK : cannot_write(output, cause, error);
 }
 
-static void release(fccs_output *output)
+/* A killed run's leftover may be a second name of its output, so it is removed and never emptied. */
+static bool open_temporary(fccs_output *output)
+{
+    if (output->descriptor < 0) {
+        unlink(output->temporary);
+        output->descriptor = open(output->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    }
+    return output->descriptor >= 0;
+}
+
+static void drop_temporary(fccs_output *output)
 {
     if (output->descriptor >= 0) {
-        unlink(output->temporary);
         close(output->descriptor);
+        unlink(output->temporary);
         output->descriptor = -1;
     }
 }
 
-/* Fills in the three paths from `target`, which it spoils. Returns 0 or an errno. */
+/* Fills in the paths from `target`, which it spoils. Returns 0 or an errno. */
 static int make_paths(fccs_output *output, char *target)
 {
     char *slash = strrchr(target, '/');
@@ -95,11 +105,13 @@ static int make_paths(fccs_output *output, char *target)
     const size_t size = strlen(output->folder) + strlen(leaf) + SUFFIX_ROOM;
     output->path = malloc(size);
     output->temporary = malloc(size);
-    if (output->path == NULL || output->temporary == NULL) {
+    output->lock_path = malloc(size);
+    if (output->path == NULL || output->temporary == NULL || output->lock_path == NULL) {
         return ENOMEM;
     }
     snprintf(output->path, size, "%s/%s", output->folder, leaf);
     snprintf(output->temporary, size, "%s/.%s.fccs-part", output->folder, leaf);
+    snprintf(output->lock_path, size, "%s/.%s.fccs-lock", output->folder, leaf);
     return 0;
 }
 
@@ -120,34 +132,31 @@ static fccs_status check_target(fccs_output *output, fccs_output_mode mode, fccs
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s exists; use --resume to continue its run, or --force to replace it",
                          name);
     }
-    if (access(output->path, W_OK) != 0) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "cannot write %s: %s", name, strerror(errno));
-    }
-    return FCCS_OK;
+    return access(output->path, W_OK) == 0 ? FCCS_OK : cannot_write(output, errno, error);
 }
 
 /* A full disk still lets one make an empty file. */
-static fccs_status check_room(const fccs_output *output, fccs_error *error)
+static fccs_status check_room(fccs_output *output, fccs_error *error)
 {
-    if (pwrite(output->descriptor, "", 1, 0) != 1 || ftruncate(output->descriptor, 0) != 0) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "cannot write %s: %s", output->name, strerror(errno));
-    }
-    return FCCS_OK;
+    const bool good =
+        open_temporary(output) && pwrite(output->descriptor, "", 1, 0) == 1 && ftruncate(output->descriptor, 0) == 0;
+
+    return good ? FCCS_OK : cannot_write(output, errno, error);
 }
 
 fccs_status fccs_output_open(fccs_output *output, const char *name, fccs_output_mode mode, fccs_error *error)
 {
     char *target = realpath(name, NULL);
 
-    *output = (fccs_output){.name = name, .descriptor = -1, .replace = mode == FCCS_OUTPUT_REPLACE};
+    *output = (fccs_output){.name = name, .descriptor = -1, .lock = -1, .replace = mode == FCCS_OUTPUT_REPLACE};
     target = target == NULL ? strdup(name) : target;
     const int cause = target == NULL ? ENOMEM : make_paths(output, target);
     free(target);
     if (cause != 0 || output->path == NULL) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "cannot write %s: %s", name, strerror(cause));
+        return cannot_write(output, cause, error);
     }
     FCCS_TRY(check_target(output, mode, error));
-    FCCS_TRY(claim(output, FCCS_BAD_INPUT, error));
+    FCCS_TRY(take_lock(output, error));
     /* The run that had the lock may have written since. */
     FCCS_TRY(check_target(output, mode, error));
     return check_room(output, error);
@@ -170,7 +179,7 @@ static int move_to_new(const char *from, const char *to)
 }
 
 /* Gives the temporary file the output's name. Returns 0 or an errno, which is EEXIST if a stranger's file is there. */
-static int publish(const fccs_output *output)
+static int take_name(const fccs_output *output)
 {
     struct stat present;
 
@@ -181,27 +190,25 @@ static int publish(const fccs_output *output)
         }
     } else if (output->replace ||
                (output->exists && same_inode(&present, &output->known) && present.st_size == output->known.st_size)) {
-        fchmod(output->descriptor, present.st_mode & (S_IRWXU | S_IRWXG | S_IRWXO));
+        chmod(output->temporary, present.st_mode & (S_IRWXU | S_IRWXG | S_IRWXO));
     } else {
         return EEXIST;
     }
     return rename(output->temporary, output->path) == 0 ? 0 : errno;
 }
 
-/* Lets go of a temporary file that has been renamed, and makes the new name last. */
-static void settle(fccs_output *output)
+/* Makes a new name last through a power cut. */
+static void sync_folder(const fccs_output *output)
 {
     const int folder = open(output->folder, O_RDONLY | O_CLOEXEC);
 
-    close(output->descriptor);
-    output->descriptor = -1;
     if (folder >= 0) {
         fsync(folder);
         close(folder);
     }
 }
 
-static fccs_status store_aside(fccs_output *output, fccs_error *error)
+static fccs_status store_aside(const fccs_output *output, fccs_error *error)
 {
     const size_t size = strlen(output->path) + SUFFIX_ROOM;
     char *spare = malloc(size);
@@ -212,8 +219,7 @@ static fccs_status store_aside(fccs_output *output, fccs_error *error)
         cause = move_to_new(output->temporary, spare);
     }
     if (cause == 0) {
-        settle(output);
-        fccs_error_format(error, "another program wrote %s during the run, so it was left alone; the run is in %s",
+        fccs_error_format(error, "another program wrote %s during the run, so it was left alone; the output is in %s",
                           output->name, spare);
     } else {
         fccs_error_format(error, "another program wrote %s during the run, and no other name would do: %s",
@@ -223,37 +229,52 @@ static fccs_status store_aside(fccs_output *output, fccs_error *error)
     return FCCS_FAILED;
 }
 
-fccs_status fccs_output_store(fccs_output *output, const fccs_record *record, const fccs_journal *journal,
-                              fccs_error *error)
+static fccs_status give_up(fccs_output *output, int cause, fccs_error *error)
+{
+    drop_temporary(output);
+    return FCCS_FAIL(error, FCCS_FAILED, "cannot write %s: %s%s", output->name, strerror(cause),
+                     output->exists ? "; it is as it was last stored" : "");
+}
+
+fccs_status fccs_output_publish(fccs_output *output, fccs_error *error)
 {
     struct stat written;
 
-    FCCS_TRY(claim(output, FCCS_FAILED, error));
-    int cause = fccs_record_write(output->descriptor, record, journal);
-    if (cause == 0) {
-        cause = fsync(output->descriptor) == 0 && fstat(output->descriptor, &written) == 0 ? publish(output) : errno;
+    if (fsync(output->descriptor) != 0 || fstat(output->descriptor, &written) != 0) {
+        return give_up(output, errno, error);
     }
-    if (cause != 0) {
-        const fccs_status status =
-            cause == EEXIST ? store_aside(output, error)
-                            : FCCS_FAIL(error, FCCS_FAILED, "cannot write %s: %s%s", output->name, strerror(cause),
-                                        output->exists ? "; it is as it was last stored" : "");
-        release(output);
-        return status;
+    const int cause = take_name(output);
+    if (cause != 0 && cause != EEXIST) {
+        return give_up(output, cause, error);
     }
-    output->exists = true;
-    output->known = written;
-    settle(output);
-    /* If this fails, the next store says so. */
-    try_claim(output);
-    return FCCS_OK;
+    const fccs_status status = cause == EEXIST ? store_aside(output, error) : FCCS_OK;
+    if (status == FCCS_OK) {
+        output->exists = true;
+        output->known = written;
+    }
+    drop_temporary(output);
+    sync_folder(output);
+    return status;
+}
+
+fccs_status fccs_output_store(fccs_output *output, const fccs_record *record, const fccs_journal *journal,
+                              fccs_error *error)
+{
+    const int cause = open_temporary(output) ? fccs_record_write(output->descriptor, record, journal) : errno;
+
+    return cause == 0 ? fccs_output_publish(output, error) : give_up(output, cause, error);
 }
 
 void fccs_output_close(fccs_output *output)
 {
-    release(output);
+    drop_temporary(output);
+    if (output->lock >= 0) {
+        unlink(output->lock_path);
+        close(output->lock);
+    }
     free(output->path);
     free(output->folder);
     free(output->temporary);
-    *output = (fccs_output){.descriptor = -1};
+    free(output->lock_path);
+    *output = (fccs_output){.descriptor = -1, .lock = -1};
 }

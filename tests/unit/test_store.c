@@ -318,7 +318,7 @@ static void a_failed_write_leaves_the_last_good_file(void **state)
         assert_int_equal(status, FCCS_FAILED);
         ASSERT_MENTIONS(error.message, "cannot write run.h5");
         assert_holds("run.h5", &small);
-        assert_int_equal(scratch_files(0), 1);
+        assert_int_not_equal(access(".run.h5.fccs-part", F_OK), 0);
     }
     assert_int_equal(fccs_output_store(&output, &large.record, &large.journal, NULL), FCCS_OK);
     fccs_output_close(&output);

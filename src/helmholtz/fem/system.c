@@ -38,8 +38,8 @@ static bool make_pattern(fccs_fem_system *system)
     if (system->arena.failed) {
         return false;
     }
-    for (size_t row = 0; row < rows; row++) {
-        const size_t hat = row - row % step;
+    for (size_t row = 0, hat = 0; row < rows; row++) {
+        hat += row == hat + step ? step : 0;
         for (size_t column = row == hat && row > 0 ? hat - step : hat; column <= hat + step && column < rows;
              column++) {
             system->columns[used++] = (PetscInt)column;
