@@ -41,7 +41,7 @@ include(FccsSettings)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c)
 file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS src/cli/*.c)
-list(REMOVE_ITEM library_sources "" ${program_sources})
+list(REMOVE_ITEM library_sources ${program_sources})
 add_library(fccs_objects OBJECT ${library_sources})
 target_link_libraries(fccs_objects PRIVATE fccs_settings)
 
@@ -54,7 +54,8 @@ if(NOT (top_level AND SKBUILD)) # A wheel cannot hold the links to a versioned f
 endif()
 target_include_directories(fccs_shared INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
 target_link_libraries(fccs_shared PRIVATE "$<BUILD_INTERFACE:fccs_settings>")
-target_link_options(fccs_shared PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
+target_link_options(fccs_shared PRIVATE
+  "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map" LINKER:--gc-sections)
 
 # Every symbol, for the program, the tests and the benchmarks.
 add_library(fccs_internal STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:fccs_objects>)
@@ -63,7 +64,7 @@ if(FCCS_SANITIZE)
   target_sources(fccs_internal INTERFACE "${PROJECT_SOURCE_DIR}/tests/sanitizer_defaults.c")
 endif()
 
-if(FCCS_PROGRAM AND program_sources)
+if(FCCS_PROGRAM)
   add_executable(fccs ${program_sources})
   target_link_libraries(fccs PRIVATE fccs_internal)
 endif()

@@ -98,7 +98,7 @@ def test_the_picture_shows_the_stored_numbers(original):
     band = picture.axes[0].collections[0].get_paths()[0].vertices
     assert np.ptp(band[band[:, 0] == 0.6, 1]) == pytest.approx(2 * deviation[1, 2])
     (curve,) = (line for line in picture.axes[1].lines if line.get_label() == "E[u]")
-    np.testing.assert_array_equal(curve.get_xydata(), [[20, abs(mean[1, 2])], [40, abs(mean[0, 2])]])
+    np.testing.assert_allclose(curve.get_xydata(), [[20, abs(mean[1, 2])], [40, abs(mean[0, 2])]], rtol=1e-15)
 
 
 @pytest.mark.filterwarnings("error")

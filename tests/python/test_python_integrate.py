@@ -98,6 +98,7 @@ def test_a_wrong_answer_from_f_is_named(f, kind, message):
         ({"toll": 1e-3}, TypeError, "did you mean 'tol'"),
         ({"tol": -1}, fccs.InputError, "tol"),
         ({"tol": 1e-3, "level": 3}, fccs.InputError, "adaptive rule"),
+        ({"tol": 1e-3, "rule": "gauss", "points": 3}, fccs.InputError, "only the sparse rule"),
         ({"level": 2.5}, TypeError, "whole number"),
         ({"level": 99}, fccs.InputError, "level"),
         ({"max_samples": -1}, fccs.InputError, "too small"),

@@ -52,6 +52,8 @@ def integrate(
     def prepare(session: Session) -> tuple[Any, Layout]:
         if (k is None) != (a is None):
             raise InputError("the oscillator exp(i k a.y) needs both k and a")
+        if options.get("rule") in ("gauss", "lattice") and (options.get("tol") or options.get("abs_tol")):
+            raise InputError("only the sparse rule is adaptive; leave out the tolerance, or rule")
         if name is None and options.get("resume"):
             raise InputError("resume needs name, a text that you change whenever f changes")
         wavenumbers = reals("k", 0 if k is None else k)

@@ -90,9 +90,9 @@ def _set_rule(handle: Any, given: dict[str, Any]) -> None:
     if "level" in given:
         call(lib.fccs_options_set_level, handle, whole("level", given["level"], least=1, bits=31))
     if "tol" in given or "abs_tol" in given:
-        if "level" in given or rule != lib.FCCS_RULE_SPARSE:
-            raise InputError("a tolerance is for the adaptive rule; leave out level and rule, or tol and abs_tol")
-        call(lib.fccs_options_set_tolerance, handle, given.get("tol", 0), given.get("abs_tol", 0))
+        if "level" in given:
+            raise InputError("level is for a fixed rule and a tolerance for the adaptive rule; give one of them")
+        call(lib.fccs_options_set_tolerance, handle, given.get("tol", 1e-8), given.get("abs_tol", 0))
 
 
 def _set_effort(handle: Any, given: dict[str, Any]) -> None:

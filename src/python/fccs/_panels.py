@@ -1,6 +1,7 @@
 """The four kinds of picture. Each function lists the panels of its kind that a record has the data for."""
 
 import functools
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -69,6 +70,11 @@ def _visible(numbers: NDArray[np.float64]) -> NDArray[np.bool_]:
     return np.isfinite(numbers) & (numbers > 0)
 
 
+def _short(number: float) -> str:
+    """Six digits, with 1e6 for 1e+06."""
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{number:g}")
+
+
 def _marker(count: int) -> str:
     return "o" if count <= MAX_MARKERS else ""
 
@@ -76,14 +82,18 @@ def _marker(count: int) -> str:
 def _stages(record: Record, chosen: Sequence[int]) -> list[tuple[str, Stage]]:
     """The file does not label stages. A finished run with as many as it has wavenumbers has one for each."""
     if record.quantities and len(record.stages) == record.k.size and record.status != "interrupted":
-        return [(f"k = {record.k.flat[row]:g}", record.stages[row]) for row in chosen]
+        return [(f"k = {_short(record.k.flat[row])}", record.stages[row]) for row in chosen]
     several = len(record.stages) > 1
     return [(f"stage {n}" if several else "", stage) for n, stage in enumerate(record.stages)]
 
 
-def _legend(axes: Axes, **where: Any) -> None:
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(**where)
+def _legend(axes: Axes, *, above: bool = False) -> None:
+    """Outside the axes, where it hides no data."""
+    entries = len(axes.get_legend_handles_labels()[0])
+    if entries and above:
+        axes.legend(ncol=entries, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+    elif entries:
+        axes.legend(ncol=2 if entries == 4 else 3, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4)
 
 
 def _draw_field(record: Record, name: str, row: int, axes: Axes) -> None:
@@ -101,8 +111,8 @@ def _draw_field(record: Record, name: str, row: int, axes: Axes) -> None:
         band = values.real - deviation, values.real + deviation
         axes.fill_between(x, *band, alpha=0.2, linewidth=0, label="± standard deviation of u")
     axes.margins(x=0)
-    axes.set(xlabel="x", title=f"{symbol} at k = {record.k.flat[row]:g}")
-    _legend(axes, ncol=3, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+    axes.set(xlabel="x", title=f"{symbol} at k = {_short(record.k.flat[row])}")
+    _legend(axes, above=True)
 
 
 def _series(record: Record, column: int) -> list[tuple[str, NDArray[Any], NDArray[np.float64]]]:
@@ -135,23 +145,26 @@ def _draw_against_k(record: Record, column: int, axes: Axes) -> None:
         axes.set_yscale("log", nonpositive="mask")
     where = "" if record.x is None else f" at x = {record.x.flat[column]:g}"
     axes.set(xlabel="wavenumber k", ylabel="absolute value", title=f"Results{where}")
-    _legend(axes, ncol=2)
+    _legend(axes)
 
 
 def _draw_convergence(stages: list[tuple[str, Stage]], axes: Axes) -> None:
-    has_tolerance = False
+    """The worst result changes from round to round, so an adaptive rule's errors compare only over their tolerances."""
+    adaptive = all(_visible(stage.excess).any() for _, stage in stages)
     for label, stage in stages:
-        shown = _visible(stage.error) & (stage.samples > 0)
-        samples, error, excess = stage.samples[shown], stage.error[shown], stage.excess[shown]
-        (line,) = axes.loglog(samples, error, marker=_marker(samples.size), label=label)
-        if _visible(excess[-1:]).any():
-            axes.axhline(error[-1] / excess[-1], color=line.get_color(), linestyle=":", linewidth=1)
-            has_tolerance = True
-    if has_tolerance:
-        axes.plot([], [], color="grey", linestyle=":", linewidth=1, label="tolerance")
-    if np.divide(*axes.get_xlim()) < 0.1:
-        axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set(xlabel="samples", ylabel="error estimate", title="Convergence")
+        heights = stage.excess if adaptive else stage.error
+        shown = _visible(heights) & (stage.samples > 0)
+        axes.loglog(stage.samples[shown], heights[shown], marker=_marker(shown.sum()), label=label)
+    if adaptive:
+        axes.axhline(1, color="grey", linestyle=":", linewidth=1)
+    if np.divide(*axes.get_xlim()) > 0.03:
+        axes.set_xscale("linear")
+        axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    axes.xaxis.set_major_formatter(lambda samples, _: _short(samples))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set(
+        xlabel="samples", ylabel="error estimate / tolerance" if adaptive else "error estimate", title="Convergence"
+    )
     _legend(axes)
 
 

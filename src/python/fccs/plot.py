@@ -37,7 +37,9 @@ STYLE: dict[Any, Any] = {
     "grid.color": "0.92",
     "lines.linewidth": 1.4,
     "lines.markersize": 3,
-    "legend.edgecolor": "none",
+    "legend.frameon": False,
+    "legend.columnspacing": 1,
+    "legend.handlelength": 1.5,
     "legend.fontsize": 8,
 }
 
@@ -54,7 +56,7 @@ def figure(
     rows = len(fields) + bool(others)
     with matplotlib.rc_context(STYLE):
         width = max(3.6 * len(others), 8 if fields else 5.5)
-        picture = Figure(figsize=(width, 0.3 + 2.4 * len(fields) + 3 * bool(others)), layout="constrained")
+        picture = Figure(figsize=(width, 0.3 + 2.4 * len(fields) + 3.3 * bool(others)), layout="constrained")
         grid = picture.add_gridspec(rows, max(len(others), 1))
         for row, draw in enumerate(fields):
             draw(picture.add_subplot(grid[row, :]))
