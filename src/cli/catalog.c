@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-const char fccs_purpose[] = "oscillatory integrals in many dimensions, and statistics of waves in random media";
+const char fccs_purpose[] = "oscillatory integrals in many dimensions, and waves in random media";
 
 const fccs_command_entry fccs_commands[FCCS_COMMANDS] = {
     [FCCS_COMMAND_INTEGRATE] = {"integrate", "[PROBLEM.ini] [OPTIONS]", "Integrate f(y) exp(i k a.y) over a box",
@@ -15,7 +15,7 @@ const fccs_command_entry fccs_commands[FCCS_COMMANDS] = {
                                 "and u'(1) = i k n_inf u(1). The index is n = n0(x) + sum of nj(j, x) y_j, and each "
                                 "y_j is uniform on [-1, 1].",
                                 "fccs helmholtz --dim 4 --k 64 --nj 'exp(-j)*sin(j*pi*x)' --source x\n"
-                                "fccs helmholtz model.ini --k 64,1e6 --quantity mean,variance --output run.h5\n"
+                                "fccs helmholtz model.ini --k 64,1e4 --quantity mean,variance --output run.h5\n"
                                 "mpirun -n 64 fccs helmholtz model.ini --solver fem --rule gauss --points 50\n"},
     [FCCS_COMMAND_SHOW] = {"show", "RUN.h5 [OPTIONS]", "Summarise a stored run, or export its results",
                            "Summarises a finished or interrupted run that --output stored.",
@@ -138,8 +138,11 @@ const fccs_topic fccs_topics[] = {
                  "sum(j,LO,HI,BODY) and prod(j,LO,HI,BODY). Quote them in the shell."},
     {"Parallel runs", "Start fccs with mpirun or srun --mpi=pmix. The results are the same to the bit on any number of "
                       "ranks. SIGUSR1, SIGTERM and SIGINT store a checkpoint and end the run."},
-    {"Exit status", "0: the tolerance is met, or a fixed rule was applied. 1: the run failed. 2: bad input. 3: the "
-                    "tolerance is not met, and the best values are given. 4: interrupted; --resume continues."},
+    {"Exit status", "0: The tolerance is met, or a fixed rule was applied.\n"
+                    "1: The run failed.\n"
+                    "2: Bad input.\n"
+                    "3: The tolerance is not met. The best values are still given.\n"
+                    "4: Interrupted. With --output, --resume continues the run."},
     {"Environment", "FCCS_MPI=0 runs alone even under a launcher, and FCCS_MPI=1 starts MPI under a launcher that fccs "
                     "does not recognise. FCCS_PYTHON names the interpreter for 'fccs plot'."},
     {NULL, NULL},

@@ -1,5 +1,6 @@
 #include "cli/columns.h"
 
+#include "base/map.h"
 #include "cli/numbers.h"
 #include "text/unicode.h"
 
@@ -15,7 +16,7 @@ typedef struct {
     fccs_request *request;
     const char *path;
     fccs_columns *columns;
-    bool *halved; /* for each output: its columns are named as parts */
+    fccs_map *outputs; /* numbers them by name */
 } survey;
 
 static bool is_joint(char c)
@@ -97,20 +98,17 @@ static fccs_status add_output(const survey *scan, size_t column, const char *nam
     fccs_columns *columns = scan->columns;
     const char *stem = name;
     const int part = find_part(scan->request, &stem);
-    size_t found = columns->output_count;
+    const fccs_key key = fccs_key_add_text((fccs_key){{part == WHOLE, 0}}, stem);
 
-    /* From the end, where the other part usually is. */
-    while (found > 0 &&
-           (scan->halved[found - 1] != (part != WHOLE) || strcmp(columns->outputs[found - 1].name, stem) != 0)) {
-        found--;
-    }
-    if (found == 0) {
+    if (fccs_map_find(scan->outputs, key) == FCCS_ABSENT) {
+        if (!fccs_map_add(scan->outputs, key)) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
         const char *copy = fccs_request_format(scan->request, "%s", stem);
-        scan->halved[columns->output_count] = part != WHOLE;
-        columns->outputs[columns->output_count] = (fccs_output_columns){copy, {FCCS_NO_COLUMN, FCCS_NO_COLUMN}};
-        found = ++columns->output_count;
+        columns->outputs[columns->output_count++] = (fccs_output_columns){copy, {FCCS_NO_COLUMN, FCCS_NO_COLUMN}};
     }
-    return take(scan, &columns->outputs[found - 1].part[part == IMAGINARY_PART], column, name, error);
+    size_t *parts = columns->outputs[fccs_map_find(scan->outputs, key)].part;
+    return take(scan, &parts[part == IMAGINARY_PART], column, name, error);
 }
 
 static fccs_status add_column(const survey *scan, size_t column, const char *name, bool binary, fccs_error *error)
@@ -180,11 +178,22 @@ static fccs_status check_outputs(const survey *scan, fccs_error *error)
                            scan->path);
 }
 
+static fccs_status add_columns(const survey *scan, const fccs_table *table, fccs_error *error)
+{
+    fccs_list names = {0};
+
+    FCCS_TRY(list_names(scan->request, scan->path, table, &names, error));
+    for (size_t n = 0; n < table->columns; n++) {
+        const char *name = names.count > 0 ? names.items[n] : table->column[n].name;
+        FCCS_TRY(add_column(scan, n, name, names.count == 0 && table->lines == NULL, error));
+    }
+    return check_outputs(scan, error);
+}
+
 fccs_status fccs_columns_identify(fccs_request *request, const char *path, const fccs_table *table,
                                   fccs_columns *columns, fccs_error *error)
 {
-    const survey scan = {request, path, columns, FCCS_NEW(&request->arena, bool, table->columns)};
-    fccs_list names = {0};
+    fccs_map outputs = {0};
 
     *columns = (fccs_columns){.node = FCCS_NO_COLUMN,
                               .coordinate = FCCS_NEW(&request->arena, size_t, request->dim),
@@ -195,10 +204,7 @@ fccs_status fccs_columns_identify(fccs_request *request, const char *path, const
     for (size_t j = 0; j < request->dim; j++) {
         columns->coordinate[j] = FCCS_NO_COLUMN;
     }
-    FCCS_TRY(list_names(request, path, table, &names, error));
-    for (size_t n = 0; n < table->columns; n++) {
-        const char *name = names.count > 0 ? names.items[n] : table->column[n].name;
-        FCCS_TRY(add_column(&scan, n, name, names.count == 0 && table->lines == NULL, error));
-    }
-    return check_outputs(&scan, error);
+    const fccs_status status = add_columns(&(survey){request, path, columns, &outputs}, table, error);
+    fccs_map_free(&outputs);
+    return status;
 }

@@ -110,6 +110,9 @@ static fccs_status add_value(reader *in, fccs_option option, const char *text)
     if ((fccs_option_table[option].traits & FCCS_PATH) && strncmp(text, "~/", 2) == 0 && home != NULL) {
         text = fccs_request_format(in->request, "%s%s", home, text + 1);
     }
+    if ((option == FCCS_OPT_CSV || option == FCCS_OPT_WRITE_NODES) && strcmp(text, "/dev/stdout") == 0) {
+        text = "-";
+    }
     return fccs_request_add(in->request, option, text, 0, in->error);
 }
 
@@ -159,6 +162,13 @@ static fccs_status read_petsc_option(reader *in, const char *word)
     if (request->command != FCCS_COMMAND_HELMHOLTZ || named_option(word + 1) != FCCS_OPTIONS ||
         (strchr(word, '_') == NULL && strcmp(word, "-info") != 0)) {
         return refuse_unknown(in, word);
+    }
+    /* PETSc would pass over -ksp_type=gmres in silence. */
+    const char *equals = strchr(word, '=');
+    if (equals != NULL) {
+        request->petsc_words[request->petsc_count++] = fccs_request_format(request, "%.*s", (int)(equals - word), word);
+        request->petsc_words[request->petsc_count++] = equals + 1;
+        return FCCS_OK;
     }
     request->petsc_words[request->petsc_count++] = word;
     const bool negative = in->next < in->end && **in->next == '-' && fccs_is_digit((*in->next)[1]);
@@ -211,7 +221,7 @@ fccs_status fccs_request_read(fccs_request *request, int count, char *const *wor
 
     request->command = FCCS_COMMANDS;
     request->command_line = join_words(&request->arena, count, words);
-    request->petsc_words = FCCS_NEW(&request->arena, const char *, (size_t)count + 1);
+    request->petsc_words = FCCS_NEW(&request->arena, const char *, 2 * (size_t)count + 1);
     while (in.next < in.end && !request->arena.failed) {
         FCCS_TRY(read_word(&in));
     }

@@ -11,6 +11,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum {
+    SLOW_UNIT_SECONDS = 10
+};
+
 typedef struct {
     fccs_launch *launch;
     fccs_request *request;
@@ -70,6 +74,15 @@ static void advise(const computation *run)
     }
     if (outcome == FCCS_FIXED && has_tol && some_error_exceeds(run->result, method->tolerance, 0)) {
         fccs_request_note(request, "With this rule --tol sets only the accuracy of each solve; the error is larger.");
+    }
+    if (outcome == FCCS_FIXED && method->rule != FCCS_RULE_SPARSE && some_error_exceeds(run->result, 1, 1e-13)) {
+        fccs_request_note(request, "An error exceeds its value. This rule must resolve the oscillation, so it may need "
+                                   "more --points; the sparse rule need not.");
+    }
+    if (run->watch.longest_gap > SLOW_UNIT_SECONDS && fccs_request_has(request, FCCS_OPT_PLUGIN) &&
+        method->batch != 1) {
+        fccs_request_note(request,
+                          "Units of work took many seconds, which idles ranks and delays checkpoints; lower --batch.");
     }
     if (outcome == FCCS_DRY_RUN && fccs_method_is_adaptive(method)) {
         fccs_request_note(request, "The rule is adaptive, so these figures are only those of its opening round.");

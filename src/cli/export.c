@@ -54,10 +54,10 @@ fccs_status fccs_export_commit(fccs_export *export, fccs_error *error)
 {
     const int cause = export->file == NULL || (fflush(export->file) == 0 && !ferror(export->file)) ? 0 : errno;
 
-    if (export->claimed && cause == 0 && rename(export->output.temporary, export->output.path) != 0) {
-        return FCCS_FAIL(error, FCCS_FAILED, "cannot write %s: %s", export->name, strerror(errno));
+    if (cause != 0) {
+        return FCCS_FAIL(error, FCCS_FAILED, "cannot write %s: %s", export->name, strerror(cause));
     }
-    return cause == 0 ? FCCS_OK : FCCS_FAIL(error, FCCS_FAILED, "cannot write %s: %s", export->name, strerror(cause));
+    return export->claimed ? fccs_output_publish(&export->output, error) : FCCS_OK;
 }
 
 void fccs_export_close(fccs_export *export)

@@ -191,6 +191,17 @@ static fccs_status solve_on_petsc(const fccs_launch *launch, const fccs_request 
     return status;
 }
 
+/* The library finds that the index is not positive only when it solves, and knows nothing of problem files. */
+static void locate_index(const fccs_request *request, fccs_error *error)
+{
+    static const char start[] = "the index can reach";
+    const fccs_given *nj = request->given[FCCS_OPT_NJ];
+
+    if (nj != NULL && nj->line != 0 && strncmp(error->message, start, sizeof start - 1) == 0) {
+        fccs_request_locate(request, nj, error);
+    }
+}
+
 fccs_status fccs_command_helmholtz(const fccs_launch *launch, fccs_request *request, fccs_options *options,
                                    fccs_result **result, fccs_error *error)
 {
@@ -201,6 +212,9 @@ fccs_status fccs_command_helmholtz(const fccs_launch *launch, fccs_request *requ
         status = fccs_request_is(request, FCCS_OPT_SOLVER, "fem")
                      ? solve_on_petsc(launch, request, problem, options, result, error)
                      : fccs_helmholtz_solve(problem, options, result, error);
+    }
+    if (status == FCCS_BAD_INPUT) {
+        locate_index(request, error);
     }
     fccs_helmholtz_destroy(problem);
     return status;

@@ -12,15 +12,15 @@ static void print_wrapped(const char *text, int column, int indent, FILE *out)
     bool first = true;
 
     while (*text != '\0') {
-        const int length = (int)strcspn(text, " ");
+        const int length = (int)strcspn(text, " \n");
         if (first ? column > 0 && column + 2 > indent : column + 1 + length > WIDTH) {
             fputc('\n', out);
             column = 0;
         }
         const int gap = first || column == 0 ? indent - column : 1;
         column += fprintf(out, "%*s%.*s", gap, "", length, text);
-        text += length + (text[length] == ' ');
-        first = false;
+        first = text[length] == '\n';
+        text += length + (text[length] != '\0');
     }
     fputc('\n', out);
 }

@@ -67,9 +67,7 @@ static fccs_status serve(fccs_launch *launch, fccs_request *request, fccs_outcom
 
     FCCS_TRY(fccs_launch_agree(launch, compare_requests(launch, request, error), error));
     if (!request->help && !request->version && ((1U << request->command) & FCCS_IN_RUNS)) {
-        if (!fccs_request_has(request, FCCS_OPT_WRITE_NODES)) {
-            fccs_catch_signals();
-        }
+        fccs_catch_signals();
         status = fccs_command_compute(launch, request, outcome, error);
     } else if (launch->leader) {
         status = answer(request, launch->out, error);

@@ -15,6 +15,9 @@ static void put_text(const char *before, const char *text, const char *after, FI
         case '\'':
             fputs("\\(aq", out);
             break;
+        case '\n':
+            fputs("\n.br\n", out);
+            break;
         case '^':
             fputs("\\(ha", out);
             break;

@@ -2,6 +2,7 @@
 #include "cli/export.h"
 #include "cli/format.h"
 #include "cli/nodes.h"
+#include "cli/watch.h"
 #include "store/dataset.h"
 #include "text/number.h"
 
@@ -25,6 +26,9 @@ static fccs_status put_row(void *context, uint64_t node, const double *point, fc
     const node_writer *writer = context;
     char text[FCCS_NUMBER_SIZE];
 
+    if (fccs_signal_caught()) {
+        return FCCS_FAIL(error, FCCS_FAILED, "interrupted");
+    }
     fprintf(writer->file, "%" PRIu64, node);
     for (size_t j = 0; j < writer->dim; j++) {
         fputc(',', writer->file);
@@ -144,6 +148,8 @@ fccs_status fccs_write_nodes(const fccs_grid *grid, FILE *out, fccs_error *error
     fccs_export export = {0};
     const fccs_status status = write_to(grid, &export, out, error);
 
+    /* There is nothing to resume, so a signal has its usual effect once the unfinished file is gone. */
     fccs_export_close(&export);
+    fccs_release_signals();
     return status;
 }

@@ -12,7 +12,7 @@ static char script[] =
     "sys.path[:] = [folder for folder in sys.path if folder]\n"
     "if importlib.util.find_spec('fccs') is None:\n"
     "    sys.exit('fccs: plots need the fccs Python package, which %s lacks; in the fccs source folder, run '\n"
-    "             '\"pip install \\'.[plot]\\'\", or set FCCS_PYTHON to an interpreter that has it' % sys.executable)\n"
+    "             '\"pip install .\", or set FCCS_PYTHON to an interpreter that has it' % sys.executable)\n"
     "runpy.run_module('fccs.plot', run_name='__main__', alter_sys=True)\n";
 
 fccs_status fccs_command_plot(int count, char *const *words, fccs_error *error)

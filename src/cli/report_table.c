@@ -7,13 +7,14 @@
 enum {
     FEWEST_DIGITS = 7,
     MOST_DIGITS = 17,
+    PART_EXTRAS = 6, /* a sign, a point and an exponent */
     LABEL_DIGITS = 12
 };
 
 typedef struct {
     int k;
     int x; /* 0 if no result has a position */
-    int digits;
+    int part;
 } layout;
 
 static int label_width(double label)
@@ -22,14 +23,20 @@ static int label_width(double label)
 }
 
 /* Enough digits that rounding adds nothing to the error shown, and no more. */
+static int digits_of(const fccs_result *result, size_t n)
+{
+    const double size = cabs(result->values[n]);
+    const double digits = size > 0 ? floor(log10(size)) - floor(log10(result->errors[n])) + 3 : 0;
+
+    return (int)fmin(fmax(FEWEST_DIGITS, digits), MOST_DIGITS);
+}
+
 static layout lay_out(const fccs_result *result)
 {
-    layout widths = {.k = 1, .digits = FEWEST_DIGITS};
+    layout widths = {.k = 1, .part = FEWEST_DIGITS + PART_EXTRAS};
 
     for (size_t n = 0; n < result->count; n++) {
-        const double size = cabs(result->values[n]);
-        const double digits = size > 0 ? floor(log10(size)) - floor(log10(result->errors[n])) + 3 : 0;
-        widths.digits = (int)fmin(fmax(widths.digits, digits), MOST_DIGITS);
+        widths.part = (int)fmax(widths.part, digits_of(result, n) + PART_EXTRAS);
         widths.k = (int)fmax(widths.k, label_width(result->labels[n].wavenumber));
         widths.x = (int)fmax(widths.x, label_width(result->labels[n].x));
     }
@@ -43,8 +50,6 @@ static bool shows_outputs(const fccs_report *report)
 
 static void print_heading(const fccs_report *report, layout widths, FILE *out)
 {
-    const int part = widths.digits + 6;
-
     fprintf(out, "%*s", widths.k, "k");
     if (report->names == NULL) {
         fprintf(out, "  %-9s", "quantity");
@@ -52,15 +57,16 @@ static void print_heading(const fccs_report *report, layout widths, FILE *out)
     if (widths.x > 0) {
         fprintf(out, "  %*s", widths.x, "x");
     }
-    fprintf(out, "  %*s  %*s  %7s%s\n", part, "real", part, "imaginary", "error", shows_outputs(report) ? "  f" : "");
+    fprintf(out, "  %-*s  %-*s  error%s\n", widths.part, " real", widths.part, " imaginary",
+            shows_outputs(report) ? "    f" : "");
 }
 
-static void print_part(double part, int digits, FILE *out)
+static void print_part(double part, int digits, int width, FILE *out)
 {
     if (isnan(part) || part == 0) {
-        fprintf(out, "  %*s", digits + 6, isnan(part) ? "none yet" : "0");
+        fprintf(out, "  %-*s", width, isnan(part) ? " none yet" : " 0");
     } else {
-        fprintf(out, "  %*.*e", digits + 6, digits - 1, part);
+        fprintf(out, "  %- *.*e", width, digits - 1, part);
     }
 }
 
@@ -79,8 +85,8 @@ static void print_row(const fccs_report *report, size_t n, layout widths, FILE *
     } else if (widths.x > 0) {
         fprintf(out, "  %*s", widths.x, "");
     }
-    print_part(creal(result->values[n]), widths.digits, out);
-    print_part(cimag(result->values[n]), widths.digits, out);
+    print_part(creal(result->values[n]), digits_of(result, n), widths.part, out);
+    print_part(cimag(result->values[n]), digits_of(result, n), widths.part, out);
     fprintf(out, "  %7s", fccs_format_error_bound(result->errors[n], text));
     if (shows_outputs(report) && *report->names[label->output] != '\0') {
         fprintf(out, "  %s", fccs_text_excerpt(report->names[label->output], text));

@@ -74,19 +74,19 @@ fccs_status fccs_request_add(fccs_request *request, fccs_option option, const ch
 {
     const fccs_option_entry *entry = &fccs_option_table[option];
     fccs_given *given = FCCS_NEW(&request->arena, fccs_given, 1);
-    fccs_given **end = &request->given[option];
+    fccs_given *last = request->last[option];
 
     if (given == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    *given = (fccs_given){.option = option, .text = text, .line = line};
+    *given = (fccs_given){.option = option, .text = text, .line = line, .number = last == NULL ? 1 : last->number + 1};
     FCCS_TRY(spell(request, given, error));
     if (line != 0 && request->overruled[option]) {
         return FCCS_OK;
     }
     request->overruled[option] = line == 0;
-    if (*end != NULL && !(entry->traits & FCCS_REPEATS)) {
-        return strcmp((*end)->text, given->text) == 0
+    if (last != NULL && !(entry->traits & FCCS_REPEATS)) {
+        return strcmp(last->text, given->text) == 0
                    ? FCCS_OK
                    : FCCS_FAIL(error, FCCS_BAD_INPUT, "--%s is given twice; give it once%s", entry->name,
                                entry->value != NULL && strstr(entry->value, "LIST") != NULL
@@ -96,10 +96,11 @@ fccs_status fccs_request_add(fccs_request *request, fccs_option option, const ch
     if ((entry->value == NULL || (entry->traits & FCCS_OPTIONAL)) && strcmp(given->text, "no") == 0) {
         return FCCS_OK;
     }
-    while (*end != NULL) {
-        end = &(*end)->next;
+    if (given->number > FCCS_MOST_REPEATS) {
+        return FCCS_REFUSE(request, given, error, "it may be given %d times at most", FCCS_MOST_REPEATS);
     }
-    *end = given;
+    *(last == NULL ? &request->given[option] : &last->next) = given;
+    request->last[option] = given;
     return FCCS_OK;
 }
 
@@ -115,12 +116,7 @@ bool fccs_request_is(const fccs_request *request, fccs_option option, const char
 
 size_t fccs_request_count(const fccs_request *request, fccs_option option)
 {
-    size_t count = 0;
-
-    for (const fccs_given *given = request->given[option]; given != NULL; given = given->next) {
-        count++;
-    }
-    return count;
+    return request->given[option] == NULL ? 0 : request->last[option]->number;
 }
 
 fccs_key fccs_request_key(const fccs_request *request)

@@ -11,11 +11,13 @@
 typedef struct fccs_given {
     fccs_option option;
     const char *text;
-    size_t line; /* in the problem file, or 0 on the command line */
+    size_t line;   /* in the problem file, or 0 on the command line */
+    size_t number; /* among the option's values, from 1 */
     struct fccs_given *next;
 } fccs_given;
 
 enum {
+    FCCS_MOST_REPEATS = 100000,
     FCCS_REQUEST_NOTES = 8
 };
 
@@ -28,6 +30,7 @@ typedef struct {
     const char *problem_text;
     const char *command_line;
     fccs_given *given[FCCS_OPTIONS];
+    fccs_given *last[FCCS_OPTIONS];
     bool overruled[FCCS_OPTIONS]; /* the command line has the last word on it */
     size_t petsc_count;
     const char **petsc_words;

@@ -49,6 +49,11 @@ void fccs_catch_signals(void)
     handle_signals(note_signal);
 }
 
+bool fccs_signal_caught(void)
+{
+    return caught != 0;
+}
+
 void fccs_release_signals(void)
 {
     handle_signals(SIG_DFL);
@@ -117,6 +122,8 @@ fccs_action fccs_watch_progress(const fccs_progress *progress, void *context)
     fccs_watch *watch = context;
     char line[LINE_SIZE];
 
+    watch->longest_gap = fccs_max(watch->longest_gap, progress->seconds - watch->called_at);
+    watch->called_at = progress->seconds;
     if (line_is_due(watch, progress->seconds)) {
         describe(watch, progress, line);
         watch->shown_at = progress->seconds;

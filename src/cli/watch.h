@@ -17,6 +17,8 @@ typedef struct {
     fccs_watch_style style;
     double time_limit; /* 0 for none */
 
+    double called_at;
+    double longest_gap; /* between calls: how late an answer to a signal could be */
     double shown_at;
     bool on_screen;
     /* Where the rate of progress is measured from. */
@@ -26,6 +28,7 @@ typedef struct {
 
 /* From here on SIGUSR1, SIGTERM and SIGINT interrupt a watched run. A second Ctrl-C ends the process at once. */
 void fccs_catch_signals(void);
+bool fccs_signal_caught(void);
 /* Gives those signals their usual effect again, and delivers one that was caught meanwhile. */
 void fccs_release_signals(void);
 
