@@ -19,7 +19,8 @@ int main(int argc, char **argv)
             fprintf(stderr, "case %" PRIu64 " failed\n", number);
             return 1;
         }
-        printf("%c{\"case\": %" PRIu64 ", \"family\": %d, \"dim\": %zu, \"k\": %g, \"tolerance\": %g, \"status\": \"%s\", "
+        printf("%c{\"case\": %" PRIu64
+               ", \"family\": %d, \"dim\": %zu, \"k\": %g, \"tolerance\": %g, \"status\": \"%s\", "
                "\"samples\": %" PRIu64 ", \"size\": %g, \"reported\": %g, \"actual\": %g}\n",
                number == first ? '[' : ',', number, g.family, g.dim, g.k, g.tolerance, fccs_outcome_name(v.outcome),
                v.samples, v.size, v.reported, v.actual);

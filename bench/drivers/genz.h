@@ -181,8 +181,9 @@ static genz_value genz_factor(const genz_case *g, size_t j, int sign)
         return genz_exponential(c, w, j < 2 ? g->u[j] : 1);
     default:
         /* The poles at u +- i / c then lie beyond exp(-60). */
-        return fabsl(w) > 60 * (c + 1) ? genz_quadrature(genz_peak_descending, g, j, 0, 48, 200)
-                                       : genz_quadrature(genz_peak_on_axis, g, j, 0, 1, (int)(4 * fabsl(w) + 20 * c) + 8);
+        return fabsl(w) > 60 * (c + 1)
+                   ? genz_quadrature(genz_peak_descending, g, j, 0, 48, 200)
+                   : genz_quadrature(genz_peak_on_axis, g, j, 0, 1, (int)(4 * fabsl(w) + 20 * c) + 8);
     }
 }
 

@@ -24,6 +24,12 @@
 /* Four doubles at any address of a double. Sums kept in its lanes add up the same way on every instruction set. */
 typedef double fccs_four __attribute__((vector_size(32), aligned(8), may_alias));
 
+/* For the pieces of an FCCS_VECTORISED function, which must be compiled as part of each of its versions. */
+#define FCCS_KERNEL static inline __attribute__((always_inline))
+
+#define FCCS_EACH_LANE(lane, count)                                                                                    \
+    _Pragma("omp simd") for (int lane = 0; lane < (count); lane++) // NOLINT(*-macro-parentheses)
+
 /* Unlike fmax and fmin these compile to one instruction; they do not treat NaN specially. */
 static inline double fccs_max(double a, double b)
 {

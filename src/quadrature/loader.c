@@ -128,10 +128,14 @@ fccs_status fccs_loader_channels(fccs_loader *loader, uint64_t first, const doub
 
 void fccs_raise_peaks(const fccs_work *work, size_t count, const double *channels, double *peaks)
 {
-    for (size_t p = 0; p < count; p++, channels += work->lanes) {
-        for (size_t c = 0; c < work->problem->channel_count; c++) {
-            const double size = work->parts == 1 ? fabs(channels[c]) : fccs_modulus(fccs_channel_at(channels, 2, c));
-            peaks[c] = fccs_max(peaks[c], size);
+    for (size_t c = 0; c < work->problem->channel_count; c++) {
+        double peak = peaks[c];
+        for (size_t p = 0; p < count; p++) {
+            const double *point = channels + p * work->lanes;
+            if (fccs_channel_size(point, work->parts, c) > peak) {
+                peak = fccs_max(peak, fccs_modulus(fccs_channel_at(point, work->parts, c)));
+            }
         }
+        peaks[c] = peak;
     }
 }

@@ -41,6 +41,12 @@ static inline fccs_complex fccs_channel_at(const double *point, size_t parts, si
     return parts == 1 ? point[channel] : CMPLX(point[2 * channel], point[2 * channel + 1]);
 }
 
+/* Its modulus to within a factor of sqrt 2, from above. */
+static inline double fccs_channel_size(const double *point, size_t parts, size_t channel)
+{
+    return parts == 1 ? fabs(point[channel]) : fabs(point[2 * channel]) + fabs(point[2 * channel + 1]);
+}
+
 /* Raises each channel's peak to its largest modulus among `count` points. */
 void fccs_raise_peaks(const fccs_work *work, size_t count, const double *channels, double *peaks);
 

@@ -87,3 +87,88 @@ void fccs_moments(double frequency, fccs_complex turn, size_t count, double *mom
         solve_tail(frequency, turn, stable, count, moments, scratch);
     }
 }
+
+/* The rows of `row_at`, in double: so few steps lose no more than a digit. */
+FCCS_KERNEL void quick_row(const fccs_four *frequency, const fccs_four *driver, size_t index, fccs_four parts[3])
+{
+    const double n = (double)index;
+    const double inverse = index == 1 ? -0.25 : 1 / (n * n - 1);
+    const double sign = index % 2 == 0 ? inverse : -inverse;
+
+    parts[0] = *frequency * (index == 1 ? 0 : sign * (n + 1));
+    parts[1] = *frequency * (index == 1 ? 0.5 : -sign * (n - 1));
+    parts[2] = *driver * (-2 * inverse);
+}
+
+FCCS_KERNEL void quick_tail(const fccs_four *frequency, const fccs_four *drivers[2], size_t count, fccs_four *moments)
+{
+    fccs_four slopes[FCCS_MOST_QUICK_MOMENTS];
+    fccs_four stable;
+    fccs_four offset = moments[0];
+    fccs_four slope = {0};
+    fccs_four reach = {1, 1, 1, 1};
+    double farthest = 1;
+
+    FCCS_EACH_LANE (i, 4) {
+        const double size = fabs((*frequency)[i]);
+        stable[i] = size < 2 ? 0 : size < (double)count - 1 ? size : INFINITY;
+    }
+    for (size_t n = 1; n <= count || farthest > 0x1p-56; n++) {
+        fccs_four r[3];
+        quick_row(frequency, drivers[n % 2], n, r);
+        const fccs_four inverse = 1 / (2 + r[0] * slope);
+        const fccs_four known = moments[n < count ? n : 0];
+        offset = (r[2] - r[0] * offset) * inverse;
+        slope = -r[1] * inverse;
+        FCCS_EACH_LANE (i, 4) {
+            offset[i] = (double)n <= stable[i] ? known[i] : offset[i];
+            slope[i] = (double)n <= stable[i] ? 0 : slope[i];
+        }
+        if (n < count) {
+            moments[n] = offset;
+            slopes[n] = slope;
+        } else {
+            moments[count - 1] += reach * offset;
+        }
+        if (n + 1 >= count) {
+            reach *= slope;
+        }
+        farthest = (fabs(reach[0]) + fabs(reach[1])) + (fabs(reach[2]) + fabs(reach[3]));
+    }
+    for (size_t n = count - 1; n > 1; n--) {
+        moments[n - 1] += slopes[n - 1] * moments[n];
+    }
+}
+
+FCCS_VECTORISED static void quick_moments(const fccs_four *frequency, const fccs_four *drivers[2], size_t count,
+                                          fccs_four *moments)
+{
+    fccs_four inverse;
+    double lowest = INFINITY;
+
+    for (int i = 0; i < 4; i++) {
+        const double w = (*frequency)[i];
+        moments[0][i] = w == 0 ? 1 : (*drivers[1])[i] / w;
+        inverse[i] = fabs(w) < 2 ? 0 : 1 / w;
+        lowest = fccs_min(lowest, fabs(w));
+    }
+    /* Forward for all. The lanes that outrun their frequency stay finite, and are then replaced. */
+    moments[1] = (moments[0] - *drivers[0]) * inverse;
+    moments[2] = (*drivers[1] - 4 * moments[1]) * inverse;
+    for (size_t index = 2; index + 1 < count; index++) {
+        const double n = (double)index;
+        const double back = 1 / (n - 1);
+        const fccs_four scale = inverse * (index % 2 == 0 ? 2 : -2);
+        moments[index + 1] = (moments[index - 1] * ((n + 1) * back) + *drivers[index % 2] * back * scale) +
+                             moments[index] * (scale * (n + 1));
+    }
+    if (lowest < (double)count - 1) {
+        quick_tail(frequency, drivers, count, moments);
+    }
+}
+
+void fccs_quick_moments(const fccs_four *frequency, const fccs_four *cosine, const fccs_four *sine, size_t count,
+                        fccs_four *moments)
+{
+    quick_moments(frequency, (const fccs_four *[]){cosine, sine}, count, moments);
+}

@@ -8,4 +8,12 @@
  * n. Fills `moments` with that one part, for n < count. `turn` is exp(i w), and `scratch` holds `count` doubles. */
 void fccs_moments(double frequency, fccs_complex turn, size_t count, double *moments, double *scratch);
 
+enum {
+    FCCS_MOST_QUICK_MOMENTS = 65
+};
+
+/* The same for four frequencies at once, given with their cosines and sines, for a count from 3 up to the above. */
+void fccs_quick_moments(const fccs_four *frequency, const fccs_four *cosine, const fccs_four *sine, size_t count,
+                        fccs_four *moments);
+
 #endif

@@ -72,8 +72,13 @@ static void a_failure_on_any_rank_reaches_all(void **state)
     (void)state;
     chosen = MPI_COMM_WORLD;
     for (int n = 0; n < 6; n++) {
-        const trial t = run_trial(
-            (trial){.f = fails_on_one_rank, .c = rates, .dim = 5, .p = n % 3, .level = n / 3 * 7, .batch = 16, .adjust = use_chosen});
+        const trial t = run_trial((trial){.f = fails_on_one_rank,
+                                          .c = rates,
+                                          .dim = 5,
+                                          .p = n % 3,
+                                          .level = n / 3 * 7,
+                                          .batch = 16,
+                                          .adjust = use_chosen});
         fccs_error first = t.message;
         MPI_Bcast(&first, sizeof first, MPI_BYTE, 0, MPI_COMM_WORLD);
         assert_int_equal(t.status, FCCS_FAILED);

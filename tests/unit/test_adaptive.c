@@ -1,12 +1,12 @@
 #include "../../bench/drivers/genz.h"
 #include "trial.h"
 
-#define INTEGRAND(name, formula) \
-    static fccs_complex name(const double *y, const trial *t) \
-    { \
-        (void)t; \
-        (void)y; \
-        return (formula); \
+#define INTEGRAND(name, formula)                                                                                       \
+    static fccs_complex name(const double *y, const trial *t)                                                          \
+    {                                                                                                                  \
+        (void)t;                                                                                                       \
+        (void)y;                                                                                                       \
+        return (formula);                                                                                              \
     }
 
 static double decaying[1000];
@@ -78,7 +78,8 @@ static void a_factor_that_vanishes_on_the_axes_does_not_hide_the_rest(void **sta
 }
 
 INTEGRAND(late_coupling, exponential(y, t) + t->p * square(y[t->dim - 1] * y[t->dim - 3] * y[t->dim - 4]))
-INTEGRAND(late_aliasing, exponential(y, t) + t->p * square(sin(2 * FCCS_PI * y[t->dim - 1]) * sin(FCCS_PI * y[t->dim - 2])))
+INTEGRAND(late_aliasing,
+          exponential(y, t) + t->p * square(sin(2 * FCCS_PI * y[t->dim - 1]) * sin(FCCS_PI * y[t->dim - 2])))
 
 static void a_small_coupling_of_late_dimensions_is_found(void **state)
 {
@@ -97,7 +98,8 @@ static void aliasing_on_the_first_levels_is_seen(void **state)
 {
     (void)state;
     for (int degree = 4; degree <= 1024; degree *= 2) {
-        assert_converged((trial){.f = chebyshev, .dim = 1 + degree % 3, .p = degree, .tolerance = 1e-5}, 1.0 / (1 - degree * degree));
+        assert_converged((trial){.f = chebyshev, .dim = 1 + degree % 3, .p = degree, .tolerance = 1e-5},
+                         1.0 / (1 - degree * degree));
     }
 }
 

@@ -168,8 +168,13 @@ static void a_mean_that_underflows_is_not_passed_as_exact(void **state)
 /* 0.1 * 3e11 * 0.35 is no double, so rounding it would cost six digits. */
 static void the_phase_on_a_box_is_not_rounded(void **state)
 {
-    const trial t = run_trial(
-        (trial){.f = one, .dim = 1, .k = 3e11, .a = (double[]){0.1}, .lower = (double[]){1}, .upper = (double[]){0.3}, .level = 1});
+    const trial t = run_trial((trial){.f = one,
+                                      .dim = 1,
+                                      .k = 3e11,
+                                      .a = (double[]){0.1},
+                                      .lower = (double[]){1},
+                                      .upper = (double[]){0.3},
+                                      .level = 1});
 
     (void)state;
     ASSERT_WITHIN(t.value, CMPLX(-5.4290254585072995e-12, 2.0113451812643709e-11), 1e-25); /* by 50-digit arithmetic */
@@ -198,8 +203,14 @@ static void the_lattice_error_covers_the_truth_and_beats_monte_carlo(void **stat
         c[j] = 1 / (double)((j + 1) * (j + 1));
     }
     for (uint64_t seed = 0; seed < 20; seed++) {
-        const trial t = run_trial((trial){
-            .f = exponential, .c = c, .a = c, .dim = 30, .k = 1, .rule = FCCS_RULE_LATTICE, .points = 16384, .seed = seed});
+        const trial t = run_trial((trial){.f = exponential,
+                                          .c = c,
+                                          .a = c,
+                                          .dim = 30,
+                                          .k = 1,
+                                          .rule = FCCS_RULE_LATTICE,
+                                          .points = 16384,
+                                          .seed = seed});
         assert_int_equal(t.samples, 16 * 1021);
         ASSERT_WITHIN(t.value, exponential_mean(&t), t.error);
         assert_true(t.error < 2e-5);

@@ -49,7 +49,8 @@ static void moments_match_the_bessel_series(void **state)
                 /* Moments are of size 1 / w at first and swell to w^(-2/3) where n meets w; odd ones vanish with w. */
                 const double size = fabs(w) < 1 ? (picks[p] % 2 == 1 ? fabs(w) : 1) : pow(fabs(w), -0.5);
                 if (picks[p] < count) {
-                    ASSERT_WITHIN(moments[picks[p]], (double)series_moment(picks[p], w), 20 * DBL_EPSILON * size * fccs_max(1, cbrt(fabs(w))));
+                    ASSERT_WITHIN(moments[picks[p]], (double)series_moment(picks[p], w),
+                                  20 * DBL_EPSILON * size * fccs_max(1, cbrt(fabs(w))));
                 }
             }
             if (count > 2 && fabs(w) < 1e-100) {
@@ -57,6 +58,32 @@ static void moments_match_the_bessel_series(void **state)
                 ASSERT_WITHIN(moments[2], -1.0 / 3, 1e-16);
             }
             test_free(moments);
+        }
+    }
+}
+
+static void four_frequencies_at_once_give_the_same_moments(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 2000; seed++) {
+        const size_t count = 1 + ((size_t)2 << seed % 6);
+        fccs_four w;
+        fccs_four moments[FCCS_MOST_QUICK_MOMENTS];
+        for (int i = 0; i < 4; i++) {
+            const double u = 2 * fccs_uniform(seed, (uint64_t)i) - 1;
+            const double choices[] = {70 * u, round(70 * u), 3 * u, pow(1e12, u)};
+            w[i] = choices[(int)(4 * fccs_uniform(seed, 4 + (uint64_t)i))];
+        }
+        fccs_quick_moments(&w, &(fccs_four){cos(w[0]), cos(w[1]), cos(w[2]), cos(w[3])},
+                           &(fccs_four){sin(w[0]), sin(w[1]), sin(w[2]), sin(w[3])}, count, moments);
+        for (int i = 0; i < 4; i++) {
+            double *expected = make_moments(w[i], count);
+            for (size_t n = 0; n < count; n++) {
+                const double size = fabs(w[i]) < 1 ? (n % 2 == 1 ? fabs(w[i]) : 1) : 1 / fabs(w[i]);
+                ASSERT_WITHIN(moments[n][i], expected[n],
+                              8 * DBL_EPSILON * (double)(n + 1) * fccs_max(size, fabs(expected[n])));
+            }
+            test_free(expected);
         }
     }
 }
@@ -169,6 +196,7 @@ static void each_lattice_component_is_the_best_of_a_full_search(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(moments_match_the_bessel_series),
+                                       cmocka_unit_test(four_frequencies_at_once_give_the_same_moments),
                                        cmocka_unit_test(weights_integrate_an_exponential_at_every_frequency),
                                        cmocka_unit_test(the_first_level_is_the_midpoint_or_the_ends),
                                        cmocka_unit_test(gauss_rules_are_exact_to_their_degree),

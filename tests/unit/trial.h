@@ -106,7 +106,8 @@ static inline trial run_trial(trial t)
 static inline bool is_within(fccs_complex value, fccs_complex truth, double bound)
 {
     if (!(cabs(value - truth) <= bound)) {
-        print_error("%.17g%+.17gi is %.3g from the truth, past %.3g\n", creal(value), cimag(value), cabs(value - truth), bound);
+        print_error("%.17g%+.17gi is %.3g from the truth, past %.3g\n", creal(value), cimag(value), cabs(value - truth),
+                    bound);
     }
     return cabs(value - truth) <= bound;
 }
@@ -129,7 +130,8 @@ static inline fccs_complex line_mean(fccs_complex c, long double w)
 {
     const long double _Complex z = c + I * w;
 
-    return cabsl(z) < 1 ? (z == 0 ? 1 : csinhl(z) / z) : (cexpl(c) * cexpl(I * w) - cexpl(-c) * cexpl(-I * w)) / (2 * z);
+    return cabsl(z) < 1 ? (z == 0 ? 1 : csinhl(z) / z)
+                        : (cexpl(c) * cexpl(I * w) - cexpl(-c) * cexpl(-I * w)) / (2 * z);
 }
 
 static inline fccs_complex exponential_mean(const trial *t)

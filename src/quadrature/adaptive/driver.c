@@ -52,7 +52,8 @@ static fccs_status sample_new_members(fccs_adaptive *s, bool *complete, fccs_err
             return FCCS_OUT_OF_MEMORY(error);
         }
         fccs_fetch_read(&s->fetcher, s->set.members[member].nodes, values);
-        if (!fccs_hierarchy_close(&s->hierarchy, member) || !fccs_measure(s)) {
+        const fccs_verdict *verdicts = fccs_hierarchy_close(&s->hierarchy, member) ? fccs_judge(s) : NULL;
+        if (verdicts == NULL || !fccs_book(s, verdicts)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
         FCCS_TRY(fccs_poll_after(s, member, complete, error));
@@ -69,7 +70,7 @@ static fccs_status open_grid(fccs_adaptive *s, bool *complete, fccs_error *error
     if (!*complete) {
         return FCCS_OK;
     }
-    if (!fccs_prepare_gains(s)) {
+    if (!fccs_open_ledgers(s)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     s->set.node_limit = fccs_sample_budget(s->work->method) - s->fetcher.samples;
@@ -200,9 +201,10 @@ static fccs_status lead(void *context, fccs_error *error)
     bool settled = false;
 
     FCCS_TRY(fccs_spectrum_init(&s->spectrum, work, error));
-    FCCS_TRY(fccs_work_claim(
-        work, 8 * (probe_doubles + 5 * (double)opening * (double)work->lanes) + 200 * (double)s->spectrum.tone_count,
-        error));
+    FCCS_TRY(fccs_work_claim(work,
+                             8 * (probe_doubles + 5 * (double)opening * (double)work->lanes) +
+                                 128 * (double)problem->term_count * (double)problem->dim,
+                             error));
     if (work->engine->dry_run) {
         work->estimate->samples = opening;
         work->engine->samples += opening;
@@ -235,6 +237,7 @@ fccs_status fccs_drive_adaptive(fccs_work *work, fccs_error *error)
     free(s.blocks);
     free(s.open);
     free(s.scratch);
+    free(s.tensors);
     free(s.bands.scratch);
     fccs_hierarchy_free(&s.hierarchy);
     fccs_index_set_free(&s.set);

@@ -1,11 +1,8 @@
 #include "quadrature/adaptive/interpolant.h"
 
-#define FCCS_EACH_SPOT(p) _Pragma("omp simd") for (int p = 0; p < FCCS_SPOTS; p++) // NOLINT(*-macro-parentheses)
-
 /* The barycentric formula, by mirrored pairs and times t. Its weights are -1 at the new nodes, 1/2 at the ends and 1 at
  * the rest. Closed forms are cheaper, but lose digits near a node. */
-static inline __attribute__((always_inline)) void fill_barycentric(const fccs_line *line, int level,
-                                                                   const fccs_spots *t, fccs_spots *restrict basis)
+FCCS_KERNEL void fill_barycentric(const fccs_line *line, int level, const fccs_spots *t, fccs_spots *restrict basis)
 {
     const size_t pairs = fccs_level_pairs(level);
     fccs_spots sum = {{0}};
@@ -14,7 +11,7 @@ static inline __attribute__((always_inline)) void fill_barycentric(const fccs_li
         const double *nodes = fccs_line_nodes(line, l);
         const double weight = l == 2 ? 1 : l < level ? 2 : -2;
         for (size_t n = 0; n < fccs_level_pairs(l); n++) {
-            FCCS_EACH_SPOT (p) {
+            FCCS_EACH_LANE (p, FCCS_SPOTS) {
                 const double both = weight * t->at[p] / ((t->at[p] - nodes[n]) * (t->at[p] + nodes[n]));
                 basis[n].at[p] = both * t->at[p];
                 basis[pairs + n].at[p] = both * nodes[n];
@@ -22,27 +19,26 @@ static inline __attribute__((always_inline)) void fill_barycentric(const fccs_li
             }
         }
     }
-    FCCS_EACH_SPOT (p) {
+    FCCS_EACH_LANE (p, FCCS_SPOTS) {
         sum.at[p] = 1 / (1 + sum.at[p]);
     }
     for (size_t n = 0; n < 2 * pairs; n++) {
-        FCCS_EACH_SPOT (p) {
+        FCCS_EACH_LANE (p, FCCS_SPOTS) {
             basis[n].at[p] *= sum.at[p];
         }
     }
 }
 
 /* The even, then the odd Lagrange polynomials of the level's new pairs. */
-static inline __attribute__((always_inline)) void fill_basis(const fccs_line *line, int level, const fccs_spots *t,
-                                                             fccs_spots *restrict basis)
+FCCS_KERNEL void fill_basis(const fccs_line *line, int level, const fccs_spots *t, fccs_spots *restrict basis)
 {
     if (level == 2) {
-        FCCS_EACH_SPOT (p) {
+        FCCS_EACH_LANE (p, FCCS_SPOTS) {
             basis[0].at[p] = t->at[p] * t->at[p];
             basis[1].at[p] = t->at[p];
         }
     } else if (level == 3) {
-        FCCS_EACH_SPOT (p) {
+        FCCS_EACH_LANE (p, FCCS_SPOTS) {
             const double common = 4 * t->at[p] * (1 - t->at[p] * t->at[p]);
             basis[0].at[p] = common * t->at[p];
             basis[1].at[p] = common * M_SQRT1_2;
@@ -52,49 +48,72 @@ static inline __attribute__((always_inline)) void fill_basis(const fccs_line *li
     }
 }
 
-/* Walks the block's nodes with the products of the earlier axes' polynomials kept from one to the next. */
-FCCS_VECTORISED static void add_block(const fccs_hierarchy *h, const fccs_member *m, const double *surpluses,
-                                      const fccs_spots *coords, size_t count, fccs_spots *restrict values)
+/* Sums `length` surpluses, `stride` apart, times their polynomials, and adds that times `factor`. */
+FCCS_KERNEL void add_row(size_t length, const double *surpluses, size_t stride, const fccs_spots *polynomials,
+                         const fccs_spots *factor, fccs_spots *values)
 {
-    const fccs_spots *bases[FCCS_MAX_AXES];
-    fccs_spots products[FCCS_MAX_AXES];
-    size_t digits[FCCS_MAX_AXES];
-    fccs_spots *room = (fccs_spots *)h->scratch;
-    const size_t last = m->active - 1;
+    fccs_four sums[FCCS_SPOTS / 4] = {{0}};
 
-    for (size_t a = 0; a <= last; room += 2 * fccs_level_pairs(m->axes[a++].level)) {
-        fill_basis(h->line, m->axes[a].level, &coords[a], room);
-        bases[a] = room;
-        digits[a] = 0;
+    for (size_t n = 0; n < length; n++) {
+        const double surplus = surpluses[n * stride];
+#pragma GCC unroll 4
+        for (int q = 0; q < FCCS_SPOTS / 4; q++) {
+            sums[q] += ((const fccs_four *)polynomials[n].at)[q] * surplus;
+        }
     }
-    FCCS_EACH_SPOT (p) {
-        products[0].at[p] = 1;
+#pragma GCC unroll 4
+    for (int q = 0; q < FCCS_SPOTS / 4; q++) {
+        ((fccs_four *)values->at)[q] += sums[q] * ((const fccs_four *)factor->at)[q];
     }
-    const size_t length = 2 * fccs_level_pairs(m->axes[last].level);
-    for (size_t node = 0, changed = 0; node < m->nodes; node += length) {
-        for (size_t a = changed; a < last; a++) {
-            FCCS_EACH_SPOT (p) {
-                products[a + 1].at[p] = products[a].at[p] * bases[a][digits[a]].at[p];
+}
+
+FCCS_KERNEL void multiply(const fccs_spots *a, const fccs_spots *b, fccs_spots *product)
+{
+#pragma GCC unroll 4
+    for (int q = 0; q < FCCS_SPOTS / 4; q++) {
+        ((fccs_four *)product->at)[q] = ((const fccs_four *)a->at)[q] * ((const fccs_four *)b->at)[q];
+    }
+}
+
+/* The products of the polynomials of axes `first` to `end`, through `room` for twice as many. */
+FCCS_KERNEL void multiply_out(const fccs_hierarchy *h, const fccs_member *m, const fccs_spots *coords, size_t first,
+                              size_t end, size_t total, fccs_spots *room)
+{
+    fccs_spots *basis = room + total;
+
+    fill_basis(h->line, m->axes[end - 1].level, &coords[end - 1], room);
+    for (size_t a = end - 1, count = 2 * fccs_level_pairs(m->axes[a].level); a-- > first;) {
+        const size_t length = 2 * fccs_level_pairs(m->axes[a].level);
+        fill_basis(h->line, m->axes[a].level, &coords[a], basis);
+        for (size_t p = length; p-- > 0;) {
+            for (size_t n = 0; n < count; n++) {
+                multiply(&room[n], &basis[p], &room[p * count + n]);
             }
         }
+        count *= length;
+    }
+}
+
+/* The block as a matrix, whose `columns` run over the axes from `split` on. */
+FCCS_VECTORISED static void add_block(const fccs_hierarchy *h, const fccs_member *m, const double *surpluses,
+                                      const fccs_spots *coords, size_t split, size_t columns, size_t count,
+                                      fccs_spots *values)
+{
+    const size_t rows = m->nodes >> __builtin_ctzll(columns);
+    fccs_spots *across = (fccs_spots *)h->scratch;
+    fccs_spots *down = across + columns;
+
+    multiply_out(h, m, coords, split, m->active, columns, across);
+    if (split > 0) {
+        multiply_out(h, m, coords, 0, split, rows, down);
+    } else {
+        FCCS_EACH_LANE (p, FCCS_SPOTS) {
+            down->at[p] = 1;
+        }
+    }
+    for (size_t row = 0; row < rows; row++) {
         for (size_t lane = 0; lane < count; lane++) {
-            fccs_spots sum = {{0}};
-            for (size_t n = 0; n < length; n++) {
-                const double surplus = surpluses[(node + n) * h->lanes + lane];
-                FCCS_EACH_SPOT (p) {
-                    sum.at[p] += surplus * bases[last][n].at[p];
-                }
-            }
-            FCCS_EACH_SPOT (p) {
-                values[lane].at[p] += sum.at[p] * products[last].at[p];
-            }
-        }
-        for (changed = last; changed > 0;) {
-            changed--;
-            if (++digits[changed] < 2 * fccs_level_pairs(m->axes[changed].level)) {
-                break;
-            }
-            digits[changed] = 0;
+            add_row(columns, surpluses + row * columns * h->lanes + lane, h->lanes, across, &down[row], &values[lane]);
         }
     }
 }
@@ -104,7 +123,8 @@ bool fccs_interpolate(fccs_hierarchy *h, uint32_t member, const fccs_spots *coor
 {
     const fccs_member *m = &h->set->members[member];
     const double *surpluses = fccs_surpluses(h, member) + first;
-    size_t room = 0;
+    size_t split = m->active;
+    size_t columns = 1;
 
     if (m->active == 0) {
         for (size_t n = 0; n < count * FCCS_SPOTS; n++) {
@@ -112,12 +132,13 @@ bool fccs_interpolate(fccs_hierarchy *h, uint32_t member, const fccs_spots *coor
         }
         return true;
     }
-    for (size_t a = 0; a < m->active; a++) {
-        room += 2 * fccs_level_pairs(m->axes[a].level) * FCCS_SPOTS;
+    /* As near to square as may be, since each side's polynomials are multiplied out. */
+    while (columns * columns < m->nodes) {
+        columns *= 2 * fccs_level_pairs(m->axes[--split].level);
     }
-    if (!FCCS_RESERVE(h->scratch, h->scratch_capacity, room)) {
+    if (!FCCS_RESERVE(h->scratch, h->scratch_capacity, 3 * columns * FCCS_SPOTS)) {
         return false;
     }
-    add_block(h, m, surpluses, coords, count, values);
+    add_block(h, m, surpluses, coords, split, columns, count, values);
     return true;
 }

@@ -4,7 +4,6 @@
 
 #include <stdlib.h>
 
-#define JITTER_MARGIN 3.0
 /* A round aims below the goal, since the blocks it samples bring errors of their own. */
 #define AIM 0.4
 /* A block this much larger than a parent is not what the parent predicted. */
@@ -42,9 +41,10 @@ static bool total_errors(fccs_adaptive *s)
         }
     }
     s->open_count = kept;
+    fccs_total_ledgers(s);
     for (size_t n = 0; n < integrals; n++) {
         fccs_account *account = &s->accounts[n];
-        s->fixed_errors[n] = account->quiet + JITTER_MARGIN * account->jitter + s->stuck_errors[n];
+        s->fixed_errors[n] += s->stuck_errors[n];
         const double open = s->confirmed ? fccs_min(s->open_errors[n], account->seen) : s->open_errors[n];
         s->work->errors[n] = fccs_min(open + s->fixed_errors[n] + account->doubt, DBL_MAX);
         account->goal = INFINITY;

@@ -68,13 +68,10 @@ enum {
 
 /* One integral's account. */
 typedef struct {
-    fccs_complex lost; /* the rounding errors of its sum */
-    double quiet;      /* bounds on the blocks that are down to round-off, and the round-off of the weights */
-    double jitter;     /* the samples' round-off, added in squares */
-    double doubt;      /* what unexplained probes could be worth */
-    double seen;       /* a bound from the residuals at the probes */
-    double goal;       /* for its open error */
-    bool wanted;       /* a result that needs it is not settled */
+    double doubt; /* what unexplained probes could be worth */
+    double seen;  /* a bound from the residuals at the probes */
+    double goal;  /* for its open error */
+    bool wanted;  /* a result that needs it is not settled */
 } fccs_account;
 
 typedef struct {
@@ -102,10 +99,14 @@ typedef struct {
     double *stuck_errors;
     double *fixed_errors;
 
-    double *means; /* for each wave, the product of the level-1 weights */
-    double *gains; /* for each term, the same with what each dimension's higher levels may add */
+    struct fccs_ledger *ledgers; /* by quartet of terms */
+    fccs_four
+        *growths;  /* [quartet * dim + j]: what dimension j multiplies a block's share by, if f follows the survey */
+    double *gains; /* for each term, the product of those and of the level-1 weights */
     double *scratch;
     size_t scratch_capacity;
+    double *tensors; /* more scratch */
+    size_t tensor_capacity;
 
     fccs_alarm alarms[FCCS_MOST_ALARMS];
     size_t alarm_count;
@@ -116,12 +117,6 @@ typedef struct {
 static inline double *fccs_block_indicators(const fccs_adaptive *state, const fccs_block *block)
 {
     return block->numbers + 2 * state->work->problem->channel_count;
-}
-
-/* A modulus to within a factor of sqrt 2, from above. */
-static inline double fccs_channel_size(const double *point, size_t parts, size_t channel)
-{
-    return parts == 1 ? fabs(point[channel]) : fabs(point[2 * channel]) + fabs(point[2 * channel + 1]);
 }
 
 /* The round-off in one sample of a channel, where its values reach `magnitude`. */
@@ -147,12 +142,30 @@ static inline fccs_status fccs_poll_after(fccs_adaptive *state, uint32_t member,
     return status;
 }
 
-/* measure.c. Both are false when memory runs out. */
+/* judge.c */
+
+/* A block's surpluses in one channel, each times i for every odd part, and how they compare with its parents'. */
+typedef struct {
+    double *real;
+    double *imaginary;
+    double *sizes;
+    double noise;   /* in one sample */
+    uint64_t rough; /* a bit for each axis along which they decay slowly */
+    bool quiet;     /* they are down to round-off */
+} fccs_verdict;
+
+/* Opens the next member, whose surpluses are ready. Returns a verdict for each channel, which lasts until the scratch
+ * is next used; NULL when memory runs out. */
+const fccs_verdict *fccs_judge(fccs_adaptive *state);
+
+/* ledger.c. The first two are false when memory runs out. */
 
 /* After the survey. */
-bool fccs_prepare_gains(fccs_adaptive *state);
-/* Adds the next member, whose surpluses are ready, to the integrals and opens it. */
-bool fccs_measure(fccs_adaptive *state);
+bool fccs_open_ledgers(fccs_adaptive *state);
+/* Books the last block's share of each term, and sets its indicators. */
+bool fccs_book(fccs_adaptive *state, const fccs_verdict *verdicts);
+/* Sets the integrals, and their round-off as the fixed errors. */
+void fccs_total_ledgers(fccs_adaptive *state);
 
 /* refine.c */
 

@@ -63,8 +63,8 @@ static const double *matrix_of(fccs_hierarchy *h, int level)
 }
 
 /* The even parts less the centre, so that a constant leaves exactly nothing, and the odd parts. */
-static inline void split_pairs(size_t pairs, size_t inner, const double *restrict values, const double *restrict centre,
-                               double *restrict even, double *restrict odd)
+FCCS_KERNEL void split_pairs(size_t pairs, size_t inner, const double *restrict values, const double *restrict centre,
+                             double *restrict even, double *restrict odd)
 {
     for (size_t p = 0; p < pairs * inner; p += inner) {
         for (size_t n = 0; n < inner; n++) {
@@ -76,20 +76,20 @@ static inline void split_pairs(size_t pairs, size_t inner, const double *restric
     }
 }
 
-static inline __attribute__((always_inline)) void subtract_slabs(const axis_view *v, size_t inner, const double *matrix,
-                                                                 double *restrict older)
+FCCS_KERNEL void subtract_slabs(const axis_view *v, int level, size_t inner, const double *matrix,
+                                double *restrict older)
 {
-    const size_t pairs = fccs_level_pairs(v->level);
+    const size_t pairs = fccs_level_pairs(level);
 
     for (size_t o = 0; o < v->outer; o++) {
         const double *centre = v->levels[1] + o * inner;
         double *restrict out = v->out + 2 * o * pairs * inner;
-        split_pairs(pairs, inner, v->levels[v->level] + 2 * o * pairs * inner, centre, out, out + pairs * inner);
-        if (v->level == 2) {
+        split_pairs(pairs, inner, v->levels[level] + 2 * o * pairs * inner, centre, out, out + pairs * inner);
+        if (level == 2) {
             continue;
         }
         double *next = older;
-        for (int old = 2; old < v->level; next += fccs_level_pairs(old++) * inner) {
+        for (int old = 2; old < level; next += fccs_level_pairs(old++) * inner) {
             split_pairs(fccs_level_pairs(old), inner, v->levels[old] + 2 * o * fccs_level_pairs(old) * inner, centre,
                         next, next + pairs * inner);
         }
@@ -106,14 +106,28 @@ static inline __attribute__((always_inline)) void subtract_slabs(const axis_view
     }
 }
 
-FCCS_VECTORISED static void subtract_by_matrix(const axis_view *v, const double *matrix, double *older)
+/* Most axes are low and most slabs thin; with both known the loops unroll. */
+FCCS_KERNEL void subtract_level(const axis_view *v, int level, const double *matrix, double *older)
 {
     if (v->inner == 1) {
-        subtract_slabs(v, 1, matrix, older);
+        subtract_slabs(v, level, 1, matrix, older);
     } else if (v->inner == 2) {
-        subtract_slabs(v, 2, matrix, older);
+        subtract_slabs(v, level, 2, matrix, older);
+    } else if (v->inner == 4) {
+        subtract_slabs(v, level, 4, matrix, older);
     } else {
-        subtract_slabs(v, v->inner, matrix, older);
+        subtract_slabs(v, level, v->inner, matrix, older);
+    }
+}
+
+FCCS_VECTORISED static void subtract_by_matrix(const axis_view *v, const double *matrix, double *older)
+{
+    if (v->level == 2) {
+        subtract_level(v, 2, matrix, older);
+    } else if (v->level == 3) {
+        subtract_level(v, 3, matrix, older);
+    } else {
+        subtract_level(v, v->level, matrix, older);
     }
 }
 

@@ -1,7 +1,5 @@
 #include "quadrature/fixed/contraction.h"
 
-#define KERNEL static inline __attribute__((always_inline))
-
 static size_t lay_out(fccs_first_level first, int top, size_t starts[FCCS_MAX_LEVEL + 1])
 {
     size_t size = 0;
@@ -43,19 +41,19 @@ static void fill_differences(const fccs_contraction *c, const fccs_complex *weig
     }
 }
 
-KERNEL const double *table_of(const fccs_contraction *c, size_t wave, size_t dim)
+FCCS_KERNEL const double *table_of(const fccs_contraction *c, size_t wave, size_t dim)
 {
     return c->differences + c->spectrum->tone_of[wave * c->work->problem->dim + dim] * c->tone_size;
 }
 
 /* The midpoint is alone on its level, so its row of the table reads as complex coefficients. */
-KERNEL const fccs_complex *midpoint_of(const fccs_contraction *c, size_t wave, size_t dim)
+FCCS_KERNEL const fccs_complex *midpoint_of(const fccs_contraction *c, size_t wave, size_t dim)
 {
     return (const fccs_complex *)table_of(c, wave, dim);
 }
 
 /* product = a b, to `count` coefficients. `product` may be `a`. */
-KERNEL void multiply(size_t count, const fccs_complex *a, const fccs_complex *b, fccs_complex *product)
+FCCS_KERNEL void multiply(size_t count, const fccs_complex *a, const fccs_complex *b, fccs_complex *product)
 {
     for (size_t s = count; s-- > 0;) {
         fccs_complex sum = fccs_times(a[s], b[0]);
@@ -101,7 +99,7 @@ bool fccs_contraction_init(fccs_contraction *c, fccs_work *work, fccs_spectrum *
 
 /* Neighbouring tiles differ in their last axes, so most prefixes carry over. Each is the same product in the same order
  * however it was reached. */
-KERNEL void update_prefixes(fccs_contraction *c, const fccs_tile *tile)
+FCCS_KERNEL void update_prefixes(fccs_contraction *c, const fccs_tile *tile)
 {
     size_t a = 0;
 
@@ -127,7 +125,7 @@ KERNEL void update_prefixes(fccs_contraction *c, const fccs_tile *tile)
     }
 }
 
-KERNEL fccs_complex dot(size_t count, const double *real, const double *imaginary, const double *values)
+FCCS_KERNEL fccs_complex dot(size_t count, const double *real, const double *imaginary, const double *values)
 {
     if (count < 4) {
         return count == 1 ? CMPLX(real[0] * values[0], imaginary[0] * values[0])
@@ -144,8 +142,8 @@ KERNEL fccs_complex dot(size_t count, const double *real, const double *imaginar
 }
 
 /* Sums each run of the axis's length among `row_count` polynomials, each times its node's. */
-KERNEL void fold_axis(const double *table, size_t size, size_t length, size_t terms, size_t row_count,
-                      fccs_complex *rows)
+FCCS_KERNEL void fold_axis(const double *table, size_t size, size_t length, size_t terms, size_t row_count,
+                           fccs_complex *rows)
 {
     const fccs_complex *in = rows;
 
@@ -164,8 +162,8 @@ KERNEL void fold_axis(const double *table, size_t size, size_t length, size_t te
 }
 
 /* Leaves the tile's polynomial, without the inactive dimensions, at the start of `rows`. */
-KERNEL void contract_lane(const fccs_contraction *c, const fccs_tile *tile, size_t wave, size_t terms,
-                          const double *values)
+FCCS_KERNEL void contract_lane(const fccs_contraction *c, const fccs_tile *tile, size_t wave, size_t terms,
+                               const double *values)
 {
     const fccs_first_level first = c->work->line.first;
     const fccs_tile_axis *axis = &tile->axes[tile->fastest];
@@ -194,8 +192,8 @@ KERNEL void contract_lane(const fccs_contraction *c, const fccs_tile *tile, size
     }
 }
 
-KERNEL void contract_terms(const fccs_contraction *c, const fccs_tile *tile, size_t terms, const double *values,
-                           size_t stride, fccs_complex *shares)
+FCCS_KERNEL void contract_terms(const fccs_contraction *c, const fccs_tile *tile, size_t terms, const double *values,
+                                size_t stride, fccs_complex *shares)
 {
     const fccs_problem *problem = c->work->problem;
     const size_t last = tile->axis_count - 1;
