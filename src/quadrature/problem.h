@@ -64,6 +64,8 @@ typedef struct {
 
     /* The channels are known to be analytic: fewer check points will do, and samples that are all zero mean zero. */
     bool analytic;
+    /* No channel oscillates or has a feature much smaller than the box, so oscillation damps every surplus. */
+    bool smooth;
     /* The samples' irregular error, relative to the largest channel of their integral; 0 for plain round-off. The
      * adaptive rule does not chase detail below it, and counts it in the error. */
     double noise;

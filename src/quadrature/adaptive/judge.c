@@ -82,7 +82,7 @@ FCCS_KERNEL void compare(fccs_adaptive *s, uint32_t member, size_t channel, cons
     const bool faint = size <= PLATEAU * fccs_max(magnitude, problem->analytic ? s->surveys[channel].scale : 0);
     verdict->quiet =
         member > 0 && (size <= roundoffs * noise || (faint && deep && size > LEVEL_DECAY * largest_parent));
-    verdict->rough = faint || verdict->quiet ? 0 : rough;
+    verdict->rough = faint || verdict->quiet || problem->smooth ? 0 : rough;
     block->surprise =
         block->surprise || (!problem->analytic && size > SURPRISE * fccs_max(largest_parent, roundoffs * noise));
     block->numbers[channel] = size;
@@ -103,6 +103,9 @@ FCCS_VECTORISED static void judge_channels(fccs_adaptive *s, uint32_t member, fc
         double *room = s->scratch + (2 + 3 * c) * nodes;
         double largest[2];
         verdicts[c] = (fccs_verdict){.real = room, .imaginary = room + nodes, .sizes = room + 2 * nodes};
+        if (!s->surveys[c].counts) {
+            continue;
+        }
         if (lanes == 1) {
             rotate(nodes, 1, 1, surplus, value, s->scratch, &verdicts[c], largest);
         } else {

@@ -131,7 +131,8 @@ FCCS_KERNEL void add_axis(const fccs_adaptive *s, const fccs_member *m, size_t a
         const bool rough = (e->verdicts[i]->rough >> a & 1) != 0;
         /* Oscillation damps only what is resolved: a jump or a resonance passes it. So it earns no credit on a rough
          * axis, nor on the axes through the centre, which are cheap enough to be resolved outright. */
-        if (!e->verdicts[i]->quiet && (m->active == 1 || (rough && band->frequency[i] > 1))) {
+        if (!e->verdicts[i]->quiet &&
+            ((m->active == 1 && !s->work->problem->smooth) || (rough && band->frequency[i] > 1))) {
             flatness[i] = band->undamping[i];
             flat = true;
         } else if (axis.level > 3 && !rough && band->frequency[i] <= (double)nodes / 2) {
