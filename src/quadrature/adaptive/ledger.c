@@ -5,6 +5,8 @@
 #define MARGIN 1.5
 #define ROUGH_MARGIN 4.0
 #define HEDGE 10.0
+#define SHARE_MARGIN 2.0
+#define LEAST_BOUND 0.05
 #define JITTER_MARGIN 3.0
 
 enum {
@@ -168,6 +170,16 @@ FCCS_KERNEL void contract(entry *e, bool one_channel)
     }
 }
 
+/* An analytic channel has no kink for the cancellation within a block to hide, so part of it is believed. */
+FCCS_KERNEL void credit_cancellation(entry *e)
+{
+    FCCS_EACH_LANE (i, 4) {
+        const double share = fabs(e->sums[0][i]) + fabs(e->sums[1][i]);
+        const double believed = fccs_max(SHARE_MARGIN * share, LEAST_BOUND * e->sums[2][i]);
+        e->credit[i] *= believed < e->sums[2][i] && believed > 0 ? e->sums[2][i] / believed : 1;
+    }
+}
+
 FCCS_KERNEL void post(const entry *e, struct fccs_ledger *ledger, double *indicators)
 {
     const fccs_verdict *const *v = e->verdicts;
@@ -224,6 +236,9 @@ FCCS_VECTORISED static void book_quartets(fccs_adaptive *s, const fccs_member *m
             contract(&e, true);
         } else {
             contract(&e, false);
+        }
+        if (s->work->problem->analytic && m->active > 1) {
+            credit_cancellation(&e);
         }
         post(&e, &s->ledgers[q], indicators);
     }
