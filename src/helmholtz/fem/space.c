@@ -114,7 +114,7 @@ static fccs_status integrate_group(const fccs_fem_space *space, const fccs_fem_p
 {
     const size_t lanes = fccs_min_size(LANES, space->cells - first);
     const double *edges = space->edges + first;
-    double x[LANES * FCCS_FEM_MOST_POINTS];
+    double x[LANES * FCCS_FEM_MOST_POINTS] = {0};
     fccs_complex samples[LANES * FCCS_FEM_MOST_POINTS];
 
     for (size_t lane = 0; lane < lanes; lane++) {
