@@ -275,7 +275,7 @@ static fccs_status copy_numbers(const reader *in, const dataset *set, const doub
 static fccs_status read_dataset(const reader *in, const dataset *set, size_t columns)
 {
     const hid_t type = describe(in, set);
-    double *own = in->count == 1 ? NULL : calloc(set->rows * set->width * set->fields, sizeof *own);
+    double *own = in->count == 1 ? NULL : calloc(fccs_max_size(set->rows * set->width * set->fields, 1), sizeof *own);
     double *numbers = in->count == 1 ? in->table->values : own;
     fccs_status status = FCCS_OK;
 
