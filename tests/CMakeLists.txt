@@ -26,6 +26,9 @@ foreach(source IN LISTS sources)
   add_cmocka_test(${name} "${source}")
 endforeach()
 
+# It runs the widest kernel on any processor, for which GCC prints a note on calling conventions.
+target_compile_options(test_formula_kernels PRIVATE -Wno-psabi)
+
 file(GLOB sources CONFIGURE_DEPENDS mpi/test_*.c)
 foreach(source IN LISTS sources)
   get_filename_component(name "${source}" NAME_WE)

@@ -48,13 +48,18 @@ def test_functions_serve_as_formulas(model_mean):
     assert result["l2"].value == pytest.approx(fccs.helmholtz(**MODEL, quantity="l2", g="i*x").value, rel=2e-8)
 
 
-@pytest.mark.filterwarnings("ignore::fccs.AccuracyWarning")
 def test_arrays_and_files_serve_as_formulas(model_mean, tmp_path):
     x = np.linspace(0, 1, 201)
     table = np.array([x, np.ones_like(x), mode(1, x), mode(2, x)]).T
     np.savetxt(tmp_path / "medium.txt", table)
     for medium in (table, tmp_path / "medium.txt"):
         assert fccs.helmholtz(k=64, medium=medium, source="x", tol=1e-7).value == pytest.approx(model_mean, rel=1e-6)
+
+
+def test_a_table_that_limits_the_answer_is_not_converged():
+    x = np.linspace(0, 1, 101)
+    with pytest.raises(fccs.NotConvergedError, match="table"):
+        fccs.helmholtz(k=64, medium=np.array([x, np.ones_like(x), mode(1, x).round(3)]).T)
 
 
 def test_finite_elements_need_no_launcher(model_mean):
@@ -78,6 +83,8 @@ def test_the_published_method_reports_its_grids():
         ({"source": lambda x: x[:-1]}, fccs.InputError, "source returned shape"),
         ({"source": [1, 2]}, TypeError, "not an array"),
         ({"quantity": "average"}, fccs.InputError, "mean, square"),
+        ({"n_inf": np.complex128(1 + 1j)}, TypeError, "n_inf must be real"),
+        ({"source": np.nan}, fccs.InputError, "must be finite"),
         ({"order": 2}, fccs.InputError, "asymptotic"),
     ],
 )

@@ -51,8 +51,9 @@ def test_fixed_rules_sample_what_they_count(rule):
     result = fccs.integrate(keeping, k=2, a=[1, 1], outputs=1, **rule)
     assert result.status == "fixed"
     assert result.value == pytest.approx(truth([1 + 2j] * 2), rel=1e-7)
-    assert len(np.unique(np.concatenate(batches), axis=0)) == result.samples
-    assert fccs.integrate(None, k=2, a=[1, 1], outputs=1, dry_run=True, **rule).samples == result.samples
+    assert fccs.integrate(keeping, k=2, a=[1, 1], outputs=1, dry_run=True, **rule).samples == result.samples
+    points = np.concatenate(batches)
+    assert len(np.unique(points, axis=0)) == len(points) == result.samples
 
 
 def test_an_unmet_tolerance_raises_with_the_best_value():

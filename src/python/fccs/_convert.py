@@ -1,6 +1,6 @@
 """Python values as C arguments. Each refusal names the keyword, and nothing is rounded or truncated on the way."""
 
-import numbers
+import math
 import os
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -34,6 +34,17 @@ def reals(name: str, value: ArrayLike, max_ndim: int = 1) -> NDArray[np.float64]
     return array
 
 
+def scalar(name: str, value: ArrayLike, *, real: bool) -> complex:
+    array = numeric(name, value, real=real)
+    if array.ndim != 0:
+        raise TypeError(f"{name} must be one number, not an array")
+    return complex(array)
+
+
+def real(name: str, value: ArrayLike) -> float:
+    return scalar(name, value, real=True).real
+
+
 def doubles(array: ArrayLike) -> Any:
     """A `const double *` that keeps its data alive."""
     return ffi.from_buffer("double[]", np.ascontiguousarray(array, dtype=np.float64))
@@ -41,18 +52,18 @@ def doubles(array: ArrayLike) -> Any:
 
 def view(pointer: Any, shape: Sequence[int], dtype: type[np.generic]) -> NDArray[Any]:
     """The library's memory as an array, valid only while the library keeps it."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     return np.frombuffer(ffi.buffer(pointer, size), dtype).reshape(shape)
 
 
 def whole(name: str, value: Any, least: int = 0, bits: int = 64) -> int:
     """An integer, which may be written as 1e6."""
-    if not isinstance(value, numbers.Real) or not float(value).is_integer():
+    if not isinstance(value, int | np.integer) and not real(name, value).is_integer():
         raise TypeError(f"{name} must be a whole number, not {value!r}")
-    number = int(value)  # type: ignore[call-overload]
+    number = int(value)
     if not least <= number < 2**bits:
         raise InputError(f"{name}={value} is too {'small' if number < least else 'large'}")
-    return int(number)
+    return number
 
 
 def text(name: str, value: Path) -> bytes:

@@ -23,4 +23,4 @@ class NotConvergedError(Error):
 
 
 class AccuracyWarning(UserWarning):
-    """Something other than the tolerance may limit the result."""
+    """The run in a file ended short of its tolerance."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fccs._convert import Path, choice, doubles, names, numeric, reals, text, view, whole
+from fccs._convert import Path, choice, doubles, names, numeric, real, reals, scalar, text, view, whole
 from fccs._errors import InputError
 from fccs._library import call, ffi, library
 from fccs._options import Options, run
@@ -74,8 +74,9 @@ def helmholtz(
         _set_profile(session, problem, "source", "source", source)
         _set_profile(session, problem, "weight", "g", g)
         _set_solver(problem, solver, order, cells, degree)
-        call(lib.fccs_helmholtz_set_left_value, problem, u_left.real, u_left.imag)
-        call(lib.fccs_helmholtz_set_outer_index, problem, n_inf)
+        left = scalar("u_left", u_left, real=False)
+        call(lib.fccs_helmholtz_set_left_value, problem, left.real, left.imag)
+        call(lib.fccs_helmholtz_set_outer_index, problem, real("n_inf", n_inf))
         call(lib.fccs_helmholtz_set_wavenumbers, problem, wavenumbers.size, doubles(wavenumbers))
         call(lib.fccs_helmholtz_set_positions, problem, positions.size, doubles(positions))
         call(lib.fccs_helmholtz_set_quantities, problem, len(codes), codes)
@@ -87,9 +88,9 @@ def helmholtz(
 def _formula(name: str, value: str | complex) -> bytes:
     if isinstance(value, str):
         return text(name, value)
-    if np.ndim(value) != 0:
-        raise TypeError(f"{name} must be a formula, a number or a function, not an array")
-    number = complex(numeric(name, value, real=False))
+    number = scalar(name, value, real=False)
+    if not np.isfinite(number):
+        raise InputError(f"{name} is {value}, but must be finite")
     return (f"{number.real!r} + ({number.imag!r})*i" if number.imag else repr(number.real)).encode()
 
 

@@ -50,6 +50,8 @@ def integrate(
     lib = library()
 
     def prepare(session: Session) -> tuple[Any, Layout]:
+        if not callable(f):
+            raise TypeError(f"f must be a function of an array of points, not {type(f).__name__}")
         if (k is None) != (a is None):
             raise InputError("the oscillator exp(i k a.y) needs both k and a")
         if options.get("rule") in ("gauss", "lattice") and (options.get("tol") or options.get("abs_tol")):

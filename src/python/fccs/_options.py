@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import difflib
 import functools
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import numpy as np
 
-from fccs._convert import Path, choice, names, text, view, whole
-from fccs._errors import AccuracyWarning, InputError, NotConvergedError
+from fccs._convert import Path, choice, names, real, text, view, whole
+from fccs._errors import InputError, NotConvergedError
 from fccs._library import call, decode, ffi, library
 from fccs._result import Layout, Result
 from fccs._session import Session
@@ -92,7 +91,8 @@ def _set_rule(handle: Any, given: dict[str, Any]) -> None:
     if "tol" in given or "abs_tol" in given:
         if "level" in given:
             raise InputError("level is for a fixed rule and a tolerance for the adaptive rule; give one of them")
-        call(lib.fccs_options_set_tolerance, handle, given.get("tol", 1e-8), given.get("abs_tol", 0))
+        tolerances = real("tol", given.get("tol", 1e-8)), real("abs_tol", given.get("abs_tol", 0))
+        call(lib.fccs_options_set_tolerance, handle, *tolerances)
 
 
 def _set_effort(handle: Any, given: dict[str, Any]) -> None:
@@ -100,7 +100,7 @@ def _set_effort(handle: Any, given: dict[str, Any]) -> None:
     for name in given.keys() & {"max_samples", "probes", "batch"}:
         call(getattr(lib, f"fccs_options_set_{name}"), handle, whole(name, given[name]))
     for name in given.keys() & {"time_limit", "checkpoint_interval"}:
-        call(getattr(lib, f"fccs_options_set_{name}"), handle, given[name])
+        call(getattr(lib, f"fccs_options_set_{name}"), handle, real(name, given[name]))
     if "seed" in given:
         lib.fccs_options_set_seed(handle, whole("seed", given["seed"]))
     lib.fccs_options_set_dry_run(handle, bool(given.get("dry_run")))
@@ -138,12 +138,9 @@ def run(solver: Any, prepare: Callable[[Session], tuple[Any, Layout]], options: 
             problem, layout = prepare(session)
         with session.together():
             result = _copy_result(session.create("fccs_result", solver, problem, method), layout)
-    if options.get("check") is False:
-        return result
-    if not result.ok:
+    check = options.get("check")
+    if not result.ok and (check is None or check):
         raise NotConvergedError(result)
-    for note in result.notes:
-        warnings.warn(note, AccuracyWarning, stacklevel=3)
     return result
 
 

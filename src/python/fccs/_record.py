@@ -39,7 +39,7 @@ class Record(Result):
 
 
 def load(path: str | os.PathLike[str], *, check: bool = True) -> Record:
-    """Reads a finished or interrupted run. Warns of one that is not converged or has notes, unless check=False.
+    """Reads a finished or interrupted run. Warns of one that is not converged, unless check=False.
 
     Axes of length 1 are left out of `value` and `error`.
     """
@@ -53,7 +53,7 @@ def load(path: str | os.PathLike[str], *, check: bool = True) -> Record:
             raise InputError(f"{path} {refusal}") from None
         except (OSError, LookupError, RuntimeError, TypeError, ValueError) as cause:
             raise InputError(f"{path} is damaged, or is not an output file of fccs") from cause
-    if check and (record.notes or not record.ok):
+    if check and not record.ok:
         warnings.warn(f"{path}: {record}", AccuracyWarning, stacklevel=2)
     return record
 
