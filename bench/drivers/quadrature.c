@@ -1,4 +1,4 @@
-/* quadrature DIM K LEVEL TOLERANCE SECONDS: the mean of exp(sum y_j / j^2) exp(i k sum y_j / j^2) through the public
+/* quadrature DIM POWER K LEVEL TOLERANCE SECONDS: the mean of exp((1 + i k) sum of y_j / j^POWER) through the public
  * interface, by the standard rule or, with level 0, the adaptive one. Repeats the whole job for about that long and
  * prints the best time, beside that of the integrand alone on as many points. */
 #include "base/hash.h"
@@ -79,20 +79,20 @@ static double time_integrand(job *j, uint64_t samples)
 
 int main(int argc, char **argv)
 {
-    if (argc != 6) {
-        fprintf(stderr, "usage: quadrature DIM K LEVEL TOLERANCE SECONDS\n");
+    if (argc != 7) {
+        fprintf(stderr, "usage: quadrature DIM POWER K LEVEL TOLERANCE SECONDS\n");
         return 2;
     }
-    job j = {strtoul(argv[1], NULL, 10), strtod(argv[2], NULL), (int)strtol(argv[3], NULL, 10), strtod(argv[4], NULL),
+    job j = {strtoul(argv[1], NULL, 10), strtod(argv[3], NULL), (int)strtol(argv[4], NULL, 10), strtod(argv[5], NULL),
              NULL};
-    const double end = fccs_clock() + strtod(argv[5], NULL);
+    const double end = fccs_clock() + strtod(argv[6], NULL);
     fccs_result *result = NULL;
     double best = INFINITY;
     double bare = INFINITY;
 
     j.rates = malloc(j.dim * sizeof *j.rates);
     for (size_t n = 0; n < j.dim; n++) {
-        j.rates[n] = 1 / ((double)(n + 1) * (double)(n + 1));
+        j.rates[n] = pow((double)n + 1, -strtod(argv[2], NULL));
     }
     do {
         fccs_result_destroy(result);
