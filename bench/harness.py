@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+MODEL = str(Path(__file__).parent.parent / "examples" / "model.ini")
+
 
 @dataclass(frozen=True)
 class Row:
@@ -26,14 +28,23 @@ class Row:
         return self.theirs / self.ours
 
 
+def one_thread() -> dict[str, str]:
+    return {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
 def run_json(command: Sequence[str | Path | float], exits: Sequence[int] = (0,)) -> Any:
     """Runs a command on one thread and parses the JSON it prints."""
-    environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     words = [str(word) for word in command]
-    done = subprocess.run(words, capture_output=True, text=True, env=environment, check=False)
+    done = subprocess.run(words, capture_output=True, text=True, env=one_thread(), check=False)
     if done.returncode not in exits:
         raise RuntimeError(f"{' '.join(words)} exited {done.returncode}: {done.stderr.strip()}")
     return json.loads(done.stdout)
+
+
+def run_command(build: Path, words: Sequence[str | Path | float], ranks: int = 1) -> Any:
+    """The report of the program itself."""
+    launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+    return run_json([*launcher, build / "fccs", *words, "--json"])
 
 
 def check(what: str, value: complex, truth: complex, tolerance: float) -> None:

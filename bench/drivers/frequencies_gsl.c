@@ -96,7 +96,7 @@ static void theirs(size_t dim, const double *wavenumbers, fccs_complex *values)
                          gsl_integration_qawo_table_alloc(1, 2, GSL_INTEG_COSINE, TABLE_LEVELS), 0, 0};
     }
     for (size_t n = 0; n < WAVENUMBERS; n++) {
-        for (size_t j = 0; j < dim; j++) {
+        for (size_t j = 0; j < dim && j < 2; j++) {
             gsl_integration_qawo_table_set(axes[j].table, wavenumbers[n] * direction[j], 2, GSL_INTEG_COSINE);
             axes[j].absolute = 0.5 * TOLERANCE / pow(wavenumbers[n], (double)(dim - j));
         }

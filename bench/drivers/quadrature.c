@@ -63,7 +63,7 @@ static double time_integrand(job *j, uint64_t samples)
 {
     const size_t rows = fccs_max_size(2048 / j->dim, 4);
     const uint64_t timed = fccs_min_size(samples, 100000000 / j->dim);
-    double *points = malloc(rows * (j->dim + 1) * sizeof *points);
+    double *points = calloc(rows * (j->dim + 1), sizeof *points);
 
     for (size_t n = 0; n < rows * j->dim; n++) {
         points[n] = 2 * fccs_uniform(0, n) - 1;
@@ -90,7 +90,7 @@ int main(int argc, char **argv)
     double best = INFINITY;
     double bare = INFINITY;
 
-    j.rates = malloc(j.dim * sizeof *j.rates);
+    j.rates = calloc(j.dim, sizeof *j.rates);
     for (size_t n = 0; n < j.dim; n++) {
         j.rates[n] = pow((double)n + 1, -strtod(argv[2], NULL));
     }

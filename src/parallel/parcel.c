@@ -33,7 +33,7 @@ void *fccs_message_extend(fccs_message *message, size_t count)
 static bool start(fccs_message *message, uint64_t number)
 {
     message->count = 0;
-    uint64_t *header = fccs_message_extend(message, FCCS_HEADER_WORDS);
+    uint64_t *header = fccs_message_extend(message, FCCS_HEADER_WORDS) == NULL ? NULL : message->words;
     if (header != NULL) {
         memset(header, 0, FCCS_HEADER_WORDS * sizeof *header);
         header[FCCS_HEADER_PARCEL] = number;

@@ -167,7 +167,7 @@ fccs_status fccs_schedule(fccs_executor *executor, const fccs_job *job, fccs_err
     schedule s = {.executor = executor, .job = job, .error = error, .units_left = job->units};
 
     /* Room for the others to run well ahead of one slow unit. */
-    s.window_size = fccs_min_size(job->units, 1024 + 16 * helpers);
+    s.window_size = 1 + fccs_min_size(job->units, 1024 + 16 * helpers);
     s.window = FCCS_NEW(&arena, parcel, s.window_size);
     s.queue_size = 2 * helpers;
     s.queue = FCCS_NEW(&arena, int, s.queue_size);

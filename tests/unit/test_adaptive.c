@@ -92,7 +92,7 @@ static void a_small_coupling_of_late_dimensions_is_found(void **state)
     }
 }
 
-INTEGRAND(chebyshev, cos(t->p *acos(y[0])))
+INTEGRAND(chebyshev, cos(acos(y[0]) * t->p))
 
 static void aliasing_on_the_first_levels_is_seen(void **state)
 {
@@ -179,7 +179,7 @@ static void every_budget_is_kept_and_its_error_holds(void **state)
     }
 }
 
-INTEGRAND(scaled, t->p *exponential(y, t))
+INTEGRAND(scaled, exponential(y, t) * t->p)
 
 static void the_scale_of_the_integrand_does_not_matter(void **state)
 {

@@ -20,7 +20,7 @@ static fccs_complex tangled(const double *y, const trial *t)
 /* One tensor-product rule of the paper's section 3. */
 static fccs_complex tensor_rule(const trial *t, fccs_line *line, const int *levels)
 {
-    fccs_complex weights[MOST_DIMS][MOST_NODES];
+    fccs_complex weights[MOST_DIMS][MOST_NODES] = {{0}};
     double moments[2 * MOST_NODES];
     size_t total = 1;
     fccs_complex sum = 0;
@@ -55,7 +55,7 @@ static fccs_complex combination_formula(const trial *t, int level)
 
     assert_true(fccs_line_reach(&line, 7));
     for (int code = 0; code < (int)pow(level, (double)t->dim); code++) {
-        int levels[MOST_DIMS];
+        int levels[MOST_DIMS] = {0};
         int slack = level - 1;
         for (int j = 0, rest = code; j < (int)t->dim; j++, rest /= level) {
             levels[j] = 1 + rest % level;

@@ -33,14 +33,14 @@ void fccs_block_parts(const fccs_adaptive *s, uint32_t member, size_t axis, size
 {
     const fccs_member *m = &s->set.members[member];
     const double *surplus = fccs_surpluses(&s->hierarchy, member);
-    int odd_bit = -1;
+    int bits = 0;
     double even = 0;
     double odd = 0;
 
     for (size_t a = axis; a < m->active; a++) {
-        odd_bit += fccs_level_bits(FCCS_FIRST_MIDPOINT, m->axes[a].level);
+        bits += fccs_level_bits(FCCS_FIRST_MIDPOINT, m->axes[a].level);
     }
-    const size_t run = (size_t)1 << odd_bit;
+    const size_t run = ((size_t)1 << bits) / 2;
     for (size_t n = 0; n < m->nodes / 2; n++) {
         const double *pair = surplus + (n + (n & ~(run - 1))) * s->work->lanes;
         even = fccs_max(even, fccs_channel_size(pair, s->work->parts, channel));

@@ -75,7 +75,7 @@ static fccs_status open_grid(fccs_adaptive *s, bool *complete, fccs_error *error
     }
     s->set.node_limit = fccs_sample_budget(s->work->method) - s->fetcher.samples;
     for (uint32_t n = 0; n < 2 * dim && !s->exhausted; n++) {
-        s->exhausted = fccs_index_set_grow(&s->set, n < dim ? 0 : 1 + n - dim, n % dim) == FCCS_ABSENT;
+        s->exhausted = fccs_index_set_grow(&s->set, n < dim ? 0 : 1 + n - dim, n < dim ? n : n - dim) == FCCS_ABSENT;
     }
     for (uint32_t j = 0, corner = 0; j < dim && s->work->method->first_level == FCCS_FIRST_ENDPOINTS && !s->exhausted;
          j++) {

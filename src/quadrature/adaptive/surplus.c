@@ -193,10 +193,8 @@ bool fccs_hierarchy_close(fccs_hierarchy *h, uint32_t member)
     const fccs_member *members = h->set->members;
     const fccs_member *m = &members[member];
     const size_t size = m->nodes * h->lanes;
-    axis_view v;
+    axis_view v = {.outer = 1, .inner = size};
 
-    v.outer = 1;
-    v.inner = size;
     for (size_t a = 0; a < m->active; a++) {
         v.level = m->axes[a].level;
         v.inner >>= fccs_level_bits(FCCS_FIRST_MIDPOINT, v.level);
