@@ -101,7 +101,7 @@ def overwrite_metadata(path):
         (raise_version, "newer format"),
         (edit_a_sample, "damaged"),
         (drop_the_journal, "damaged"),
-        (overwrite_metadata, "damaged"),
+        pytest.param(overwrite_metadata, "damaged", marks=pytest.mark.unsanitized),  # HDF5 itself leaks on this
         (lambda path: path.write_bytes(path.read_bytes()[:-1]), "damaged"),
         (lambda path: path.write_bytes(b""), "not an HDF5 file"),
         (lambda path: h5py.File(path, "w").close(), "not a run stored by fccs"),

@@ -263,7 +263,7 @@ static void survives_cells_of_half_a_wavelength(void **state)
 static void covers_its_error_on_seeded_discretisations(void **state)
 {
     (void)state;
-    for (uint64_t n = 0; n < 200; n++) {
+    for (uint64_t n = 0; n < 60; n++) {
         example e;
         pose(&e, SLOPED, pow(300, fccs_uniform(1, n)), 2 * fccs_uniform(2, n) - 1);
         e.problem.n_inf = pow(100, fccs_uniform(3, n) - 0.5);

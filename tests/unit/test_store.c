@@ -10,6 +10,13 @@
 
 #include <cmocka.h>
 
+/* HDF5 leaks when it meets damaged metadata. */
+/* NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming): the sanitizer chooses this name. */
+FCCS_API const char *__lsan_default_suppressions(void)
+{
+    return "leak:libhdf5";
+}
+
 typedef struct {
     fccs_record record;
     fccs_journal journal;
