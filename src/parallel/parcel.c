@@ -33,12 +33,12 @@ void *fccs_message_extend(fccs_message *message, size_t count)
 static bool start(fccs_message *message, uint64_t number)
 {
     message->count = 0;
-    uint64_t *header = fccs_message_extend(message, FCCS_HEADER_WORDS) == NULL ? NULL : message->words;
+    uint64_t *header = fccs_message_extend(message, FCCS_HEADER_WORDS);
     if (header != NULL) {
         memset(header, 0, FCCS_HEADER_WORDS * sizeof *header);
         header[FCCS_HEADER_PARCEL] = number;
     }
-    return header != NULL;
+    return header != NULL && message->words != NULL;
 }
 
 /* Ends the unit whose length word is at `at`. */
@@ -81,9 +81,13 @@ bool fccs_parcel_run(const fccs_worker *worker, const fccs_message *order, fccs_
                                        : worker->run(worker->context, unit + 1, unit[0], reply, &error);
         if (status != FCCS_OK) {
             reply->count = at;
-            reply->words[FCCS_HEADER_STATUS] = status;
             char *text = fccs_message_extend(reply, ERROR_WORDS);
-            return text != NULL && memcpy(text, error.message, sizeof error.message) != NULL;
+            if (text == NULL) {
+                return false;
+            }
+            memcpy(text, error.message, sizeof error.message);
+            reply->words[FCCS_HEADER_STATUS] = status;
+            return true;
         }
         close_unit(reply, at);
     }

@@ -169,14 +169,14 @@ fccs_status fccs_schedule(fccs_executor *executor, const fccs_job *job, fccs_err
     /* Room for the others to run well ahead of one slow unit. */
     s.window_size = 1 + fccs_min_size(job->units, 1024 + 16 * helpers);
     s.window = FCCS_NEW(&arena, parcel, s.window_size);
-    s.queue_size = 2 * helpers;
+    s.queue_size = 2 * helpers + 1;
     s.queue = FCCS_NEW(&arena, int, s.queue_size);
     s.loads = FCCS_NEW(&arena, uint8_t, helpers + 1);
     if (arena.failed) {
         fccs_arena_free(&arena);
         return FCCS_OUT_OF_MEMORY(error);
     }
-    for (; s.queue_tail < s.queue_size; s.queue_tail++) {
+    for (; s.queue_tail < 2 * helpers; s.queue_tail++) {
         s.queue[s.queue_tail] = 1 + (int)(s.queue_tail % helpers);
     }
     while (can_issue(&s) || s.absorbed < s.issued) {

@@ -36,16 +36,13 @@ static bool set_limit(fccs_adaptive *s)
     return affordable < (double)allowed;
 }
 
-static fccs_status sample_new_members(fccs_adaptive *s, bool *complete, fccs_error *error)
+static fccs_status use_samples(void *context, fccs_error *error)
 {
-    for (size_t member = s->block_count; member < s->set.count; member++) {
-        fccs_fetch_block(&s->fetcher, &s->set, (uint32_t)member);
-    }
-    FCCS_TRY(fccs_fetch_run(&s->fetcher, complete, error));
-    if (!fccs_line_reach(&s->work->line, s->set.top_level)) {
-        return FCCS_OUT_OF_MEMORY(error);
-    }
-    while (*complete && s->block_count < s->set.count) {
+    fccs_adaptive *s = context;
+    bool running = true;
+
+    while (running && s->block_count < s->set.count &&
+           fccs_fetch_ready(&s->fetcher, s->set.members[s->block_count].nodes)) {
         const uint32_t member = (uint32_t)s->block_count;
         double *values = fccs_hierarchy_open(&s->hierarchy, member);
         if (values == NULL) {
@@ -56,8 +53,25 @@ static fccs_status sample_new_members(fccs_adaptive *s, bool *complete, fccs_err
         if (verdicts == NULL || !fccs_book(s, verdicts)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
-        FCCS_TRY(fccs_poll_after(s, member, complete, error));
+        FCCS_TRY(fccs_poll_after(s, member, &running, error));
     }
+    return FCCS_OK;
+}
+
+static fccs_status sample_new_members(fccs_adaptive *s, bool *complete, fccs_error *error)
+{
+    if (!fccs_line_reach(&s->work->line, s->set.top_level)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    for (size_t member = s->block_count; member < s->set.count; member++) {
+        fccs_fetch_block(&s->fetcher, &s->set, (uint32_t)member);
+    }
+    s->fetcher.arrived = use_samples;
+    s->fetcher.context = s;
+    FCCS_TRY(fccs_fetch_run(&s->fetcher, complete, error));
+    s->fetcher.arrived = NULL;
+    FCCS_TRY(*complete ? use_samples(s, error) : FCCS_OK);
+    *complete = s->block_count == s->set.count;
     return FCCS_OK;
 }
 

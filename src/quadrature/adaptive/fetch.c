@@ -205,7 +205,7 @@ static fccs_status absorb(void *context, const double *reply, size_t words, fccs
             words -= length;
         }
     }
-    return FCCS_OK;
+    return f->arrived == NULL ? FCCS_OK : f->arrived(f->context, error);
 }
 
 static fccs_status poll(void *context, bool *stop, fccs_error *error)
@@ -263,6 +263,14 @@ fccs_status fccs_fetch_run(fccs_fetcher *f, bool *complete, fccs_error *error)
     f->piece_count = 0;
     f->asked = 0;
     return FCCS_OK;
+}
+
+bool fccs_fetch_ready(const fccs_fetcher *f, size_t count)
+{
+    /* Pieces arrive in order, so of a long request only the last need be looked for. */
+    const size_t last = f->next_read + (count - 1) / f->block_piece;
+
+    return last < f->next_absorbed || f->asked == 0;
 }
 
 void fccs_fetch_read(fccs_fetcher *f, size_t count, double *channels)

@@ -23,6 +23,9 @@ typedef struct {
     size_t cloud_piece;
     uint64_t samples;  /* asked for so far */
     uint64_t expected; /* the caller's guess at the final count, for progress; 0 if it has none */
+    /* Optional. Called as samples arrive, so that rank 0 can read and use them while the others go on sampling. */
+    fccs_status (*arrived)(void *context, fccs_error *error);
+    void *context;
 
     struct fccs_piece *pieces; /* of the requests in hand */
     size_t piece_count;
@@ -44,6 +47,8 @@ void fccs_fetch_block(fccs_fetcher *fetcher, const fccs_index_set *set, uint32_t
 void fccs_fetch_cloud(fccs_fetcher *fetcher, const fccs_cloud *cloud);
 /* Clears `complete`, and drops the requests, if the run is interrupted first. */
 fccs_status fccs_fetch_run(fccs_fetcher *fetcher, bool *complete, fccs_error *error);
+/* Whether the next request, a block of `count` nodes, can be read yet. All can after a complete run. */
+bool fccs_fetch_ready(const fccs_fetcher *fetcher, size_t count);
 /* Writes the channels (count x lanes) of the next request, and raises the work's peaks. */
 void fccs_fetch_read(fccs_fetcher *fetcher, size_t count, double *channels);
 

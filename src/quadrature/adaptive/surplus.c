@@ -122,7 +122,7 @@ FCCS_KERNEL void subtract_level(const axis_view *v, int level, const double *mat
 
 FCCS_VECTORISED static void subtract_by_matrix(const axis_view *v, const double *matrix, double *older)
 {
-    if (v->level == 2) {
+    if (v->level <= 2) {
         subtract_level(v, 2, matrix, older);
     } else if (v->level == 3) {
         subtract_level(v, 3, matrix, older);
@@ -169,7 +169,7 @@ static bool subtract(fccs_hierarchy *h, const axis_view *v)
 {
     const size_t count = 2 * fccs_level_pairs(v->level);
 
-    if (v->level == 2) {
+    if (v->level <= 2) {
         subtract_by_matrix(v, NULL, NULL);
         return true;
     }

@@ -1,15 +1,16 @@
 /* The tensor Gauss-Legendre rule, streamed.
  *
  * Its error comes from the same nodes. With n points along an axis they give the integrand's Legendre coefficients
- * there up to degree n - 1, and the rule first errs at degree 2n. The estimate takes the last coefficients, and carries
- * their decay since degree n / 2 one such step further, which is half of the way. */
+ * there up to degree n - 1, and the rule first errs at degree 2n. The estimate takes the last coefficients and, if they
+ * fell fast over the last quarter of the degrees, carries that on for two more quarters, which is half of the way. */
 #include "rule/gauss.h"
 #include "base/error.h"
 #include "quadrature/drivers.h"
 #include "quadrature/fixed/pointwise.h"
 
 enum {
-    DEGREES = 4 /* n - 1, n - 2, and two near n / 2: each pair has both parities */
+    FEWEST_FOR_DECAY = 5,
+    DEGREES = 4 /* n - 1, n - 2, and two near 3 n / 4: each pair has both parities */
 };
 
 typedef struct {
@@ -87,13 +88,24 @@ static fccs_status run(void *context, const fccs_unit *unit, fccs_error *error)
     return FCCS_OK;
 }
 
-static double axis_error(size_t count, const double *parts)
+/* `scale` is the integral of the modulus if the integrand is analytic, else 0. */
+static double axis_error(size_t count, const double *parts, double scale)
 {
-    const double last = hypot(parts[0], parts[DEGREES]) + hypot(parts[1], parts[DEGREES + 1]);
-    const double middle = hypot(parts[2], parts[DEGREES + 2]) + hypot(parts[3], parts[DEGREES + 3]);
+    const double top = hypot(parts[0], parts[DEGREES]);
+    const double next = hypot(parts[1], parts[DEGREES + 1]);
+    const double earlier = hypot(parts[2], parts[DEGREES + 2]) + hypot(parts[3], parts[DEGREES + 3]);
 
     /* A slow decay is algebraic, or no decay at all, and is not carried on. */
-    return count >= 6 && last < 0.1 * middle ? last * (10 * last / middle) : last;
+    if (count >= FEWEST_FOR_DECAY) {
+        const double decay = 10 * (top + next) < earlier ? 10 * (top + next) / earlier : 1;
+        return (top + next) * decay * decay;
+    }
+    /* With fewer points the only decay to be seen is that from degree 0. */
+    if (count >= 3 && 10 * (top + next) < scale) {
+        const double last = top + next * pow(next / scale, 1 / (double)(count - 2));
+        return last * (10 * (top + next) / scale);
+    }
+    return top + next;
 }
 
 static fccs_status conclude(void *context, const double *sums, fccs_error *error)
@@ -107,7 +119,8 @@ static fccs_status conclude(void *context, const double *sums, fccs_error *error
         work->integrals[n] = CMPLX(sums[0], sums[1]);
         work->errors[n] = rounding * sums[2];
         for (size_t j = 0; j < work->problem->dim; j++) {
-            work->errors[n] += axis_error(g->axes[j].count, sums + 3 + j * 2 * DEGREES);
+            work->errors[n] +=
+                axis_error(g->axes[j].count, sums + 3 + j * 2 * DEGREES, work->problem->analytic ? sums[2] : 0);
         }
     }
     return FCCS_OK;
@@ -122,7 +135,8 @@ static bool make_axis(axis *a, size_t count, fccs_arena *arena)
     }
     fccs_gauss_rule(count, a->nodes, a->weights);
     /* Degree 0 is the integral itself. It stands in only for a rule of one point, which shows nothing else. */
-    const size_t degrees[DEGREES] = {count - 1, count > 2 ? count - 2 : 0, count / 2, count > 2 ? count / 2 - 1 : 0};
+    const size_t earlier = count >= FEWEST_FOR_DECAY ? count - 2 - fccs_max_size(2, count / 4) : 0;
+    const size_t degrees[DEGREES] = {count - 1, count > 2 ? count - 2 : 0, earlier + 1, earlier};
     for (size_t i = 0; i < count; i++) {
         for (size_t n = 0; n < DEGREES; n++) {
             const double scale = n > 0 && degrees[n] == 0 ? 0 : (double)(2 * degrees[n] + 1);

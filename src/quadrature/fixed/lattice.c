@@ -99,7 +99,8 @@ static fccs_status construct(lattice *l, fccs_error *error)
         largest = fccs_max(largest, fabs(problem->importance[j]));
     }
     for (size_t j = 0; j < problem->dim; j++) {
-        const double share = problem->importance != NULL && largest > 0 ? problem->importance[j] / largest : 1 / (double)(j + 1);
+        const double share =
+            problem->importance != NULL && largest > 0 ? problem->importance[j] / largest : 1 / (double)(j + 1);
         weights[j] = 0.3 * share * share + 1e-9;
     }
     const bool made = fccs_lattice_generator((uint32_t)l->size, problem->dim, weights, l->generator);
