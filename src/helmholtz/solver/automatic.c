@@ -50,6 +50,15 @@ static void add_errors(const fccs_sweep *sweep, const double *sample, size_t out
                         weight_error(scene, output - scene->outputs->position_count) * size +
                         relative * block[FCCS_BLOCK_SIZE] * size;
     }
+    if (sweep->reference.outputs != NULL) {
+        const double rounding = (relative + source_error) * sweep->reference.size;
+        u->offset = sweep->reference.outputs[output];
+        u->offset_error =
+            output < scene->outputs->position_count
+                ? rounding
+                : rounding * block[FCCS_BLOCK_SIZE] +
+                      weight_error(scene, output - scene->outputs->position_count) * sweep->reference.size;
+    }
 }
 
 static void read_sample(void *context, const double *sample, size_t output, size_t longest, fccs_amplitudes *u)
@@ -94,13 +103,15 @@ static void destroy(void *context)
 }
 
 /* Whether splitting u into reflections from the ends can pay. It cannot if the medium itself reflects much of a wave,
- * or if the series is very long and the phase is short. */
+ * or if the series is very long and the phase is short. Within about a wavelength u itself is the smoother, unless it
+ * resonates. */
 static bool is_worth_splitting(fccs_sweep *sweep, fccs_scene *scene, double *samples, size_t width)
 {
     const fccs_outlet outlet = {samples, width, FCCS_LANES};
-    const double cycles = scene->wavenumber * (double)fccs_piecewise_integral(&scene->medium->index[0].pieces, 1);
+    double least_decay = 1;
+    const double radians = scene->wavenumber * (double)fccs_piecewise_integral(&scene->medium->index[0].pieces, 1);
 
-    if (scene->calm || cycles < 3) {
+    if (scene->calm || radians < 3) {
         return false;
     }
     for (uint64_t seed = 0; seed < TRIAL_GROUPS; seed++) {
@@ -111,9 +122,10 @@ static bool is_worth_splitting(fccs_sweep *sweep, fccs_scene *scene, double *sam
             if (!(sample[FCCS_HEAD_TRANSMIT] > 1e-2) || (decay < 0.01 && scene->spread < 100 * decay)) {
                 return false;
             }
+            least_decay = fccs_min(least_decay, decay);
         }
     }
-    return true;
+    return radians > 8 || least_decay < 0.5;
 }
 
 static void make_room(fccs_sweep *sweep, fccs_scene *scene)
@@ -141,6 +153,10 @@ fccs_status fccs_sweep_create(fccs_scene *scene, fccs_sample_solver *solver, fcc
     sweep->scene = scene;
     FCCS_TRY(fccs_route_plan(&sweep->route, scene, error));
     make_room(sweep, scene);
+    if (scene->wavenumber * scene->medium->most < 0.1 &&
+        !fccs_reference_init(&sweep->reference, &sweep->route, scene)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
     if (!fccs_gauge_init(&sweep->gauges[0], scene, 0) || !fccs_gauge_init(&sweep->gauges[1], scene, 1)) {
         return FCCS_OUT_OF_MEMORY(error);
     }

@@ -36,6 +36,7 @@ typedef struct {
     double *index;        /* rows of `length` */
     size_t source_parts;
     double *source[2];
+    fccs_complex *reference; /* if set, the driven solution is of the equation for u less this polynomial */
     fccs_complex *moments[FCCS_FUNCTIONALS]; /* the functionals of the powers */
     double moment_sizes[FCCS_FUNCTIONALS];
     double error;
@@ -62,6 +63,12 @@ typedef struct {
     double *phases;
     bool closes;
 } fccs_segment;
+
+/* Where x lies, from -1 to 1. */
+static inline double fccs_segment_place(const fccs_segment *segment, double x)
+{
+    return ((x - segment->left) - (segment->right - x)) / (segment->right - segment->left);
+}
 
 typedef enum {
     FCCS_PLANNED,

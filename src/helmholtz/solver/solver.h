@@ -20,9 +20,11 @@ typedef struct {
     fccs_complex echo[3];
     fccs_complex first;
     fccs_complex second;
-    fccs_complex ratio; /* also bounds how `terms` decays */
-    double error;       /* of the amplitudes together, and so damped as their waves are */
-    double flat_error;  /* of u, and not damped */
+    fccs_complex ratio;  /* also bounds how `terms` decays */
+    fccs_complex offset; /* a further term with no phase, which does not depend on y */
+    double error;        /* of the amplitudes together, and so damped as their waves are */
+    double flat_error;   /* of u, and not damped */
+    double offset_error;
 } fccs_amplitudes;
 
 typedef struct {

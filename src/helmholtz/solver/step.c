@@ -19,6 +19,24 @@ FCCS_INLINE void square_index(const fccs_step *step, const fccs_four *index, fcc
     }
 }
 
+/* Puts f_n where term n + 2 of the driven solution will be. For u less a reference it is -z^2 times that. */
+FCCS_INLINE void load_source(const fccs_step *step, const fccs_four *square, size_t solutions, coefficients u)
+{
+    for (size_t n = 0; n + 2 < step->terms && step->reference != NULL; n++) {
+        fccs_pair sum = pair_of(0);
+        for (size_t i = fccs_min_size(n + 1, step->square_length); i-- > 0;) {
+            sum = pair_subtract(sum, pair_scale(pair_of(step->reference[n - i]), square[i]));
+        }
+        u[2][n + 3] = sum.re;
+        u[3][n + 3] = sum.im;
+    }
+    for (size_t s = 2; s < solutions && step->reference == NULL; s++) {
+        for (size_t n = 0; n + 2 < step->terms; n++) {
+            u[s][n + 3] = four_of(step->source[s - 2][n]);
+        }
+    }
+}
+
 /* Terms n + 2 and n + 3 need only those up to n + 1, so they are summed side by side. */
 FCCS_INLINE void recur(const fccs_step *step, const fccs_four *square, size_t solutions, coefficients u)
 {
@@ -27,8 +45,11 @@ FCCS_INLINE void recur(const fccs_step *step, const fccs_four *square, size_t so
         fccs_four odd[SOLUTIONS];
 #pragma GCC unroll 4
         for (size_t s = 0; s < solutions; s++) {
-            even[s] = four_of(s < 2 ? 0 : step->source[s - 2][n]);
-            odd[s] = four_of(s < 2 ? 0 : step->source[s - 2][n + 1]);
+            even[s] = odd[s] = four_of(0);
+            if (s >= 2) {
+                even[s] = u[s][n + 3];
+                odd[s] = u[s][n + 4];
+            }
         }
         for (size_t i = fccs_min_size(n + 2, step->square_length); i-- > 0;) {
 #pragma GCC unroll 4
@@ -106,8 +127,7 @@ FCCS_INLINE void cross_with(const fccs_segment *segment, const fccs_scene *scene
                             size_t solutions, fccs_crossing *crossing, fccs_trio *seen)
 {
     const fccs_step *step = &segment->step;
-    const double width = segment->right - segment->left;
-    const double reach = width / 2 * scene->unit;
+    const double reach = (segment->right - segment->left) / 2 * scene->unit;
     _Alignas(32) coefficients u;
 
     for (size_t s = 0; s < solutions; s++) {
@@ -115,6 +135,7 @@ FCCS_INLINE void cross_with(const fccs_segment *segment, const fccs_scene *scene
         u[s][1] = four_of(s == 0 ? 1 : 0);
         u[s][2] = four_of(s == 1 ? reach : 0);
     }
+    load_source(step, square, solutions, u);
     recur(step, square, solutions, u);
 #pragma GCC unroll 4
     for (size_t s = 0; s < SOLUTIONS; s++) {
@@ -125,7 +146,7 @@ FCCS_INLINE void cross_with(const fccs_segment *segment, const fccs_scene *scene
     }
     for (size_t p = 0; p < segment->position_count; p++) {
         const double x = scene->outputs->positions[segment->first_position + p];
-        sum_at(step, ((x - segment->left) - (segment->right - x)) / width, solutions, u, &seen[p]);
+        sum_at(step, fccs_segment_place(segment, x), solutions, u, &seen[p]);
     }
 }
 
@@ -138,9 +159,9 @@ FCCS_VECTORISED static void cross(const fccs_segment *segment, const fccs_scene 
 
     fccs_group_combine(group, step->index, step->length, step->length, index);
     square_index(step, index, square);
-    if (step->source_parts == 0) {
+    if (step->source_parts == 0 && step->reference == NULL) {
         cross_with(segment, scene, square, 2, crossing, seen);
-    } else if (step->source_parts == 1) {
+    } else if (step->source_parts == 1 && step->reference == NULL) {
         cross_with(segment, scene, square, 3, crossing, seen);
     } else {
         cross_with(segment, scene, square, 4, crossing, seen);

@@ -228,8 +228,11 @@ FCCS_INLINE void write_reflection(const fccs_sweep *sweep, const fccs_gauge_valu
 FCCS_INLINE void write_errors(const fccs_sweep *sweep, const family *all, const choice *at, const fccs_outlet *outlet)
 {
     const fccs_scene *scene = sweep->scene;
-    const double strength = fccs_min(1, scene->wavenumber * scene->medium->most);
-    const double index_error = scene->medium->error / scene->medium->least * strength * strength;
+    const fccs_medium *medium = scene->medium;
+    const double strength = fccs_min(1, scene->wavenumber * medium->most);
+    const double index_error = sweep->reference.outputs != NULL
+                                   ? 2 * (medium->error + medium->integral_error) / medium->most
+                                   : medium->error / medium->least * strength * strength;
     /* Where the medium reflects, an error in a phase changes amplitudes too. */
     const fccs_four phase_error =
         four_max(four_of(0), all->phase_error + (sweep->clean ? -sweep->phase_error : scene->phase_error));
@@ -241,7 +244,10 @@ FCCS_INLINE void write_errors(const fccs_sweep *sweep, const family *all, const 
 FCCS_VECTORISED static void solve(fccs_sweep *sweep, const fccs_group *group, const fccs_outlet *outlet)
 {
     const fccs_scene *scene = sweep->scene;
-    const double driven_size = scene->medium->source.scale / (scene->unit * scene->unit);
+    const bool referred = sweep->reference.outputs != NULL;
+    const double highest = scene->wavenumber * scene->medium->most;
+    const double driven_size = referred ? highest * highest * sweep->reference.size / 2
+                                        : scene->medium->source.scale / (scene->unit * scene->unit);
     fccs_gauge_values left;
     fccs_gauge_values right;
 
@@ -260,7 +266,7 @@ FCCS_VECTORISED static void solve(fccs_sweep *sweep, const fccs_group *group, co
     for (size_t f = 0; f < scene->outputs->functional_count; f++) {
         write_functional(sweep, f, &all, &start, &left.ends[f], at.turn, outlet);
     }
-    fccs_outlet_pair(outlet, FCCS_HEAD_LEFT, pair_subtract(pair_of(scene->u_left), left.driven));
+    fccs_outlet_pair(outlet, FCCS_HEAD_LEFT, pair_subtract(pair_of(referred ? 0 : scene->u_left), left.driven));
     write_reflection(sweep, &right, &at, outlet);
     write_errors(sweep, &all, &at, outlet);
 

@@ -5,7 +5,7 @@
 #define FCCS_HELMHOLTZ_SOLVER_SWEEP_H
 
 #include "helmholtz/solver/gauge.h"
-#include "helmholtz/solver/route.h"
+#include "helmholtz/solver/reference.h"
 
 /* The doubles of a sample: a head, then a block for each position and for each functional. */
 enum {
@@ -50,7 +50,8 @@ typedef struct {
     fccs_gauge gauges[2]; /* at x = 0 and 1 */
     bool whole;           /* phi and P obey the radiation condition, so B = 0 */
     bool clean;
-    double phase_error; /* that the panels are expected to have */
+    fccs_reference reference; /* if it is used, P is u less this, and c = 0 */
+    double phase_error;       /* that the panels are expected to have */
 
     fccs_trace *traces;
     fccs_sighting *sightings;

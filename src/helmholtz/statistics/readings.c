@@ -5,9 +5,7 @@ void fccs_target_expand(const fccs_statement *statement, const fccs_target *targ
 {
     const fccs_complex still = u->terms[u->length];
 
-    if (target->centred) {
-        u->terms[u->length] -= statement->views[target->view].centre;
-    }
+    u->terms[u->length] += target->centred ? -statement->views[target->view].centre : u->offset;
     fccs_product_expand(u, target->product, target->length, statement->expanded);
     u->terms[u->length] = still;
 }
@@ -98,14 +96,15 @@ static fccs_floor plain_floor(const fccs_statement *statement, const fccs_target
     const fccs_view *view = &statement->views[target->view];
     const account sums = audit(statement, target, peaks);
     const double relative = sums.view[FCCS_VIEW_ERROR] / fccs_max(sums.view[FCCS_VIEW_NORM], DBL_MIN) + 2 * DBL_EPSILON;
-    const double flat = sums.view[FCCS_VIEW_FLAT_ERROR];
+    const double flat = sums.view[FCCS_VIEW_FLAT_ERROR] + view->offset_error;
+    const double norm = sums.view[FCCS_VIEW_NORM] + view->offset_size;
     const bool damped = target->product == FCCS_SQUARE && statement->sampling->solvers[view->solver].clean;
     double floor = relative * fccs_max(sums.size, size);
 
     if (target->product == FCCS_LINEAR) {
         floor += flat;
     } else {
-        floor = 2 * floor + flat * (flat + 2 * (damped ? view->level : sums.view[FCCS_VIEW_NORM]));
+        floor = 2 * floor + flat * (flat + 2 * (damped ? view->level : norm));
     }
     return (fccs_floor){floor + sums.of_phase + sums.tail, sums.tail};
 }

@@ -242,7 +242,9 @@ static bool add_view(fccs_statement *statement, size_t solver, size_t count, con
                         .output = output,
                         .first_channel = statement->problem.channel_count,
                         .first_target = statement->problem.integral_count,
-                        .centre = u.terms[u.length]};
+                        .centre = u.terms[u.length],
+                        .offset_size = fccs_modulus(u.offset),
+                        .offset_error = u.offset_error};
     view->level = foresee(statement, (fccs_target){.view = statement->view_count - 1}, at);
     statement->problem.channel_count += FCCS_VIEW_CHANNELS;
     for (size_t n = 0; n < count; n++) {

@@ -51,6 +51,8 @@ typedef struct {
     size_t target_count;
     size_t longest;
     fccs_complex centre;
+    double offset_size;
+    double offset_error;
     double level; /* about the size of the mean */
 } fccs_view;
 
