@@ -141,7 +141,7 @@ fccs_status fccs_elements_create(fccs_scene *scene, double tolerance, uint64_t *
     *solver = (fccs_sample_solver){.context = state,
                                    .width = OUTPUT_WIDTH * outputs,
                                    .grain = plan.grain,
-                                   .key = plan.key,
+                                   .key = plan.key, .roughness = 1,
                                    .noise = DBL_EPSILON * (4 + scene->unit),
                                    .solve = solve,
                                    .read = read_sample,

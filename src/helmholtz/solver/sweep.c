@@ -270,10 +270,8 @@ FCCS_VECTORISED static void solve(fccs_sweep *sweep, const fccs_group *group, co
     write_reflection(sweep, &right, &at, outlet);
     write_errors(sweep, &all, &at, outlet);
 
-    /* The flux Im(phi') is the same everywhere; it is v(0) for a wave that nothing reflects. */
-    fccs_four index;
-    fccs_group_combine(group, sweep->gauges[0].site.index, sweep->gauges[0].site.order + 1, 1, &index);
-    fccs_outlet_real(outlet, FCCS_HEAD_TRANSMIT, pair_norm(at.forward) * right.logarithmic.im / index);
+    /* The flux Im(conj(phi) phi') is the same everywhere. */
+    fccs_outlet_real(outlet, FCCS_HEAD_TRANSMIT, pair_norm(at.forward) * right.logarithmic.im / left.logarithmic.im);
 }
 
 void fccs_sweep_solve(fccs_sweep *sweep, const fccs_group *group, const fccs_outlet *outlet)

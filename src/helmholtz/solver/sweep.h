@@ -14,7 +14,7 @@ enum {
     FCCS_HEAD_RATIO = 4,
     FCCS_HEAD_ERROR = 6,    /* relative */
     FCCS_HEAD_DRIVEN = 7,   /* the size of P */
-    FCCS_HEAD_TRANSMIT = 8, /* the flux of phi, against that of a wave that nothing reflects */
+    FCCS_HEAD_TRANSMIT = 8, /* the flux of phi, against that of the gauge's wave at x = 0 */
     FCCS_HEAD_WIDTH = 9,
 
     FCCS_BLOCK_DRIVEN = 0,
@@ -50,6 +50,7 @@ typedef struct {
     fccs_gauge gauges[2]; /* at x = 0 and 1 */
     bool whole;           /* phi and P obey the radiation condition, so B = 0 */
     bool clean;
+ double reflection; /* about the most of a wave that the medium turns back, in the trials */
     fccs_reference reference; /* if it is used, P is u less this, and c = 0 */
     double phase_error;       /* that the panels are expected to have */
 

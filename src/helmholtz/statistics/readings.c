@@ -23,27 +23,35 @@ double fccs_target_tail(const fccs_statement *statement, const fccs_target *targ
     return sum / decay * (target->product == FCCS_SQUARE ? 1 + 2 / (decay * (double)target->length) : 1);
 }
 
+static void watch(fccs_complex *channel, double ratio)
+{
+    *channel = fccs_max(creal(*channel), fccs_min(ratio, 1e300));
+}
+
 static void expand_view(const fccs_statement *statement, const fccs_view *view, const double *sample,
                         fccs_complex *channels)
 {
     fccs_amplitudes u;
 
-    fccs_sampling_read(statement->sampling, view->solver, sample, view->output, view->longest, statement->amplitudes,
-                       &u);
-    channels[view->first_channel + FCCS_VIEW_ERROR] = u.error;
-    channels[view->first_channel + FCCS_VIEW_FLAT_ERROR] = u.flat_error;
-    channels[view->first_channel + FCCS_VIEW_NORM] = fccs_amplitudes_norm(&u);
+    fccs_sampling_read(statement->sampling, view->solver, sample, view->output, view->longest, statement->amplitudes, &u);
+    watch(&channels[view->watch + FCCS_WATCH_ERROR], u.error / view->error);
+    watch(&channels[view->watch + FCCS_WATCH_FLAT_ERROR], u.flat_error / view->flat_error);
     for (size_t t = view->first_target; t < view->first_target + view->target_count; t++) {
         const fccs_target *target = &statement->targets[t];
         fccs_complex *own = channels + target->first_channel;
+        double left_out = 0;
         fccs_target_expand(statement, target, &u);
         for (size_t i = 0; i < FCCS_SIDES * target->length; i++) {
+            const fccs_complex entry = statement->expanded[i];
             if (target->slots[i] >= 0) {
-                own[target->slots[i]] += statement->expanded[i];
+                own[target->slots[i]] += entry;
+            } else {
+                left_out += target->weights[i] * (fabs(creal(entry)) + fabs(cimag(entry)));
             }
         }
         if (target->length > 1) {
-            own[target->term_count] = fccs_target_tail(statement, target, &u);
+            left_out += target->far_envelope * fccs_target_tail(statement, target, &u);
+            watch(&channels[view->watch + FCCS_WATCH_TAIL], left_out / target->allowance);
         }
     }
 }
@@ -65,10 +73,12 @@ void fccs_statement_expand(void *context, size_t count, const double *samples, f
 /* The parts of an integral's floor. */
 typedef struct {
     double size;     /* that its terms can reach together, after their waves' damping */
-    double of_phase; /* the error from that of k N */
+    double norm; /* and before it */
+ double of_phase; /* the error from that of k N */
     double tail;
     double phase_error;
-    const double *view; /* the peaks of its view's channels */
+    double error; /* of its view's amplitudes */
+ double flat_error;
 } account;
 
 static account audit(const fccs_statement *statement, const fccs_target *target, const double *peaks)
@@ -76,15 +86,17 @@ static account audit(const fccs_statement *statement, const fccs_target *target,
     const fccs_view *view = &statement->views[target->view];
     const fccs_sampling *sampling = statement->sampling;
     account sums = {.phase_error = sampling->scene.phase_error + sampling->solvers[view->solver].phase_error,
-                    .view = peaks + view->first_channel};
+                    .error = view->error * peaks[view->watch + FCCS_WATCH_ERROR],
+ .flat_error = view->flat_error * peaks[view->watch + FCCS_WATCH_FLAT_ERROR], .tail = target->allowance * peaks[view->watch + FCCS_WATCH_TAIL]};
 
     for (size_t t = 0; t < target->term_count; t++) {
         const fccs_term_bound *bound = &statement->bounds[target->first_term + t];
         const double size = peaks[target->first_channel + t] * bound->envelope;
         sums.size += size;
-        sums.of_phase += size * bound->phases * sums.phase_error;
+        sums.norm += peaks[target->first_channel + t];
+sums.of_phase += size * bound->phases * sums.phase_error;
     }
-    sums.tail = target->length > 1 ? peaks[target->first_channel + target->term_count] * target->tail_envelope : 0;
+    
     return sums;
 }
 
@@ -95,9 +107,9 @@ static fccs_floor plain_floor(const fccs_statement *statement, const fccs_target
 {
     const fccs_view *view = &statement->views[target->view];
     const account sums = audit(statement, target, peaks);
-    const double relative = sums.view[FCCS_VIEW_ERROR] / fccs_max(sums.view[FCCS_VIEW_NORM], DBL_MIN) + 2 * DBL_EPSILON;
-    const double flat = sums.view[FCCS_VIEW_FLAT_ERROR] + view->offset_error;
-    const double norm = sums.view[FCCS_VIEW_NORM] + view->offset_size;
+    const double norm = fccs_max(view->norm + view->offset_size, target->product == FCCS_LINEAR ? sums.norm : sqrt(sums.norm));
+const double relative = sums.error / fccs_max(norm, DBL_MIN) + 2 * DBL_EPSILON;
+    const double flat = sums.flat_error + view->offset_error;
     const bool damped = target->product == FCCS_SQUARE && statement->sampling->solvers[view->solver].clean;
     double floor = relative * fccs_max(sums.size, size);
 
@@ -117,7 +129,7 @@ static fccs_floor centred_floor(const fccs_statement *statement, const fccs_entr
     const account first = audit(statement, &statement->targets[entry->targets[1]], peaks);
     const double relative = DBL_EPSILON + (statement->sampling->solvers[0].clean ? first.phase_error : 0);
     const double error =
-        first.view[FCCS_VIEW_ERROR] + first.view[FCCS_VIEW_FLAT_ERROR] + relative * first.view[FCCS_VIEW_NORM];
+        first.error + first.flat_error + relative * statement->views[statement->targets[entry->targets[0]].view].norm;
     const double tail = second.tail + 2 * first.size * first.tail;
 
     if (!statement->sampling->scene.medium->random) {

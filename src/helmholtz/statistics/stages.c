@@ -11,7 +11,7 @@ enum {
 
 /* The share of the tolerance that a series' tail is allowed, judged from trial samples, and what a fixed rule aims at.
  */
-#define TAIL_SHARE 1e-3
+#define TAIL_SHARE 3e-3
 #define FIXED_TAIL 1e-14
 
 typedef struct {

@@ -34,42 +34,55 @@ static bool find_phases(const fccs_scene *scene, size_t output, phases *at)
     return true;
 }
 
-/* The mean of exp(i w y) is at most 1 / |w|. */
-static double envelope(const fccs_scene *scene, const phases *at, int side, int power)
+/* The mean of exp(i w y) is at most 1 / |w|. If `exact`, this is its modulus instead. */
+static double damping(const fccs_scene *scene, const phases *at, int side, int power, bool exact)
 {
     double product = 1;
 
     for (size_t j = 0; j < scene->medium->dim && product > 1e-150; j++) {
-        product /= fccs_max(1, scene->wavenumber * fabs(side * at->terms[0][j] + power * at->terms[1][j]));
+        const double frequency = scene->wavenumber * fabs(side * at->terms[0][j] + power * at->terms[1][j]);
+        product *= frequency <= 1 ? 1 : (exact ? fabs(sin(frequency)) : 1) / frequency;
     }
     return product;
 }
 
-/* The same for every wave with at least this power of E. */
-static double far_envelope(const fccs_scene *scene, const phases *at, fccs_product product, size_t power)
+/* A bound for every wave with at least this power of E. */
+static double far_damping(const fccs_scene *scene, const phases *at, fccs_product product, size_t power)
 {
     const double sides = product == FCCS_LINEAR ? 1 : 2;
     double result = 1;
 
     for (size_t j = 0; j < scene->medium->dim && result > 1e-150; j++) {
-        result /=
-            fccs_max(1, scene->wavenumber * ((double)power * fabs(at->terms[1][j]) - sides * fabs(at->terms[0][j])));
+        const double least = (double)power * fabs(at->terms[1][j]) - sides * fabs(at->terms[0][j]);
+        result /= fccs_max(1, scene->wavenumber * least);
     }
     return result;
+}
+
+/* The part of an amplitude that oscillates in y may not be damped at all. */
+static double passing(const fccs_statement *statement, const fccs_target *target, double damped)
+{
+    return fccs_min(1, 2 * damped + statement->sampling->solvers[statement->views[target->view].solver].roughness);
+}
+
+static void read_trial(const fccs_statement *statement, const fccs_view *view, size_t trial, size_t length,
+                       fccs_amplitudes *u)
+{
+    const fccs_sampling *sampling = statement->sampling;
+
+    fccs_sampling_read(sampling, view->solver, sampling->trials + trial * sampling->sampler.width, view->output, length,
+                       statement->amplitudes, u);
 }
 
 /* Sets `sizes` to each entry's largest modulus over the trial samples, and returns the largest tail. */
 static double try_target(const fccs_statement *statement, const fccs_target *target)
 {
-    const fccs_sampling *sampling = statement->sampling;
-    const fccs_view *view = &statement->views[target->view];
     double tail = 0;
 
     memset(statement->sizes, 0, FCCS_SIDES * target->length * sizeof *statement->sizes);
-    for (size_t t = 0; t < sampling->trial_count; t++) {
+    for (size_t t = 0; t < statement->sampling->trial_count; t++) {
         fccs_amplitudes u;
-        fccs_sampling_read(sampling, view->solver, sampling->trials + t * sampling->sampler.width, view->output,
-                           target->length, statement->amplitudes, &u);
+        read_trial(statement, &statement->views[target->view], t, target->length, &u);
         fccs_target_expand(statement, target, &u);
         for (size_t i = 0; i < FCCS_SIDES * target->length; i++) {
             statement->sizes[i] = fccs_max(statement->sizes[i], fccs_modulus(statement->expanded[i]));
@@ -79,8 +92,8 @@ static double try_target(const fccs_statement *statement, const fccs_target *tar
     return tail;
 }
 
-/* About the size of the integral, from its leading terms. */
-static double foresee(const fccs_statement *statement, fccs_target target, const phases *at)
+/* About the size of the integral, from its leading terms; near a zero of their waves' means too, if `exact`. */
+static double foresee(const fccs_statement *statement, fccs_target target, const phases *at, bool exact)
 {
     const fccs_scene *scene = &statement->sampling->scene;
     double sum = 0;
@@ -88,8 +101,9 @@ static double foresee(const fccs_statement *statement, fccs_target target, const
     target.length = scene->series ? LEADING_POWERS + TAIL_POWERS : 1;
     try_target(statement, &target);
     for (size_t i = 0; i < FCCS_SIDES * target.length; i++) {
+        const int side = (int)(i / target.length) - 2;
         if (statement->sizes[i] > 0) {
-            sum += statement->sizes[i] * envelope(scene, at, (int)(i / target.length) - 2, (int)(i % target.length));
+            sum += statement->sizes[i] * damping(scene, at, side, (int)(i % target.length), exact);
         }
     }
     return sum;
@@ -98,18 +112,20 @@ static double foresee(const fccs_statement *statement, fccs_target target, const
 static void choose_length(const fccs_statement *statement, fccs_target *target, const phases *at)
 {
     const fccs_scene *scene = &statement->sampling->scene;
-    const bool damped = statement->sampling->solvers[statement->views[target->view].solver].clean;
     const size_t most = (FCCS_LONGEST_SERIES - 1 - TAIL_POWERS) / 2;
 
     target->length = 1;
     if (!scene->series) {
         return;
     }
-    const double goal = fccs_max(statement->tolerance * foresee(statement, *target, at), statement->absolute_tolerance);
+    target->allowance = statement->tolerance * foresee(statement, *target, at, true);
+    target->allowance = fccs_max(target->allowance, fccs_max(statement->absolute_tolerance, 1e-290));
     for (size_t trips = 1;; trips = fccs_min_size(most, trips + 1 + trips / 5)) {
         target->length = 2 * trips + 1 + TAIL_POWERS;
-        target->tail_envelope = damped ? 2 * far_envelope(scene, at, target->product, 2 * trips + 1) : 1;
-        if (try_target(statement, target) * target->tail_envelope <= goal || trips == most) {
+        target->far_envelope = passing(statement, target, far_damping(scene, at, target->product, 2 * trips + 1));
+        const double tail = try_target(statement, target) * target->far_envelope;
+        if (tail <= target->allowance || trips == most) {
+            target->allowance = fccs_max(target->allowance, tail);
             return;
         }
     }
@@ -159,29 +175,48 @@ static bool add_term(fccs_statement *statement, fccs_target *target, const phase
     statement->terms[number] = (fccs_term){target->first_channel + target->term_count++, wave,
                                            statement->problem.integral_count, CMPLX(cos(reduced), sin(reduced))};
     statement->bounds[number] =
-        (fccs_term_bound){envelope(scene, at, side, power), abs(side) + abs(power) + hidden, side};
+        (fccs_term_bound){damping(scene, at, side, power, false), abs(side) + abs(power) + hidden, side};
     return true;
 }
 
-/* An entry that is exactly zero in every trial is so by the form of the solution, and gets no term. */
+/* An entry that is exactly zero in every trial is so by the form of the solution. A reflection that is too faint to
+ * matter gets no term either, but is watched with the tail. */
+static bool is_left_out(const fccs_statement *statement, fccs_target *target, const phases *at, size_t entry)
+{
+    const size_t power = entry % target->length;
+
+    if (statement->sizes[entry] == 0 || (target->length > 1 && power + TAIL_POWERS >= target->length)) {
+        return true;
+    }
+    if (power == 0) {
+        return false;
+    }
+    const int side = (int)(entry / target->length) - 2;
+    const double weight = passing(statement, target, damping(&statement->sampling->scene, at, side, (int)power, false));
+    target->weights[entry] = statement->sizes[entry] * weight * (double)target->length < target->allowance ? weight : 0;
+    return target->weights[entry] > 0;
+}
+
 static bool add_terms(fccs_statement *statement, fccs_target *target, const phases *at)
 {
     const size_t length = target->length;
-    const size_t powers = length > 1 ? length - TAIL_POWERS : 1;
+    
     int *by_power = FCCS_NEW(&statement->arena, int, at->merged ? length + FCCS_SIDES : 0);
     fccs_target plain = *target;
 
     target->slots = FCCS_NEW(&statement->arena, int, FCCS_SIDES *length);
+target->weights = FCCS_NEW(&statement->arena, double, FCCS_SIDES *length);
     if (statement->arena.failed) {
         return false;
     }
-    plain.centred = false;
+    /* At y = 0, which may be the only trial, a centred product is zero. */
+plain.centred = false;
     try_target(statement, &plain);
     for (size_t i = 0; i < FCCS_SIDES * length; i++) {
         const int side = (int)(i / length) - 2;
         const int power = (int)(i % length);
         int *shared = at->merged ? &by_power[side + 2 + power] : NULL;
-        if (statement->sizes[i] == 0 || i % length >= powers) {
+        if (is_left_out(statement, target, at, i)) {
             target->slots[i] = -1;
         } else if (shared != NULL && *shared > 0) {
             target->slots[i] = *shared - 1;
@@ -219,34 +254,50 @@ static size_t find_target(fccs_statement *statement, fccs_product product, bool 
         !FCCS_RESERVE(statement->targets, statement->capacities[3], problem->integral_count + 1)) {
         return SIZE_MAX;
     }
-    problem->channel_count += target.term_count + (target.length > 1);
+    problem->channel_count += target.term_count;
     view->longest = fccs_max_size(view->longest, target.length);
     view->target_count++;
     statement->targets[problem->integral_count] = target;
     return problem->integral_count++;
 }
 
+static void survey_view(fccs_statement *statement, fccs_view *view, const phases *at)
+{
+    const fccs_sampling *sampling = statement->sampling;
+
+    for (size_t t = sampling->trial_count; t-- > 0;) {
+        fccs_amplitudes u;
+        read_trial(statement, view, t, LEADING_POWERS, &u);
+        view->centre = u.terms[u.length];
+        view->error = fccs_max(view->error, u.error + DBL_MIN);
+        view->flat_error = fccs_max(view->flat_error, u.flat_error + DBL_MIN);
+        view->norm = fccs_max(view->norm, fccs_amplitudes_norm(&u));
+        view->offset_size = fccs_modulus(u.offset);
+        view->offset_error = u.offset_error;
+    }
+    view->level = foresee(statement, (fccs_target){.view = (size_t)(view - statement->views)}, at, false);
+    /* One trial tells too little of an error for outputs to share a ratio to it. */
+    if (statement->view_count <= sampling->solver_count || sampling->trial_count == 1 ||
+        view->output >= sampling->scene.outputs->position_count) {
+        view->watch = statement->problem.channel_count;
+        statement->problem.channel_count += FCCS_WATCH_CHANNELS;
+    } else {
+        view->watch = statement->views[view->solver].watch;
+    }
+}
+
 static bool add_view(fccs_statement *statement, size_t solver, size_t count, const fccs_wish *wishes, const phases *at)
 {
     const fccs_sampling *sampling = statement->sampling;
     const size_t output = wishes[0].output;
-    fccs_amplitudes u;
 
     if (!FCCS_RESERVE(statement->views, statement->capacities[4], statement->view_count + 1) ||
         !FCCS_RESERVE(statement->entries[solver], statement->capacities[5 + solver], statement->entry_count + count)) {
         return false;
     }
     fccs_view *view = &statement->views[statement->view_count++];
-    fccs_sampling_read(sampling, solver, sampling->trials, output, LEADING_POWERS, statement->amplitudes, &u);
-    *view = (fccs_view){.solver = solver,
-                        .output = output,
-                        .first_channel = statement->problem.channel_count,
-                        .first_target = statement->problem.integral_count,
-                        .centre = u.terms[u.length],
-                        .offset_size = fccs_modulus(u.offset),
-                        .offset_error = u.offset_error};
-    view->level = foresee(statement, (fccs_target){.view = statement->view_count - 1}, at);
-    statement->problem.channel_count += FCCS_VIEW_CHANNELS;
+    *view = (fccs_view){.solver = solver, .output = output, .first_target = statement->problem.integral_count};
+    survey_view(statement, view, at);
     for (size_t n = 0; n < count; n++) {
         const fccs_quantity quantity = wishes[n].quantity;
         const bool variance = quantity == FCCS_QUANTITY_VARIANCE;

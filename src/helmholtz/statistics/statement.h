@@ -21,36 +21,44 @@ typedef struct {
     int side;        /* the power of X */
 } fccs_term_bound;
 
-/* One integral: a product of u, or of u less its value at y = 0, summed over the powers of E up to `length` - 3. Each
- * term has a channel of its own. The channel after the last holds the size of the rest of the series. */
+/* One integral: a product of u, or of u less its value at y = 0. Each term that matters has a channel of its own. */
 typedef struct {
     size_t view;
     fccs_product product;
     bool centred;
-    size_t length;
-    int *slots; /* for each entry of the product, its channel from `first_channel`, or -1 */
+    size_t length;   /* the powers of E that are expanded; the last two stand for all the rest */
+    int *slots;      /* for each entry of the product, its channel from `first_channel`, or -1 */
+    double *weights; /* how much an entry without a channel can add to the integral */
     size_t first_channel;
     size_t first_term;
     size_t term_count;
-    double tail_envelope;
+    double far_envelope;
+    double allowance; /* for all that is left out */
 } fccs_target;
 
+/* Channels that are in no term, whose peaks bound the errors at every sample. Each holds the largest ratio of an error
+ * to what the trials showed, or to its allowance, so that many outputs can share them. */
 enum {
-    FCCS_VIEW_ERROR,
-    FCCS_VIEW_FLAT_ERROR,
-    FCCS_VIEW_NORM,
-    FCCS_VIEW_CHANNELS
+    FCCS_WATCH_ERROR,
+    FCCS_WATCH_FLAT_ERROR,
+    FCCS_WATCH_TAIL,
+    FCCS_WATCH_CHANNELS
 };
 
-/* One solver's account of one output. Its own channels are in no term: their peaks bound the solver's error. */
+/* One solver's account of one output. */
 typedef struct {
     size_t solver;
     size_t output;
-    size_t first_channel;
+    size_t watch; /* the first of its watching channels */
     size_t first_target;
     size_t target_count;
     size_t longest;
+
+    /* From the trials. */
     fccs_complex centre;
+    double error;
+    double flat_error;
+    double norm;
     double offset_size;
     double offset_error;
     double level; /* about the size of the mean */
@@ -98,7 +106,7 @@ void fccs_statement_finish(void *context, const fccs_complex *integrals, const d
 
 /* Fills `expanded` with a target's product, for a sample that has been read. */
 void fccs_target_expand(const fccs_statement *statement, const fccs_target *target, fccs_amplitudes *u);
-/* The size of the terms that this leaves out. */
+/* The size of the series beyond the powers that can get a term. */
 double fccs_target_tail(const fccs_statement *statement, const fccs_target *target, const fccs_amplitudes *u);
 
 /* The error floor of a result, and the part of it that a longer series would remove. */
