@@ -123,7 +123,7 @@ static bool is_worth_splitting(fccs_sweep *sweep, fccs_scene *scene, double *sam
                 return false;
             }
             least_decay = fccs_min(least_decay, decay);
-sweep->reflection = fccs_max(sweep->reflection, fabs(sample[FCCS_HEAD_TRANSMIT] - 1));
+            sweep->reflection = fccs_max(sweep->reflection, fabs(sample[FCCS_HEAD_TRANSMIT] - 1));
         }
     }
     return radians > 8 || least_decay < 0.5;
@@ -166,12 +166,12 @@ fccs_status fccs_sweep_create(fccs_scene *scene, fccs_sample_solver *solver, fcc
         sweep->gauges[0].driven = sweep->gauges[1].driven = sweep->gauges[1].wave = 0;
     }
     sweep->gauges[0].wave = 0;
-sweep->clean = !sweep->whole && scene->smooth && sweep->route.panel_count == sweep->route.count;
+    sweep->clean = !sweep->whole && scene->smooth && sweep->route.panel_count == sweep->route.count;
     sweep->phase_error = sweep->clean ? DBL_EPSILON / 4 * scene->wavenumber * scene->medium->most : 0;
 
     solver->grain = fccs_grain_for(sweep->route.cost + 2000 + 100 * (double)scene->outputs->position_count);
     solver->clean = sweep->clean;
-solver->roughness = sweep->clean ? 0 : sweep->whole ? 1 : 4 * sweep->reflection;
+    solver->roughness = sweep->clean ? 0 : sweep->whole ? 1 : 4 * sweep->reflection;
     solver->phase_error = sweep->phase_error;
     solver->noise = DBL_EPSILON * (2 * sqrt((double)sweep->route.count) + (sweep->clean ? 0 : scene->spread / 4));
     solver->key = fccs_key_add(fccs_key_add(fccs_key_add_text(solver->key, "sweep"), sweep->route.count), sweep->whole);

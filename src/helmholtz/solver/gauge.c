@@ -62,8 +62,8 @@ bool fccs_gauge_init(fccs_gauge *gauge, fccs_scene *scene, double x)
         sizes[2 * j + 1] = four_peak(ray.slopes[j]) / 2;
     }
     /* At x = 0 the wave serves only to measure the reflection. */
-gauge->wave = best_length(sizes, x == 0 ? 1e-7 : DBL_EPSILON / 16);
- gauge->wave += x == 0 && gauge->wave == 0;
+    gauge->wave = best_length(sizes, x == 0 ? 1e-7 : DBL_EPSILON / 16);
+    gauge->wave += x == 0 && gauge->wave == 0;
     gauge->driven = forced_length(&ray, fccs_sites_source(&gauge->site, 0), medium->source.scale / (highest * highest));
     for (size_t f = 0; f < scene->outputs->functional_count && x == 0; f++) {
         const double scale = medium->weight.scale * scene->unit / (highest * highest);

@@ -34,8 +34,8 @@ typedef struct {
     fccs_key key; /* of what the samples depend on, beyond the scene */
     /* Nothing reflects a wave between the ends, so the amplitudes are smooth in y at any k. */
     bool clean;
-    double roughness; /* the most that can oscillate, as a part of an amplitude */
- double phase_error; /* of k N, beyond the scene's */
+    double roughness;   /* the most that can oscillate, as a part of an amplitude */
+    double phase_error; /* of k N, beyond the scene's */
     double noise;       /* the samples' irregular error, relative to u */
 
     fccs_status (*solve)(void *context, const fccs_group *group, const fccs_outlet *outlet, fccs_error *error);

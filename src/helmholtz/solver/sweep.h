@@ -50,7 +50,7 @@ typedef struct {
     fccs_gauge gauges[2]; /* at x = 0 and 1 */
     bool whole;           /* phi and P obey the radiation condition, so B = 0 */
     bool clean;
- double reflection; /* about the most of a wave that the medium turns back, in the trials */
+    double reflection;        /* about the most of a wave that the medium turns back, in the trials */
     fccs_reference reference; /* if it is used, P is u less this, and c = 0 */
     double phase_error;       /* that the panels are expected to have */
 

@@ -33,7 +33,8 @@ static void expand_view(const fccs_statement *statement, const fccs_view *view, 
 {
     fccs_amplitudes u;
 
-    fccs_sampling_read(statement->sampling, view->solver, sample, view->output, view->longest, statement->amplitudes, &u);
+    fccs_sampling_read(statement->sampling, view->solver, sample, view->output, view->longest, statement->amplitudes,
+                       &u);
     watch(&channels[view->watch + FCCS_WATCH_ERROR], u.error / view->error);
     watch(&channels[view->watch + FCCS_WATCH_FLAT_ERROR], u.flat_error / view->flat_error);
     for (size_t t = view->first_target; t < view->first_target + view->target_count; t++) {
@@ -73,12 +74,12 @@ void fccs_statement_expand(void *context, size_t count, const double *samples, f
 /* The parts of an integral's floor. */
 typedef struct {
     double size;     /* that its terms can reach together, after their waves' damping */
-    double norm; /* and before it */
- double of_phase; /* the error from that of k N */
+    double norm;     /* and before it */
+    double of_phase; /* the error from that of k N */
     double tail;
     double phase_error;
     double error; /* of its view's amplitudes */
- double flat_error;
+    double flat_error;
 } account;
 
 static account audit(const fccs_statement *statement, const fccs_target *target, const double *peaks)
@@ -87,16 +88,17 @@ static account audit(const fccs_statement *statement, const fccs_target *target,
     const fccs_sampling *sampling = statement->sampling;
     account sums = {.phase_error = sampling->scene.phase_error + sampling->solvers[view->solver].phase_error,
                     .error = view->error * peaks[view->watch + FCCS_WATCH_ERROR],
- .flat_error = view->flat_error * peaks[view->watch + FCCS_WATCH_FLAT_ERROR], .tail = target->allowance * peaks[view->watch + FCCS_WATCH_TAIL]};
+                    .flat_error = view->flat_error * peaks[view->watch + FCCS_WATCH_FLAT_ERROR],
+                    .tail = target->allowance * peaks[view->watch + FCCS_WATCH_TAIL]};
 
     for (size_t t = 0; t < target->term_count; t++) {
         const fccs_term_bound *bound = &statement->bounds[target->first_term + t];
         const double size = peaks[target->first_channel + t] * bound->envelope;
         sums.size += size;
         sums.norm += peaks[target->first_channel + t];
-sums.of_phase += size * bound->phases * sums.phase_error;
+        sums.of_phase += size * bound->phases * sums.phase_error;
     }
-    
+
     return sums;
 }
 
@@ -107,8 +109,9 @@ static fccs_floor plain_floor(const fccs_statement *statement, const fccs_target
 {
     const fccs_view *view = &statement->views[target->view];
     const account sums = audit(statement, target, peaks);
-    const double norm = fccs_max(view->norm + view->offset_size, target->product == FCCS_LINEAR ? sums.norm : sqrt(sums.norm));
-const double relative = sums.error / fccs_max(norm, DBL_MIN) + 2 * DBL_EPSILON;
+    const double norm =
+        fccs_max(view->norm + view->offset_size, target->product == FCCS_LINEAR ? sums.norm : sqrt(sums.norm));
+    const double relative = sums.error / fccs_max(norm, DBL_MIN) + 2 * DBL_EPSILON;
     const double flat = sums.flat_error + view->offset_error;
     const bool damped = target->product == FCCS_SQUARE && statement->sampling->solvers[view->solver].clean;
     double floor = relative * fccs_max(sums.size, size);

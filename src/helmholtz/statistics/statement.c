@@ -200,17 +200,17 @@ static bool is_left_out(const fccs_statement *statement, fccs_target *target, co
 static bool add_terms(fccs_statement *statement, fccs_target *target, const phases *at)
 {
     const size_t length = target->length;
-    
+
     int *by_power = FCCS_NEW(&statement->arena, int, at->merged ? length + FCCS_SIDES : 0);
     fccs_target plain = *target;
 
     target->slots = FCCS_NEW(&statement->arena, int, FCCS_SIDES *length);
-target->weights = FCCS_NEW(&statement->arena, double, FCCS_SIDES *length);
+    target->weights = FCCS_NEW(&statement->arena, double, FCCS_SIDES *length);
     if (statement->arena.failed) {
         return false;
     }
     /* At y = 0, which may be the only trial, a centred product is zero. */
-plain.centred = false;
+    plain.centred = false;
     try_target(statement, &plain);
     for (size_t i = 0; i < FCCS_SIDES * length; i++) {
         const int side = (int)(i / length) - 2;
@@ -350,6 +350,7 @@ bool fccs_statement_init(fccs_statement *statement, const fccs_sampling *samplin
                                         .finish = fccs_statement_finish,
                                         .context = statement,
                                         .analytic = true,
+ .smooth = sampling->solvers[sampling->solver_count - 1].clean,
                                         .noise = fccs_max(sampling->solvers[0].noise, sampling->solvers[1].noise),
                                         .importance = sampling->scene.medium->importance};
     return !statement->arena.failed;
