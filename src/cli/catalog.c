@@ -48,7 +48,7 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
                          "_Complex *values, void *context). The context points to two size_t, the dimension and the "
                          "number of outputs."},
     [FCCS_OPT_OUTPUTS] = {"outputs", "N", INTEGRAND(0),
-                          "The plugin's number of outputs. Default: what its size_t SYMBOL_outputs(size_t dim) "
+                          "The number of outputs of the plugin. Default: what its size_t SYMBOL_outputs(size_t dim) "
                           "returns, or 1 if it has none."},
     [FCCS_OPT_A] = {"a", "LIST|FORMULA", INTEGRAND(0),
                     "The phase direction: d numbers, one number for all, or a formula in j."},
@@ -103,8 +103,9 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
     [FCCS_OPT_PAPER] = {"paper", NULL, RULE(0),
                         "Use the method exactly as published, with --tol as its tau. Its error is no bound."},
     [FCCS_OPT_FIRST_LEVEL] = {"first-level", "midpoint|endpoints", RULE(FCCS_CHOICE),
-                              "The sparse rule's first level. Default midpoint."},
-    [FCCS_OPT_SEED] = {"seed", "N", RULE(0), "Seeds the lattice's shifts and the adaptive rule's check points."},
+                              "The first level of the sparse rule. Default midpoint."},
+    [FCCS_OPT_SEED] = {"seed", "N", RULE(0),
+                       "Seeds the shifts of a lattice and the check points of the adaptive rule."},
     [FCCS_OPT_PROBES] = {"probes", "N", RULE(0),
                          "The random points at which the adaptive rule checks itself. More find narrower features."},
 

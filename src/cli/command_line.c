@@ -181,7 +181,16 @@ static fccs_status read_petsc_option(reader *in, const char *word)
 static fccs_status read_operand(fccs_request *request, const char *word, fccs_error *error)
 {
     char excerpt[FCCS_EXCERPT_SIZE];
+    const char *rest = word;
 
+    if (*word == '\0') {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "an argument is empty; is a shell variable unset?");
+    }
+    if (fccs_unicode_fold(fccs_utf8_next(&rest)) == '-') {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "'%s' starts with a typeset dash; an option starts with two hyphens, --",
+                         fccs_text_excerpt(word, excerpt));
+    }
     if (request->operand == NULL && *fccs_commands[request->command].operands != '\0') {
         request->operand = word;
         return FCCS_OK;

@@ -72,7 +72,8 @@ fccs_status fccs_plugin_explain(const fccs_plugin *plugin, fccs_status status, f
                                                       : FCCS_FAIL(error, status, "the plugin %s", plugin->fault);
 }
 
-/* Names the integrand by its symbol and its library's contents, so that a rebuilt one cannot resume an old run. */
+/* Names the integrand by its symbol and its library's contents, so that two builds never share a run: neither by
+ * resuming it nor on different ranks. */
 static fccs_status add_identity(fccs_request *request, const void *address, const char *symbol, fccs_options *options,
                                 fccs_error *error)
 {
@@ -147,9 +148,7 @@ fccs_status fccs_plugin_open(fccs_plugin *plugin, fccs_request *request, fccs_op
     }
     memcpy(&plugin->integrand, &address, sizeof plugin->integrand);
     FCCS_TRY(read_outputs(plugin, request, library, symbol, error));
-    if (fccs_request_has(request, FCCS_OPT_OUTPUT)) {
-        FCCS_TRY(add_identity(request, address, symbol, options, error));
-    }
+    FCCS_TRY(add_identity(request, address, symbol, options, error));
     FCCS_TRY(fccs_integral_create(request->dim, plugin->shape[OUTPUTS], integral, error));
     fccs_integral_set_integrand(*integral, call, plugin);
     return fccs_integral_set_name(*integral, symbol, error);

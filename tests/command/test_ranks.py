@@ -84,6 +84,11 @@ def test_a_file_that_one_rank_lacks(fccs, tmp_path, compile_plugin, line, second
     assert cause in fccs.refusal(line, *second, ranks=1)
 
 
+def test_ranks_with_different_builds_of_a_plugin(fccs, compile_plugin):
+    first, second = (f"--plugin={compile_plugin(FAILS_ON_RANK_1.replace('7', code))}:f" for code in ("7", "0"))
+    assert "plugin differs" in fccs.refusal("integrate --dim=2", first, ":", "-n", 1, fccs.path, "integrate", "--dim=2", second, ranks=1)
+
+
 def test_mpi_is_not_started_without_a_launcher(fccs):
     # MPI_Init would fail on this setting.
     broken = {"OMPI_MCA_pml": "absent", "SLURM_PROCID": "0", "SLURM_NTASKS": "4"}
