@@ -86,7 +86,9 @@ def test_a_file_that_one_rank_lacks(fccs, tmp_path, compile_plugin, line, second
 
 def test_ranks_with_different_builds_of_a_plugin(fccs, compile_plugin):
     first, second = (f"--plugin={compile_plugin(FAILS_ON_RANK_1.replace('7', code))}:f" for code in ("7", "0"))
-    assert "plugin differs" in fccs.refusal("integrate --dim=2", first, ":", "-n", 1, fccs.path, "integrate", "--dim=2", second, ranks=1)
+    assert "plugin differs" in fccs.refusal(
+        "integrate --dim=2", first, ":", "-n", 1, fccs.path, "integrate", "--dim=2", second, ranks=1
+    )
 
 
 def test_mpi_is_not_started_without_a_launcher(fccs):
