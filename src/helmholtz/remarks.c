@@ -128,7 +128,7 @@ static note_kind explain_floor(const fccs_stages *stages, char *note, size_t siz
                  floor);
         return NOTE_ELEMENTS;
     }
-    if (scene->phase_error > 1e-11) {
+    if ((stages->limits & FCCS_LIMIT_PHASE) != 0) {
         snprintf(note, size,
                  "round-off of %.0e in the phase k N limits the answer, to a relative error of %.0e; loosen "
                  "--tol, or give --abs-tol.",

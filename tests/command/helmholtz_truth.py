@@ -88,7 +88,9 @@ def solve_linear(problem, y):
         n = ends[:, 0] + rate * x
         z = k * n * n / (2 * np.abs(rate))
         phase = np.exp(1j * np.sign(rate) * k * x * (ends[:, 0] + n) / 2)
-        return np.sqrt(n) * special.hankel1e(0.25, z) * phase, np.sign(rate) * k * n**1.5 * special.hankel1e(-0.75, z) * phase
+        return np.sqrt(n) * special.hankel1e(0.25, z) * phase, np.sign(rate) * k * n**1.5 * special.hankel1e(
+            -0.75, z
+        ) * phase
 
     value, slope = pair(1.0)
     outer = 1j * k * problem.n_inf
@@ -123,7 +125,9 @@ def statistics(problem, points, quantities=POINTWISE, solver=solve):
 
 def settled_statistics(problem, points, quantities=POINTWISE, solver=solve):
     """The same with a bound on its own error. The rule grows until it agrees with the one before."""
-    size, spread = np.abs(statistics(problem, [5] * problem.dim, ("intensity", "variance"), solver)).reshape(2, -1) ** 0.5
+    size, spread = (
+        np.abs(statistics(problem, [5] * problem.dim, ("intensity", "variance"), solver)).reshape(2, -1) ** 0.5
+    )
     scales = {"mean": size, "square": size**2, "intensity": size**2, "variance": size * spread}
     rounding = 1e-15 * (10 + problem.k) * np.concatenate([scales.get(q, [size.max()]) for q in quantities])
     fine = statistics(problem, points, quantities, solver)

@@ -161,33 +161,47 @@ void fccs_piece_values(const fccs_piece *piece, size_t count, const double *x, d
     }
 }
 
-/* Clenshaw's recurrence on polynomials in s, at t + reach s. Entry 0 of each row is a zero below the constant. */
-FCCS_VECTORISED static void shift_series(const fccs_piece *piece, double t, double reach, size_t order, double *jet)
+/* Clenshaw's recurrence on polynomials in s, at t + reach s, for up to four points. Entry 0 of each row is a zero below
+ * the constant. */
+FCCS_VECTORISED static void shift_series(const fccs_piece *piece, size_t count, const double *x, double reach,
+                                         size_t order, size_t stride, double *jets)
 {
-    double rows[2][FCCS_PIECE_MAX_DEGREE + 2];
-    double *next = rows[0];
-    double *after = rows[1];
+    const size_t highest = fccs_min_size(order, piece->degree);
+    fccs_four rows[2][FCCS_PIECE_MAX_DEGREE + 2];
+    fccs_four *next = rows[0];
+    fccs_four *after = rows[1];
+    fccs_four t = {0};
 
-    memset(next, 0, (order + 2) * sizeof *next);
-    memset(after, 0, (order + 2) * sizeof *after);
+    for (size_t p = 0; p < count; p++) {
+        t[p] = place(piece, x[p]);
+    }
+    memset(next, 0, (highest + 2) * sizeof *next);
+    memset(after, 0, (highest + 2) * sizeof *after);
     for (size_t n = piece->degree + 1; n-- > 0;) {
         const double factor = n > 0 ? 2 : 1;
-        const size_t length = fccs_min_size(order, piece->degree - n) + 1;
-        double *current = after;
-#pragma omp simd
+        const size_t length = fccs_min_size(highest, piece->degree - n) + 1;
+        fccs_four *current = after;
         for (size_t i = 1; i <= length; i++) {
-            current[i] = factor * (t * next[i] + reach * next[i - 1]) - current[i];
+            current[i] = (factor * t) * next[i] + ((factor * reach) * next[i - 1] - current[i]);
         }
         current[1] += piece->series[n];
         after = next;
         next = current;
     }
-    memcpy(jet, next + 1, (order + 1) * sizeof *jet);
+    for (size_t p = 0; p < count; p++) {
+        for (size_t n = 0; n <= order; n++) {
+            jets[p * stride + n] = n <= highest ? next[n + 1][p] : 0;
+        }
+    }
 }
 
-void fccs_piece_jet(const fccs_piece *piece, double x, double step, size_t order, double *jet)
+void fccs_piece_jets(const fccs_piece *piece, size_t count, const double *x, double step, size_t order, size_t stride,
+                     double *jets)
 {
-    shift_series(piece, place(piece, x), 2 * step / (piece->right - piece->left), order, jet);
+    for (size_t first = 0; first < count; first += 4) {
+        shift_series(piece, fccs_min_size(4, count - first), x + first, 2 * step / (piece->right - piece->left), order,
+                     stride, jets + first * stride);
+    }
 }
 
 double fccs_piece_jet_bound(const fccs_piece *piece, double step, size_t n)

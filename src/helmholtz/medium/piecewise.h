@@ -43,8 +43,15 @@ double fccs_piecewise_value(const fccs_piecewise *function, double x);
 long double fccs_piecewise_integral(const fccs_piecewise *function, double x);
 
 void fccs_piece_values(const fccs_piece *piece, size_t count, const double *x, double *values);
-/* jet[n] = step^n f^(n)(x) / n!, for n from 0 to `order`, which is at most FCCS_PIECE_MAX_DEGREE. */
-void fccs_piece_jet(const fccs_piece *piece, double x, double step, size_t order, double *jet);
+/* jets[p * stride + n] = step^n f^(n)(x[p]) / n!, for n from 0 to `order`. */
+void fccs_piece_jets(const fccs_piece *piece, size_t count, const double *x, double step, size_t order, size_t stride,
+                     double *jets);
+
+static inline void fccs_piece_jet(const fccs_piece *piece, double x, double step, size_t order, double *jet)
+{
+    fccs_piece_jets(piece, 1, &x, step, order, 0, jet);
+}
+
 /* The most that jet[n] can be if the piece is nowhere larger than 1 (Markov's inequality). */
 double fccs_piece_jet_bound(const fccs_piece *piece, double step, size_t n);
 

@@ -154,7 +154,7 @@ fccs_status fccs_sweep_create(fccs_scene *scene, fccs_sample_solver *solver, fcc
     sweep->scene = scene;
     FCCS_TRY(fccs_route_plan(&sweep->route, scene, error));
     make_room(sweep, scene);
-    if (scene->wavenumber * scene->medium->most < 0.1 &&
+    if (scene->wavenumber * scene->medium->most < 0.45 &&
         !fccs_reference_init(&sweep->reference, &sweep->route, scene)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
@@ -171,6 +171,7 @@ fccs_status fccs_sweep_create(fccs_scene *scene, fccs_sample_solver *solver, fcc
 
     solver->grain = fccs_grain_for(sweep->route.cost + 2000 + 100 * (double)scene->outputs->position_count);
     solver->clean = sweep->clean;
+    solver->most_trips = FCCS_MOST_TRIPS;
     solver->roughness = sweep->clean ? 0 : sweep->whole ? 1 : 4 * sweep->reflection;
     solver->phase_error = sweep->phase_error;
     solver->noise = DBL_EPSILON * (2 * sqrt((double)sweep->route.count) + (sweep->clean ? 0 : scene->spread / 4));

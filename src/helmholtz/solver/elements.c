@@ -143,6 +143,7 @@ fccs_status fccs_elements_create(fccs_scene *scene, double tolerance, uint64_t *
                                    .grain = plan.grain,
                                    .key = plan.key,
                                    .roughness = 1,
+                                   .most_trips = 1,
                                    .noise = DBL_EPSILON * (4 + scene->unit),
                                    .solve = solve,
                                    .read = read_sample,

@@ -316,7 +316,8 @@ static bool tabulate(expansion *state, fccs_scene *scene)
 
     state->spans = FCCS_NEW(&scene->arena, fccs_span, outputs->position_count + 1);
     state->betas =
-        fccs_arena_take(&scene->arena, state->terms, (scene->series ? FCCS_LONGEST_SERIES : 1) * sizeof(fccs_complex));
+        fccs_arena_take(&scene->arena, state->terms,
+                        (scene->series ? fccs_series_length(FCCS_MOST_EXPLICIT_TRIPS) : 1) * sizeof(fccs_complex));
     if (scene->arena.failed) {
         return false;
     }
@@ -351,6 +352,7 @@ fccs_status fccs_expansion_create(fccs_scene *scene, size_t order, fccs_sample_s
                                    .width = block_of(state, fccs_outputs_count(scene->outputs)),
                                    .key = fccs_key_add(fccs_key_add_text((fccs_key){{0, 0}}, "expansion"), order),
                                    .clean = true,
+                                   .most_trips = FCCS_MOST_EXPLICIT_TRIPS,
                                    .solve = solve,
                                    .read = read_sample};
     for (size_t p = 0; p + 1 < state->stops.count; p++) {

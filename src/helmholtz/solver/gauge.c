@@ -5,14 +5,15 @@ enum {
     LENGTH = ORDER + 1
 };
 
-/* The number of terms that leaves the least out. A term must earn its place: the later ones vary faster in y. */
-static size_t best_length(const double *sizes, double negligible)
+/* The number of terms that leaves the least out. A term must earn its place: the later ones vary faster in y. None
+ * may exceed `largest`, as they do at a singular point. */
+static size_t best_length(const double *sizes, double negligible, double largest)
 {
     double least = INFINITY;
     double penalty = 1;
     size_t best = 0;
 
-    for (size_t length = 0; length + 1 < LENGTH; length++) {
+    for (size_t length = 0; length + 1 < LENGTH && (length == 0 || sizes[length - 1] <= largest); length++) {
         const double omitted = fccs_max(sizes[length], sizes[length + 1]);
         if (omitted <= negligible) {
             return length;
@@ -26,7 +27,8 @@ static size_t best_length(const double *sizes, double negligible)
     return best;
 }
 
-static size_t forced_length(const fccs_ray *ray, fccs_forcing forcing, double scale)
+/* `scale` is the size of the solution where v is `highest`. */
+static size_t forced_length(const fccs_ray *ray, fccs_forcing forcing, double scale, double highest)
 {
     double sizes[LENGTH];
     fccs_forced forced;
@@ -36,7 +38,7 @@ static size_t forced_length(const fccs_ray *ray, fccs_forcing forcing, double sc
         sizes[2 * j] = four_peak(pair_size(forced.terms[j]));
         sizes[2 * j + 1] = four_peak(pair_size(forced.slopes[j]) * ray->inverse[0]);
     }
-    return best_length(sizes, scale * DBL_EPSILON / 16);
+    return best_length(sizes, scale * DBL_EPSILON / 16, 4 * scale * pow(highest * four_peak(ray->inverse[0]), 2));
 }
 
 bool fccs_gauge_init(fccs_gauge *gauge, fccs_scene *scene, double x)
@@ -62,12 +64,13 @@ bool fccs_gauge_init(fccs_gauge *gauge, fccs_scene *scene, double x)
         sizes[2 * j + 1] = four_peak(ray.slopes[j]) / 2;
     }
     /* At x = 0 the wave serves only to measure the reflection. */
-    gauge->wave = best_length(sizes, x == 0 ? 1e-7 : DBL_EPSILON / 16);
+    gauge->wave = best_length(sizes, x == 0 ? 1e-7 : DBL_EPSILON / 16, 1);
     gauge->wave += x == 0 && gauge->wave == 0;
-    gauge->driven = forced_length(&ray, fccs_sites_source(&gauge->site, 0), medium->source.scale / (highest * highest));
+    gauge->driven = forced_length(&ray, fccs_sites_source(&gauge->site, 0), medium->source.scale / (highest * highest),
+                                  highest / scene->unit);
     for (size_t f = 0; f < scene->outputs->functional_count && x == 0; f++) {
         const double scale = medium->weight.scale * scene->unit / (highest * highest);
-        gauge->adjoint[f] = forced_length(&ray, fccs_sites_weight(&gauge->site, f, 0), scale);
+        gauge->adjoint[f] = forced_length(&ray, fccs_sites_weight(&gauge->site, f, 0), scale, highest / scene->unit);
     }
     return true;
 }

@@ -1,5 +1,9 @@
 #include "helmholtz/solver/rays.h"
 
+/* Converting an index to a double in these short loops would stall them. */
+static const double counts[FCCS_RAY_JETS] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10, 11, 12,
+                                             13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25};
+
 /* The first `length` coefficients of a product, two at a time to share the loads. */
 FCCS_INLINE void multiply(size_t length, const fccs_four *a, const fccs_four *b, fccs_four *out)
 {
@@ -64,11 +68,11 @@ FCCS_VECTORISED static void expand(fccs_ray *ray, size_t order)
         }
         e[0] = ray->terms[j + 1] = -0.125 * sum;
         for (size_t n = 0; n + 3 < length; n++) {
-            third[n] = m[n + 3] * (double)((n + 1) * (n + 2) * (n + 3));
+            third[n] = m[n + 3] * (counts[n + 1] * counts[n + 2] * counts[n + 3]);
         }
         multiply(length - 3, third, ray->inverse, e + 1);
         for (size_t n = 1; n + 2 < length; n++) {
-            e[n] *= -0.25 / (double)n;
+            e[n] *= -0.25 / counts[n];
         }
         multiply(length - 2, e, ray->inverse, room);
         m = room;
@@ -97,7 +101,7 @@ FCCS_VECTORISED static void force(const fccs_ray *ray, fccs_forcing forcing, siz
             *(part == 0 ? &forced->terms[j].re : &forced->terms[j].im) = term[0];
             *(part == 0 ? &forced->slopes[j].re : &forced->slopes[j].im) = length > 1 ? term[1] : four_of(0);
             for (size_t n = 0; n + 2 < length; n++) {
-                load[n] = term[n + 2] * -(double)((n + 1) * (n + 2));
+                load[n] = term[n + 2] * -(counts[n + 1] * counts[n + 2]);
             }
         }
     }

@@ -7,10 +7,9 @@ enum {
 
 /* A formula's own derivatives are exact, but may cancel badly or not exist, as those of sin(x) / x near 0. They stand
  * unless the series, whose error is known, contradicts them. */
-static void sharpen(const fccs_field *field, double x, double step, size_t order, const double *exact, size_t stride,
-                    double *jet)
+static void sharpen(const fccs_field *field, const fccs_piece *piece, double step, size_t order, const double *exact,
+                    size_t stride, double *jet)
 {
-    const fccs_piece *piece = fccs_piecewise_find(&field->pieces, x);
 
     for (size_t n = 0; n <= order; n++) {
         if (!(fabs(exact[n * stride] - jet[n]) <= 16 * field->pieces.error * fccs_piece_jet_bound(piece, step, n))) {
@@ -22,7 +21,7 @@ static void sharpen(const fccs_field *field, double x, double step, size_t order
     }
 }
 
-/* Fills jets[p * stride + n] for up to CHUNK points. */
+/* Fills jets[p * stride + n] for up to CHUNK increasing points. */
 static void fill_jets(const fccs_field *field, fccs_jet_source from, double step, size_t count, const double *x,
                       size_t stride, double *jets)
 {
@@ -30,11 +29,14 @@ static void fill_jets(const fccs_field *field, fccs_jet_source from, double step
     const bool exact = from.inside < 0 && field->curve != NULL &&
                        fccs_curve_taylor(field->curve, count, x, from.order, step, parts[0], parts[1], NULL) == FCCS_OK;
 
-    for (size_t p = 0; p < count; p++) {
-        const fccs_piece *piece = fccs_piecewise_find(&field->pieces, from.inside < 0 ? x[p] : from.inside);
-        fccs_piece_jet(piece, x[p], step, from.order, jets + p * stride);
-        if (exact) {
-            sharpen(field, x[p], step, from.order, parts[field->imaginary] + p, count, jets + p * stride);
+    for (size_t first = 0, end = 1; first < count; first = end++) {
+        const fccs_piece *piece = fccs_piecewise_find(&field->pieces, from.inside < 0 ? x[first] : from.inside);
+        while (end < count && (from.inside >= 0 || x[end] < piece->right)) {
+            end++;
+        }
+        fccs_piece_jets(piece, end - first, x + first, step, from.order, stride, jets + first * stride);
+        for (size_t p = first; p < end && exact; p++) {
+            sharpen(field, piece, step, from.order, parts[field->imaginary] + p, count, jets + p * stride);
         }
     }
 }

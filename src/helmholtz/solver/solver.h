@@ -11,7 +11,8 @@
 #include "helmholtz/solver/scene.h"
 
 enum {
-    FCCS_LONGEST_SERIES = 8195 /* powers of E */
+    FCCS_MOST_TRIPS = 32768,       /* of the reflection series, each of which is two powers of E */
+    FCCS_MOST_EXPLICIT_TRIPS = 512 /* where its products have no closed form */
 };
 
 typedef struct {
@@ -34,7 +35,8 @@ typedef struct {
     fccs_key key; /* of what the samples depend on, beyond the scene */
     /* Nothing reflects a wave between the ends, so the amplitudes are smooth in y at any k. */
     bool clean;
-    double roughness;   /* the most that can oscillate, as a part of an amplitude */
+    double roughness; /* the most that can oscillate, as a part of an amplitude */
+    size_t most_trips;
     double phase_error; /* of k N, beyond the scene's */
     double noise;       /* the samples' irregular error, relative to u */
 
@@ -55,6 +57,12 @@ fccs_status fccs_elements_create(fccs_scene *scene, double tolerance, uint64_t *
 static inline size_t fccs_grain_for(double cost)
 {
     return FCCS_LANES * (size_t)fccs_max(1, fccs_min(1024, 3e6 / cost));
+}
+
+/* The powers of E from 0 to `trips` round trips, and one trip more to judge the rest by. */
+static inline size_t fccs_series_length(size_t trips)
+{
+    return 2 * trips + 3;
 }
 
 /* The part of a wave that leaves at x = 1 on each round trip. */

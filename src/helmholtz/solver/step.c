@@ -8,14 +8,26 @@ enum {
 /* One row of coefficients for each solution. Term n is at n + 1, after a zero. */
 typedef fccs_four coefficients[SOLUTIONS][FCCS_STEP_TERMS + 4];
 
+/* 1 / ((n + 1) (n + 2)). */
+#define DIVISOR(n) (1.0 / (((n) + 1) * ((n) + 2)))
+#define DIVISORS(n)                                                                                                    \
+    DIVISOR(n), DIVISOR((n) + 1), DIVISOR((n) + 2), DIVISOR((n) + 3), DIVISOR((n) + 4), DIVISOR((n) + 5),              \
+        DIVISOR((n) + 6), DIVISOR((n) + 7)
+static const double divisors[FCCS_STEP_TERMS] = {DIVISORS(0),  DIVISORS(8),  DIVISORS(16), DIVISORS(24),
+                                                 DIVISORS(32), DIVISORS(40), DIVISORS(48)};
+
+/* Two terms at a time, by symmetry. `index` has zeros from its length to past that of the square. */
 FCCS_INLINE void square_index(const fccs_step *step, const fccs_four *index, fccs_four *square)
 {
-    for (size_t n = 0; n < step->square_length; n++) {
-        fccs_four sum = four_of(0);
-        for (size_t i = n < step->length ? 0 : n + 1 - step->length; 2 * i < n; i++) {
-            sum += index[i] * index[n - i];
+    for (size_t half = 0; 2 * half < step->square_length; half++) {
+        fccs_four even = 0.5 * index[half] * index[half];
+        fccs_four odd = index[half] * index[half + 1];
+        for (size_t i = half; i-- > 0;) {
+            even += index[i] * index[2 * half - i];
+            odd += index[i] * index[2 * half + 1 - i];
         }
-        square[n] = n % 2 == 0 ? 2 * sum + index[n / 2] * index[n / 2] : 2 * sum;
+        square[2 * half] = even + even;
+        square[2 * half + 1] = odd + odd;
     }
 }
 
@@ -58,11 +70,11 @@ FCCS_INLINE void recur(const fccs_step *step, const fccs_four *square, size_t so
                 odd[s] -= square[i] * u[s][n + 2 - i];
             }
         }
-        const double factors[2] = {1 / (double)(int)((n + 1) * (n + 2)), 1 / (double)(int)((n + 2) * (n + 3))};
+
 #pragma GCC unroll 4
         for (size_t s = 0; s < solutions; s++) {
-            u[s][n + 3] = even[s] * factors[0];
-            u[s][n + 4] = odd[s] * factors[1];
+            u[s][n + 3] = even[s] * divisors[n];
+            u[s][n + 4] = odd[s] * divisors[n + 1];
         }
     }
 }
@@ -158,6 +170,9 @@ FCCS_VECTORISED static void cross(const fccs_segment *segment, const fccs_scene 
     _Alignas(32) fccs_four square[FCCS_STEP_TERMS];
 
     fccs_group_combine(group, step->index, step->length, step->length, index);
+    for (size_t n = step->length; n <= step->square_length; n++) {
+        index[n] = four_of(0);
+    }
     square_index(step, index, square);
     if (step->source_parts == 0 && step->reference == NULL) {
         cross_with(segment, scene, square, 2, crossing, seen);

@@ -96,7 +96,9 @@ static account audit(const fccs_statement *statement, const fccs_target *target,
         const double size = peaks[target->first_channel + t] * bound->envelope;
         sums.size += size;
         sums.norm += peaks[target->first_channel + t];
-        sums.of_phase += size * bound->phases * sums.phase_error;
+        const double sharper = peaks[target->first_channel + t] * bound->steady + 3 * bound->swing * bound->envelope;
+        sums.of_phase +=
+            (sampling->solvers[view->solver].clean ? fccs_min(size, sharper) : size) * bound->phases * sums.phase_error;
     }
 
     return sums;
@@ -121,7 +123,7 @@ static fccs_floor plain_floor(const fccs_statement *statement, const fccs_target
     } else {
         floor = 2 * floor + flat * (flat + 2 * (damped ? view->level : norm));
     }
-    return (fccs_floor){floor + sums.of_phase + sums.tail, sums.tail};
+    return (fccs_floor){floor + sums.of_phase + sums.tail, sums.tail, sums.of_phase};
 }
 
 /* An error e in u changes the variance by at most 2 |e| times the standard deviation, plus |e|^2. */
@@ -136,11 +138,11 @@ static fccs_floor centred_floor(const fccs_statement *statement, const fccs_entr
     const double tail = second.tail + 2 * first.size * first.tail;
 
     if (!statement->sampling->scene.medium->random) {
-        return (fccs_floor){0, 0};
+        return (fccs_floor){0, 0, 0};
     }
     return (fccs_floor){error * (2 * sqrt(variance) + error) + second.of_phase + 2 * first.size * first.of_phase +
                             4 * DBL_EPSILON * second.size + tail,
-                        tail};
+                        tail, second.of_phase};
 }
 
 fccs_floor fccs_statement_floor(const fccs_statement *statement, size_t result, const double *peaks, double size)

@@ -53,6 +53,11 @@ static bool pose(stage *now)
         next += count;
     }
     now->end = next;
+    /* The engine knows one noise for all integrals. A tiny variance may raise it only so far as the others can bear. */
+    if (adaptive && all->sampling->trial_count > 1) {
+        statement->problem.noise =
+            fccs_max(statement->problem.noise, fccs_min(statement->centred_noise, now->method.tolerance / 50));
+    }
     now->estimate =
         (fccs_estimate){.values = FCCS_NEW(&statement->arena, fccs_complex, statement->problem.result_count),
                         .errors = FCCS_NEW(&statement->arena, double, statement->problem.result_count),
@@ -118,6 +123,7 @@ static unsigned find_limits(const stage *now, double *worst)
                 : floor.whole > 1e-10 * size;
         if (missed && floor.whole > 0.5 * estimate->errors[r]) {
             limits |= floor.tail > floor.whole / 4 ? FCCS_LIMIT_SERIES : FCCS_LIMIT_FLOOR;
+            limits |= floor.phase > floor.whole / 4 ? FCCS_LIMIT_PHASE : 0;
             *worst = fccs_max(*worst, floor.whole / fccs_max(size, floor.whole));
         }
     }

@@ -10,7 +10,8 @@
 enum {
     FCCS_LIMIT_FLOOR = 1, /* the solver's error, the medium's, or round-off */
     FCCS_LIMIT_SERIES = 2,
-    FCCS_LIMIT_EXPANSION = 4
+    FCCS_LIMIT_EXPANSION = 4,
+    FCCS_LIMIT_PHASE = 8 /* the floor is mostly the error of k N */
 };
 
 typedef struct {

@@ -46,6 +46,21 @@ static double damping(const fccs_scene *scene, const phases *at, int side, int p
     return product;
 }
 
+/* What an error of one radian in k N can do to the mean of a wave by itself. Near a zero of that mean this is far
+ * below the damping, unless the error is in that very dimension. */
+static double steady_response(const fccs_scene *scene, const phases *at, int side, int power)
+{
+    const fccs_medium *medium = scene->medium;
+    double sum = 1;
+
+    for (size_t j = 0; j < medium->dim; j++) {
+        const double frequency = scene->wavenumber * fabs(side * at->terms[0][j] + power * at->terms[1][j]);
+        const double share = medium->index[j + 1].pieces.integral_error / medium->integral_error;
+        sum += frequency > 1 ? share / (fabs(sin(frequency)) + DBL_EPSILON) : 0;
+    }
+    return sum * damping(scene, at, side, power, true);
+}
+
 /* A bound for every wave with at least this power of E. */
 static double far_damping(const fccs_scene *scene, const phases *at, fccs_product product, size_t power)
 {
@@ -74,18 +89,22 @@ static void read_trial(const fccs_statement *statement, const fccs_view *view, s
                        statement->amplitudes, u);
 }
 
-/* Sets `sizes` to each entry's largest modulus over the trial samples, and returns the largest tail. */
+/* Sets `sizes` to each entry's largest modulus over the trial samples, and `swings` to its largest distance from the
+ * first. Returns the largest tail. */
 static double try_target(const fccs_statement *statement, const fccs_target *target)
 {
     double tail = 0;
 
-    memset(statement->sizes, 0, FCCS_SIDES * target->length * sizeof *statement->sizes);
     for (size_t t = 0; t < statement->sampling->trial_count; t++) {
         fccs_amplitudes u;
         read_trial(statement, &statement->views[target->view], t, target->length, &u);
         fccs_target_expand(statement, target, &u);
         for (size_t i = 0; i < FCCS_SIDES * target->length; i++) {
-            statement->sizes[i] = fccs_max(statement->sizes[i], fccs_modulus(statement->expanded[i]));
+            const fccs_complex entry = statement->expanded[i];
+            statement->firsts[i] = t == 0 ? entry : statement->firsts[i];
+            statement->sizes[i] = fccs_max(t == 0 ? 0 : statement->sizes[i], fccs_modulus(entry));
+            statement->swings[i] =
+                t == 0 ? 0 : fccs_max(statement->swings[i], fccs_modulus(entry - statement->firsts[i]));
         }
         tail = fccs_max(tail, fccs_target_tail(statement, target, &u));
     }
@@ -112,7 +131,7 @@ static double foresee(const fccs_statement *statement, fccs_target target, const
 static void choose_length(const fccs_statement *statement, fccs_target *target, const phases *at)
 {
     const fccs_scene *scene = &statement->sampling->scene;
-    const size_t most = (FCCS_LONGEST_SERIES - 1 - TAIL_POWERS) / 2;
+    const size_t most = statement->sampling->solvers[statement->views[target->view].solver].most_trips;
 
     target->length = 1;
     if (!scene->series) {
@@ -121,7 +140,7 @@ static void choose_length(const fccs_statement *statement, fccs_target *target, 
     target->allowance = statement->tolerance * foresee(statement, *target, at, true);
     target->allowance = fccs_max(target->allowance, fccs_max(statement->absolute_tolerance, 1e-290));
     for (size_t trips = 1;; trips = fccs_min_size(most, trips + 1 + trips / 5)) {
-        target->length = 2 * trips + 1 + TAIL_POWERS;
+        target->length = fccs_series_length(trips);
         target->far_envelope = passing(statement, target, far_damping(scene, at, target->product, 2 * trips + 1));
         const double tail = try_target(statement, target) * target->far_envelope;
         if (tail <= target->allowance || trips == most) {
@@ -174,8 +193,10 @@ static bool add_term(fccs_statement *statement, fccs_target *target, const phase
     }
     statement->terms[number] = (fccs_term){target->first_channel + target->term_count++, wave,
                                            statement->problem.integral_count, CMPLX(cos(reduced), sin(reduced))};
-    statement->bounds[number] =
-        (fccs_term_bound){damping(scene, at, side, power, false), abs(side) + abs(power) + hidden, side};
+    statement->bounds[number] = (fccs_term_bound){.envelope = damping(scene, at, side, power, false),
+                                                  .steady = steady_response(scene, at, side, power),
+                                                  .phases = abs(side) + abs(power) + hidden,
+                                                  .side = side};
     return true;
 }
 
@@ -229,6 +250,9 @@ static bool add_terms(fccs_statement *statement, fccs_target *target, const phas
                 *shared = (int)target->term_count;
             }
         }
+        if (target->slots[i] >= 0) {
+            statement->bounds[target->first_term + (size_t)target->slots[i]].swing += statement->swings[i];
+        }
     }
     return true;
 }
@@ -255,6 +279,10 @@ static size_t find_target(fccs_statement *statement, fccs_product product, bool 
         return SIZE_MAX;
     }
     problem->channel_count += target.term_count;
+    if (centred && product == FCCS_LINEAR) {
+        const double size = foresee(statement, target, at, false) + DBL_MIN;
+        statement->centred_noise = fccs_max(statement->centred_noise, 4 * DBL_EPSILON * view->norm / size);
+    }
     view->longest = fccs_max_size(view->longest, target.length);
     view->target_count++;
     statement->targets[problem->integral_count] = target;
@@ -336,12 +364,15 @@ bool fccs_statement_add(fccs_statement *statement, size_t count, const fccs_wish
 bool fccs_statement_init(fccs_statement *statement, const fccs_sampling *sampling, double tolerance,
                          double absolute_tolerance)
 {
-    const size_t longest = sampling->scene.series ? FCCS_LONGEST_SERIES : 1;
+    const size_t longest =
+        fccs_series_length(fccs_max_size(sampling->solvers[0].most_trips, sampling->solvers[1].most_trips));
 
     *statement =
         (fccs_statement){.sampling = sampling, .tolerance = tolerance, .absolute_tolerance = absolute_tolerance};
     statement->amplitudes = fccs_arena_take(&statement->arena, 3 * longest, sizeof(fccs_complex));
     statement->expanded = fccs_arena_take(&statement->arena, FCCS_SIDES * longest, sizeof(fccs_complex));
+    statement->firsts = fccs_arena_take(&statement->arena, FCCS_SIDES * longest, sizeof(fccs_complex));
+    statement->swings = fccs_arena_take(&statement->arena, FCCS_SIDES * longest, sizeof(double));
     statement->sizes = fccs_arena_take(&statement->arena, FCCS_SIDES * longest, sizeof(double));
     statement->problem = (fccs_problem){.dim = sampling->scene.medium->dim,
                                         .mean = true,
@@ -350,7 +381,7 @@ bool fccs_statement_init(fccs_statement *statement, const fccs_sampling *samplin
                                         .finish = fccs_statement_finish,
                                         .context = statement,
                                         .analytic = true,
- .smooth = sampling->solvers[sampling->solver_count - 1].clean,
+                                        .smooth = sampling->solvers[sampling->solver_count - 1].clean,
                                         .noise = fccs_max(sampling->solvers[0].noise, sampling->solvers[1].noise),
                                         .importance = sampling->scene.medium->importance};
     return !statement->arena.failed;

@@ -17,6 +17,8 @@ typedef struct {
 /* What a term needs for the error floor. */
 typedef struct {
     double envelope; /* how far its wave can damp a smooth amplitude */
+    double steady;   /* the response of a constant amplitude to an error in the phase */
+    double swing;    /* how far the amplitude was from constant in the trials */
     double phases;   /* how many times k N is in its phase */
     int side;        /* the power of X */
 } fccs_term_bound;
@@ -88,7 +90,10 @@ typedef struct {
 
     fccs_complex *amplitudes; /* room for reading one sample */
     fccs_complex *expanded;
+    fccs_complex *firsts; /* and for trying a target */
     double *sizes;
+    double *swings;
+    double centred_noise; /* the round-off of u, against the smallest centred u */
     fccs_problem problem;
     fccs_arena arena;
 } fccs_statement;
@@ -109,10 +114,11 @@ void fccs_target_expand(const fccs_statement *statement, const fccs_target *targ
 /* The size of the series beyond the powers that can get a term. */
 double fccs_target_tail(const fccs_statement *statement, const fccs_target *target, const fccs_amplitudes *u);
 
-/* The error floor of a result, and the part of it that a longer series would remove. */
+/* The error floor of a result, with the parts that come from the series' tail and from the waves' phases. */
 typedef struct {
     double whole;
     double tail;
+    double phase;
 } fccs_floor;
 
 fccs_floor fccs_statement_floor(const fccs_statement *statement, size_t result, const double *peaks, double size);
