@@ -25,7 +25,7 @@ most_turns=${MOST_TURNS:-100}
 interrupted=4
 
 if [[ $# -eq 0 ]]; then
-    set -- helmholtz --dim 100 --k 16 --nj '0.2*sin(j*pi*x)/j^3' --source x --solver fem --rule lattice --points 2^20
+    set -- helmholtz --dim 100 --k 16 --nj '0.2*sin(j*pi*x)/j^2' --source x --solver fem --rule lattice --points 2^21
 fi
 
 turn=$((${SLURM_RESTART_COUNT:-0} + 1))

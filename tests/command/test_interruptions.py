@@ -15,7 +15,7 @@ import pytest
 
 POINT_BYTES = 4 * 8
 STORED = "--output run.h5 --resume --checkpoint-interval 0.002"
-RULES = ["--tol 1e-4", "--paper --tol 1e-12", "--level 7", "--rule gauss --points 7", "--rule lattice --points 2048"]
+RULES = ["--tol 1e-4", "--paper --tol 1e-13", "--level 7", "--rule gauss --points 7", "--rule lattice --points 2048"]
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +44,7 @@ def wait_until(condition, process):
         time.sleep(0.001)
 
 
-def signal_ranks(process, ranks, number):
+def signal_ranks(process, ranks, number, hold=None):
     """Signals the ranks themselves, as a scheduler does, and returns the exit status."""
     targets = [process.pid]
     if ranks is not None:
@@ -53,6 +53,8 @@ def signal_ranks(process, ranks, number):
     for target in targets:
         with contextlib.suppress(ProcessLookupError):
             os.kill(target, number)
+    if hold is not None:
+        hold.unlink()
     process.communicate(timeout=60)
     return process.returncode
 
@@ -83,12 +85,14 @@ def test_a_run_killed_at_seeded_moments_ends_on_the_same_bits(fccs, tmp_path, pr
     for turn, number in enumerate(signals):
         log = tmp_path / f"points-{turn}"
         before = stored_samples(tmp_path / "run.h5")
-        moment = generator.uniform(0.02, 0.1) * whole["samples"] * POINT_BYTES
+        moment = int(generator.uniform(0.02, 0.1) * whole["samples"]) * POINT_BYTES
         ranks = next(counts)
-        process = fccs.start(f"{problem} {rule} {STORED}", ranks=ranks, env={"POINT_LOG": str(log)})
+        (tmp_path / "hold").touch()
+        env = {"POINT_LOG": str(log), "LOG_LIMIT": str(moment + 32 * POINT_BYTES)}
+        process = fccs.start(f"{problem} {rule} {STORED}", ranks=ranks, env=env)
         wait_until(lambda log=log, moment=moment: log.exists() and log.stat().st_size > moment, process)
         time.sleep(generator.uniform(0, 0.002))
-        status = signal_ranks(process, ranks, number)
+        status = signal_ranks(process, ranks, number, tmp_path / "hold")
 
         points = logged_points(log)
         gained = stored_samples(tmp_path / "run.h5") - before
