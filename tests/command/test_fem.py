@@ -66,3 +66,11 @@ def test_petsc_failures_are_one_line(fccs):
 def test_a_misspelt_petsc_option_is_named(fccs):
     done = fccs.run(f"helmholtz {MEDIA['bragg']} --solver fem --rule gauss --points 2 -ksp_tpye gmres")
     assert "-ksp_tpye" in done.stderr
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("method", ["--tol 1e-4", "--solver fem --rule lattice --points 8192"])
+def test_the_reference_value_in_100_dimensions(fccs, method):
+    """docs/reference-computation.md has it from both methods, which agree to 2.2e-10."""
+    report = fccs.json(f"helmholtz --dim 100 --k 16 --nj '0.2*sin(j*pi*x)/j^2' --source x {method}")
+    assert abs(report.values[0] - (-0.414572748 - 0.126224426j)) <= report.errors[0] < 1e-4
