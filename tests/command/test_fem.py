@@ -36,7 +36,7 @@ def test_linear_elements_converge_at_second_order_and_say_so(fccs):
     truth = fccs.json(f"{line} --tol 1e-11").values[0]
     misses = []
     for cells in (512, 1024):
-        report = fccs.json(f"{line} --solver fem --degree 1 --cells {cells}", code=3)
+        report = fccs.json(f"{line} --solver fem --degree 1 --cells {cells} --rule gauss --points 20")
         misses.append(abs(report.values[0] - truth))
         assert misses[-1] <= report.errors[0] <= 100 * misses[-1]
     assert misses[0] / misses[1] == pytest.approx(4, rel=0.02)
