@@ -1,4 +1,4 @@
-"""Helmholtz: one sample beside the paper's scheme, riccati and our finite elements; and a whole mean, set-up and all."""
+"""Helmholtz: single samples, and a whole mean with its set-up, beside the paper's method, riccati and our FEM."""
 
 import time
 from collections.abc import Callable, Iterable
@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
 from harness import Row, check, run_json
 
-# E[u(1)] of the model problem at d = 4 and k = 128; finite elements on a tensor Gauss rule agree to 1e-12.
+# E[u(1)] of the model problem at d = 4 and k = 128, from a run to 1e-11. Every peer is checked against it too.
 MEAN = 0.0165375317536 - 0.0172128196535j
 MEAN_ERROR = 1e-7
 WHOLE_JOB = "E[u(1)], d = 4, k = 128, to 1e-7"

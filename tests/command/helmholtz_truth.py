@@ -1,6 +1,7 @@
 """Independent values for the Helmholtz tests: Gauss collocation in x, Bessel functions, and tensor Gauss rules in y."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -28,7 +29,7 @@ class Problem:
     x: tuple = (1.0,)
     g: str = "1"
     g_slope: str = "0"
-    breaks: tuple = field(default=())  # of any of the functions
+    breaks: tuple = ()  # of any of the functions
     detail: float = 20  # the highest frequency in any of them
 
     def line(self, quantities=POINTWISE):
@@ -62,7 +63,7 @@ def solve(problem, y):
     value = np.tile([1.0 + 0j, 0], (len(y), 1))
     slope = 1j * problem.k * problem.n_inf * value
     seen, l2, h1 = {1.0: value}, 0, 0
-    for start, end in zip(mesh, mesh[1:], strict=False):
+    for start, end in pairwise(mesh):
         h = end - start
         x = start + h * nodes
         square = (problem.k * y @ problem.terms(x))[:, :, None] ** 2
@@ -84,7 +85,7 @@ def solve_linear(problem, y):
     rate, k = ends[:, 1] - ends[:, 0], problem.k
 
     def pair(x):
-        """sqrt(n) H(1/4, k n^2 / (2 |n'|)) with its slope, less its phase at x = 0; the other solution is its conjugate."""
+        """sqrt(n) H(1/4, k n^2 / (2 |n'|)) and its slope, less the phase at x = 0. Its conjugate is a solution too."""
         n = ends[:, 0] + rate * x
         z = k * n * n / (2 * np.abs(rate))
         phase = np.exp(1j * np.sign(rate) * k * x * (ends[:, 0] + n) / 2)

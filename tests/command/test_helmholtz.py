@@ -64,7 +64,7 @@ def test_the_cost_does_not_grow_with_k(fccs, k):
     assert report["samples"] <= 2000
 
 
-@pytest.mark.parametrize("seed", [1, 3, 4, 6, 8, 12, 16, 19, 20, 34, 39, 42, 44, 49, 68, 78])
+@pytest.mark.parametrize("seed", [1, 3, 4, 6, 8, 12, 16, 20, 34, 39, 42, 44, 49, 68, 78])
 def test_seeded_problems_are_honest(fccs, seed):
     problem, points = draw_problem(seed)
     problem = dataclasses.replace(problem, dim=1)

@@ -175,7 +175,7 @@ fccs_planning fccs_panel_plan(fccs_segment *segment, fccs_scene *scene, size_t o
         return FCCS_TOO_LONG;
     }
     segment->is_panel = true;
-    segment->cost = (double)(nodes * (order * order * (order + 12) / 6 + 60));
+    segment->cost = (double)nodes * ((double)(order * order * (order + 12)) / 6 + 60);
     panel->order = order;
     return fccs_sites_init(&panel->stops, scene, (fccs_jet_source){segment->left, order}, count, x, &scene->arena)
                ? FCCS_PLANNED

@@ -125,9 +125,7 @@ static fccs_status run_trials(fccs_sampling *sampling, fccs_error *error)
     trial.count = fccs_min_size(FCCS_LANES, sampling->trial_count);
     for (size_t first = 0; first < sampling->trial_count; first += FCCS_LANES) {
         fccs_scene_scatter(scene, first, first > 0);
-        for (size_t j = 0; j < trial.active && first == 0; j++) {
-            trial.y[j][0] = 0;
-        }
+
         FCCS_TRY(solve_group(sampling, &trial, sampling->trials + first * sampling->sampler.width, error));
     }
     return FCCS_OK;

@@ -84,6 +84,7 @@ void fccs_scene_scatter(fccs_scene *scene, uint64_t seed, bool corners)
             scene->trial.y[j][lane] = corners ? copysign(1, y) : y;
             scene->trial.y[j][lane + 1] = -scene->trial.y[j][lane];
         }
+        scene->trial.y[j][0] = seed == 0 ? 0 : scene->trial.y[j][0];
     }
 }
 

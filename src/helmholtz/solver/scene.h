@@ -74,7 +74,8 @@ double *fccs_scene_phases(fccs_scene *scene, double from, size_t count, const do
 
 /* Moves the trial points to corners of the box that are hard for [left, right]: where the index is least. */
 void fccs_scene_aim(fccs_scene *scene, double left, double right);
-/* Spreads them over the box instead, at corners if `corners`. The same `seed` gives the same points. */
+/* Spreads them over the box instead, at corners if `corners`. The same `seed` gives the same points, and 0 puts the
+ * first at y = 0. */
 void fccs_scene_scatter(fccs_scene *scene, uint64_t seed, bool corners);
 
 /* The most that |F| / (k n)^2 can be, or |F| at a low wavenumber: the size of the wave that the source drives. */
