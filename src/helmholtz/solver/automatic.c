@@ -32,7 +32,7 @@ static void add_errors(const fccs_sweep *sweep, const double *sample, size_t out
 {
     const fccs_scene *scene = sweep->scene;
     const fccs_complex_field *source = &scene->medium->source;
-    const double *block = sample + fccs_sweep_block(scene->outputs, output);
+    const double *block = sample + fccs_sweep_block(scene, output);
     const double relative = sample[FCCS_HEAD_ERROR];
     const double left = fccs_modulus(fccs_load_complex(sample + FCCS_HEAD_LEFT));
     const double decay = fccs_amplitudes_decay(u);
@@ -65,10 +65,10 @@ static void read_sample(void *context, const double *sample, size_t output, size
 {
     const fccs_sweep *sweep = context;
     const fccs_scene *scene = sweep->scene;
-    const double *block = sample + fccs_sweep_block(scene->outputs, output);
+    const double *block = sample + fccs_sweep_block(scene, output);
     const bool functional = output >= scene->outputs->position_count;
     const fccs_complex left = fccs_load_complex(sample + FCCS_HEAD_LEFT);
-    const fccs_complex forward = fccs_load_complex(block + FCCS_BLOCK_FORWARD);
+    const fccs_complex forward = functional || !scene->calm ? fccs_load_complex(block + FCCS_BLOCK_FORWARD) : 0;
     const fccs_complex forward_rest = functional ? fccs_load_complex(block + FCCS_BLOCK_FORWARD_REST) : 0;
     const size_t side = scene->carried[output];
 
@@ -102,6 +102,24 @@ static void destroy(void *context)
     free(sweep->route.segments);
 }
 
+/* Whether the grid should resolve the phases too. It must resolve the medium's own reflections anyway. If the phases
+ * are short, and few dimensions matter, u itself then takes few more samples and far fewer channels, which is what
+ * counts for a long list of x. */
+static bool is_best_calm(const fccs_sweep *sweep, double least_decay)
+{
+    const fccs_scene *scene = sweep->scene;
+    size_t strong = 0;
+
+    for (size_t j = 0; j < scene->medium->dim; j++) {
+        strong += scene->wavenumber * scene->medium->importance[j] > 0.1;
+    }
+    if (!scene->adaptive || least_decay < 0.75 || strong > 6) {
+        return false;
+    }
+    return scene->outputs->position_count >= 16 ? scene->widest <= 20 && sweep->reflection > 1e-7
+                                                : scene->widest <= 5 && sweep->reflection > 1e-2;
+}
+
 /* Whether splitting u into reflections from the ends can pay. It cannot if the medium itself reflects much of a wave,
  * or if the series is very long and the phase is short. Within about a wavelength u itself is the smoother, unless it
  * resonates. */
@@ -126,6 +144,10 @@ static bool is_worth_splitting(fccs_sweep *sweep, fccs_scene *scene, double *sam
             sweep->reflection = fccs_max(sweep->reflection, fabs(sample[FCCS_HEAD_TRANSMIT] - 1));
         }
     }
+    if (is_best_calm(sweep, least_decay)) {
+        fccs_scene_calm(scene);
+        return false;
+    }
     return radians > 8 || least_decay < 0.5;
 }
 
@@ -142,15 +164,14 @@ static void make_room(fccs_sweep *sweep, fccs_scene *scene)
 
 fccs_status fccs_sweep_create(fccs_scene *scene, fccs_sample_solver *solver, fccs_error *error)
 {
-    const size_t width = fccs_sweep_block(scene->outputs, fccs_outputs_count(scene->outputs));
+    const size_t width = fccs_sweep_block(scene, fccs_outputs_count(scene->outputs));
     fccs_sweep *sweep = FCCS_NEW(&scene->arena, fccs_sweep, 1);
     double *samples = FCCS_NEW(&scene->arena, double, FCCS_LANES *width);
 
     if (scene->arena.failed) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    *solver =
-        (fccs_sample_solver){.context = sweep, .width = width, .solve = solve, .read = read_sample, .destroy = destroy};
+    *solver = (fccs_sample_solver){.context = sweep, .solve = solve, .read = read_sample, .destroy = destroy};
     sweep->scene = scene;
     FCCS_TRY(fccs_route_plan(&sweep->route, scene, error));
     make_room(sweep, scene);
@@ -170,11 +191,13 @@ fccs_status fccs_sweep_create(fccs_scene *scene, fccs_sample_solver *solver, fcc
     sweep->phase_error = sweep->clean ? DBL_EPSILON / 4 * scene->wavenumber * scene->medium->most : 0;
 
     solver->grain = fccs_grain_for(sweep->route.cost + 2000 + 100 * (double)scene->outputs->position_count);
+    solver->width = fccs_sweep_block(scene, fccs_outputs_count(scene->outputs));
     solver->clean = sweep->clean;
     solver->most_trips = FCCS_MOST_TRIPS;
     solver->roughness = sweep->clean ? 0 : sweep->whole ? 1 : 4 * sweep->reflection;
     solver->phase_error = sweep->phase_error;
     solver->noise = DBL_EPSILON * (2 * sqrt((double)sweep->route.count) + (sweep->clean ? 0 : scene->spread / 4));
-    solver->key = fccs_key_add(fccs_key_add(fccs_key_add_text(solver->key, "sweep"), sweep->route.count), sweep->whole);
+    solver->key = fccs_key_add(fccs_key_add(fccs_key_add_text(solver->key, "sweep"), sweep->route.count),
+                               2 * (uint64_t)scene->calm + sweep->whole);
     return FCCS_OK;
 }

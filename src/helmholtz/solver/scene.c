@@ -34,18 +34,26 @@ bool fccs_scene_init(fccs_scene *scene)
     scene->outer = scene->wavenumber * scene->n_inf / scene->unit;
     /* Below one wavelength the index acts through (k n)^2, not through a phase. */
     scene->phase_error = scene->wavenumber * medium->integral_error * fccs_min(1, 2 * scene->wavenumber * medium->most);
-    scene->spread = spread_at(scene, 1);
+    scene->widest = scene->spread = spread_at(scene, 1);
     scene->series = scene->split == FCCS_SPLIT_FULL && scene->spread > CALM_SPREAD;
     scene->smooth = fccs_medium_rough_point(medium, &name) < 0;
     scene->calm = true;
     for (size_t output = 0; output < outputs; output++) {
-        const double x = fccs_outputs_position(scene->outputs, output);
+        const double spread = spread_at(scene, fccs_outputs_position(scene->outputs, output));
+        scene->widest = fccs_max(scene->widest, spread);
         scene->carried[output] =
-            scene->split == FCCS_SPLIT_PAPER || (scene->split == FCCS_SPLIT_FULL && spread_at(scene, x) > CALM_SPREAD);
+            scene->split == FCCS_SPLIT_PAPER || (scene->split == FCCS_SPLIT_FULL && spread > CALM_SPREAD);
         scene->calm = scene->calm && !scene->carried[output];
     }
     scene->calm = scene->calm && !scene->series;
     return true;
+}
+
+void fccs_scene_calm(fccs_scene *scene)
+{
+    memset(scene->carried, 0, fccs_outputs_count(scene->outputs) * sizeof *scene->carried);
+    scene->series = false;
+    scene->calm = true;
 }
 
 double *fccs_scene_phases(fccs_scene *scene, double from, size_t count, const double *x)

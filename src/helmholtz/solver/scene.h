@@ -36,12 +36,14 @@ typedef struct {
     double n_inf;
     fccs_complex u_left;
     fccs_split split;
+    bool adaptive; /* the grid will follow the amplitudes, so a solver may leave more in them than `split` says */
 
     /* Set by fccs_scene_init. */
     double unit;
     double outer;       /* v beyond x = 1 */
     double phase_error; /* of k N, from the medium and from round-off */
     double spread;      /* how far k N(1) can move from its mean */
+    double widest;      /* and k N(x), at any output */
     bool series;        /* the powers of E are waves */
     bool *carried;      /* for each output: exp(+-i k N(x)) are waves; for a functional, x is 1 */
     bool calm;          /* nothing is */
@@ -57,6 +59,9 @@ typedef struct {
 
 /* Completes a scene whose first fields are set, and the rest zero. False when memory runs out. */
 bool fccs_scene_init(fccs_scene *scene);
+
+/* Makes the amplitude u itself. */
+void fccs_scene_calm(fccs_scene *scene);
 
 static inline size_t fccs_outputs_count(const fccs_outputs *outputs)
 {

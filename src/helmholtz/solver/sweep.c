@@ -35,6 +35,7 @@ typedef struct {
 typedef struct {
     fccs_pair forward;
     fccs_pair driven;
+    fccs_pair left; /* c */
     fccs_pair turn; /* exp(i k N) at the last segment that closed */
     fccs_four gain; /* the largest Green's function so far, by which errors grow */
 } choice;
@@ -145,14 +146,18 @@ FCCS_INLINE void write_positions(const fccs_sweep *sweep, size_t number, const c
 
     for (size_t p = segment->first_position; p < segment->first_position + segment->position_count; p++) {
         const fccs_sighting *seen = &sweep->sightings[p];
-        const size_t block = fccs_sweep_block(sweep->scene->outputs, p);
+        const size_t block = fccs_sweep_block(sweep->scene, p);
         fccs_pair wave = pair_times(at->forward, seen->homogeneous);
         if (sweep->scene->carried[p]) {
             wave = pair_times(wave, pair_conjugate(pair_times(at->turn, seen->turn)));
         }
-        fccs_outlet_pair(outlet, block + FCCS_BLOCK_DRIVEN,
-                         pair_add(seen->driven, pair_times(at->driven, seen->homogeneous)));
-        fccs_outlet_pair(outlet, block + FCCS_BLOCK_FORWARD, wave);
+        fccs_pair driven = pair_add(seen->driven, pair_times(at->driven, seen->homogeneous));
+        if (sweep->scene->calm) {
+            driven = pair_add(driven, pair_times(at->left, wave));
+        } else {
+            fccs_outlet_pair(outlet, block + FCCS_BLOCK_FORWARD, wave);
+        }
+        fccs_outlet_pair(outlet, block + FCCS_BLOCK_DRIVEN, driven);
         fccs_outlet_real(outlet, block + FCCS_BLOCK_SIZE, four_max(pair_size(at->forward), pair_size(wave)));
     }
 }
@@ -187,7 +192,7 @@ FCCS_INLINE void write_functional(const fccs_sweep *sweep, size_t f, const famil
                                   const fccs_end_term *end, fccs_pair turn, const fccs_outlet *outlet)
 {
     const size_t output = sweep->scene->outputs->position_count + f;
-    const size_t block = fccs_sweep_block(sweep->scene->outputs, output);
+    const size_t block = fccs_sweep_block(sweep->scene, output);
     const fccs_pair slope = pair_times(start->forward, all->homogeneous.slope);
     const fccs_pair forward = pair_times(start->forward, all->integrals[f].homogeneous);
     const fccs_pair backward = pair_times(pair_conjugate(start->forward), all->integrals[f].conjugate);
@@ -259,14 +264,14 @@ FCCS_VECTORISED static void solve(fccs_sweep *sweep, const fccs_group *group, co
     sweep_left(sweep, group, &all);
 
     const fccs_pair inverse = pair_inverse(all.homogeneous.value);
-    const choice start = {inverse, pair_times(pair_subtract(left.driven, all.driven.value), inverse), pair_of(1),
-                          four_of(1)};
+    const choice start = {inverse, pair_times(pair_subtract(left.driven, all.driven.value), inverse),
+                          pair_subtract(pair_of(referred ? 0 : scene->u_left), left.driven), pair_of(1), four_of(1)};
     choice at = start;
     sweep_right(sweep, &at, outlet);
     for (size_t f = 0; f < scene->outputs->functional_count; f++) {
         write_functional(sweep, f, &all, &start, &left.ends[f], at.turn, outlet);
     }
-    fccs_outlet_pair(outlet, FCCS_HEAD_LEFT, pair_subtract(pair_of(referred ? 0 : scene->u_left), left.driven));
+    fccs_outlet_pair(outlet, FCCS_HEAD_LEFT, start.left);
     write_reflection(sweep, &right, &at, outlet);
     write_errors(sweep, &all, &at, outlet);
 

@@ -18,8 +18,9 @@ enum {
     FCCS_HEAD_WIDTH = 9,
 
     FCCS_BLOCK_DRIVEN = 0,
-    FCCS_BLOCK_FORWARD = 2, /* phi / X */
-    FCCS_BLOCK_SIZE = 4,    /* of the terms that make up phi */
+    FCCS_BLOCK_SIZE = 2,          /* of the terms that make up phi */
+    FCCS_CALM_POSITION_WIDTH = 3, /* in a calm scene DRIVEN is all of u */
+    FCCS_BLOCK_FORWARD = 3,       /* phi / X */
     FCCS_POSITION_WIDTH = 5,
     /* A functional of phi is FORWARD X + FORWARD_REST, and of its conjugate BACKWARD / X + BACKWARD_REST. */
     FCCS_BLOCK_FORWARD_REST = 5,
@@ -61,11 +62,12 @@ typedef struct {
     fccs_pair *turns;
 } fccs_sweep;
 
-static inline size_t fccs_sweep_block(const fccs_outputs *outputs, size_t output)
+static inline size_t fccs_sweep_block(const fccs_scene *scene, size_t output)
 {
-    const size_t positions = fccs_min_size(output, outputs->position_count);
+    const size_t positions = fccs_min_size(output, scene->outputs->position_count);
+    const size_t width = scene->calm ? FCCS_CALM_POSITION_WIDTH : FCCS_POSITION_WIDTH;
 
-    return FCCS_HEAD_WIDTH + positions * FCCS_POSITION_WIDTH + (output - positions) * FCCS_FUNCTIONAL_WIDTH;
+    return FCCS_HEAD_WIDTH + positions * width + (output - positions) * FCCS_FUNCTIONAL_WIDTH;
 }
 
 void fccs_sweep_solve(fccs_sweep *sweep, const fccs_group *group, const fccs_outlet *outlet);
