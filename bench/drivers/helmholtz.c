@@ -63,7 +63,7 @@ static void time_samples(const rig *bench)
     const size_t width = bench->sampling.sampler.width;
     static double samples[POINTS * MOST_WIDTH];
     double coords[DIM * POINTS];
-    double y[DIM];
+    double y[RIG_MOST_DIMS] = {0};
     double best = INFINITY;
 
     for (size_t p = 0; p < count; p++) {

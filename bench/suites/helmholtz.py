@@ -1,7 +1,7 @@
 """Helmholtz: single samples, and a whole mean with its set-up, beside the paper's method, riccati and our FEM."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -75,32 +75,53 @@ def miss(report: Any) -> float:
     return abs(complex(*report["value"]) - MEAN)
 
 
-def smallest(driver: Driver, words: tuple[Any, ...], sizes: Iterable[tuple[int, ...]]) -> tuple[int, ...]:
-    """The first size of rule that is accurate enough, with a little room for a solver's error."""
-    return next(size for size in sizes if miss(driver("mean", *words, *size)) <= 0.9 * MEAN_ERROR)
+def is_enough(driver: Driver, *words: Any) -> bool:
+    """Whether a rule is accurate enough, with a little room for another solver's error."""
+    return miss(driver("mean", *words)) <= 0.9 * MEAN_ERROR
+
+
+def gauss_points(driver: Driver) -> list[int]:
+    """The fewest points in each dimension in turn, from a rule that has plenty."""
+    points = [64, 16, 16, 8]
+    for j in range(len(points)):
+        low = 1
+        while low < points[j]:
+            middle = (low + points[j]) // 2
+            if is_enough(driver, "auto", "gauss", 1e-8, 0, *points[:j], middle, *points[j + 1 :]):
+                points[j] = middle
+            else:
+                low = middle + 1
+    return points
 
 
 def whole_job(driver: Driver, quick: bool) -> list[Row]:
-    """Our side finds and checks its own grid. Each peer is given the smallest rule that is accurate enough."""
+    """Our side finds and checks its own grid. Each peer is given the smallest rule that is accurate enough, which is
+    found with the fast solver. The two largest would take minutes, so they are scaled from a smaller run."""
     ours = driver("mean", "auto", "sparse", 0, MEAN_ERROR)
     check("the default method", complex(*ours["value"]), MEAN, MEAN_ERROR / abs(MEAN))
 
-    def beside(peer: str, target: float | None, *words: Any) -> Row:
-        theirs = driver("mean", *words)
-        check(peer, complex(*theirs["value"]), MEAN, MEAN_ERROR / abs(MEAN))
-        note = f"{ours['samples']:,} solves against {theirs['samples']:,}"
-        return Row(WHOLE_JOB, peer, ours["seconds"], theirs["seconds"], "s", target, note)
+    def beside(peer: str, target: float | None, timed: Any, samples: int, remark: str = "") -> Row:
+        scaled = "" if samples == timed["samples"] else f", scaled from {timed['samples']:,}"
+        note = f"{ours['samples']:,} solves against {samples:,}{scaled}{remark}"
+        return Row(WHOLE_JOB, peer, ours["seconds"], timed["seconds"] * samples / timed["samples"], "s", target, note)
 
-    level = smallest(driver, ("paper", "sparse", 1e-8, 0), ((level,) for level in range(9, 16)))
-    rows = [beside("`--paper`", 10, "paper", "sparse", 1e-8, 0, *level)]
-    # The rules are sized with the fast solver, and then timed with the elements.
-    tuned = smallest(driver, ("auto", "gauss", 1e-8, 0), ((n, n // 6, n // 5, n // 8) for n in range(20, 60, 2)))
-    rows.append(beside("FEM with Gauss, points chosen for each dimension", None, "fem", "gauss", 1e-4, 0, *tuned))
-    if not quick:
-        points = smallest(driver, ("auto", "gauss", 1e-8, 0), ((n,) for n in range(20, 40)))
-        rows.append(beside("FEM with Gauss", 300, "fem", "gauss", 1e-4, 0, *points))
-        points = smallest(driver, ("auto", "lattice", 1e-8, 0), ((2**n,) for n in range(12, 24)))
-        rows.append(beside("FEM with a lattice", 300, "fem", "lattice", 1e-4, 0, *points))
+    level = next(level for level in range(9, 16) if is_enough(driver, "paper", "sparse", 1e-8, 0, level))
+    published = driver("mean", "paper", "sparse", 1e-8, 0, level)
+    rows = [beside("`--paper`", 10, published, published["samples"])]
+    if quick:
+        return rows
+
+    points = gauss_points(driver)
+    tuned = driver("mean", "fem", "gauss", 1e-5, 0, *points)
+    check("FEM with Gauss", complex(*tuned["value"]), MEAN, MEAN_ERROR / abs(MEAN))
+    rows.append(beside("FEM with Gauss, the same points in each dimension", 300, tuned, max(points) ** len(points)))
+    rows.append(beside(f"FEM with Gauss, {' x '.join(map(str, points))} points", None, tuned, tuned["samples"]))
+
+    sizes = [2**n for n in range(14, 23)]
+    size = next((size for size in sizes if is_enough(driver, "auto", "lattice", 1e-8, 0, size)), None)
+    timed, same = (driver("mean", solver, "lattice", 1e-5, 0, sizes[0]) for solver in ("fem", "auto"))
+    check("FEM with a lattice", complex(*timed["value"]), complex(*same["value"]), 0.1 * MEAN_ERROR / abs(MEAN))
+    rows.append(beside("FEM with a lattice", 300, timed, size or sizes[-1], "" if size else "; still not enough"))
     return rows
 
 

@@ -151,6 +151,11 @@ def test_a_field_shares_its_solves(fccs):
         assert abs(some.values[here] - field.values[there]) <= some.errors[here] + field.errors[there]
 
 
+def test_a_field_at_a_middling_wavenumber_is_honest(fccs):
+    problem = Problem(nj="0.3*sin(j*pi*x)", dim=1, k=30, source="x", x=tuple(n / 20 for n in range(1, 21)))
+    assert_honest(fccs.json(problem.line(EVERY)), *settled_statistics(problem, [60], EVERY), 1e-8)
+
+
 def test_the_budget_holds_across_wavenumbers_and_stages(fccs):
     report = fccs.json(f"{MODEL} --dim 6 --k 2,3 --x 0:1:700 --max-samples 6000 --tol 1e-12", code=3)
     assert report["status"] == "budget"

@@ -61,7 +61,7 @@ static void first_order_matches_the_published_scheme(void **state)
                                   (fccs_solver_choice){.solver = FCCS_SOLVER_ASYMPTOTIC, .order = 1}, NULL),
                          FCCS_OK);
         for (uint64_t seed = 0; seed < 10; seed++) {
-            double y[SCHEME_DIM];
+            double y[RIG_MOST_DIMS] = {0};
             double error = 0;
             draw(seed, SCHEME_DIM, y);
             assert_near(solve_at(&bench, y, 0, &error), scheme_solve(scheme, k, y), 2e-10);
@@ -97,7 +97,7 @@ static void every_wavenumber_is_within_its_stated_error(void **state)
     assert_int_equal(fccs_helmholtz_set_positions(problem, 3, x, NULL), FCCS_OK);
     for (int n = 0; n < 60; n++) {
         const double k = 0.05 * pow(1.44, n);
-        double y[2];
+        double y[RIG_MOST_DIMS] = {0};
         rig bench;
         draw((uint64_t)n, 2, y);
         assert_int_equal(fccs_helmholtz_set_outer_index(problem, outer[n % 3], NULL), FCCS_OK);
@@ -118,7 +118,7 @@ static void every_wavenumber_is_within_its_stated_error(void **state)
 
 static void expansions_converge_at_their_orders(void **state)
 {
-    const double y[] = {0.7, -0.4};
+    const double y[RIG_MOST_DIMS] = {0.7, -0.4};
     fccs_helmholtz *problem = make(2, "1+x^2/2", "0.2*cos(j*x)", "(1+i)*exp(x)");
 
     (void)state;

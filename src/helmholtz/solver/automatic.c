@@ -113,7 +113,8 @@ static bool is_best_calm(const fccs_sweep *sweep, double least_decay)
     for (size_t j = 0; j < scene->medium->dim; j++) {
         strong += scene->wavenumber * scene->medium->importance[j] > 0.1;
     }
-    if (!scene->adaptive || least_decay < 0.75 || strong > 6) {
+    /* The waves also damp the error of a medium that is known only roughly. */
+    if (!scene->adaptive || least_decay < 0.75 || strong > 6 || scene->phase_error > 1e-12) {
         return false;
     }
     return scene->outputs->position_count >= 16 ? scene->widest <= 20 && sweep->reflection > 1e-7

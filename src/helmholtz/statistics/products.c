@@ -47,9 +47,9 @@ static void multiply_sides(const fccs_complex *a, const fccs_complex *b, bool mi
 
 static void add_terms_squared(const fccs_amplitudes *u, bool mirror, size_t length, fccs_complex *out)
 {
-    for (size_t a = 0; a < 3 * u->length; a++) {
-        const size_t side = a / u->length;
-        const size_t power = a % u->length;
+    for (size_t a = 0, side = 0, power = 0; a < 3 * u->length; a++, power++) {
+        side += power == u->length;
+        power = power == u->length ? 0 : power;
         for (size_t other = 0; other < 3 && u->terms[a] != 0; other++) {
             const fccs_complex *row = u->terms + other * u->length;
             for (size_t m = 0; m < u->length && power + m < length && !mirror; m++) {

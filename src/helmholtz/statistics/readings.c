@@ -112,7 +112,7 @@ static fccs_floor plain_floor(const fccs_statement *statement, const fccs_target
     const fccs_view *view = &statement->views[target->view];
     const account sums = audit(statement, target, peaks);
     const double norm =
-        fccs_max(view->norm + view->offset_size, target->product == FCCS_LINEAR ? sums.norm : sqrt(sums.norm));
+        fccs_max(view->norm + fccs_modulus(view->offset), target->product == FCCS_LINEAR ? sums.norm : sqrt(sums.norm));
     const double relative = sums.error / fccs_max(norm, DBL_MIN) + 2 * DBL_EPSILON;
     const double flat = sums.flat_error + view->offset_error;
     const bool damped = target->product == FCCS_SQUARE && statement->sampling->solvers[view->solver].clean;
@@ -151,6 +151,14 @@ fccs_floor fccs_statement_floor(const fccs_statement *statement, size_t result, 
         &statement->entries[result / statement->entry_count][result % statement->entry_count];
     const fccs_target *target = &statement->targets[entry->targets[0]];
 
+    if (target->centred && target->product == FCCS_LINEAR) {
+        const fccs_view *view = &statement->views[target->view];
+        const account sums = audit(statement, target, peaks);
+        const double norm = view->norm + fccs_modulus(view->offset) + sums.norm;
+        const double of_phase = sums.phase_error * norm;
+        return (fccs_floor){sums.error + sums.flat_error + view->offset_error + DBL_EPSILON * norm + of_phase, 0,
+                            of_phase};
+    }
     if (target->centred) {
         return centred_floor(statement, entry, peaks, size);
     }
@@ -171,6 +179,7 @@ void fccs_statement_finish(void *context, const fccs_complex *integrals, const d
 
     for (size_t r = 0; r < statement->problem.result_count; r++) {
         const fccs_entry_plan *entry = &statement->entries[r / statement->entry_count][r % statement->entry_count];
+        const fccs_target *target = &statement->targets[entry->targets[0]];
         fccs_reading *reading = &readings[r];
         *reading = (fccs_reading){
             .value = integrals[entry->targets[0]], .inputs = 1, .integral = {entry->targets[0]}, .sensitivity = {1}};
@@ -180,8 +189,11 @@ void fccs_statement_finish(void *context, const fccs_complex *integrals, const d
             reading->integral[1] = entry->targets[1];
             reading->sensitivity[reading->inputs++] = 2 * mean;
         }
-        if (statement->targets[entry->targets[0]].product == FCCS_MODULUS) {
+        if (target->product == FCCS_MODULUS) {
             reading->value = creal(reading->value) < 0 ? 0 : creal(reading->value);
+        } else if (target->centred) {
+            reading->value =
+                (reading->value + statement->views[target->view].centre) + statement->views[target->view].offset;
         }
         reading->floor = fccs_statement_floor(statement, r, peaks, fccs_modulus(reading->value)).whole;
     }

@@ -5,7 +5,7 @@
 enum {
     /* The adaptive rule keeps every channel at every node, so a long list of x runs as stages of about this many
      * channels. They share their samples. */
-    STAGE_CHANNELS = 600,
+    STAGE_CHANNELS = 160,
     ATTEMPTS = 3
 };
 

@@ -300,7 +300,7 @@ static void survey_view(fccs_statement *statement, fccs_view *view, const phases
         view->error = fccs_max(view->error, u.error + DBL_MIN);
         view->flat_error = fccs_max(view->flat_error, u.flat_error + DBL_MIN);
         view->norm = fccs_max(view->norm, fccs_amplitudes_norm(&u));
-        view->offset_size = fccs_modulus(u.offset);
+        view->offset = u.offset;
         view->offset_error = u.offset_error;
     }
     view->level = foresee(statement, (fccs_target){.view = (size_t)(view - statement->views)}, at, false);
@@ -318,6 +318,7 @@ static bool add_view(fccs_statement *statement, size_t solver, size_t count, con
 {
     const fccs_sampling *sampling = statement->sampling;
     const size_t output = wishes[0].output;
+    bool varied = false;
 
     if (!FCCS_RESERVE(statement->views, statement->capacities[4], statement->view_count + 1) ||
         !FCCS_RESERVE(statement->entries[solver], statement->capacities[5 + solver], statement->entry_count + count)) {
@@ -327,9 +328,14 @@ static bool add_view(fccs_statement *statement, size_t solver, size_t count, con
     *view = (fccs_view){.solver = solver, .output = output, .first_target = statement->problem.integral_count};
     survey_view(statement, view, at);
     for (size_t n = 0; n < count; n++) {
+        varied = varied || wishes[n].quantity == FCCS_QUANTITY_VARIANCE;
+    }
+    for (size_t n = 0; n < count; n++) {
         const fccs_quantity quantity = wishes[n].quantity;
         const bool variance = quantity == FCCS_QUANTITY_VARIANCE;
-        const bool centred = variance && !sampling->scene.carried[output];
+        /* With no waves, a mean can share the integral that its variance needs. */
+        const bool shares = varied && quantity == FCCS_QUANTITY_MEAN && sampling->scene.calm;
+        const bool centred = shares || (variance && !sampling->scene.carried[output]);
         const fccs_product product = quantity == FCCS_QUANTITY_SQUARE                  ? FCCS_SQUARE
                                      : variance || quantity == FCCS_QUANTITY_INTENSITY ? FCCS_MODULUS
                                                                                        : FCCS_LINEAR;

@@ -61,7 +61,7 @@ typedef struct {
     double error;
     double flat_error;
     double norm;
-    double offset_size;
+    fccs_complex offset;
     double offset_error;
     double level; /* about the size of the mean */
 } fccs_view;
