@@ -116,6 +116,19 @@ static void vanishing_first_weights_do_not_stop_it(void **state)
     }
 }
 
+INTEGRAND(masked, cos(16 * acos(y[0])) * (2 + y[1]) * exp(-400 * square(y[2] - 0.5)))
+
+/* Every level-1 weight vanishes, so blocks with large surpluses look worthless, and the first factor is 1 at the first
+ * nine nodes. Its mean is by 30-digit quadrature. */
+static void surpluses_that_do_not_count_do_not_mask_those_that_do(void **state)
+{
+    const double k = 8 * FCCS_PI;
+
+    (void)state;
+    assert_converged((trial){.f = masked, .dim = 3, .k = k},
+                     -0.043122008164679225 * (-I / k) * sqrt(FCCS_PI) / 40 * exp(-k * k / 1600));
+}
+
 INTEGRAND(resonant, (exp(y[0]) + t->p * cos(t->k * y[0])) * exp(y[1] / 10))
 
 /* The oscillator damps the smooth part by 1 / k, and the ripple not at all. */
@@ -217,6 +230,7 @@ int main(void)
                                        cmocka_unit_test(a_small_coupling_of_late_dimensions_is_found),
                                        cmocka_unit_test(aliasing_on_the_first_levels_is_seen),
                                        cmocka_unit_test(vanishing_first_weights_do_not_stop_it),
+                                       cmocka_unit_test(surpluses_that_do_not_count_do_not_mask_those_that_do),
                                        cmocka_unit_test(a_faint_ripple_at_the_frequency_itself_counts),
                                        cmocka_unit_test(kinks_jumps_and_peaks_never_mislead),
                                        cmocka_unit_test(what_cannot_be_met_ends_soon),

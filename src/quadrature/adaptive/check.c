@@ -214,6 +214,10 @@ static void check_channel(fccs_adaptive *s, size_t c, double *own, const double 
     } else {
         found->seen = s->work->peaks[c];
     }
+    if (found->seen > s->crudeness * s->surveys[c].typical) {
+        s->crudest = c;
+        s->crudeness = found->seen / s->surveys[c].typical;
+    }
 }
 
 static void check_channels(fccs_adaptive *s)
@@ -269,7 +273,7 @@ fccs_status fccs_check(fccs_adaptive *s, bool *complete, fccs_error *error)
         return FCCS_OK;
     }
     s->alarm_count = 0;
-    s->suspect.ratio = 0;
+    s->suspect.ratio = s->crudeness = 0;
     for (size_t n = 0; n < s->work->problem->integral_count; n++) {
         s->accounts[n].doubt = s->accounts[n].seen = 0;
     }

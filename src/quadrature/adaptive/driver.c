@@ -8,9 +8,11 @@
 #include <stdlib.h>
 
 #define MEMORY_SHARE 0.6
+#define FINEST_SHARPENING 1e-10
 
 enum {
-    MOST_SUSPECTS = 8
+    SCRUTINY_ROUNDS = 8,
+    SHARPENING_NODES = 1000
 };
 
 static double bytes_used(const fccs_adaptive *s)
@@ -121,38 +123,81 @@ static void forecast(fccs_adaptive *s)
     }
 }
 
+typedef enum {
+    STEP_REFINE,
+    STEP_CHASE,
+    STEP_SHARPEN,
+    STEP_END
+} step;
+
+/* The bounded extra work by which settled results are put to a harder test. */
+typedef struct {
+    int suspects_left;
+    bool suspicious;
+    int sharpenings_left;
+    uint64_t sharpened; /* nodes added to that end */
+} scrutiny;
+
+static step choose_after_check(const fccs_adaptive *s, scrutiny *extra)
+{
+    if (s->exhausted || s->alarm_count > 0) {
+        return s->exhausted ? STEP_END : STEP_CHASE;
+    }
+    /* Large surpluses that hardly count in the integrals stay open, and would explain away any residual. */
+    if (s->crudeness > fccs_max(s->work->method->tolerance, FINEST_SHARPENING) && extra->sharpenings_left-- > 0 &&
+        extra->sharpened < SHARPENING_NODES + s->set.nodes / 16) {
+        return STEP_SHARPEN;
+    }
+    if (s->suspect.ratio > 0 && extra->suspicious && extra->suspects_left-- > 0) {
+        extra->suspicious = false;
+        return STEP_CHASE;
+    }
+    return STEP_END;
+}
+
+static fccs_status choose(fccs_adaptive *s, scrutiny *extra, bool *complete, bool *settled, step *next,
+                          fccs_error *error)
+{
+    const double last_suspect = s->probes.fitted < s->block_count ? s->suspect.residual : NAN;
+
+    *settled = fccs_assess(s);
+    *next = STEP_REFINE;
+    if (*settled || s->exhausted) {
+        FCCS_TRY(fccs_check(s, complete, error));
+        *next = STEP_END;
+    }
+    /* A suspect is chased once, and again only if that unsettled the results, or grew the grid to no effect on it. */
+    extra->suspicious = extra->suspicious || !*settled || s->alarm_count > 0 ||
+                        fabs(s->suspect.residual - last_suspect) < 0.1 * last_suspect;
+    if (*next == STEP_END && *complete) {
+        *next = choose_after_check(s, extra);
+        s->confirmed = *next == STEP_END && *settled && s->alarm_count == 0 && s->set.dim <= FCCS_LOW_DIM &&
+                       s->probes.count >= FCCS_LOW_DIM_PROBES;
+        fccs_assess(s);
+    }
+    return fccs_work_milestone(s->work, s->fetcher.samples, error);
+}
+
 static fccs_status iterate(fccs_adaptive *s, bool *complete, bool *settled, fccs_error *error)
 {
-    /* A suspect is chased once, and again only if that unsettled the results, or grew the grid to no effect on it. */
-    int suspects_left = s->work->problem->analytic ? 0 : MOST_SUSPECTS;
-    bool suspicious = true;
+    const int rounds = s->work->problem->analytic ? 0 : SCRUTINY_ROUNDS;
+    scrutiny extra = {rounds, true, rounds, 0};
 
-    while (*complete) {
-        *settled = fccs_assess(s);
-        suspicious = suspicious || !*settled;
-        set_limit(s);
-        const bool checked = *settled || s->exhausted;
-        bool ends = false;
-        if (checked) {
-            const double before = s->probes.fitted < s->block_count ? s->suspect.residual : NAN;
-            FCCS_TRY(fccs_check(s, complete, error));
-            suspicious = suspicious || fabs(s->suspect.residual - before) < 0.1 * before;
-            const bool suspects = s->alarm_count == 0 && s->suspect.ratio > 0 && suspicious && suspects_left-- > 0;
-            suspicious = s->alarm_count > 0;
-            ends = s->exhausted || (s->alarm_count == 0 && !suspects) || !*complete;
-            s->confirmed = ends && *complete && *settled && s->alarm_count == 0 && s->set.dim <= FCCS_LOW_DIM &&
-                           s->probes.count >= FCCS_LOW_DIM_PROBES;
-            fccs_assess(s);
-        }
-        FCCS_TRY(fccs_work_milestone(s->work, s->fetcher.samples, error));
-        if (ends) {
+    for (step next = STEP_REFINE; *complete;) {
+        FCCS_TRY(choose(s, &extra, complete, settled, &next, error));
+        if (next == STEP_END) {
             break;
         }
         forecast(s);
-        FCCS_TRY(checked ? fccs_chase(s, complete, error) : fccs_refine(s, error));
-        if (*complete) {
-            FCCS_TRY(sample_new_members(s, complete, error));
+        set_limit(s);
+        const uint64_t nodes = s->set.nodes;
+        if (next == STEP_SHARPEN) {
+            FCCS_TRY(fccs_refine_channel(s, s->crudest, nodes / 16, error));
+            extra.sharpened += s->set.nodes - nodes;
+        } else {
+            FCCS_TRY(next == STEP_CHASE ? fccs_chase(s, complete, error) : fccs_refine(s, error));
         }
+        FCCS_TRY(*complete ? sample_new_members(s, complete, error) : FCCS_OK);
     }
     return FCCS_OK;
 }

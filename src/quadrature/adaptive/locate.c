@@ -209,7 +209,8 @@ static fccs_status chase_all(search *h, fccs_error *error)
             FCCS_TRY(chase(h, &s->alarms[n], error));
         }
     }
-    return h->complete && s->set.count == members ? fccs_refine_channel(s, h->alarm.channel, error) : FCCS_OK;
+    return h->complete && s->set.count == members ? fccs_refine_channel(s, h->alarm.channel, s->set.nodes / 4, error)
+                                                  : FCCS_OK;
 }
 
 fccs_status fccs_chase(fccs_adaptive *s, bool *complete, fccs_error *error)

@@ -207,10 +207,10 @@ static bool needed(fccs_adaptive *s, uint32_t member)
 }
 
 /* By one channel's surpluses, or with `channel` past the last, by indicator for each node. */
-static fccs_status expand_best(fccs_adaptive *s, size_t channel, fccs_error *error)
+static fccs_status expand_best(fccs_adaptive *s, size_t channel, uint64_t nodes, fccs_error *error)
 {
     const bool weighted = channel >= s->work->problem->channel_count;
-    const uint64_t limit = s->set.nodes + fccs_max_size(LEAST_ROUND, weighted ? s->set.nodes : s->set.nodes / 4);
+    const uint64_t limit = s->set.nodes + fccs_max_size(LEAST_ROUND, nodes);
     uint32_t *order = malloc((s->open_count + 1) * sizeof *order);
 
     if (order == NULL || !FCCS_RESERVE(s->scratch, s->scratch_capacity, s->open_count)) {
@@ -241,10 +241,10 @@ static fccs_status expand_best(fccs_adaptive *s, size_t channel, fccs_error *err
 
 fccs_status fccs_refine(fccs_adaptive *s, fccs_error *error)
 {
-    return expand_best(s, SIZE_MAX, error);
+    return expand_best(s, SIZE_MAX, s->set.nodes, error);
 }
 
-fccs_status fccs_refine_channel(fccs_adaptive *s, size_t channel, fccs_error *error)
+fccs_status fccs_refine_channel(fccs_adaptive *s, size_t channel, uint64_t nodes, fccs_error *error)
 {
-    return expand_best(s, channel, error);
+    return expand_best(s, channel, nodes, error);
 }

@@ -112,6 +112,9 @@ typedef struct {
     size_t alarm_count;
     /* Of the explained residuals that could matter, the nearest to an alarm; its ratio is 0 if there is none. */
     fccs_alarm suspect;
+    /* The channel whose residuals are largest for its size, and that ratio. */
+    size_t crudest;
+    double crudeness;
 } fccs_adaptive;
 
 static inline double *fccs_block_indicators(const fccs_adaptive *state, const fccs_block *block)
@@ -173,8 +176,8 @@ void fccs_total_ledgers(fccs_adaptive *state);
 bool fccs_assess(fccs_adaptive *state);
 /* Expands the blocks that keep the wanted integrals from their goals, at most doubling the grid. */
 fccs_status fccs_refine(fccs_adaptive *state, fccs_error *error);
-/* Expands the blocks with a channel's largest surpluses, whatever their weights. */
-fccs_status fccs_refine_channel(fccs_adaptive *state, size_t channel, fccs_error *error);
+/* Expands the blocks with a channel's largest surpluses, whatever their weights, until that has added `nodes`. */
+fccs_status fccs_refine_channel(fccs_adaptive *state, size_t channel, uint64_t nodes, fccs_error *error);
 
 /* survey.c */
 
