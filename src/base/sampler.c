@@ -1,7 +1,8 @@
 #include "base/sampler.h"
 
+#include "base/decimal.h"
+
 #include <stdio.h>
-#include <stdlib.h>
 
 enum {
     LONGEST_LIST = 12
@@ -27,27 +28,16 @@ void fccs_batch_point(const fccs_batch *batch, size_t index, double *point)
     }
 }
 
-/* The shortest decimal form that reads back as `value`. */
-static void format_number(double value, char text[32])
-{
-    for (int digits = 15; digits <= 17; digits++) {
-        snprintf(text, 32, "%.*g", digits, value);
-        if (strtod(text, NULL) == value) {
-            return;
-        }
-    }
-}
-
 void fccs_batch_describe(const fccs_batch *batch, size_t index, char *text, size_t size)
 {
-    char number[32];
+    char number[FCCS_NUMBER_SIZE];
     size_t used = 0;
 
     if (batch->dim <= LONGEST_LIST) {
         double point[LONGEST_LIST];
         fccs_batch_point(batch, index, point);
         for (size_t j = 0; j < batch->dim && used < size; j++) {
-            format_number(point[j], number);
+            fccs_number_format(point[j], number);
             used += (size_t)snprintf(text + used, size - used, "%s%s%s", j == 0 ? "y = (" : ", ", number,
                                      j + 1 == batch->dim ? ")" : "");
         }
@@ -55,7 +45,7 @@ void fccs_batch_describe(const fccs_batch *batch, size_t index, char *text, size
     }
     const fccs_patch *patch = find_patch(batch, &index);
     for (size_t a = 0; a < patch->active && a < LONGEST_LIST && used < size; a++) {
-        format_number(patch->coords[a * patch->count + index], number);
+        fccs_number_format(patch->coords[a * patch->count + index], number);
         used += (size_t)snprintf(text + used, size - used, "y%u = %s, ", patch->dims[a] + 1, number);
     }
     if (used < size) {

@@ -1,10 +1,10 @@
 /* Writes the nodes of a fixed rule as CSV or HDF5. */
+#include "base/decimal.h"
 #include "cli/export.h"
 #include "cli/format.h"
 #include "cli/nodes.h"
 #include "cli/watch.h"
 #include "store/dataset.h"
-#include "text/number.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 /* The results for a spreadsheet. */
+#include "base/decimal.h"
 #include "base/numeric.h"
 #include "cli/report.h"
-#include "text/number.h"
 #include "text/unicode.h"
 
 static const char integrate_heading[] = "k,output,f,real,imag,error,status\n";

@@ -1,7 +1,7 @@
 /* The results for scripts to read. Keys may be added, but never changed or removed. */
+#include "base/decimal.h"
 #include "base/numeric.h"
 #include "cli/report.h"
-#include "text/number.h"
 #include "text/unicode.h"
 
 #include <inttypes.h>

@@ -1,11 +1,11 @@
 #include "cli/values.h"
 
+#include "base/decimal.h"
 #include "cli/columns.h"
 #include "cli/format.h"
 #include "cli/report.h"
 #include "run/integral.h"
 #include "run/options.h"
-#include "text/number.h"
 #include "text/unicode.h"
 
 #include <glob.h>

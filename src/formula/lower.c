@@ -1,9 +1,9 @@
 #include "formula/lower.h"
 
+#include "base/decimal.h"
 #include "base/error.h"
 #include "formula/algebra.h"
 #include "formula/terms.h"
-#include "text/number.h"
 
 #include <math.h>
 #include <stdio.h>

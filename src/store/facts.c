@@ -1,16 +1,15 @@
 #include "store/facts.h"
 
+#include "base/decimal.h"
 #include "base/error.h"
 #include "base/memory.h"
 
 #include <inttypes.h>
-#include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    NUMBER_ROOM = 32,
     EXCERPT = 120, /* the most bytes of a value that a message shows */
     LEAD_IN = 30   /* of them before the first difference */
 };
@@ -34,49 +33,28 @@ fccs_status fccs_facts_add(fccs_facts *facts, const char *name, const char *valu
     return adopt(facts, name, strdup(value), error);
 }
 
-/* Writes the shortest form that reads back as `number`. Adding 0 makes -0 and 0 the same fact. */
-static size_t write_number(char *text, double number)
-{
-    int length = 0;
-
-    for (int digits = 15; digits <= 17; digits++) {
-        length = snprintf(text, NUMBER_ROOM - 1, "%.*g", digits, number + 0.0);
-        if (strtod(text, NULL) == number) {
-            break;
-        }
-    }
-    return (size_t)length;
-}
-
 fccs_status fccs_facts_add_numbers(fccs_facts *facts, const char *name, size_t count, const double *numbers,
                                    fccs_error *error)
 {
-    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-
-    if (plain == (locale_t)0) {
-        return FCCS_OUT_OF_MEMORY(error);
-    }
-    const locale_t before = uselocale(plain);
-    char *text = calloc(count + 1, NUMBER_ROOM);
+    char *text = calloc(count + 1, FCCS_NUMBER_SIZE);
 
     for (size_t n = 0, used = 0; text != NULL && n < count; n++) {
         if (n > 0) {
             text[used++] = ',';
         }
-        used += write_number(text + used, numbers[n]);
+        /* Adding 0 makes -0 and 0 the same fact. */
+        used += strlen(fccs_number_format(numbers[n] + 0.0, text + used));
     }
-    uselocale(before);
-    freelocale(plain);
     return adopt(facts, name, text, error);
 }
 
 fccs_status fccs_facts_add_counts(fccs_facts *facts, const char *name, size_t count, const uint64_t *counts,
                                   fccs_error *error)
 {
-    char *text = calloc(count + 1, NUMBER_ROOM);
+    char *text = calloc(count + 1, FCCS_NUMBER_SIZE);
 
     for (size_t n = 0, used = 0; text != NULL && n < count; n++) {
-        used += (size_t)snprintf(text + used, NUMBER_ROOM, "%s%" PRIu64, n > 0 ? "," : "", counts[n]);
+        used += (size_t)snprintf(text + used, FCCS_NUMBER_SIZE, "%s%" PRIu64, n > 0 ? "," : "", counts[n]);
     }
     return adopt(facts, name, text, error);
 }

@@ -112,37 +112,3 @@ size_t fccs_number_scan(const char *text, unsigned flags, fccs_number *number)
     number->value = convert(&read, number->place);
     return (size_t)(at - text);
 }
-
-/* Replaces the locale's decimal mark, which may have several bytes, by a point. */
-static void copy_with_point(const char *from, char *to)
-{
-    bool marked = false;
-
-    for (; *from != '\0'; from++) {
-        if (strchr("0123456789+-e", *from) != NULL) {
-            *to++ = *from;
-        } else if (!marked) {
-            *to++ = '.';
-            marked = true;
-        }
-    }
-    *to = '\0';
-}
-
-const char *fccs_number_format(double value, char text[FCCS_NUMBER_SIZE])
-{
-    char local[2 * FCCS_NUMBER_SIZE];
-
-    if (!isfinite(value)) {
-        snprintf(text, FCCS_NUMBER_SIZE, "%s%s", value < 0 ? "-" : "", isnan(value) ? "nan" : "inf");
-        return text;
-    }
-    for (int digits = EXACT_DIGITS; digits <= 17; digits++) {
-        snprintf(local, sizeof local, "%.*g", digits, value);
-        if (strtod(local, NULL) == value) {
-            break;
-        }
-    }
-    copy_with_point(local, text);
-    return text;
-}

@@ -1,13 +1,9 @@
-/* Decimal numbers, read and written alike in every locale. */
+/* Decimal numbers, read alike in every locale. */
 #ifndef FCCS_TEXT_NUMBER_H
 #define FCCS_TEXT_NUMBER_H
 
 #include <stdbool.h>
 #include <stddef.h>
-
-enum {
-    FCCS_NUMBER_SIZE = 32
-};
 
 /* A number and how it was written. */
 typedef struct {
@@ -25,8 +21,5 @@ enum {
 /* Reads an unsigned number such as 12, .5, 1e-3 or 1.0D-3 from the start of an ASCII string. Returns its length, or 0
  * if there is none. */
 size_t fccs_number_scan(const char *text, unsigned flags, fccs_number *number);
-
-/* Writes the fewest digits that read back as `value`, in JSON's syntax, or nan, inf or -inf. Returns `text`. */
-const char *fccs_number_format(double value, char text[FCCS_NUMBER_SIZE]);
 
 #endif

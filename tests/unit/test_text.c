@@ -1,4 +1,5 @@
 /* Numbers, names and lines. */
+#include "base/decimal.h"
 #include "base/hash.h"
 #include "formula/formula.h"
 #include "messages.h"

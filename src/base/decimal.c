@@ -1,0 +1,42 @@
+#include "base/decimal.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Replaces the locale's decimal mark, which may have several bytes, by a point. */
+static void copy_with_point(const char *from, char *to)
+{
+    bool marked = false;
+
+    for (; *from != '\0'; from++) {
+        if (strchr("0123456789+-e", *from) != NULL) {
+            *to++ = *from;
+        } else if (!marked) {
+            *to++ = '.';
+            marked = true;
+        }
+    }
+    *to = '\0';
+}
+
+const char *fccs_number_format(double value, char text[FCCS_NUMBER_SIZE])
+{
+    char local[2 * FCCS_NUMBER_SIZE];
+
+    if (!isfinite(value)) {
+        snprintf(text, FCCS_NUMBER_SIZE, "%s%s", value < 0 ? "-" : "", isnan(value) ? "nan" : "inf");
+        return text;
+    }
+    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
+        snprintf(local, sizeof local, "%.*g", digits, value);
+        if (strtod(local, NULL) == value) {
+            break;
+        }
+    }
+    copy_with_point(local, text);
+    return text;
+}

@@ -1,0 +1,12 @@
+/* Writes numbers alike in every locale. */
+#ifndef FCCS_BASE_DECIMAL_H
+#define FCCS_BASE_DECIMAL_H
+
+enum {
+    FCCS_NUMBER_SIZE = 32
+};
+
+/* Writes the fewest digits that read back as `value`, in JSON's syntax, or nan, inf or -inf. Returns `text`. */
+const char *fccs_number_format(double value, char text[FCCS_NUMBER_SIZE]);
+
+#endif
