@@ -1,11 +1,6 @@
 /* The ray expansion across a panel, to the order at which its last terms are below round-off. */
 #include "helmholtz/solver/segment.h"
 
-enum {
-    HIGHEST_ORDER = 16,
-    SCREENS = 5
-};
-
 /* The solutions at one stop. */
 typedef struct {
     fccs_ray ray;
@@ -55,6 +50,45 @@ FCCS_INLINE void add_end(const fccs_panel *panel, const fccs_scene *scene, size_
     }
 }
 
+FCCS_INLINE fccs_trio rotate(fccs_trio slow, fccs_pair turn)
+{
+    const fccs_pair wave = pair_times((fccs_pair){slow.first, slow.second}, turn);
+
+    return (fccs_trio){wave.re, wave.im, slow.driven};
+}
+
+FCCS_INLINE fccs_trio weigh_stops(const double *weights, const fccs_trio *slow)
+{
+    fccs_trio sum = {four_of(0), four_of(0), pair_of(0)};
+
+    for (size_t n = 0; n <= FCCS_PANEL_DEGREE; n++) {
+        sum.first += weights[n] * slow[n].first;
+        sum.second += weights[n] * slow[n].second;
+        sum.driven = pair_add(sum.driven, pair_scale(slow[n].driven, four_of(weights[n])));
+    }
+    return sum;
+}
+
+/* Returns the relative error, from the two rows after the positions', which give the last terms of the series. */
+FCCS_INLINE fccs_four interpolate(const fccs_segment *segment, const fccs_scene *scene, const fccs_trio *slow,
+                                  const fccs_pair *turns, fccs_trio *seen)
+{
+    const double *weights = segment->panel.interpolation;
+    const fccs_four size = four_abs(slow[0].first);
+    fccs_four error = four_of(2 * DBL_EPSILON);
+
+    for (size_t p = 0; p < segment->position_count + 2; p++, weights += FCCS_PANEL_DEGREE + 1) {
+        const fccs_trio sum = weigh_stops(weights, slow);
+        if (p < segment->position_count) {
+            seen[p] = rotate(sum, turns[p]);
+        } else {
+            error += (four_abs(sum.first) + four_abs(sum.second)) / size +
+                     pair_size(sum.driven) / (fccs_scene_driven_size(scene) + DBL_MIN);
+        }
+    }
+    return error;
+}
+
 FCCS_VECTORISED static void cross(const fccs_segment *segment, const fccs_scene *scene, const fccs_group *group,
                                   const fccs_pair *turns, fccs_crossing *crossing, fccs_trio *seen)
 {
@@ -62,12 +96,14 @@ FCCS_VECTORISED static void cross(const fccs_segment *segment, const fccs_scene 
     const size_t functionals = scene->outputs->functional_count;
     fccs_span_sums sums = {0};
     double unsettled = 0;
+    fccs_trio slow[FCCS_PANEL_DEGREE + 1]; /* the solutions without the phase k N */
     stop at;
 
     *crossing = (fccs_crossing){0};
     visit(panel, scene, 0, group, pair_of(1), &at);
     add_end(panel, scene, 0, &at, crossing);
     fccs_four error = at.error;
+    slow[0] = at.value;
     for (size_t site = 1; site < panel->stops.count; site++) {
         fccs_four drift = four_of(0);
         fccs_span_add(&panel->spans[site - 1], functionals, group, &sums);
@@ -75,12 +111,19 @@ FCCS_VECTORISED static void cross(const fccs_segment *segment, const fccs_scene 
         for (size_t j = panel->order / 2; j > 0; j--) {
             drift += sums.drift[j];
         }
-        visit(panel, scene, site, group, pair_times(turns[site - 1], pair_turn(drift * (0.5 / FCCS_PI))), &at);
+        visit(panel, scene, site, group, pair_turn(drift * (0.5 / FCCS_PI)), &at);
         error = four_max(error, at.error);
-        if (site <= segment->position_count) {
-            seen[site - 1] = at.value;
+        if (panel->interpolation != NULL) {
+            slow[site] = at.value;
+        } else if (site <= segment->position_count) {
+            seen[site - 1] = rotate(at.value, turns[site - 1]);
         }
     }
+    if (panel->interpolation != NULL) {
+        error += interpolate(segment, scene, slow, turns, seen);
+    }
+    at.value = rotate(at.value, turns[segment->position_count]);
+    at.slope = rotate(at.slope, turns[segment->position_count]);
     add_end(panel, scene, panel->stops.count - 1, &at, crossing);
     for (size_t f = 0; f < functionals; f++) {
         crossing->moments[f].driven = pair_add(crossing->moments[f].driven, sums.loads[f]);
@@ -94,90 +137,4 @@ void fccs_panel_cross(const fccs_segment *segment, const fccs_scene *scene, cons
                       const fccs_pair *turns, fccs_crossing *crossing, fccs_trio *seen)
 {
     cross(segment, scene, group, turns, crossing, seen);
-}
-
-/* Raises `sizes[j]` to term j of a driven solution, relative to `scale` or to its own first term. */
-static void weigh_forced(const fccs_ray *ray, fccs_forcing forcing, double scale, double *sizes)
-{
-    fccs_forced forced;
-
-    fccs_ray_force(ray, forcing, HIGHEST_ORDER, &forced);
-    scale = fccs_max(scale, four_peak(pair_size(forced.terms[0]))) + DBL_MIN;
-    for (size_t j = 1; j <= HIGHEST_ORDER / 2; j++) {
-        sizes[j] = fccs_max(sizes[j], four_peak(pair_size(forced.terms[j])) / scale);
-    }
-}
-
-size_t fccs_panel_order(fccs_scene *scene, double left, double right)
-{
-    const double width = right - left;
-    const double x[SCREENS] = {left, left + 0.21 * width, left + 0.49 * width, left + 0.83 * width, right};
-    const double highest = scene->wavenumber * scene->medium->most / scene->unit;
-    double sizes[HIGHEST_ORDER / 2 + 1] = {0};
-    fccs_arena scratch = {0};
-    fccs_sites sites;
-    fccs_ray ray;
-    const bool made = fccs_sites_init(&sites, scene, (fccs_jet_source){left, HIGHEST_ORDER}, SCREENS, x, &scratch);
-
-    fccs_scene_aim(scene, left, right);
-    for (size_t site = 0; site < SCREENS && made; site++) {
-        fccs_sites_open(&sites, site, &scene->trial, HIGHEST_ORDER, &ray);
-        fccs_ray_expand(&ray, HIGHEST_ORDER);
-        for (size_t j = 1; j <= HIGHEST_ORDER / 2; j++) {
-            sizes[j] = fccs_max(sizes[j], four_peak(ray.terms[j]));
-        }
-        weigh_forced(&ray, fccs_sites_source(&sites, site), scene->medium->source.scale / pow(highest * scene->unit, 2),
-                     sizes);
-        for (size_t f = 0; f < scene->outputs->functional_count; f++) {
-            weigh_forced(&ray, fccs_sites_weight(&sites, f, site),
-                         scene->medium->weight.scale / (scene->unit * highest * highest), sizes);
-        }
-    }
-    fccs_arena_free(&scratch);
-    for (size_t j = 1; j <= HIGHEST_ORDER / 2 && made; j++) {
-        if (sizes[j] <= DBL_EPSILON && (j == HIGHEST_ORDER / 2 || sizes[j + 1] <= DBL_EPSILON)) {
-            return 2 * j;
-        }
-    }
-    return made ? 0 : SIZE_MAX;
-}
-
-fccs_planning fccs_panel_plan(fccs_segment *segment, fccs_scene *scene, size_t order)
-{
-    const fccs_span_rule rule = {segment->left, order / 2, order / 2 + 1, false, DBL_EPSILON / 64, 16 * DBL_EPSILON};
-    fccs_panel *panel = &segment->panel;
-    double *x = FCCS_NEW(&scene->arena, double, segment->position_count + 2);
-    size_t count = 1;
-    size_t nodes = 0;
-
-    panel->spans = FCCS_NEW(&scene->arena, fccs_span, segment->position_count + 1);
-    if (scene->arena.failed) {
-        return FCCS_NO_ROOM;
-    }
-    x[0] = segment->left;
-    for (size_t p = 0; p < segment->position_count; p++) {
-        x[count++] = scene->outputs->positions[segment->first_position + p];
-    }
-    if (x[count - 1] < segment->right) {
-        x[count++] = segment->right;
-    }
-    fccs_span_sums sums = {0};
-    for (size_t p = 0; p + 1 < count; p++) {
-        if (!fccs_span_init(&panel->spans[p], scene, rule, x[p], x[p + 1], &scene->arena)) {
-            return FCCS_NO_ROOM;
-        }
-        fccs_span_add(&panel->spans[p], 0, &scene->trial, &sums);
-        nodes += panel->spans[p].sites.count + 2;
-    }
-    /* The nodes see more of the panel than the points that chose the order. */
-    if (four_peak(sums.last_term) >
-        4 * DBL_EPSILON * scene->wavenumber * scene->medium->most * (segment->right - x[0])) {
-        return FCCS_TOO_LONG;
-    }
-    segment->is_panel = true;
-    segment->cost = (double)nodes * ((double)(order * order * (order + 12)) / 6 + 60);
-    panel->order = order;
-    return fccs_sites_init(&panel->stops, scene, (fccs_jet_source){segment->left, order}, count, x, &scene->arena)
-               ? FCCS_PLANNED
-               : FCCS_NO_ROOM;
 }

@@ -7,6 +7,8 @@
 /* The radians of k N that a step covers in a plain medium, and what that costs in multiplications. */
 #define STEP_PHASE 6.5
 #define STEP_COST 1000.0
+/* An interval of fewer steps than this is not worth halving in search of panels. */
+#define LEAST_TO_DIVIDE 32.0
 
 typedef struct {
     fccs_route *route;
@@ -102,12 +104,12 @@ static fccs_status cover(planner *plan, double left, double right)
     /* A panel takes a dozen nodes or more. */
     if (order > 0 && (double)(2 * order * order * (order + 12)) < steps * STEP_COST) {
         fccs_segment segment = open_segment(plan, left, right);
-        const fccs_planning planning = fccs_panel_plan(&segment, plan->scene, order);
+        const fccs_planning planning = fccs_panel_plan(&segment, plan->scene, order, steps >= LEAST_TO_DIVIDE);
         if (planning != FCCS_TOO_LONG) {
             return keep(plan, &segment, planning);
         }
     }
-    if (steps < 32) {
+    if (steps < LEAST_TO_DIVIDE) {
         return cover_by_steps(plan, left, right);
     }
     FCCS_TRY(cover(plan, left, (left + right) / 2));

@@ -6,7 +6,8 @@
 #include "helmholtz/solver/span.h"
 
 enum {
-    FCCS_STEP_TERMS = 56
+    FCCS_STEP_TERMS = 56,
+    FCCS_PANEL_DEGREE = 32 /* of its interpolant */
 };
 
 typedef struct {
@@ -46,6 +47,8 @@ typedef struct {
     size_t order;
     fccs_sites stops; /* the left end, the positions inside, and the right end */
     fccs_span *spans; /* between them */
+    /* If there are many positions the stops are Chebyshev points instead, and this has a row of weights for each. */
+    double *interpolation;
 } fccs_panel;
 
 typedef struct {
@@ -76,9 +79,10 @@ typedef enum {
     FCCS_NO_ROOM
 } fccs_planning;
 
-/* Each completes a segment whose ends and positions are set, and which lies in one interval of the medium's mesh. */
+/* Each completes a segment whose ends and positions are set, and which lies in one interval of the medium's mesh.
+ * A panel is `divisible` if its halves would be panels too. */
 fccs_planning fccs_step_plan(fccs_segment *segment, fccs_scene *scene);
-fccs_planning fccs_panel_plan(fccs_segment *segment, fccs_scene *scene, size_t order);
+fccs_planning fccs_panel_plan(fccs_segment *segment, fccs_scene *scene, size_t order, bool divisible);
 
 /* The order at which the ray expansion converges on all of [left, right], 0 if none does, or SIZE_MAX when memory
  * runs out. */
