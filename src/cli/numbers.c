@@ -1,5 +1,6 @@
 #include "cli/numbers.h"
 
+#include "base/decimal.h"
 #include "formula/formula.h"
 #include "text/number.h"
 #include "text/unicode.h"
