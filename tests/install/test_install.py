@@ -6,6 +6,7 @@ import re
 import shlex
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -68,8 +69,8 @@ def test_the_prefix_is_complete_and_names_no_other_folder_of_ours(prefix):
 
     settings = [path.read_text("utf-8") for pattern in ("*.cmake", "*.pc") for path in prefix.rglob(pattern)]
     for text in [*settings, run("readelf", "--dynamic", library), run("readelf", "--dynamic", prefix / "bin/fccs")]:
-        assert str(ROOT) not in text
-        assert str(prefix.parent) not in text
+        paths = map(Path, re.findall(r"(?<![\w}./])/[\w./-]+", text))
+        assert [path for path in paths if path.is_relative_to(ROOT) or path.is_relative_to(prefix.parent)] == []
 
 
 def test_find_package(prefix, consumer):
