@@ -1,5 +1,6 @@
 # Defines fccs_settings: the dependencies and flags of everything that sees the internal headers.
 
+find_package(PkgConfig QUIET)
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
 find_package(FFTW3 REQUIRED)
@@ -9,7 +10,16 @@ find_package(inih REQUIRED)
 if(NOT DEFINED HDF5_PREFER_PARALLEL)
   set(HDF5_PREFER_PARALLEL ON)
 endif()
-find_package(HDF5 1.10 REQUIRED COMPONENTS C)
+# FindHDF5 asks HDF5's compiler script, which fails in a folder with a space in its name.
+if(CMAKE_BINARY_DIR MATCHES " " AND PKG_CONFIG_FOUND AND NOT HDF5_ROOT AND NOT DEFINED ENV{HDF5_ROOT})
+  pkg_search_module(PC_HDF5 hdf5-openmpi>=1.10 hdf5>=1.10)
+endif()
+if(PC_HDF5_FOUND)
+  set(HDF5_INCLUDE_DIRS ${PC_HDF5_INCLUDE_DIRS})
+  set(HDF5_C_LIBRARIES ${PC_HDF5_LINK_LIBRARIES})
+else()
+  find_package(HDF5 1.10 REQUIRED COMPONENTS C)
+endif()
 
 add_library(fccs_settings INTERFACE)
 target_include_directories(fccs_settings INTERFACE "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src")

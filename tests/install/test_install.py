@@ -27,7 +27,7 @@ def prefix(tmp_path):
 
 @pytest.fixture
 def consumer(tmp_path):
-    return shutil.copytree(ROOT / "tests/install/consumer", tmp_path / "consumer")
+    return shutil.copytree(ROOT / "tests/install/consumer", tmp_path / "my project")
 
 
 @pytest.fixture
