@@ -225,14 +225,15 @@ static const char *conclude(fccs_adaptive *s, bool settled)
         return "The sample budget is too small to check the result; raise --max-samples.";
     }
     if (s->alarm_count > 0) {
-        return "The budget ran out while points off the grid still showed detail that the grid lacks.";
+        return "Points off the grid show detail that the grid cannot reach within the budget.";
     }
     if (!settled) {
         return set_limit(s) ? "The grid filled the memory before the tolerance was met; loosen --tol."
                             : "The samples ran out before the tolerance was met; raise --max-samples or loosen --tol.";
     }
     if (stuck) {
-        return "The highest level does not resolve the integrand; split the box at a jump, kink or singularity.";
+        return "The highest level does not resolve the integrand; split the box at a jump, kink or singularity, or "
+               "loosen --tol if f is noisy.";
     }
     /* A relative tolerance says nothing about an integrand that was never seen to differ from zero. */
     const bool blind = fccs_saw_nothing(s) && work->method->absolute_tolerance == 0;
