@@ -14,11 +14,13 @@
 #endif
 
 /* Compiles a static function once for each instruction set; the loader picks one. Contraction is off, so all give
- * the same bits. */
+ * the same bits. Only long loops get AVX-512: elsewhere the clock that it lowers costs more than its width gains. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
-#define FCCS_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
+#define FCCS_VECTORISED __attribute__((target_clones("avx2", "default")))
+#define FCCS_VECTORISED_WIDE __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define FCCS_VECTORISED
+#define FCCS_VECTORISED_WIDE
 #endif
 
 /* Four doubles at any address of a double. Sums kept in its lanes add up the same way on every instruction set. */

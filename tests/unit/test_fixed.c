@@ -22,6 +22,7 @@ static fccs_complex tensor_rule(const trial *t, fccs_line *line, const int *leve
 {
     fccs_complex weights[MOST_DIMS][MOST_NODES] = {{0}};
     double moments[2 * MOST_NODES];
+    size_t counts[MOST_DIMS] = {1, 1, 1, 1};
     size_t total = 1;
     fccs_complex sum = 0;
 
@@ -34,14 +35,15 @@ static fccs_complex tensor_rule(const trial *t, fccs_line *line, const int *leve
         for (size_t n = 0; n < count; n++) {
             weights[j][n] *= cexp(I * (w - filon) * line->nodes[n]);
         }
+        counts[j] = count > 0 ? count : 1;
         total *= count;
     }
     for (size_t node = 0; node < total; node++) {
         double y[MOST_DIMS];
         fccs_complex weight = 1;
-        for (size_t j = 0, rest = node; j < t->dim; rest /= fccs_level_total(t->first, levels[j++])) {
-            y[j] = line->nodes[rest % fccs_level_total(t->first, levels[j])];
-            weight *= weights[j][rest % fccs_level_total(t->first, levels[j])];
+        for (size_t j = 0, rest = node; j < t->dim; rest /= counts[j++]) {
+            y[j] = line->nodes[rest % counts[j]];
+            weight *= weights[j][rest % counts[j]];
         }
         sum += weight * t->f(y, t);
     }

@@ -81,7 +81,7 @@ static void place_cells(cell_group *group, const fccs_fem_space *space, const fc
 }
 
 /* Clenshaw's recurrence. */
-FCCS_VECTORISED static void evaluate_index(cell_group *group, const fccs_fem_space *space)
+FCCS_VECTORISED_WIDE static void evaluate_index(cell_group *group, const fccs_fem_space *space)
 {
     for (size_t p = 0; p < space->points; p++) {
 #pragma omp simd
@@ -129,8 +129,8 @@ static inline __attribute__((always_inline)) void sum_points(const cell_group *g
     memcpy(sums, sum, sizeof sum);
 }
 
-FCCS_VECTORISED static void fill_matrix(cell_group *group, const fccs_fem_space *space, double wavenumber,
-                                        const double *loads)
+FCCS_VECTORISED_WIDE static void fill_matrix(cell_group *group, const fccs_fem_space *space, double wavenumber,
+                                             const double *loads)
 {
     const size_t shapes = space->shapes;
 
@@ -157,7 +157,7 @@ FCCS_VECTORISED static void fill_matrix(cell_group *group, const fccs_fem_space 
 }
 
 /* Symmetric elimination of the bubbles `from` up to `to`. Their columns stay, for the observers. */
-FCCS_VECTORISED static void eliminate(cell_group *group, size_t shapes, size_t from, size_t to)
+FCCS_VECTORISED_WIDE static void eliminate(cell_group *group, size_t shapes, size_t from, size_t to)
 {
     for (size_t m = from; m < to; m++) {
         for (size_t lane = 0; lane < LANES; lane++) {
