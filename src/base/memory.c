@@ -1,5 +1,8 @@
 #include "base/memory.h"
 
+#include "base/cgroup.h"
+
+#include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -103,10 +106,9 @@ bool fccs_reserve(void *array, size_t *capacity, size_t needed, size_t size)
 double fccs_memory_available(void)
 {
     const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    const double granted = fmin(physical, fccs_cgroup_memory("/proc/self/cgroup", "/sys/fs/cgroup"));
     struct rlimit limit;
 
-    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY && (double)limit.rlim_cur < physical) {
-        return (double)limit.rlim_cur;
-    }
-    return physical;
+    return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? fmin(granted, (double)limit.rlim_cur)
+                                                                                : granted;
 }

@@ -28,7 +28,7 @@ bool fccs_reserve(void *array, size_t *capacity, size_t needed, size_t size);
 #define FCCS_RESERVE(array, capacity, needed)                                                                          \
     ((needed) <= (capacity) || fccs_reserve(&(array), &(capacity), (needed), sizeof *(array)))
 
-/* The bytes this process may use: physical memory, or a lower resource limit. */
+/* The bytes this process may use: physical memory, or a lower limit on it or its job. It reads several files. */
 double fccs_memory_available(void);
 
 static inline size_t fccs_min_size(size_t a, size_t b)
