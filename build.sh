@@ -122,7 +122,8 @@ run_bench() {
     local peers peer
     mapfile -t peers < <(grep -v '^#' "$root/bench/requirements.txt")
     for peer in "${peers[@]}"; do
-        install_python "$peer" || say "going on without $peer"
+        # Tasmanian's wheel holds the path it was built for, so a cached one may not load.
+        install_python --no-cache-dir "$peer" || say "going on without $peer"
     done
     compile -DFCCS_BENCH=ON -- all
     use_local_mpi

@@ -9,6 +9,8 @@ import matplotlib.pyplot as plt
 from exponential import Exponential, has_tasmanian
 from harness import MODEL, run_command
 
+LONGEST_SECONDS = 5  # a curve ends with the first run that takes more
+
 
 def error_against_time(build: Path, axes: Any) -> None:
     for k, colour in ((0, "C0"), (10, "C1"), (100, "C2")):
@@ -23,12 +25,14 @@ def error_against_time(build: Path, axes: Any) -> None:
 
 
 def cost_against_wavenumber(build: Path, axes: Any) -> None:
-    for solver, top in (("auto", 6), ("fem", 4)):
-        wavenumbers = [10 ** (n / 2) for n in range(-2, 2 * top + 1)]
-        reports = [
-            run_command(build, ["helmholtz", MODEL, "--k", k, "--solver", solver, "--tol", 1e-6]) for k in wavenumbers
-        ]
-        axes.loglog(wavenumbers, [report["seconds"] for report in reports], "o-", ms=4, label=f"--solver {solver}")
+    for solver in ("auto", "fem"):
+        seconds: dict[float, float] = {}
+        for k in (10 ** (n / 4) for n in range(-4, 25)):
+            words = ["helmholtz", MODEL, "--k", str(k), "--solver", solver, "--tol", "1e-6"]
+            seconds[k] = run_command(build, words)["seconds"]
+            if seconds[k] > LONGEST_SECONDS:
+                break
+        axes.loglog(list(seconds), list(seconds.values()), "o-", ms=4, label=f"--solver {solver}")
     axes.set(xlabel="k", ylabel="seconds", title="Model problem, d = 4, --tol 1e-6")
 
 

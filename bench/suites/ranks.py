@@ -1,26 +1,42 @@
 """Two ranks beside one, timed inside the program."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from harness import MODEL, Row, run_command
 
-SMOOTH = ["integrate", "--f", "exp(sum(j,1,d,y[j]/j^2))", "--a", "1/j^2", "--k", "10", "--mean"]
+WAVE = ["--a", "1/j^2", "--k", "10", "--mean"]
+CHEAP = ["integrate", "--f", "exp(sum(j,1,d,y[j]/j^2))", *WAVE]
+COSTLY = ["integrate", "--f", "sum(m,1,2000,exp(cos(m)*sum(j,1,d,y[j]/j^2)))", *WAVE]
+WIDE = ["--dim", "100", "--nj", "0.2*sin(j*pi*x)/j^2"]
 WORKS = {
-    "standard rule, formula": [*SMOOTH, "--dim", "16", "--level", "10"],
-    "adaptive rule, Helmholtz": ["helmholtz", MODEL, "--dim", "30", "--nj", "0.2*sin(j*pi*x)/j^3", "--k", "30"],
-    "adaptive rule, FEM": ["helmholtz", MODEL, "--dim", "6", "--k", "1000", "--solver", "fem"],
-    "adaptive rule, formula": [*SMOOTH, "--dim", "100"],
+    "standard rule, formula": [*CHEAP, "--dim", "16", "--level", "10"],
+    "adaptive rule, FEM": ["helmholtz", MODEL, "--dim", "6", "--k", "96", "--solver", "fem"],
+    "adaptive rule, formula of 2,000 terms": [*COSTLY, "--dim", "30"],
+    "adaptive rule, Helmholtz": ["helmholtz", MODEL, *WIDE, "--k", "16", "--tol", "1e-7"],
+    "adaptive rule, formula of one term": [*CHEAP, "--dim", "100"],
 }
 
 
+def side_by_side(build: Path, words: list[str]) -> float:
+    """The time of two separate runs at once, which shows what the machine itself loses when both cores are busy."""
+    with ThreadPoolExecutor() as pool:
+        return sum(float(report["seconds"]) for report in pool.map(run_command, [build] * 2, [words] * 2)) / 2
+
+
+def compare(build: Path, name: str, words: list[str], repeats: int) -> Row:
+    trials = [
+        (run_command(build, words, 2), run_command(build, words), side_by_side(build, words)) for _ in range(repeats)
+    ]
+    if any(two["results"] != one["results"] for two, one, _ in trials):
+        raise RuntimeError(f"{name}: the ranks change the result")
+    shared = min(two["seconds"] for two, _, _ in trials)
+    alone = min((one for _, one, _ in trials), key=lambda report: report["seconds"])
+    ceiling = 2 * alone["seconds"] / min(both for _, _, both in trials)
+    serial = 1 - alone["traffic"]["working_seconds"] / alone["seconds"]
+    note = f"serial share {serial:.1%}; two separate runs reach {ceiling:.2f}"
+    return Row(f"Two ranks, {name}", "one rank", shared, alone["seconds"], "s", 1.85, note)
+
+
 def run(build: Path, quick: bool) -> list[Row]:
-    rows = []
-    for name, words in WORKS.items():
-        reports = [[run_command(build, words, ranks) for ranks in (2, 1)] for _ in range(1 if quick else 3)]
-        if any(two["results"] != one["results"] for two, one in reports):
-            raise RuntimeError(f"{name}: the ranks change the result")
-        two, one = (min(report["seconds"] for report in side) for side in zip(*reports, strict=True))
-        alone = reports[0][1]
-        serial = 1 - alone["traffic"]["working_seconds"] / alone["seconds"]
-        rows.append(Row(f"Two ranks, {name}", "one rank", two, one, "s", 1.85, f"serial share {serial:.1%}"))
-    return rows
+    return [compare(build, name, words, 1 if quick else 3) for name, words in WORKS.items()]
