@@ -49,11 +49,11 @@ def main() -> None:
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--output", type=Path, default=Path("docs/images/performance.png"))
     options = parser.parse_args()
-    figure, panels = plt.subplots(1, 3, figsize=(13, 4), layout="constrained")
+    figure, panels = plt.subplots(1, 3, figsize=(13, 4.6), layout="constrained")
     for draw, axes in zip((error_against_time, cost_against_wavenumber, cost_against_dimension), panels, strict=True):
         draw(options.build, axes)
         axes.grid(alpha=0.3)
-        axes.legend(fontsize="small")
+        axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=3, frameon=False)
     figure.savefig(options.output, dpi=90)
 
 

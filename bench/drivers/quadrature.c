@@ -8,7 +8,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 
 typedef struct {
     size_t dim;
@@ -77,6 +76,25 @@ static double time_integrand(job *j, uint64_t samples)
     return seconds * (double)samples / (double)timed;
 }
 
+/* Not from getrusage, whose peak includes that of the parent before the exec. */
+static double peak_megabytes(void)
+{
+    FILE *status = fopen("/proc/self/status", "r");
+    char line[256];
+    double kilobytes = NAN;
+
+    if (status == NULL) {
+        return NAN;
+    }
+    while (fgets(line, sizeof line, status) != NULL) {
+        if (strncmp(line, "VmHWM:", strlen("VmHWM:")) == 0) {
+            kilobytes = strtod(line + strlen("VmHWM:"), NULL);
+        }
+    }
+    fclose(status);
+    return kilobytes / 1024;
+}
+
 int main(int argc, char **argv)
 {
     if (argc != 7) {
@@ -102,13 +120,11 @@ int main(int argc, char **argv)
         bare = fccs_min(bare, time_integrand(&j, fccs_result_samples(result)));
     } while (fccs_clock() < end);
 
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
     printf("{\"seconds\": %g, \"bare\": %g, \"samples\": %.0f, \"status\": \"%s\", \"value\": [%.17g, %.17g], "
            "\"error\": %g, \"megabytes\": %g}\n",
            best, bare, (double)fccs_result_samples(result), fccs_outcome_name(fccs_result_outcome(result)),
            creal(fccs_result_values(result)[0]), cimag(fccs_result_values(result)[0]), fccs_result_errors(result)[0],
-           (double)usage.ru_maxrss / 1024);
+           peak_megabytes());
     fccs_result_destroy(result);
     free(j.rates);
     return 0;

@@ -39,4 +39,4 @@ def compare(build: Path, name: str, words: list[str], repeats: int) -> Row:
 
 
 def run(build: Path, quick: bool) -> list[Row]:
-    return [compare(build, name, words, 1 if quick else 3) for name, words in WORKS.items()]
+    return [compare(build, name, words, 1 if quick else 5) for name, words in WORKS.items()]

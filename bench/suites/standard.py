@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from exponential import Exponential, has_tasmanian
 from harness import Row, check
@@ -11,18 +12,31 @@ from harness import Row, check
 GRIDS = [(4, 12, 50, 1e-12), (6, 9, 50, 1e-12), (10, 8, 50, 1e-11), (20, 6, 50, 1e-9), (100, 4, 300, 1e-5)]
 
 
+def fastest(reports: list[Any]) -> Any:
+    return min(reports, key=lambda report: report["seconds"])
+
+
 def compare(build: Path, dim: int, level: int, target: float, accuracy: float, peer: bool) -> Iterator[Row]:
     work = f"Standard rule, d = {dim}, level {level}"
     case, waving = Exponential(dim, 2), Exponential(dim, 2, 1000)
-    ours, fast = case.ours(build, level), waving.ours(build, level)
+    # The sides take turns, so that a slow spell of the machine meets both.
+    still, moving, peers = [], [], []
+    for _ in range(3 if dim < 100 else 2):
+        still.append(case.ours(build, level, seconds=2))
+        moving.append(waving.ours(build, level, seconds=2))
+        if peer:
+            peers.append(case.tasmanian(level))
+    ours, fast = fastest(still), fastest(moving)
     check(work, complex(*ours["value"]), case.truth, accuracy)
     check(work, complex(*fast["value"]), waving.truth, fast["error"] / abs(waving.truth) + 1e-10)
     nanoseconds = 1e9 / ours["samples"]
-    yield Row(work, "its integrand alone", ours["seconds"] * nanoseconds, ours["bare"] * nanoseconds, "ns/node", 1 / 3)
+    bare = min(report["bare"] for report in still)
+    yield Row(work, "its integrand alone", ours["seconds"] * nanoseconds, bare * nanoseconds, "ns/node", 1 / 3)
     if not peer:
         return
-    theirs = case.tasmanian(level)
-    check("Tasmanian", complex(*theirs["value"]), complex(*ours["value"]), 1e-9)
+    theirs = fastest(peers)
+    # Its weights cancel, which costs it 6e-9 at d = 100.
+    check("Tasmanian", complex(*theirs["value"]), complex(*ours["value"]), 1e-9 if dim < 100 else 1e-7)
     check("Tasmanian's count of nodes", theirs["samples"], ours["samples"], 0)
     yield Row(work, "Tasmanian", ours["seconds"], theirs["seconds"], "s", target, f"{ours['samples']:,} nodes")
     yield Row(f"{work}, k = 1000", "Tasmanian at k = 0", fast["seconds"], theirs["seconds"], "s", target)

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 enum {
-    CACHED_DOUBLES = 1 << 12, /* the points of one call stay in the first-level cache */
+    CACHED_DOUBLES = 1 << 11, /* the points of one call stay in the first-level cache */
     FEWEST_ROWS = 16,
     MOST_DOUBLES = 1 << 23, /* in one call, when the user asks for large batches */
     UNIT_DOUBLES = 1 << 19, /* read and written in a unit of work */
