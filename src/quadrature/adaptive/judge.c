@@ -8,6 +8,7 @@
 #define LEVEL_DECAY 0.3
 #define QUIET_ROUNDOFFS 4.0
 #define SURPRISE 16.0
+#define BLINDING_LEVEL 5
 
 /* i to the number of odd parts at each node, as cosines and then sines. */
 FCCS_KERNEL void fill_turns(const fccs_member *m, double *restrict cosines, double *restrict sines)
@@ -83,6 +84,9 @@ FCCS_KERNEL void compare(fccs_adaptive *s, uint32_t member, size_t channel, cons
     verdict->quiet =
         member > 0 && (size <= roundoffs * noise || (faint && deep && size > LEVEL_DECAY * largest_parent));
     verdict->rough = faint || verdict->quiet || problem->smooth ? 0 : rough;
+    for (size_t a = 0; a < m->active && verdict->rough != 0 && !problem->analytic; a++) {
+        s->blinded = s->blinded || ((rough >> a & 1) != 0 && m->axes[a].level >= BLINDING_LEVEL);
+    }
     block->surprise =
         block->surprise || (!problem->analytic && size > SURPRISE * fccs_max(largest_parent, roundoffs * noise));
     block->numbers[channel] = size;

@@ -206,11 +206,35 @@ static bool needed(fccs_adaptive *s, uint32_t member)
     return need;
 }
 
-/* By one channel's surpluses, or with `channel` past the last, by indicator for each node. */
-static fccs_status expand_best(fccs_adaptive *s, size_t channel, uint64_t nodes, fccs_error *error)
+typedef enum {
+    BY_INDICATOR, /* for each node */
+    BY_SURPLUS,   /* of one channel */
+    BY_CHEAPNESS
+} ranking;
+
+static double score_of(const fccs_adaptive *s, uint32_t member, ranking by, size_t channel, uint64_t nodes)
 {
-    const bool weighted = channel >= s->work->problem->channel_count;
-    const uint64_t limit = s->set.nodes + fccs_max_size(LEAST_ROUND, nodes);
+    const fccs_block *block = &s->blocks[member];
+    const double size = s->set.members[member].nodes;
+
+    if (block->stuck || block->expanded) {
+        return 0;
+    }
+    if (by == BY_INDICATOR) {
+        return fccs_max(priority(s, member, true) / size, block->surprise ? 1 : 0);
+    }
+    if (by == BY_CHEAPNESS) {
+        return 8 * size <= (double)nodes ? 1 / size : 0;
+    }
+    const double surplus = block->numbers[channel];
+    return surplus > 100 * fccs_sample_noise(s, channel, s->work->peaks[channel]) ? surplus : 0;
+}
+
+/* Stops once it has added `nodes`. */
+static fccs_status expand_best(fccs_adaptive *s, ranking by, size_t channel, uint64_t nodes, fccs_error *error)
+{
+    const uint64_t allowance = fccs_max_size(LEAST_ROUND, nodes);
+    const uint64_t limit = s->set.nodes + allowance;
     uint32_t *order = malloc((s->open_count + 1) * sizeof *order);
 
     if (order == NULL || !FCCS_RESERVE(s->scratch, s->scratch_capacity, s->open_count)) {
@@ -218,33 +242,32 @@ static fccs_status expand_best(fccs_adaptive *s, size_t channel, uint64_t nodes,
         return FCCS_OUT_OF_MEMORY(error);
     }
     for (size_t o = 0; o < s->open_count; o++) {
-        const fccs_block *block = &s->blocks[s->open[o]];
-        double score = 0;
-        if (weighted) {
-            score = priority(s, s->open[o], true) / s->set.members[s->open[o]].nodes;
-            score = block->surprise ? fccs_max(score, 1) : score;
-        } else if (block->numbers[channel] > 100 * fccs_sample_noise(s, channel, s->work->peaks[channel])) {
-            score = block->numbers[channel];
-        }
-        s->scratch[o] = block->stuck || block->expanded ? 0 : score;
+        s->scratch[o] = score_of(s, s->open[o], by, channel, allowance);
     }
     const size_t count = rank_blocks(s, s->scratch, order);
     for (size_t n = 0; n < count && s->set.nodes < limit && !s->exhausted; n++) {
-        if (!weighted || needed(s, order[n])) {
+        if (by != BY_INDICATOR || needed(s, order[n])) {
             expand(s, order[n]);
         }
     }
-    s->exhausted = s->exhausted || count == 0;
+    s->exhausted = s->exhausted || (count == 0 && by != BY_CHEAPNESS);
     free(order);
     return s->work->arena.failed || s->set.arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 }
 
+/* A block that is zero by accident holds back all above it. The probes would show that, but not beside a jump or a
+ * kink, so there a small share of each round expands the cheapest blocks whatever their indicators. */
 fccs_status fccs_refine(fccs_adaptive *s, fccs_error *error)
 {
-    return expand_best(s, SIZE_MAX, s->set.nodes, error);
+    const uint64_t nodes = s->set.nodes;
+    const bool blinded = s->blinded;
+
+    s->blinded = false;
+    FCCS_TRY(expand_best(s, BY_INDICATOR, 0, nodes, error));
+    return blinded ? expand_best(s, BY_CHEAPNESS, 0, nodes / 16, error) : FCCS_OK;
 }
 
 fccs_status fccs_refine_channel(fccs_adaptive *s, size_t channel, uint64_t nodes, fccs_error *error)
 {
-    return expand_best(s, channel, nodes, error);
+    return expand_best(s, BY_SURPLUS, channel, nodes, error);
 }

@@ -92,6 +92,7 @@ typedef struct {
     size_t open_capacity;
     uint64_t unpolled; /* values handled since the last poll */
     bool exhausted;    /* the set cannot grow */
+    bool blinded;      /* since the last round, a block has shown a jump or kink, which explains any residual */
     bool confirmed;    /* settled, and the probes are dense enough to bound the error themselves */
 
     fccs_account *accounts;
