@@ -46,7 +46,7 @@ void fccs_block_parts(const fccs_adaptive *s, uint32_t member, size_t axis, size
         even = fccs_max(even, fccs_channel_size(pair, s->work->parts, channel));
         odd = fccs_max(odd, fccs_channel_size(pair + run * s->work->lanes, s->work->parts, channel));
     }
-    const bool surveyed = m->active == 1 && m->axes[0].level == 2;
+    const bool surveyed = fccs_is_surveyed(m);
     const double *effects = s->surveys[channel].effects + 2 * (size_t)m->axes[0].dim;
     parts[0] += surveyed ? fccs_max(even, effects[0]) : even;
     parts[1] += surveyed ? fccs_max(odd, effects[1]) : odd;

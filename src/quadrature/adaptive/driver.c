@@ -12,7 +12,8 @@
 
 enum {
     SCRUTINY_ROUNDS = 8,
-    SHARPENING_NODES = 1000
+    SHARPENING_NODES = 1000,
+    AUDIT_NODES = 20000
 };
 
 static double bytes_used(const fccs_adaptive *s)
@@ -127,6 +128,7 @@ typedef enum {
     STEP_REFINE,
     STEP_CHASE,
     STEP_SHARPEN,
+    STEP_AUDIT,
     STEP_END
 } step;
 
@@ -136,12 +138,21 @@ typedef struct {
     bool suspicious;
     int sharpenings_left;
     uint64_t sharpened; /* nodes added to that end */
+    uint64_t audited;   /* nodes added above sudden zeros */
 } scrutiny;
+
+static bool needs_audit(const fccs_adaptive *s, const scrutiny *extra)
+{
+    return !s->work->problem->analytic && extra->audited < AUDIT_NODES + s->set.nodes / 2 && fccs_has_sudden_zeros(s);
+}
 
 static step choose_after_check(const fccs_adaptive *s, scrutiny *extra)
 {
     if (s->exhausted || s->alarm_count > 0) {
         return s->exhausted ? STEP_END : STEP_CHASE;
+    }
+    if (needs_audit(s, extra)) {
+        return STEP_AUDIT;
     }
     /* Large surpluses that hardly count in the integrals stay open, and would explain away any residual. */
     if (s->crudeness > fccs_max(s->work->method->tolerance, FINEST_SHARPENING) && extra->sharpenings_left-- > 0 &&
@@ -162,6 +173,11 @@ static fccs_status choose(fccs_adaptive *s, scrutiny *extra, bool *complete, boo
 
     *settled = fccs_assess(s);
     *next = STEP_REFINE;
+    /* An audit that has found something starts afresh, and one that the budget cuts short settles nothing. */
+    extra->audited = *settled ? extra->audited : 0;
+    if (*settled && s->exhausted && needs_audit(s, extra)) {
+        *settled = false;
+    }
     if (*settled || s->exhausted) {
         FCCS_TRY(fccs_check(s, complete, error));
         *next = STEP_END;
@@ -181,7 +197,7 @@ static fccs_status choose(fccs_adaptive *s, scrutiny *extra, bool *complete, boo
 static fccs_status iterate(fccs_adaptive *s, bool *complete, bool *settled, fccs_error *error)
 {
     const int rounds = s->work->problem->analytic ? 0 : SCRUTINY_ROUNDS;
-    scrutiny extra = {rounds, true, rounds, 0};
+    scrutiny extra = {rounds, true, rounds, 0, 0};
 
     for (step next = STEP_REFINE; *complete;) {
         FCCS_TRY(choose(s, &extra, complete, settled, &next, error));
@@ -194,6 +210,9 @@ static fccs_status iterate(fccs_adaptive *s, bool *complete, bool *settled, fccs
         if (next == STEP_SHARPEN) {
             FCCS_TRY(fccs_refine_channel(s, s->crudest, nodes / 16, error));
             extra.sharpened += s->set.nodes - nodes;
+        } else if (next == STEP_AUDIT) {
+            FCCS_TRY(fccs_refine_zeros(s, nodes / 2, error));
+            extra.audited += s->set.nodes - nodes;
         } else {
             FCCS_TRY(next == STEP_CHASE ? fccs_chase(s, complete, error) : fccs_refine(s, error));
         }
@@ -226,6 +245,9 @@ static const char *conclude(fccs_adaptive *s, bool settled)
     }
     if (s->alarm_count > 0) {
         return "Points off the grid show detail that the grid cannot reach within the budget.";
+    }
+    if (!settled && met) {
+        return "The samples or the memory ran out before the result was fully checked; raise --max-samples.";
     }
     if (!settled) {
         return set_limit(s) ? "The grid filled the memory before the tolerance was met; loosen --tol."

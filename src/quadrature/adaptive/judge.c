@@ -66,7 +66,7 @@ FCCS_KERNEL void compare(fccs_adaptive *s, uint32_t member, size_t channel, cons
     bool deep = false;
 
     /* An axis through the centre may show nothing of a dimension that matters elsewhere. */
-    for (size_t parity = 0; parity < 2 && m->active == 1 && m->axes[0].level == 2; parity++) {
+    for (size_t parity = 0; parity < 2 && fccs_is_surveyed(m); parity++) {
         const double effect = s->surveys[channel].effects[2 * (size_t)m->axes[0].dim + parity];
         verdict->sizes[parity] = fccs_max(verdict->sizes[parity], effect);
         size = fccs_max(size, effect);

@@ -79,6 +79,7 @@ bool fccs_open_ledgers(fccs_adaptive *s)
     s->ledgers = FCCS_NEW(&s->work->arena, struct fccs_ledger, fccs_quartets(problem));
     s->growths = FCCS_NEW(&s->work->arena, fccs_four, fccs_quartets(problem) * problem->dim);
     s->gains = FCCS_NEW(&s->work->arena, double, problem->term_count);
+    s->bare_indicators = FCCS_NEW(&s->work->arena, double, problem->dim * problem->integral_count);
     for (uint32_t j = 0; j < problem->dim; j++) {
         if (s->work->arena.failed || !fccs_need_bands(&s->bands, (fccs_axis){j, 2})) {
             return false;
@@ -211,6 +212,18 @@ FCCS_KERNEL void post(const entry *e, struct fccs_ledger *ledger, double *indica
     }
 }
 
+FCCS_KERNEL void post_bare(const entry *e, const struct fccs_ledger *ledger, double *indicators)
+{
+    for (int i = 0; i < 4; i++) {
+        const fccs_verdict *v = e->verdicts[i];
+        double bound = 0;
+        for (int parity = 0; parity < 2; parity++) {
+            bound += e->inner.bounds[parity][i] * (fabs(v->real[parity]) + fabs(v->imaginary[parity]));
+        }
+        indicators[ledger->integrals[i]] += bound * (ledger->gain[i] / e->credit[i]) * ledger->factor[i] * MARGIN;
+    }
+}
+
 FCCS_VECTORISED static void book_quartets(fccs_adaptive *s, const fccs_member *m, const fccs_verdict *verdicts,
                                           size_t inner_nodes)
 {
@@ -241,6 +254,9 @@ FCCS_VECTORISED static void book_quartets(fccs_adaptive *s, const fccs_member *m
             credit_cancellation(&e);
         }
         post(&e, &s->ledgers[q], indicators);
+        if (fccs_is_surveyed(m)) {
+            post_bare(&e, &s->ledgers[q], s->bare_indicators + m->axes[0].dim * s->work->problem->integral_count);
+        }
     }
 }
 

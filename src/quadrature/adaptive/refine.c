@@ -1,4 +1,4 @@
-/* Decides whether the results are settled, and if not, which blocks to expand. */
+/* Chooses the open blocks to expand, and adds the blocks above them to the set. */
 #include "base/error.h"
 #include "quadrature/adaptive/state.h"
 
@@ -8,6 +8,8 @@
 #define AIM 0.4
 /* A block this much larger than a parent is not what the parent predicted. */
 #define ANOMALY 2.0
+#define SURVEY_CREDIT 2.0
+#define LEAST_DROP 0.1 /* of the goal */
 
 enum {
     LEAST_ROUND = 256, /* nodes that a round may add however small the grid */
@@ -19,79 +21,8 @@ struct fccs_link {
     uint32_t dim;
 };
 
-/* Also drops the expanded blocks from the open list. Returns whether a surprise is open. */
-static bool total_errors(fccs_adaptive *s)
+static double against_goals(const fccs_adaptive *s, const double *indicators, bool wanted_only)
 {
-    const size_t integrals = s->work->problem->integral_count;
-    bool surprise = false;
-    size_t kept = 0;
-
-    memset(s->open_errors, 0, integrals * sizeof *s->open_errors);
-    memset(s->stuck_errors, 0, integrals * sizeof *s->stuck_errors);
-    for (size_t o = 0; o < s->open_count; o++) {
-        const fccs_block *block = &s->blocks[s->open[o]];
-        if (!block->expanded) {
-            double *errors = block->stuck ? s->stuck_errors : s->open_errors;
-            const double *indicators = fccs_block_indicators(s, block);
-            for (size_t n = 0; n < integrals; n++) {
-                errors[n] += indicators[n];
-            }
-            surprise = surprise || (block->surprise && !block->stuck);
-            s->open[kept++] = s->open[o];
-        }
-    }
-    s->open_count = kept;
-    fccs_total_ledgers(s);
-    for (size_t n = 0; n < integrals; n++) {
-        fccs_account *account = &s->accounts[n];
-        s->fixed_errors[n] += s->stuck_errors[n];
-        const double open = s->confirmed ? fccs_min(s->open_errors[n], account->seen) : s->open_errors[n];
-        s->work->errors[n] = fccs_min(open + s->fixed_errors[n] + account->doubt, DBL_MAX);
-        account->goal = INFINITY;
-        account->wanted = false;
-    }
-    return surprise;
-}
-
-static bool set_goals(fccs_adaptive *s, const fccs_reading *reading)
-{
-    const double size = fccs_modulus(reading->value);
-    const double tolerance = fccs_tolerance(s->work->method, size);
-    const double fixed = reading->floor + fccs_reading_error(reading, s->fixed_errors);
-    const double open = fccs_reading_error(reading, s->open_errors);
-    /* If the tolerance is out of reach, the best value is the one whose error is mostly beyond help. */
-    double goal = fixed < tolerance ? fccs_max(tolerance - fixed, 0.01 * fixed) : 0.5 * fixed;
-    const bool settled = open <= goal;
-
-    /* While the value is uncertain, the tolerance may be as wide as this. */
-    if (!settled) {
-        goal = fccs_min(fccs_max(goal, fccs_tolerance(s->work->method, size + open) - fixed), open);
-    }
-    for (size_t n = 0; n < reading->inputs; n++) {
-        fccs_account *account = &s->accounts[reading->integral[n]];
-        if (reading->sensitivity[n] > 0) {
-            const double share = goal / ((double)reading->inputs * reading->sensitivity[n]);
-            account->goal = fccs_min(account->goal, fccs_min(fccs_max(share, DBL_MIN), DBL_MAX));
-            account->wanted = account->wanted || !settled;
-        }
-    }
-    return settled;
-}
-
-bool fccs_assess(fccs_adaptive *s)
-{
-    bool settled = !total_errors(s);
-
-    fccs_work_read(s->work);
-    for (size_t r = 0; r < s->work->problem->result_count; r++) {
-        settled = set_goals(s, &s->work->readings[r]) && settled;
-    }
-    return settled;
-}
-
-static double priority(const fccs_adaptive *s, uint32_t member, bool wanted_only)
-{
-    const double *indicators = fccs_block_indicators(s, &s->blocks[member]);
     double largest = 0;
 
     for (size_t n = 0; n < s->work->problem->integral_count; n++) {
@@ -100,6 +31,30 @@ static double priority(const fccs_adaptive *s, uint32_t member, bool wanted_only
         }
     }
     return fccs_min(largest, DBL_MAX);
+}
+
+static double priority(const fccs_adaptive *s, uint32_t member, bool wanted_only)
+{
+    return against_goals(s, fccs_block_indicators(s, &s->blocks[member]), wanted_only);
+}
+
+/* A block's indicators without what the survey adds, which the blocks above it do not have. */
+static const double *bare_indicators(const fccs_adaptive *s, uint32_t member)
+{
+    const fccs_member *m = &s->set.members[member];
+
+    return fccs_is_surveyed(m) ? s->bare_indicators + m->axes[0].dim * s->work->problem->integral_count
+                               : fccs_block_indicators(s, &s->blocks[member]);
+}
+
+/* How large a block may be for this parent to answer for it. */
+static double answers_for(const fccs_adaptive *s, uint32_t parent)
+{
+    const double size = priority(s, parent, false);
+
+    return ANOMALY * (fccs_is_surveyed(&s->set.members[parent])
+                          ? fccs_min(size, SURVEY_CREDIT * against_goals(s, bare_indicators(s, parent), false))
+                          : size);
 }
 
 /* Samples the block above `member` in `dim` if those beside it, above each of `parents`, are all expanded. */
@@ -138,7 +93,7 @@ static void expand(fccs_adaptive *s, uint32_t member)
 
     for (size_t a = 0; a < m.active; a++) {
         s->blocks[member].stuck = s->blocks[member].stuck || m.axes[a].level == FCCS_MAX_LEVEL;
-        if (m.parents[a] == 0 || (!s->blocks[member].surprise && own <= ANOMALY * priority(s, m.parents[a], false))) {
+        if (m.parents[a] == 0 || (!s->blocks[member].surprise && own <= answers_for(s, m.parents[a]))) {
             /* The parent with the fewest expanded children goes first: only their dimensions can qualify. */
             const bool first = count == 0 || s->blocks[m.parents[a]].child_count < s->blocks[parents[0]].child_count;
             parents[count] = first && count > 0 ? parents[0] : m.parents[a];
@@ -206,10 +161,26 @@ static bool needed(fccs_adaptive *s, uint32_t member)
     return need;
 }
 
+/* For a block that is zero in some integral, its largest parent there, if that matters. */
+static double drop_to_zero(const fccs_adaptive *s, uint32_t member)
+{
+    const fccs_member *m = &s->set.members[member];
+    const double *own = fccs_block_indicators(s, &s->blocks[member]);
+    double drop = 0;
+
+    for (size_t n = 0; n < s->work->problem->integral_count; n++) {
+        for (size_t a = 0; a < m->active && own[n] == 0 && m->parents[a] != 0; a++) {
+            drop = fccs_max(drop, bare_indicators(s, m->parents[a])[n] / s->accounts[n].goal);
+        }
+    }
+    return drop > LEAST_DROP ? fccs_min(drop, DBL_MAX) : 0;
+}
+
 typedef enum {
     BY_INDICATOR, /* for each node */
     BY_SURPLUS,   /* of one channel */
-    BY_CHEAPNESS
+    BY_CHEAPNESS,
+    BY_DROP
 } ranking;
 
 static double score_of(const fccs_adaptive *s, uint32_t member, ranking by, size_t channel, uint64_t nodes)
@@ -225,6 +196,9 @@ static double score_of(const fccs_adaptive *s, uint32_t member, ranking by, size
     }
     if (by == BY_CHEAPNESS) {
         return 8 * size <= (double)nodes ? 1 / size : 0;
+    }
+    if (by == BY_DROP) {
+        return drop_to_zero(s, member) / size;
     }
     const double surplus = block->numbers[channel];
     return surplus > 100 * fccs_sample_noise(s, channel, s->work->peaks[channel]) ? surplus : 0;
@@ -270,4 +244,19 @@ fccs_status fccs_refine(fccs_adaptive *s, fccs_error *error)
 fccs_status fccs_refine_channel(fccs_adaptive *s, size_t channel, uint64_t nodes, fccs_error *error)
 {
     return expand_best(s, BY_SURPLUS, channel, nodes, error);
+}
+
+bool fccs_has_sudden_zeros(const fccs_adaptive *s)
+{
+    for (size_t o = 0; o < s->open_count; o++) {
+        if (score_of(s, s->open[o], BY_DROP, 0, 0) > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+fccs_status fccs_refine_zeros(fccs_adaptive *s, uint64_t nodes, fccs_error *error)
+{
+    return expand_best(s, BY_DROP, 0, nodes, error);
 }

@@ -104,6 +104,8 @@ typedef struct {
     fccs_four
         *growths;  /* [quartet * dim + j]: what dimension j multiplies a block's share by, if f follows the survey */
     double *gains; /* for each term, the product of those and of the level-1 weights */
+    /* [j * integrals + n]: the indicators that the surveyed block of dimension j would have without the survey */
+    double *bare_indicators;
     double *scratch;
     size_t scratch_capacity;
     double *tensors; /* more scratch */
@@ -121,6 +123,12 @@ typedef struct {
 static inline double *fccs_block_indicators(const fccs_adaptive *state, const fccs_block *block)
 {
     return block->numbers + 2 * state->work->problem->channel_count;
+}
+
+/* Whether it is level 2 of one axis, whose surpluses count as at least the survey's effects. */
+static inline bool fccs_is_surveyed(const fccs_member *member)
+{
+    return member->active == 1 && member->axes[0].level == 2;
 }
 
 /* The round-off in one sample of a channel, where its values reach `magnitude`. */
@@ -171,14 +179,22 @@ bool fccs_book(fccs_adaptive *state, const fccs_verdict *verdicts);
 /* Sets the integrals, and their round-off as the fixed errors. */
 void fccs_total_ledgers(fccs_adaptive *state);
 
-/* refine.c */
+/* assess.c */
 
 /* Totals the errors, writes the estimate and sets the goals. True if more blocks would help no result. */
 bool fccs_assess(fccs_adaptive *state);
+
+/* refine.c */
+
 /* Expands the blocks that keep the wanted integrals from their goals, at most doubling the grid. */
 fccs_status fccs_refine(fccs_adaptive *state, fccs_error *error);
 /* Expands the blocks with a channel's largest surpluses, whatever their weights, until that has added `nodes`. */
 fccs_status fccs_refine_channel(fccs_adaptive *state, size_t channel, uint64_t nodes, fccs_error *error);
+/* Whether an open block is zero although a parent is not. That shows the form of f, as in a sum of products, and is no
+ * sign that the blocks above are small. */
+bool fccs_has_sudden_zeros(const fccs_adaptive *state);
+/* Expands such blocks, those with the largest parents first, until that has added `nodes`. */
+fccs_status fccs_refine_zeros(fccs_adaptive *state, uint64_t nodes, fccs_error *error);
 
 /* survey.c */
 
