@@ -16,7 +16,7 @@ configure_file(cmake/fccs.pc.in fccs.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/fccs.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 
 install(FILES LICENSE TYPE DOC RENAME copyright)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC)
 install(DIRECTORY docs examples jobscripts TYPE DOC USE_SOURCE_PERMISSIONS OPTIONAL)
 
 # The program prints its own manual and completions. The further arguments are the ones that make it do so.
