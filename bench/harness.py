@@ -3,7 +3,7 @@
 import json
 import os
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -45,6 +45,10 @@ def run_command(build: Path, words: Sequence[str | Path | float], ranks: int = 1
     """The report of the program itself."""
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
     return run_json([*launcher, build / "fccs", *words, "--json"])
+
+
+def fastest(reports: Iterable[Any]) -> Any:
+    return min(reports, key=lambda report: report["seconds"])
 
 
 def check(what: str, value: complex, truth: complex, tolerance: float) -> None:

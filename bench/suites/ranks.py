@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from harness import MODEL, Row, run_command
+from harness import MODEL, Row, fastest, run_command
 
 WAVE = ["--a", "1/j^2", "--k", "10", "--mean"]
 CHEAP = ["integrate", "--f", "exp(sum(j,1,d,y[j]/j^2))", *WAVE]
@@ -31,7 +31,7 @@ def compare(build: Path, name: str, words: list[str], repeats: int) -> Row:
     if any(two["results"] != one["results"] for two, one, _ in trials):
         raise RuntimeError(f"{name}: the ranks change the result")
     shared = min(two["seconds"] for two, _, _ in trials)
-    alone = min((one for _, one, _ in trials), key=lambda report: report["seconds"])
+    alone = fastest(one for _, one, _ in trials)
     ceiling = 2 * alone["seconds"] / min(both for _, _, both in trials)
     serial = 1 - alone["traffic"]["working_seconds"] / alone["seconds"]
     note = f"serial share {serial:.1%}; two separate runs reach {ceiling:.2f}"

@@ -3,17 +3,12 @@
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from exponential import Exponential, has_tasmanian
-from harness import Row, check
+from harness import Row, check, fastest
 
 # Dimension, level, the ratio aimed for, and the rule's own relative error on this integrand, rounded up.
 GRIDS = [(4, 12, 50, 1e-12), (6, 9, 50, 1e-12), (10, 8, 50, 1e-11), (20, 6, 50, 1e-9), (100, 4, 300, 1e-5)]
-
-
-def fastest(reports: list[Any]) -> Any:
-    return min(reports, key=lambda report: report["seconds"])
 
 
 def compare(build: Path, dim: int, level: int, target: float, accuracy: float, peer: bool) -> Iterator[Row]:

@@ -3,10 +3,17 @@
 #define FCCS_TESTS_SCRATCH_H
 
 #include <dirent.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+/* After the headers that it needs. */
+#include <cmocka.h>
 
 /* Counts the files in the current folder, hidden ones too, and removes them if asked. */
 static inline int scratch_files(int remove_them)
@@ -45,7 +52,15 @@ static inline int leave_scratch(void **state)
 
 #define SCRATCH_TEST(test) cmocka_unit_test_setup_teardown(test, enter_scratch, leave_scratch)
 
-/* For a file that includes cmocka.h. */
+static inline void write_bytes(const char *name, const void *bytes, size_t count)
+{
+    FILE *file = fopen(name, "wb");
+
+    assert_non_null(file);
+    assert_int_equal(fwrite(bytes, 1, count, file), count);
+    fclose(file);
+}
+
 #define ASSERT_MENTIONS(text, words)                                                                                   \
     do {                                                                                                               \
         if (strstr((text), (words)) == NULL) {                                                                         \

@@ -6,11 +6,7 @@
 
 static void write_file(const char *path, const char *text)
 {
-    FILE *file = fopen(path, "w");
-
-    assert_non_null(file);
-    fputs(text, file);
-    fclose(file);
+    write_bytes(path, text, strlen(text));
 }
 
 static void a_group_above_can_set_the_limit(void **state)

@@ -132,14 +132,6 @@ static void assert_unreadable(const char *name, const char *words)
     fccs_record_free(&record);
 }
 
-static void write_bytes(const char *name, const void *bytes, size_t count)
-{
-    FILE *file = fopen(name, "wb");
-
-    assert_int_equal(fwrite(bytes, 1, count, file), count);
-    fclose(file);
-}
-
 static size_t read_bytes(const char *name, char *bytes, size_t room)
 {
     FILE *file = fopen(name, "rb");
