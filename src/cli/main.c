@@ -1,5 +1,5 @@
-#include "cli/commands.h"
-#include "cli/format.h"
+#include "cli/commands/commands.h"
+#include "cli/report/format.h"
 #include "cli/watch.h"
 
 #include <signal.h>

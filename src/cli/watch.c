@@ -2,7 +2,7 @@
 #include "cli/watch.h"
 
 #include "base/numeric.h"
-#include "cli/format.h"
+#include "cli/report/format.h"
 
 #include <signal.h>
 #include <sys/ioctl.h>

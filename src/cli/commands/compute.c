@@ -1,0 +1,155 @@
+/* What `integrate` and `helmholtz` share: watching the run and reporting on it. */
+#include "cli/commands/commands.h"
+#include "cli/options/numbers.h"
+#include "cli/report/export.h"
+#include "cli/report/format.h"
+#include "cli/report/report.h"
+#include "cli/watch.h"
+#include "run/options.h"
+
+#include <complex.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    SLOW_UNIT_SECONDS = 10
+};
+
+typedef struct {
+    fccs_launch *launch;
+    fccs_request *request;
+    fccs_options *options;
+    fccs_result *result;
+    fccs_watch watch;
+    fccs_export csv;
+} computation;
+
+static fccs_watch_style watch_style(const computation *run)
+{
+    const char *terminal = getenv("TERM");
+
+    if (!run->launch->leader || fccs_request_has(run->request, FCCS_OPT_QUIET)) {
+        return FCCS_WATCH_SILENTLY;
+    }
+    if (fccs_launch_has_terminal(run->launch) && (terminal == NULL || strcmp(terminal, "dumb") != 0)) {
+        return FCCS_WATCH_ON_TERMINAL;
+    }
+    return fccs_request_has(run->request, FCCS_OPT_PROGRESS) ? FCCS_WATCH_IN_LOG : FCCS_WATCH_SILENTLY;
+}
+
+static fccs_status prepare(computation *run, fccs_error *error)
+{
+    FCCS_TRY(fccs_options_create(&run->options, error));
+    run->options->communicator = run->launch->communicator;
+    run->watch.style = watch_style(run);
+    FCCS_TRY(fccs_option_seconds(run->request, FCCS_OPT_TIME_LIMIT, &run->watch.time_limit, error));
+    fccs_options_set_progress(run->options, fccs_watch_progress, &run->watch);
+    return run->launch->leader ? fccs_export_open(&run->csv, run->request, FCCS_OPT_CSV, error) : FCCS_OK;
+}
+
+static bool some_error_exceeds(const fccs_result *result, double relative, double absolute)
+{
+    for (size_t n = 0; n < result->count; n++) {
+        if (result->errors[n] > fmax(relative * cabs(result->values[n]), absolute)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Says where the outcome may not be what the user takes it for. */
+static void advise(const computation *run)
+{
+    fccs_request *request = run->request;
+    const fccs_method *method = &run->options->method;
+    const fccs_outcome outcome = run->result->outcome;
+    const bool has_tol = fccs_request_has(request, FCCS_OPT_TOL);
+
+    if (outcome == FCCS_INTERRUPTED && !fccs_request_has(request, FCCS_OPT_OUTPUT)) {
+        fccs_request_note(request, "The work was not stored. With --output FILE.h5 a run can be resumed.");
+    }
+    if (outcome == FCCS_CONVERGED && !has_tol && method->absolute_tolerance > 0 &&
+        some_error_exceeds(run->result, 0, method->absolute_tolerance)) {
+        fccs_request_note(request, "The default --tol 1e-8 was met before --abs-tol; add --tol 0 to require that too.");
+    }
+    if (outcome == FCCS_FIXED && has_tol && some_error_exceeds(run->result, method->tolerance, 0)) {
+        fccs_request_note(request, "With this rule --tol sets only the accuracy of each solve; the error is larger.");
+    }
+    if (outcome == FCCS_FIXED && method->rule != FCCS_RULE_SPARSE && some_error_exceeds(run->result, 1, 1e-13)) {
+        fccs_request_note(request, "An error exceeds its value. This rule must resolve the oscillation, so it may need "
+                                   "more --points; the sparse rule need not.");
+    }
+    if (run->watch.longest_gap > SLOW_UNIT_SECONDS && fccs_request_has(request, FCCS_OPT_PLUGIN) &&
+        method->batch != 1) {
+        fccs_request_note(request,
+                          "Units of work took many seconds, which idles ranks and delays checkpoints; lower --batch.");
+    }
+    if (outcome == FCCS_DRY_RUN && fccs_method_is_adaptive(method)) {
+        fccs_request_note(request, "The rule is adaptive, so these figures are only those of its opening round.");
+    }
+    if (fccs_request_has(request, FCCS_OPT_SEED) && method->rule != FCCS_RULE_LATTICE &&
+        (!fccs_method_is_adaptive(method) || method->paper)) {
+        fccs_request_note(request, "--seed has no effect: nothing in this rule is random.");
+    }
+}
+
+static void print_storage(const computation *run, FILE *out)
+{
+    const char *path = fccs_request_text(run->request, FCCS_OPT_OUTPUT);
+
+    if (path != NULL && run->result->outcome != FCCS_DRY_RUN && !fccs_request_has(run->request, FCCS_OPT_JSON) &&
+        !fccs_request_is(run->request, FCCS_OPT_CSV, "-")) {
+        fputs("stored in ", out);
+        fccs_print_text(out, path);
+        fputs(run->result->outcome == FCCS_INTERRUPTED ? "; the same command with --resume continues it\n" : "\n", out);
+    }
+}
+
+static fccs_status tell(computation *run, fccs_error *error)
+{
+    fccs_request *request = run->request;
+    fccs_report report;
+
+    advise(run);
+    for (size_t n = 0; n < request->note_count; n++) {
+        FCCS_TRY(fccs_result_add_note(run->result, request->notes[n], error));
+    }
+    FCCS_TRY(fccs_report_make(&report, run->result, &run->options->facts, &request->arena, error));
+    /* The file comes first, since a reader that closes standard output ends the process. */
+    fccs_status status = FCCS_OK;
+    if (run->csv.file != NULL && run->result->outcome != FCCS_DRY_RUN) {
+        fccs_report_csv(&report, run->csv.file);
+        status = fccs_export_commit(&run->csv, error);
+    }
+    fccs_export_close(&run->csv);
+    fccs_report_print(&report, request, run->launch->out);
+    print_storage(run, run->launch->out);
+    return status;
+}
+
+static fccs_status carry_out(computation *run, fccs_error *error)
+{
+    FCCS_TRY(fccs_launch_agree(run->launch, prepare(run, error), error));
+    const fccs_status status =
+        run->request->command == FCCS_COMMAND_INTEGRATE
+            ? fccs_command_integrate(run->launch, run->request, run->options, &run->result, error)
+            : fccs_command_helmholtz(run->launch, run->request, run->options, &run->result, error);
+    fccs_watch_finish(&run->watch);
+    return status == FCCS_OK && run->result != NULL && run->launch->leader ? tell(run, error) : status;
+}
+
+fccs_status fccs_command_compute(fccs_launch *launch, fccs_request *request, fccs_outcome *outcome, fccs_error *error)
+{
+    computation run = {.launch = launch, .request = request};
+
+    FCCS_TRY(fccs_launch_check_copies(launch, error));
+    if (fccs_request_has(request, FCCS_OPT_JSON) || fccs_request_is(request, FCCS_OPT_CSV, "-")) {
+        fccs_launch_reserve_output(launch);
+    }
+    const fccs_status status = carry_out(&run, error);
+    *outcome = run.result == NULL ? FCCS_FIXED : run.result->outcome;
+    fccs_export_close(&run.csv);
+    fccs_result_destroy(run.result);
+    fccs_options_destroy(run.options);
+    return status;
+}

@@ -1,0 +1,26 @@
+/* The numbered nodes of a fixed rule, for a simulator that cannot be linked. */
+#ifndef FCCS_CLI_NODES_H
+#define FCCS_CLI_NODES_H
+
+#include "cli/options/request.h"
+
+#include <stdio.h>
+
+/* The request's rule and dimension, on this box. */
+typedef struct {
+    fccs_request *request;
+    const double *lower;
+    const double *upper;
+} fccs_grid;
+
+typedef fccs_status (*fccs_node_fn)(void *context, uint64_t node, const double *point, fccs_error *error);
+
+fccs_status fccs_grid_set_box(const fccs_grid *grid, fccs_integral *integral, fccs_error *error);
+fccs_status fccs_grid_count(const fccs_grid *grid, uint64_t *count, fccs_error *error);
+/* Visits each node once, in the order of their numbers, in this process alone. */
+fccs_status fccs_grid_visit(const fccs_grid *grid, fccs_node_fn visit, void *context, fccs_error *error);
+
+/* Writes the file that --write-nodes names, and says so on `out`; or writes to `out` itself. */
+fccs_status fccs_write_nodes(const fccs_grid *grid, FILE *out, fccs_error *error);
+
+#endif

@@ -1,0 +1,35 @@
+/* A run's results as a table, as JSON and as CSV. */
+#ifndef FCCS_CLI_REPORT_H
+#define FCCS_CLI_REPORT_H
+
+#include "cli/options/request.h"
+#include "store/record.h"
+
+#include <stdio.h>
+
+/* The facts that name an integral's outputs: the formulas, or the columns of stored values. */
+#define FCCS_FACT_FORMULA "f"
+#define FCCS_FACT_COLUMN "column"
+
+typedef struct {
+    const fccs_result *result;
+    const char **names;        /* of each output, "" where it has none; NULL for Helmholtz */
+    size_t outputs;            /* 0 for Helmholtz */
+    const fccs_record *record; /* of a stored run, or NULL */
+} fccs_report;
+
+/* The report borrows its arguments. */
+fccs_status fccs_report_make(fccs_report *report, const fccs_result *result, const fccs_facts *facts, fccs_arena *arena,
+                             fccs_error *error);
+
+/* Prints in the form that the request asks for. Notes go to standard error unless that is the table. */
+void fccs_report_print(const fccs_report *report, const fccs_request *request, FILE *out);
+
+void fccs_report_table(const fccs_report *report, FILE *out);
+void fccs_report_notes(const fccs_report *report, FILE *out);
+void fccs_report_json(const fccs_report *report, FILE *out);
+void fccs_report_csv(const fccs_report *report, FILE *out);
+/* Whether a file starts as fccs_report_csv starts. */
+bool fccs_is_report_csv(const char *path);
+
+#endif
