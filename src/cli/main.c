@@ -1,4 +1,5 @@
 #include "cli/commands/commands.h"
+#include "cli/report/flags.h"
 #include "cli/report/format.h"
 #include "cli/watch.h"
 
@@ -24,9 +25,12 @@ static int exit_code(fccs_status status, fccs_outcome outcome)
 
 static void complain(const fccs_error *error)
 {
+    fccs_arena arena = {0};
+
     fputs("fccs: ", stderr);
-    fccs_print_text(stderr, error->message);
+    fccs_print_text(stderr, fccs_message_with_flags(error->message, &arena));
     fputc('\n', stderr);
+    fccs_arena_free(&arena);
 }
 
 /* Ranks that went separate ways would wait for each other for ever. */

@@ -1,6 +1,7 @@
 /* `fccs show`: a stored run in the terminal. */
 #include "cli/commands/commands.h"
 #include "cli/report/export.h"
+#include "cli/report/flags.h"
 #include "cli/report/format.h"
 #include "cli/report/report.h"
 #include "text/unicode.h"
@@ -48,7 +49,7 @@ static void print_origin(fccs_request *request, const fccs_record *record, FILE 
                     out);
     }
     if (*record->failure != '\0') {
-        print_field("FAILED", record->failure, out);
+        print_field("FAILED", fccs_message_with_flags(record->failure, &request->arena), out);
     }
     print_facts(&record->result->details, out);
 }
@@ -98,6 +99,7 @@ static fccs_status show(fccs_request *request, fccs_record *record, fccs_export 
     FCCS_TRY(fccs_record_read(request->operand, record, NULL, error));
     FCCS_TRY(fccs_report_make(&report, record->result, &record->result->facts, &request->arena, error));
     report.record = record;
+    report.failure = fccs_message_with_flags(record->failure, &request->arena);
     FCCS_TRY(fccs_export_open(csv, request, FCCS_OPT_CSV, error));
     if (csv->file != NULL) {
         fccs_report_csv(&report, csv->file);

@@ -1,11 +1,19 @@
 #include "cli/report/report.h"
 
+#include "cli/report/flags.h"
+
 fccs_status fccs_report_make(fccs_report *report, const fccs_result *result, const fccs_facts *facts, fccs_arena *arena,
                              fccs_error *error)
 {
     size_t named = 0;
 
-    *report = (fccs_report){.result = result};
+    *report = (fccs_report){.result = result, .notes = FCCS_NEW(arena, const char *, result->note_count + 1)};
+    if (report->notes == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    for (size_t n = 0; n < result->note_count; n++) {
+        report->notes[n] = fccs_message_with_flags(result->notes[n], arena);
+    }
     if (strcmp(result->command, "integrate") != 0) {
         return FCCS_OK;
     }

@@ -15,7 +15,9 @@ typedef struct {
     const fccs_result *result;
     const char **names;        /* of each output, "" where it has none; NULL for Helmholtz */
     size_t outputs;            /* 0 for Helmholtz */
+    const char **notes;        /* the result's, with options named by their flags */
     const fccs_record *record; /* of a stored run, or NULL */
+    const char *failure;       /* the record's, likewise with flags */
 } fccs_report;
 
 /* The report borrows its arguments. */

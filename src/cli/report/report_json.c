@@ -86,12 +86,14 @@ static void put_costs(const fccs_result *result, FILE *out)
     fputc('}', out);
 }
 
-static void put_record(const fccs_record *record, FILE *out)
+static void put_record(const fccs_report *report, FILE *out)
 {
+    const fccs_record *record = report->record;
+
     put_facts(",\n \"facts\": ", &record->result->facts, out);
     put_facts(",\n \"settings\": ", &record->settings, out);
     put_text(",\n \"command_line\": ", record->command_line, out);
-    put_text(",\n \"failure\": ", record->failure, out);
+    put_text(",\n \"failure\": ", report->failure, out);
     put_text(", \"created\": ", record->created, out);
     put_text(", \"written\": ", record->written, out);
     put_count(", \"runs\": ", record->runs, out);
@@ -116,7 +118,7 @@ void fccs_report_json(const fccs_report *report, FILE *out)
     for (size_t n = 0; n < result->count; n++) {
         put_result(report, n, out);
     }
-    put_texts("],\n \"notes\": ", result->note_count, (const char *const *)result->notes, out);
+    put_texts("],\n \"notes\": ", result->note_count, report->notes, out);
     put_text(",\n \"command\": ", result->command, out);
     put_text(", \"version\": ", report->record == NULL ? fccs_version() : report->record->version, out);
     put_count(", \"dim\": ", result->dim, out);
@@ -128,7 +130,7 @@ void fccs_report_json(const fccs_report *report, FILE *out)
     if (report->record == NULL) {
         put_costs(result, out);
     } else {
-        put_record(report->record, out);
+        put_record(report, out);
     }
     fputs("}\n", out);
 }

@@ -154,7 +154,7 @@ void fccs_report_notes(const fccs_report *report, FILE *out)
 {
     for (size_t n = 0; n < report->result->note_count; n++) {
         fputs("note: ", out);
-        fccs_print_text(out, report->result->notes[n]);
+        fccs_print_text(out, report->notes[n]);
         fputc('\n', out);
     }
 }
