@@ -57,13 +57,13 @@ static void point(size_t number, double *y)
 }
 
 /* A sample is the solve and the reading of its amplitudes. Prints its time, and u(1) at the first points. */
-static void time_samples(const rig *bench)
+static void time_samples(const fixture *bench)
 {
     const size_t count = fccs_max_size(SHOWN, fccs_min_size(POINTS, bench->sampling.sampler.grain));
     const size_t width = bench->sampling.sampler.width;
     static double samples[POINTS * MOST_WIDTH];
     double coords[DIM * POINTS];
-    double y[RIG_MOST_DIMS] = {0};
+    double y[FIXTURE_MOST_DIMS] = {0};
     double best = INFINITY;
 
     for (size_t p = 0; p < count; p++) {
@@ -74,7 +74,7 @@ static void time_samples(const rig *bench)
     }
     for (const double first = now(); now() - first < LEAST_SECONDS;) {
         const double start = now();
-        require(rig_sample(bench, count, coords, samples, &failure));
+        require(fixture_sample(bench, count, coords, samples, &failure));
         for (size_t p = 0; p < count; p++) {
             fccs_complex room[3];
             fccs_amplitudes u;
@@ -86,7 +86,7 @@ static void time_samples(const rig *bench)
     for (size_t p = 0; p < SHOWN; p++) {
         double error = 0;
         point(p, y);
-        const fccs_complex u = rig_value(bench, samples + p * width, y, 0, &error);
+        const fccs_complex u = fixture_value(bench, samples + p * width, y, 0, &error);
         printf("%s{\"y\": [%.17g, %.17g, %.17g, %.17g], \"u\": [%.17g, %.17g]}", p > 0 ? ", " : "", y[0], y[1], y[2],
                y[3], creal(u), cimag(u));
     }
@@ -101,10 +101,10 @@ static void first_order(void)
     fccs_complex values[SHOWN];
     double best = INFINITY;
     double y[DIM];
-    rig bench;
+    fixture bench;
 
-    require(rig_open(&bench, problem, k, FCCS_SPLIT_PAPER,
-                     (fccs_solver_choice){.solver = FCCS_SOLVER_ASYMPTOTIC, .order = 1}, &failure));
+    require(fixture_open(&bench, problem, k, FCCS_SPLIT_PAPER,
+                         (fccs_solver_choice){.solver = FCCS_SOLVER_ASYMPTOTIC, .order = 1}, &failure));
     printf("{\"ours\": ");
     time_samples(&bench);
     scheme_init(&scheme);
@@ -118,19 +118,19 @@ static void first_order(void)
     }
     printf(", \"seconds\": %.6g, \"values\": [[%.17g, %.17g], [%.17g, %.17g]]}", best, creal(values[0]),
            cimag(values[0]), creal(values[1]), cimag(values[1]));
-    rig_close(&bench);
+    fixture_close(&bench);
     fccs_helmholtz_destroy(problem);
 }
 
 static void sample(double k, fccs_solver solver, double tolerance)
 {
     fccs_helmholtz *problem = model(NULL);
-    rig bench;
+    fixture bench;
 
-    require(rig_open(&bench, problem, k, FCCS_SPLIT_FULL,
-                     (fccs_solver_choice){.solver = solver, .tolerance = tolerance}, &failure));
+    require(fixture_open(&bench, problem, k, FCCS_SPLIT_FULL,
+                         (fccs_solver_choice){.solver = solver, .tolerance = tolerance}, &failure));
     time_samples(&bench);
-    rig_close(&bench);
+    fixture_close(&bench);
     fccs_helmholtz_destroy(problem);
 }
 

@@ -29,7 +29,7 @@ typedef enum {
 
 typedef enum {
     FCCS_SOLVER_AUTO = 0,       /* accurate at every wavenumber */
-    FCCS_SOLVER_ASYMPTOTIC = 1, /* the ray expansion of a given order */
+    FCCS_SOLVER_ASYMPTOTIC = 1, /* the WKB expansion of a given order */
     FCCS_SOLVER_FEM = 2         /* finite elements, on PETSc */
 } fccs_solver;
 

@@ -92,7 +92,7 @@ size_t fccs_helmholtz_dim(const fccs_helmholtz *problem)
     return problem->inputs.dim;
 }
 
-/* Sets both results, or neither. */
+/* Sets both `formula` and `copy`, or neither. */
 static fccs_status parse(const char *name, const char *text, unsigned variables, fccs_formula **formula, char **copy,
                          fccs_error *error)
 {
@@ -209,8 +209,7 @@ void fccs_helmholtz_set_weight_callback(fccs_helmholtz *problem, fccs_profile_fn
 fccs_status fccs_helmholtz_set_left_value(fccs_helmholtz *problem, double real, double imaginary, fccs_error *error)
 {
     if (!(fabs(real) < 1e100 && fabs(imaginary) < 1e100)) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "u-left is %g%+gi; it must be finite, and below 1e100", real,
-                         imaginary);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "u(0) is %g%+gi; it must be finite, and below 1e100", real, imaginary);
     }
     problem->u_left = CMPLX(real, imaginary);
     return FCCS_OK;
@@ -219,7 +218,8 @@ fccs_status fccs_helmholtz_set_left_value(fccs_helmholtz *problem, double real, 
 fccs_status fccs_helmholtz_set_outer_index(fccs_helmholtz *problem, double n_inf, fccs_error *error)
 {
     if (!(n_inf >= 1e-50 && n_inf <= 1e50)) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "n-inf is %g; it must be positive, from 1e-50 to 1e50", n_inf);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the outer index is %g; it must be positive, from 1e-50 to 1e50",
+                         n_inf);
     }
     problem->n_inf = n_inf;
     return FCCS_OK;

@@ -1,4 +1,4 @@
-/* The inside of fccs_helmholtz. */
+/* The definition of the public handle fccs_helmholtz. */
 #ifndef FCCS_HELMHOLTZ_PROBLEM_H
 #define FCCS_HELMHOLTZ_PROBLEM_H
 
@@ -11,7 +11,7 @@ enum {
 struct fccs_helmholtz {
     size_t given_dim; /* 0 if a table is to give it */
     fccs_inputs inputs;
-    /* The formulas as typed, for the record; NULL where there is none. */
+    /* The formulas as the user typed them, for the stored file; NULL where there is none. */
     char *n0;
     char *nj;
     char *source;

@@ -2,15 +2,15 @@
 #include "base/error.h"
 #include "helmholtz/fem/fem.h"
 #include "helmholtz/medium/sorted.h"
-#include "helmholtz/remarks.h"
+#include "helmholtz/notes.h"
 #include "run/run.h"
 
 #include <stdlib.h>
 
 #define MOST_RESULTS 1e8
-/* Past this many radians a double holds under three digits of a phase. */
+/* Past this many radians a double holds fewer than three digits of a phase. */
 #define LONGEST_PHASE 1e13
-/* Without a budget of the user's, no wavenumber of a long list gets fewer. */
+/* Unless the user sets a budget, each wavenumber gets at least this many samples, however long the list. */
 #define FEWEST_DEFAULT_SAMPLES (FCCS_DEFAULT_MAX_SAMPLES / 10)
 
 typedef struct {
@@ -18,9 +18,9 @@ typedef struct {
     const fccs_options *options;
     fccs_medium medium;
     fccs_outputs outputs;
-    size_t rows; /* for each wavenumber */
-    size_t wish_count;
-    fccs_wish *wishes; /* all rows but those at x = 0 */
+    size_t rows; /* the number of results at each wavenumber */
+    size_t request_count;
+    fccs_output_request *requests; /* all rows but those at x = 0 */
     unsigned explained;
     fccs_arena arena;
 } task_state;
@@ -54,10 +54,10 @@ static fccs_status check_request(const fccs_helmholtz *problem, const fccs_metho
     }
     if (method->paper &&
         (problem->solver == FCCS_SOLVER_FEM || (problem->solver == FCCS_SOLVER_ASYMPTOTIC && problem->order != 1))) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "--paper is the expansion of order 1; leave out --solver and --order");
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "`paper` is the expansion of order 1; leave out `solver` and `order`");
     }
     if (method->max_samples != 0 && method->max_samples < problem->wavenumber_count) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "each of the %zu wavenumbers needs its own solves; raise --max-samples",
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "each of the %zu wavenumbers needs its own solves; raise `max_samples`",
                          problem->wavenumber_count);
     }
     return problem->solver == FCCS_SOLVER_FEM ? fccs_fem_available(error) : FCCS_OK;
@@ -72,9 +72,10 @@ static fccs_status check_medium(const task_state *task, const fccs_method *metho
     const double rough = expanded ? fccs_medium_rough_point(medium, &name) : -1;
 
     if (rough >= 0) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                         "%s is not smooth at x = %.6g, so the asymptotic expansion does not hold; use --solver auto%s",
-                         name, rough, method->paper ? ", without --paper" : "");
+        return FCCS_FAIL(
+            error, FCCS_BAD_INPUT,
+            "%s is not smooth at x = %.6g, so the asymptotic expansion does not hold; use `solver=\"auto\"`%s", name,
+            rough, method->paper ? ", without `paper`" : "");
     }
     for (size_t part = 0; part < medium->weight.count && wants(problem, FCCS_QUANTITY_H1); part++) {
         const double jump = fccs_piecewise_rough_point(&medium->weight.parts[part].pieces, 0);
@@ -91,16 +92,16 @@ static fccs_status check_medium(const task_state *task, const fccs_method *metho
         }
         if (expanded && k * medium->most < 1e-4) {
             return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                             "k = %g is far too low for an expansion in 1 / k; use --solver auto", k);
+                             "k = %g is far too low for an expansion in 1 / k; use `solver=\"auto\"`", k);
         }
     }
     return FCCS_OK;
 }
 
-static int compare_wishes(const void *first, const void *second)
+static int compare_requests(const void *first, const void *second)
 {
-    const fccs_wish *a = first;
-    const fccs_wish *b = second;
+    const fccs_output_request *a = first;
+    const fccs_output_request *b = second;
 
     return a->output != b->output ? (a->output > b->output) - (a->output < b->output)
                                   : (a->row > b->row) - (a->row < b->row);
@@ -141,7 +142,7 @@ static void list_rows(task_state *task, fccs_label *labels)
                                       ? outputs->position_count + (quantity == FCCS_QUANTITY_H1 && !outputs->slopes[0])
                                       : fccs_count_below(outputs->position_count, outputs->positions, x);
             if (x != 0) {
-                task->wishes[task->wish_count++] = (fccs_wish){row, output, quantity};
+                task->requests[task->request_count++] = (fccs_output_request){row, output, quantity};
             }
             for (size_t n = 0; n < problem->wavenumber_count; n++) {
                 labels[n * task->rows + row] = (fccs_label){
@@ -149,7 +150,7 @@ static void list_rows(task_state *task, fccs_label *labels)
             }
         }
     }
-    qsort(task->wishes, task->wish_count, sizeof *task->wishes, compare_wishes);
+    qsort(task->requests, task->request_count, sizeof *task->requests, compare_requests);
 }
 
 static fccs_status prepare(void *context, const fccs_method *method, fccs_result **result, fccs_error *error)
@@ -167,7 +168,7 @@ static fccs_status prepare(void *context, const fccs_method *method, fccs_result
                          problem->wavenumber_count, task->rows, MOST_RESULTS);
     }
     double *positions = FCCS_NEW(&task->arena, double, problem->position_count);
-    task->wishes = FCCS_NEW(&task->arena, fccs_wish, task->rows);
+    task->requests = FCCS_NEW(&task->arena, fccs_output_request, task->rows);
     if (task->arena.failed) {
         return FCCS_OUT_OF_MEMORY(error);
     }
@@ -178,14 +179,15 @@ static fccs_status prepare(void *context, const fccs_method *method, fccs_result
         fccs_result_create("helmholtz", problem->inputs.dim, task->rows * problem->wavenumber_count, result, error));
     list_rows(task, (*result)->labels);
     (*result)->has_grid_points = method->paper && fccs_method_is_adaptive(method);
-    FCCS_TRY(fccs_remark_table(problem, &task->medium, *result, error));
+    FCCS_TRY(fccs_helmholtz_add_table_notes(problem, &task->medium, *result, error));
     if (method->paper) {
         FCCS_TRY(fccs_result_add_note(*result,
                                       "The errors leave out that of the published expansion itself, which is large at "
-                                      "low k; --solver asymptotic, without --paper, measures it.",
+                                      "low k; `solver=\"asymptotic\"`, without `paper`, measures it.",
                                       error));
     }
-    return fccs_run_needs_facts(task->options) ? fccs_remark_facts(problem, &task->medium, *result, error) : FCCS_OK;
+    return fccs_run_needs_facts(task->options) ? fccs_helmholtz_add_facts(problem, &task->medium, *result, error)
+                                               : FCCS_OK;
 }
 
 static void fill_boundary(const task_state *task, fccs_result *result, size_t first_row)
@@ -210,16 +212,16 @@ static fccs_sampling describe_sampling(const task_state *task, const fccs_method
                              : method->paper                  ? FCCS_SPLIT_PAPER
                                                               : FCCS_SPLIT_FULL;
 
-    return (fccs_sampling){.scene = {.medium = &task->medium,
-                                     .outputs = &task->outputs,
-                                     .wavenumber = wavenumber,
-                                     .n_inf = problem->n_inf,
-                                     .u_left = problem->u_left,
-                                     .split = split,
-                                     .adaptive = fccs_method_is_adaptive(method)},
+    return (fccs_sampling){.instance = {.medium = &task->medium,
+                                        .outputs = &task->outputs,
+                                        .wavenumber = wavenumber,
+                                        .n_inf = problem->n_inf,
+                                        .u_left = problem->u_left,
+                                        .split = split,
+                                        .adaptive = fccs_method_is_adaptive(method)},
                            .choice = {.solver = method->paper ? FCCS_SOLVER_ASYMPTOTIC : problem->solver,
                                       .order = method->paper ? 1 : (size_t)problem->order,
-                                      .checked = !method->paper,
+                                      .measure_error = !method->paper,
                                       .cells = problem->cells,
                                       .degree = problem->degree,
                                       .tolerance = method->tolerance}};
@@ -246,8 +248,8 @@ static fccs_status solve_wavenumber(task_state *task, fccs_engine *engine, const
     fccs_stages stages = {.engine = engine,
                           .method = *method,
                           .sampling = &sampling,
-                          .wish_count = task->wish_count,
-                          .wishes = task->wishes,
+                          .request_count = task->request_count,
+                          .requests = task->requests,
                           .share_start = (double)number / count,
                           .share_end = (double)(number + 1) / count,
                           .result = result,
@@ -260,11 +262,12 @@ static fccs_status solve_wavenumber(task_state *task, fccs_engine *engine, const
         status = fccs_stages_run(&stages, error);
     }
     if (status == FCCS_OK) {
-        status = fccs_executor_agree(engine->executor,
-                                     fccs_remark_wavenumber(&stages, result->outcome, &task->explained, error), error);
+        status = fccs_executor_agree(
+            engine->executor, fccs_helmholtz_add_wavenumber_notes(&stages, result->outcome, &task->explained, error),
+            error);
     }
     result->outcome = fccs_outcome_worse(before, result->outcome);
-    engine->bytes = fccs_max(engine->bytes, (double)(sampling.scene.arena.bytes + task->medium.arena.bytes));
+    engine->bytes = fccs_max(engine->bytes, (double)(sampling.instance.arena.bytes + task->medium.arena.bytes));
     fccs_sampling_free(&sampling);
     fccs_engine_forget(engine);
     return status;
@@ -280,7 +283,7 @@ static fccs_status compute(void *context, fccs_engine *engine, const fccs_method
     for (size_t n = 0; n < count && !engine->dry_run; n++) {
         fill_boundary(task, result, n * task->rows);
     }
-    for (size_t n = 0; n < count && task->wish_count > 0 && !engine->interrupted; n++) {
+    for (size_t n = 0; n < count && task->request_count > 0 && !engine->interrupted; n++) {
         FCCS_TRY(solve_wavenumber(task, engine, method, n, result, error));
     }
     for (size_t row = 0; row < result->count && engine->interrupted; row++) {

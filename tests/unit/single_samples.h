@@ -9,77 +9,78 @@
 #define MODEL_TERMS "exp(-j)*sin(j*pi*x)"
 
 enum {
-    RIG_MOST_DIMS = 16
+    FIXTURE_MOST_DIMS = 16
 };
 
 typedef struct {
     fccs_medium medium;
     fccs_outputs outputs;
     fccs_sampling sampling;
-} rig;
+} fixture;
 
-/* At the problem's positions, which increase. The rig must stay where it is. */
-static inline fccs_status rig_open(rig *bench, const fccs_helmholtz *problem, double k, fccs_split split,
-                                   fccs_solver_choice choice, fccs_error *error)
+/* At the problem's positions, which increase. The fixture must not be moved afterwards. */
+static inline fccs_status fixture_open(fixture *bench, const fccs_helmholtz *problem, double k, fccs_split split,
+                                       fccs_solver_choice choice, fccs_error *error)
 {
-    *bench = (rig){.outputs = {.position_count = problem->position_count, .positions = problem->positions},
-                   .sampling = {.scene = {.medium = &bench->medium,
-                                          .outputs = &bench->outputs,
-                                          .wavenumber = k,
-                                          .n_inf = problem->n_inf,
-                                          .u_left = problem->u_left,
-                                          .split = split},
-                                .choice = choice}};
+    *bench = (fixture){.outputs = {.position_count = problem->position_count, .positions = problem->positions},
+                       .sampling = {.instance = {.medium = &bench->medium,
+                                                 .outputs = &bench->outputs,
+                                                 .wavenumber = k,
+                                                 .n_inf = problem->n_inf,
+                                                 .u_left = problem->u_left,
+                                                 .split = split},
+                                    .choice = choice}};
     FCCS_TRY(fccs_medium_init(&bench->medium, &problem->inputs, false, error));
     return fccs_sampling_init(&bench->sampling, error);
 }
 
-static inline void rig_close(rig *bench)
+static inline void fixture_close(fixture *bench)
 {
     fccs_sampling_free(&bench->sampling);
     fccs_medium_free(&bench->medium);
 }
 
 /* coords[j * count + p] is y_j of point p. */
-static inline fccs_status rig_sample(const rig *bench, size_t count, const double *coords, double *samples,
-                                     fccs_error *error)
+static inline fccs_status fixture_sample(const fixture *bench, size_t count, const double *coords, double *samples,
+                                         fccs_error *error)
 {
-    static const uint32_t dims[RIG_MOST_DIMS] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    static const double centre[RIG_MOST_DIMS] = {0};
+    static const uint32_t dims[FIXTURE_MOST_DIMS] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    static const double centre[FIXTURE_MOST_DIMS] = {0};
     const fccs_patch patch = {count, bench->medium.dim, dims, coords};
     const fccs_batch batch = {bench->medium.dim, centre, count, 1, &patch, 0};
 
     return bench->sampling.sampler.evaluate(bench->sampling.sampler.context, &batch, samples, error);
 }
 
-static inline fccs_complex rig_phase(const rig *bench, const double *y, double x)
+static inline fccs_complex fixture_phase(const fixture *bench, const double *y, double x)
 {
     long double sum = fccs_piecewise_integral(&bench->medium.index[0].pieces, x);
 
     for (size_t j = 0; j < bench->medium.dim; j++) {
         sum += y[j] * fccs_piecewise_integral(&bench->medium.index[j + 1].pieces, x);
     }
-    return cexpl(I * bench->sampling.scene.wavenumber * sum);
+    return cexpl(I * bench->sampling.instance.wavenumber * sum);
 }
 
 /* Puts the phases back into a sample's amplitudes, whose series must be geometric. Gives the solver's own error. */
-static inline fccs_complex rig_value(const rig *bench, const double *sample, const double *y, size_t output,
-                                     double *error)
+static inline fccs_complex fixture_value(const fixture *bench, const double *sample, const double *y, size_t output,
+                                         double *error)
 {
-    const fccs_scene *scene = &bench->sampling.scene;
-    const fccs_complex wave = scene->carried[output] ? rig_phase(bench, y, bench->outputs.positions[output]) : 1;
-    const fccs_complex end = rig_phase(bench, y, 1);
+    const fccs_instance *instance = &bench->sampling.instance;
+    const fccs_complex wave =
+        instance->phase_factored[output] ? fixture_phase(bench, y, bench->outputs.positions[output]) : 1;
+    const fccs_complex end = fixture_phase(bench, y, 1);
     const fccs_complex waves[3] = {conj(wave), 1, wave};
     fccs_complex room[3];
     fccs_amplitudes u;
 
     fccs_sampling_read(&bench->sampling, 0, sample, output, 1, room, &u);
-    const fccs_complex echo = (u.first + u.second * end) * end / (1 - u.ratio * end * end);
+    const fccs_complex reflected = (u.first + u.second * end) * end / (1 - u.ratio * end * end);
     fccs_complex value = u.offset;
     for (size_t s = 0; s < 3; s++) {
-        value += (u.terms[s] + u.echo[s] * echo) * waves[s];
+        value += (u.terms[s] + u.reflected[s] * reflected) * waves[s];
     }
-    *error = u.error + u.flat_error + u.offset_error;
+    *error = u.error + u.undamped_error + u.offset_error;
     return value;
 }
 

@@ -108,8 +108,8 @@ static void solve_sloped(const example *e, fccs_complex *truth)
     truth[POINTS + 1] = (fccs_complex)(CMPLX(1, -1) * (moment + u[0] - u[1]));
 }
 
-/* Carries (u, u') from x = 1 back to `x` through the layers. */
-static wide carry_back(const example *e, long double x)
+/* Propagates (u, u') from x = 1 back to `x` through the layers. */
+static wide propagate_back(const example *e, long double x)
 {
     const long double k = e->problem.wavenumber;
     const long double speeds[] = {2 * k, k * (1 + (long double)e->y / 4)};
@@ -151,7 +151,7 @@ static outcome solve(example *e)
     fccs_fem_destroy(fem);
     solve_sloped(e, truth);
     for (size_t n = 0; e->kind == LAYERED && n < POINTS; n++) {
-        truth[n] = (fccs_complex)(e->problem.u_left * carry_back(e, e->x[n]) / carry_back(e, 0));
+        truth[n] = (fccs_complex)(e->problem.u_left * propagate_back(e, e->x[n]) / propagate_back(e, 0));
     }
     for (size_t n = 0; n < found.plan.outputs; n++) {
         found.misses[n] = cabs(values[n] - truth[n]);
@@ -311,15 +311,15 @@ static void refuses_what_it_cannot_mesh(void **state)
 
     (void)state;
     pose(&e, SLOPED, 1e8, 0);
-    expect_failure(&e, FCCS_BAD_INPUT, "--solver auto");
+    expect_failure(&e, FCCS_BAD_INPUT, "`solver=\"auto\"`");
     pose(&e, SLOPED, 1000, 0);
     e.problem.degree = 1;
     e.problem.cells = 100;
     expect_failure(&e, FCCS_BAD_INPUT, "at least 625 cells");
     e.problem.cells = UINT64_MAX;
-    expect_failure(&e, FCCS_BAD_INPUT, "--cells must be at most");
+    expect_failure(&e, FCCS_BAD_INPUT, "`cells` must be at most");
     e.problem.degree = FCCS_FEM_MAX_DEGREE + 1;
-    expect_failure(&e, FCCS_BAD_INPUT, "--degree");
+    expect_failure(&e, FCCS_BAD_INPUT, "`degree`");
 }
 
 static void takes_petsc_options_and_leaves_signals_alone(void **state)

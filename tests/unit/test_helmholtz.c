@@ -31,13 +31,13 @@ static void draw(uint64_t seed, size_t count, double *y)
     }
 }
 
-static fccs_complex solve_at(const rig *bench, const double *y, size_t output, double *error)
+static fccs_complex solve_at(const fixture *bench, const double *y, size_t output, double *error)
 {
     double sample[MOST_WIDTH];
 
     assert_true(bench->sampling.sampler.width <= MOST_WIDTH);
-    assert_int_equal(rig_sample(bench, 1, y, sample, NULL), FCCS_OK);
-    return rig_value(bench, sample, y, output, error);
+    assert_int_equal(fixture_sample(bench, 1, y, sample, NULL), FCCS_OK);
+    return fixture_value(bench, sample, y, output, error);
 }
 
 static void assert_near(fccs_complex value, fccs_complex truth, double tolerance)
@@ -56,17 +56,17 @@ static void first_order_matches_the_published_scheme(void **state)
     (void)state;
     scheme_init(scheme);
     for (int k = 8; k <= 512; k *= 4) {
-        rig bench;
-        assert_int_equal(rig_open(&bench, problem, k, FCCS_SPLIT_PAPER,
-                                  (fccs_solver_choice){.solver = FCCS_SOLVER_ASYMPTOTIC, .order = 1}, NULL),
+        fixture bench;
+        assert_int_equal(fixture_open(&bench, problem, k, FCCS_SPLIT_PAPER,
+                                      (fccs_solver_choice){.solver = FCCS_SOLVER_ASYMPTOTIC, .order = 1}, NULL),
                          FCCS_OK);
         for (uint64_t seed = 0; seed < 10; seed++) {
-            double y[RIG_MOST_DIMS] = {0};
+            double y[FIXTURE_MOST_DIMS] = {0};
             double error = 0;
             draw(seed, SCHEME_DIM, y);
             assert_near(solve_at(&bench, y, 0, &error), scheme_solve(scheme, k, y), 2e-10);
         }
-        rig_close(&bench);
+        fixture_close(&bench);
     }
     fccs_helmholtz_destroy(problem);
     free(scheme);
@@ -97,28 +97,28 @@ static void every_wavenumber_is_within_its_stated_error(void **state)
     assert_int_equal(fccs_helmholtz_set_positions(problem, 3, x, NULL), FCCS_OK);
     for (int n = 0; n < 60; n++) {
         const double k = 0.05 * pow(1.44, n);
-        double y[RIG_MOST_DIMS] = {0};
-        rig bench;
+        double y[FIXTURE_MOST_DIMS] = {0};
+        fixture bench;
         draw((uint64_t)n, 2, y);
         assert_int_equal(fccs_helmholtz_set_outer_index(problem, outer[n % 3], NULL), FCCS_OK);
-        assert_int_equal(rig_open(&bench, problem, k, n % 2 == 0 ? FCCS_SPLIT_FULL : FCCS_SPLIT_NONE, automatic, NULL),
-                         FCCS_OK);
+        assert_int_equal(
+            fixture_open(&bench, problem, k, n % 2 == 0 ? FCCS_SPLIT_FULL : FCCS_SPLIT_NONE, automatic, NULL), FCCS_OK);
         for (size_t p = 0; p < 3; p++) {
             const fccs_complex truth = rational_solution(k, 2 + 0.3L * y[0] + 0.15L * y[1], outer[n % 3], x[p]);
             double error = 0;
             const fccs_complex value = solve_at(&bench, y, p, &error);
-            error += (4 * DBL_EPSILON + 30 * bench.sampling.scene.phase_error) * fmax(1, cabs(truth));
+            error += (4 * DBL_EPSILON + 30 * bench.sampling.instance.phase_error) * fmax(1, cabs(truth));
             assert_near(value, truth, error);
             assert_true(error < 1e-10 + 1e-11 * k);
         }
-        rig_close(&bench);
+        fixture_close(&bench);
     }
     fccs_helmholtz_destroy(problem);
 }
 
 static void expansions_converge_at_their_orders(void **state)
 {
-    const double y[RIG_MOST_DIMS] = {0.7, -0.4};
+    const double y[FIXTURE_MOST_DIMS] = {0.7, -0.4};
     fccs_helmholtz *problem = make(2, "1+x^2/2", "0.2*cos(j*x)", "(1+i)*exp(x)");
 
     (void)state;
@@ -128,12 +128,12 @@ static void expansions_converge_at_their_orders(void **state)
             const double k = n == 0 ? 12 : 48;
             const fccs_solver_choice choice = {.solver = FCCS_SOLVER_ASYMPTOTIC, .order = order};
             double error = 0;
-            rig benches[2];
-            assert_int_equal(rig_open(&benches[0], problem, k, FCCS_SPLIT_NONE, choice, NULL), FCCS_OK);
-            assert_int_equal(rig_open(&benches[1], problem, k, FCCS_SPLIT_NONE, automatic, NULL), FCCS_OK);
+            fixture benches[2];
+            assert_int_equal(fixture_open(&benches[0], problem, k, FCCS_SPLIT_NONE, choice, NULL), FCCS_OK);
+            assert_int_equal(fixture_open(&benches[1], problem, k, FCCS_SPLIT_NONE, automatic, NULL), FCCS_OK);
             misses[n] = cabs(solve_at(&benches[0], y, 0, &error) - solve_at(&benches[1], y, 0, &error));
-            rig_close(&benches[0]);
-            rig_close(&benches[1]);
+            fixture_close(&benches[0]);
+            fixture_close(&benches[1]);
         }
         assert_true(misses[1] < 3 * misses[0] / pow(4, 2 * (double)order + 1));
     }
@@ -155,11 +155,11 @@ static void bits_do_not_depend_on_lane_or_batch(void **state)
     draw(3, DIM * POINTS, coords);
     coords[1] = coords[POINTS + 1] = 0;
     for (size_t n = 0; n < 4; n++) {
-        const fccs_solver_choice both = {.solver = FCCS_SOLVER_ASYMPTOTIC, .order = n, .checked = true};
-        rig bench;
-        assert_int_equal(rig_open(&bench, problem, wavenumbers[n], FCCS_SPLIT_FULL, both, NULL), FCCS_OK);
+        const fccs_solver_choice both = {.solver = FCCS_SOLVER_ASYMPTOTIC, .order = n, .measure_error = true};
+        fixture bench;
+        assert_int_equal(fixture_open(&bench, problem, wavenumbers[n], FCCS_SPLIT_FULL, both, NULL), FCCS_OK);
         const fccs_sampler *sampler = &bench.sampling.sampler;
-        assert_int_equal(rig_sample(&bench, POINTS, coords, together, NULL), FCCS_OK);
+        assert_int_equal(fixture_sample(&bench, POINTS, coords, together, NULL), FCCS_OK);
         for (size_t p = 0; p < POINTS; p++) {
             const double y[DIM] = {coords[p], coords[POINTS + p], coords[2 * POINTS + p]};
             const uint32_t dims[DIM] = {0, 1, 2};
@@ -170,7 +170,7 @@ static void bits_do_not_depend_on_lane_or_batch(void **state)
                 sampler->evaluate(sampler->context, &(fccs_batch){DIM, NULL, 1, 1, &patch, 0}, alone, NULL), FCCS_OK);
             assert_memory_equal(alone, together + p * sampler->width, sampler->width * sizeof *alone);
         }
-        rig_close(&bench);
+        fixture_close(&bench);
     }
     fccs_helmholtz_destroy(problem);
 }

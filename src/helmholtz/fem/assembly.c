@@ -3,26 +3,26 @@
 #include "base/numeric.h"
 
 enum {
-    LANES = FCCS_FEM_LANES,
+    GROUP_CELLS = FCCS_FEM_GROUP_CELLS,
     TERMS = FCCS_FEM_TERMS,
     SHAPES = FCCS_FEM_MOST_SHAPES,
     POINTS = FCCS_FEM_MOST_POINTS,
     ALIGNMENT = 64
 };
 
-/* The cells that are worked on together, one in each lane. Lanes past the mesh's end repeat its last cell. */
+/* The cells that are assembled together, one in each SIMD lane. Lanes past the mesh's end repeat its last cell. */
 struct fccs_fem_group {
-    double width[LANES];
-    double middle[LANES]; /* of the cell, in the coordinate of its panel */
-    double radius[LANES];
-    double terms[TERMS][LANES];
-    double index[POINTS][LANES]; /* n, and later its part of the integrand */
-    double mass[LANES];
+    double width[GROUP_CELLS];
+    double middle[GROUP_CELLS]; /* the cell's middle, in the coordinate of its panel */
+    double radius[GROUP_CELLS]; /* its half-width there; 0 if it extends past the panel */
+    double terms[TERMS][GROUP_CELLS];
+    double index[POINTS][GROUP_CELLS]; /* n, and later its part of the integrand */
+    double mass[GROUP_CELLS];
     /* The lower triangle, and below it the real and imaginary loads as two more rows. */
-    double matrix[SHAPES + 2][SHAPES][LANES];
-    double inverse[SHAPES][LANES];           /* of the pivots */
+    double matrix[SHAPES + 2][SHAPES][GROUP_CELLS];
+    double inverse[SHAPES][GROUP_CELLS];     /* the reciprocals of the pivots */
     double products[SHAPES][SHAPES][POINTS]; /* -weight shape_i shape_j, the same for all cells */
-    size_t panel[LANES];
+    size_t panel[GROUP_CELLS];
 };
 
 typedef struct fccs_fem_group cell_group;
@@ -31,7 +31,7 @@ static bool reserve_equations(fccs_fem_equations *equations, const fccs_fem_spac
 {
     equations->blocks = FCCS_NEW(arena, double, space->cells * space->kept * space->kept);
     equations->loads = FCCS_NEW(arena, fccs_complex, space->cells * space->kept);
-    equations->readouts = FCCS_NEW(arena, fccs_complex, space->observer_count * (space->kept + 1));
+    equations->functional_weights = FCCS_NEW(arena, fccs_complex, space->functional_count * (space->kept + 1));
     return !arena->failed;
 }
 
@@ -41,8 +41,8 @@ bool fccs_fem_assembly_reserve(fccs_fem_assembly *assembly, const fccs_fem_space
     char *room = FCCS_NEW(arena, char, sizeof(cell_group) + ALIGNMENT);
 
     assembly->masses = FCCS_NEW(arena, double, space->cells);
-    assembly->mixed = fccs_arena_zeros(arena, panels->count, TERMS * sizeof(double));
-    if (!reserve_equations(&assembly->plain, space, arena) || !reserve_equations(&assembly->rich, space, arena)) {
+    assembly->index_series = fccs_arena_zeros(arena, panels->count, TERMS * sizeof(double));
+    if (!reserve_equations(&assembly->base, space, arena) || !reserve_equations(&assembly->enriched, space, arena)) {
         return false;
     }
     assembly->group = (cell_group *)(room + ALIGNMENT - (uintptr_t)room % ALIGNMENT);
@@ -56,13 +56,13 @@ bool fccs_fem_assembly_reserve(fccs_fem_assembly *assembly, const fccs_fem_space
     return true;
 }
 
-/* Gives each lane its cell, and the polynomial of the panel in which that starts. */
+/* Gives each lane its cell, and the polynomial of the panel in which that cell starts. */
 static void place_cells(cell_group *group, const fccs_fem_space *space, const fccs_fem_panels *panels,
-                        const double *mixed, size_t first)
+                        const double *index_series, size_t first)
 {
-    size_t number = first == 0 ? 0 : group->panel[LANES - 1];
+    size_t number = first == 0 ? 0 : group->panel[GROUP_CELLS - 1];
 
-    for (size_t lane = 0; lane < LANES; lane++) {
+    for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
         const double *edges = space->edges + fccs_min_size(first + lane, space->cells - 1);
         number = fccs_fem_panels_find(panels, number, edges[0]);
         const fccs_fem_panel *panel = &panels->items[number];
@@ -73,7 +73,7 @@ static void place_cells(cell_group *group, const fccs_fem_space *space, const fc
         group->middle[lane] = scale * ((edges[0] - panel->start) - (panel->end - fccs_min(edges[1], panel->end)));
         if (first == 0 || number != group->panel[lane]) {
             for (size_t m = 0; m < TERMS; m++) {
-                group->terms[m][lane] = mixed[number * TERMS + m];
+                group->terms[m][lane] = index_series[number * TERMS + m];
             }
         }
         group->panel[lane] = number;
@@ -85,7 +85,7 @@ FCCS_VECTORISED_WIDE static void evaluate_index(cell_group *group, const fccs_fe
 {
     for (size_t p = 0; p < space->points; p++) {
 #pragma omp simd
-        for (size_t lane = 0; lane < LANES; lane++) {
+        for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
             const double t = group->middle[lane] + group->radius[lane] * space->nodes[p];
             double next = 0;
             double after = 0;
@@ -100,16 +100,16 @@ FCCS_VECTORISED_WIDE static void evaluate_index(cell_group *group, const fccs_fe
     }
 }
 
-/* The cells of a uniform mesh may cross from one panel into others. */
-static void mend_crossings(cell_group *group, const fccs_fem_space *space, const fccs_fem_panels *panels,
-                           const double *mixed, size_t first)
+/* A cell of a uniform mesh may extend over several panels. This evaluates the index in such cells point by point. */
+static void evaluate_straddling_cells(cell_group *group, const fccs_fem_space *space, const fccs_fem_panels *panels,
+                                      const double *index_series, size_t first)
 {
-    for (size_t lane = 0; lane < LANES && first + lane < space->cells; lane++) {
+    for (size_t lane = 0; lane < GROUP_CELLS && first + lane < space->cells; lane++) {
         size_t number = group->panel[lane];
         for (size_t p = 0; group->radius[lane] == 0 && p < space->points; p++) {
             const double x = space->edges[first + lane] + 0.5 * group->width[lane] * (1 + space->nodes[p]);
             number = fccs_fem_panels_find(panels, number, x);
-            group->index[p][lane] = fccs_fem_panel_value(&panels->items[number], mixed + number * TERMS, x);
+            group->index[p][lane] = fccs_fem_panel_value(&panels->items[number], index_series + number * TERMS, x);
         }
     }
 }
@@ -118,11 +118,11 @@ static void mend_crossings(cell_group *group, const fccs_fem_space *space, const
 static inline __attribute__((always_inline)) void sum_points(const cell_group *group, size_t points,
                                                              const double *factors, double *restrict sums)
 {
-    double sum[LANES] = {0};
+    double sum[GROUP_CELLS] = {0};
 
     for (size_t p = 0; p < points; p++) {
 #pragma omp simd
-        for (size_t lane = 0; lane < LANES; lane++) {
+        for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
             sum[lane] += factors[p] * group->index[p][lane];
         }
     }
@@ -135,7 +135,7 @@ FCCS_VECTORISED_WIDE static void fill_matrix(cell_group *group, const fccs_fem_s
     const size_t shapes = space->shapes;
 
     for (size_t p = 0; p < space->points; p++) {
-        for (size_t lane = 0; lane < LANES; lane++) {
+        for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
             const double local_wavenumber = wavenumber * group->index[p][lane];
             group->index[p][lane] = local_wavenumber * local_wavenumber * group->width[lane];
         }
@@ -146,31 +146,32 @@ FCCS_VECTORISED_WIDE static void fill_matrix(cell_group *group, const fccs_fem_s
             sum_points(group, space->points, group->products[i][j], group->matrix[i][j]);
         }
         if (i != shapes - space->kept && i != shapes - 1) {
-            for (size_t lane = 0; lane < LANES; lane++) {
+            for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
                 group->matrix[i][i][lane] += 2 / group->width[lane];
             }
         }
     }
     for (size_t part = 0; loads != NULL && part < 2; part++) {
-        memcpy(group->matrix[shapes + part], loads + part * shapes * LANES, shapes * LANES * sizeof *loads);
+        memcpy(group->matrix[shapes + part], loads + part * shapes * GROUP_CELLS, shapes * GROUP_CELLS * sizeof *loads);
     }
 }
 
-/* Symmetric elimination of the bubbles `from` up to `to`. Their columns stay, for the observers. */
+/* Static condensation: symmetric elimination of the bubbles from `from` up to `to`. Their columns are kept, to
+ * condense the cell functionals with. */
 FCCS_VECTORISED_WIDE static void eliminate(cell_group *group, size_t shapes, size_t from, size_t to)
 {
     for (size_t m = from; m < to; m++) {
-        for (size_t lane = 0; lane < LANES; lane++) {
+        for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
             group->inverse[m][lane] = 1 / group->matrix[m][m][lane];
         }
         for (size_t i = m + 1; i < shapes + 2; i++) {
-            double factor[LANES];
-            for (size_t lane = 0; lane < LANES; lane++) {
+            double factor[GROUP_CELLS];
+            for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
                 factor[lane] = group->matrix[i][m][lane] * group->inverse[m][lane];
             }
             for (size_t j = m + 1; j <= i && j < shapes; j++) {
 #pragma omp simd
-                for (size_t lane = 0; lane < LANES; lane++) {
+                for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
                     group->matrix[i][j][lane] -= factor[lane] * group->matrix[j][m][lane];
                 }
             }
@@ -187,24 +188,24 @@ static void save(const cell_group *group, const fccs_fem_space *space, size_t fi
 {
     const size_t kept = space->kept;
     const size_t left = space->shapes - kept;
-    const size_t lanes = fccs_min_size(LANES, space->cells - first);
+    const size_t cells = fccs_min_size(GROUP_CELLS, space->cells - first);
     double *blocks = equations->blocks + first * kept * kept;
 
     for (size_t i = 0; i < kept; i++) {
         for (size_t j = 0; j < kept; j++) {
             const double *entries = group->matrix[left + fccs_max_size(i, j)][left + fccs_min_size(i, j)];
-            for (size_t lane = 0; lane < lanes; lane++) {
+            for (size_t lane = 0; lane < cells; lane++) {
                 blocks[(lane * kept + i) * kept + j] = entries[lane];
             }
         }
-        for (size_t lane = 0; lane < lanes; lane++) {
+        for (size_t lane = 0; lane < cells; lane++) {
             equations->loads[(first + lane) * kept + i] = load_of(group, space->shapes, left + i, lane);
         }
     }
 }
 
-/* Eliminates the bubbles from an observer's weights, as if they were one more row. */
-static void condense_observer(fccs_fem_assembly *assembly, const fccs_fem_space *space, size_t number, size_t lane)
+/* Eliminates the bubbles from a cell functional's weights, as if those were one more row of the matrix. */
+static void condense_functional(fccs_fem_assembly *assembly, const fccs_fem_space *space, size_t number, size_t lane)
 {
     const cell_group *group = assembly->group;
     const size_t shapes = space->shapes;
@@ -212,11 +213,11 @@ static void condense_observer(fccs_fem_assembly *assembly, const fccs_fem_space 
     const size_t length = space->kept + 1;
     fccs_complex row[SHAPES + 1];
 
-    memcpy(row, space->observers[number].weights, shapes * sizeof *row);
+    memcpy(row, space->functionals[number].weights, shapes * sizeof *row);
     row[shapes] = 0;
     for (size_t m = 0; m < left; m++) {
         if (m == left - FCCS_FEM_EXTRA_DEGREES) {
-            memcpy(assembly->plain.readouts + number * length, row + left, length * sizeof *row);
+            memcpy(assembly->base.functional_weights + number * length, row + left, length * sizeof *row);
         }
         const fccs_complex factor = row[m] * group->inverse[m][lane];
         for (size_t j = m + 1; j < shapes; j++) {
@@ -224,7 +225,7 @@ static void condense_observer(fccs_fem_assembly *assembly, const fccs_fem_space 
         }
         row[shapes] += fccs_times(factor, load_of(group, shapes, m, lane));
     }
-    memcpy(assembly->rich.readouts + number * length, row + left, length * sizeof *row);
+    memcpy(assembly->enriched.functional_weights + number * length, row + left, length * sizeof *row);
 }
 
 void fccs_fem_assemble(fccs_fem_assembly *assembly, const fccs_fem_space *space, const fccs_fem_panels *panels,
@@ -232,22 +233,24 @@ void fccs_fem_assemble(fccs_fem_assembly *assembly, const fccs_fem_space *space,
 {
     cell_group *group = assembly->group;
     const size_t bubbles = space->shapes - space->kept;
-    size_t observer = 0;
+    size_t functional = 0;
 
-    fccs_fem_panels_mix(panels, y, assembly->mixed);
-    for (size_t first = 0; first < space->cells; first += LANES) {
-        place_cells(group, space, panels, assembly->mixed, first);
+    fccs_fem_panels_combine(panels, y, assembly->index_series);
+    for (size_t first = 0; first < space->cells; first += GROUP_CELLS) {
+        place_cells(group, space, panels, assembly->index_series, first);
         evaluate_index(group, space);
-        mend_crossings(group, space, panels, assembly->mixed, first);
+        evaluate_straddling_cells(group, space, panels, assembly->index_series, first);
         fill_matrix(group, space, wavenumber, space->loads == NULL ? NULL : space->loads + 2 * space->shapes * first);
-        memcpy(assembly->masses + first, group->mass, fccs_min_size(LANES, space->cells - first) * sizeof(double));
+        memcpy(assembly->masses + first, group->mass,
+               fccs_min_size(GROUP_CELLS, space->cells - first) * sizeof(double));
 
         eliminate(group, space->shapes, 0, bubbles - FCCS_FEM_EXTRA_DEGREES);
-        save(group, space, first, &assembly->plain);
+        save(group, space, first, &assembly->base);
         eliminate(group, space->shapes, bubbles - FCCS_FEM_EXTRA_DEGREES, bubbles);
-        save(group, space, first, &assembly->rich);
-        for (; observer < space->observer_count && space->observers[observer].cell < first + LANES; observer++) {
-            condense_observer(assembly, space, observer, space->observers[observer].cell - first);
+        save(group, space, first, &assembly->enriched);
+        for (; functional < space->functional_count && space->functionals[functional].cell < first + GROUP_CELLS;
+             functional++) {
+            condense_functional(assembly, space, functional, space->functionals[functional].cell - first);
         }
     }
 }

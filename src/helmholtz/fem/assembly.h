@@ -10,15 +10,16 @@ typedef struct {
     /* cells x kept x kept. The hats' stiffness, [1 -1; -1 1] / h, is left out: on a fine mesh it would swallow the
      * digits of the rest. */
     double *blocks;
-    fccs_complex *loads;    /* cells x kept */
-    fccs_complex *readouts; /* observers x (kept + 1): the weights of the cell's unknowns, then a constant */
+    fccs_complex *loads; /* cells x kept */
+    /* Cell functionals x (kept + 1): the weights of the cell's unknowns, then a constant. */
+    fccs_complex *functional_weights;
 } fccs_fem_equations;
 
 typedef struct {
-    fccs_fem_equations plain; /* of the degree asked for */
-    fccs_fem_equations rich;
-    double *masses; /* for each cell, the integral of (k n)^2 */
-    double *mixed;
+    fccs_fem_equations base;     /* at the degree asked for */
+    fccs_fem_equations enriched; /* at two degrees more, for the error estimate */
+    double *masses;              /* for each cell, the integral of (k n)^2 */
+    double *index_series;        /* the Chebyshev coefficients of n on each panel, for this sample */
     struct fccs_fem_group *group;
 } fccs_fem_assembly;
 

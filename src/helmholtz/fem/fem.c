@@ -27,18 +27,18 @@ struct fccs_fem {
     fccs_fem_solver solver;
     size_t outputs;
     double *trials;  /* TRIALS x dim */
-    double *margins; /* for each output, error that the solver's own estimate was seen to miss */
+    double *margins; /* for each output, the error that the solver's own estimate missed in the trials */
     fccs_arena arena;
 };
 
 static fccs_status check_problem(const fccs_fem_problem *problem, fccs_error *error)
 {
     if (problem->degree < 0 || problem->degree > FCCS_FEM_MAX_DEGREE) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "--degree must be from 1 to %d, not %d", FCCS_FEM_MAX_DEGREE,
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "`degree` must be from 1 to %d, not %d", FCCS_FEM_MAX_DEGREE,
                          problem->degree);
     }
     if (problem->cells > MOST_CELLS) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "--cells must be at most %d, not %" PRIu64 "; raise --degree instead",
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "`cells` must be at most %d, not %" PRIu64 "; raise `degree` instead",
                          MOST_CELLS, problem->cells);
     }
     if (!(problem->wavenumber > 0) || !(problem->n_inf > 0) || !isfinite(problem->wavenumber * problem->n_inf)) {
@@ -51,7 +51,7 @@ static fccs_status check_problem(const fccs_fem_problem *problem, fccs_error *er
         }
     }
     if ((problem->l2 || problem->h1) && problem->weight == NULL) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the l2 and h1 functionals need --g");
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the l2 and h1 functionals need `g`");
     }
     return FCCS_OK;
 }
@@ -98,11 +98,11 @@ static fccs_status check_size(const fccs_fem *fem, fccs_fem_choice choice, fccs_
         return FCCS_OK;
     }
     return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                     "--solver fem at k = %g needs %.3g cells and %.3g GB on each rank, which is too much; %s",
+                     "`solver=\"fem\"` at k = %g needs %.3g cells and %.3g GB on each rank, which is too much; %s",
                      fem->problem.wavenumber, fccs_fem_count_cells(&fem->panels, fem->problem.wavenumber, choice),
                      1e-9 * fccs_fem_solver_bytes(&fem->problem, &fem->panels, choice),
-                     choice.cells > 0 ? "lower --cells"
-                                      : "lower k, or use --solver auto, whose cost does not grow with k");
+                     choice.cells > 0 ? "lower `cells`"
+                                      : "lower k, or use `solver=\"auto\"`, whose cost does not grow with k");
 }
 
 static fccs_status build(fccs_fem *fem, fccs_fem_choice choice, fccs_error *error)
@@ -117,8 +117,8 @@ static fccs_status run_trial(fccs_fem *fem, size_t trial, fccs_error *error)
     return fccs_fem_solver_run(&fem->solver, fem->trials + trial * fem->problem.dim, error);
 }
 
-/* Builds the solver for `choice`. `excess` is its error over what is allowed, at the first trial where that passes 1.
- */
+/* Builds the solver for `choice`, and runs trials until one fails. Sets `excess` to the largest ratio of an error to
+ * what is allowed. */
 static fccs_status try_choice(fccs_fem *fem, fccs_fem_choice choice, double target, double *excess, fccs_error *error)
 {
     *excess = 0;
@@ -165,39 +165,40 @@ static fccs_status choose(fccs_fem *fem, int degree, uint64_t cells, double targ
     return FCCS_OK;
 }
 
-/* A given mesh may cut across a kink, or be too coarse for the medium, and the richer space would share the fault. So
- * it is compared with a mesh that follows the medium. */
+/* A given mesh may cut across a kink, or be too coarse for the medium, and the enriched space would share that
+ * fault. So its results are compared with those on a mesh that follows the medium. */
 static fccs_status choose_uniform(fccs_fem *fem, fccs_error *error)
 {
     const fccs_fem_problem *problem = &fem->problem;
     const int degree = problem->degree > 0 ? problem->degree : FCCS_FEM_MAX_DEGREE;
     const double fewest = fccs_fem_fewest_cells(&fem->panels, problem->wavenumber, degree);
-    fccs_fem_output *truths = FCCS_NEW(&fem->arena, fccs_fem_output, TRIALS * fem->outputs);
+    fccs_fem_output *references = FCCS_NEW(&fem->arena, fccs_fem_output, TRIALS * fem->outputs);
 
     if ((double)problem->cells < fewest) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                         "--cells %" PRIu64 " cannot carry the wave at k = %g: degree %d needs at least %.0f cells, "
-                         "and more to be accurate; leave out --cells to have them chosen",
+                         "%" PRIu64 " cells cannot resolve the wave at k = %g: degree %d needs at least %.0f cells, "
+                         "and more to be accurate; leave out `cells` to have them chosen",
                          problem->cells, problem->wavenumber, degree, fewest);
     }
-    if (truths == NULL) {
+    if (references == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     FCCS_TRY(check_size(fem, (fccs_fem_choice){problem->degree > 0 ? degree : 1, problem->cells, 1}, error));
     FCCS_TRY(choose(fem, 0, 0, 0, error));
     for (size_t trial = 0; trial < TRIALS; trial++) {
         FCCS_TRY(run_trial(fem, trial, error));
-        memcpy(truths + trial * fem->outputs, fem->solver.outputs, fem->outputs * sizeof *truths);
+        memcpy(references + trial * fem->outputs, fem->solver.outputs, fem->outputs * sizeof *references);
     }
     FCCS_TRY(choose(fem, problem->degree, problem->cells, target_accuracy(problem), error));
     for (size_t trial = 0; trial < TRIALS; trial++) {
         FCCS_TRY(run_trial(fem, trial, error));
         for (size_t n = 0; n < fem->outputs; n++) {
-            const fccs_fem_output *truth = &truths[trial * fem->outputs + n];
+            const fccs_fem_output *reference = &references[trial * fem->outputs + n];
             const fccs_fem_output *output = &fem->solver.outputs[n];
-            const double seen = cabs(output->value - truth->value) - truth->discretisation - truth->roundoff;
-            if (seen > 0.75 * output->discretisation + output->roundoff) {
-                fem->margins[n] = fmax(fem->margins[n], 3 * seen);
+            const double observed =
+                cabs(output->value - reference->value) - reference->discretisation - reference->roundoff;
+            if (observed > 0.75 * output->discretisation + output->roundoff) {
+                fem->margins[n] = fmax(fem->margins[n], 3 * observed);
             }
         }
     }
@@ -229,7 +230,7 @@ fccs_status fccs_fem_create(const fccs_fem_problem *problem, fccs_fem **fem, fcc
 {
     *fem = NULL;
     FCCS_TRY(check_problem(problem, error));
-    FCCS_TRY(fccs_fem_hold(error));
+    FCCS_TRY(fccs_fem_acquire(error));
     fccs_fem *made = calloc(1, sizeof *made);
     if (made == NULL) {
         fccs_fem_stop();
@@ -261,7 +262,7 @@ fccs_fem_plan fccs_fem_describe(const fccs_fem *fem)
     const fccs_fem_space *space = &fem->solver.space;
     const double shapes = (double)space->shapes;
     const double nanoseconds = 1e4 + (double)space->cells * (150 + 0.15 * shapes * shapes * shapes) +
-                               (double)space->observer_count * shapes * shapes +
+                               (double)space->functional_count * shapes * shapes +
                                5 * (double)(fem->panels.count * fem->problem.dim);
     const fccs_key key = fccs_key_add(fccs_key_add((fccs_key){0}, (uint64_t)fem->choice.degree), fem->choice.cells);
 

@@ -38,9 +38,9 @@ typedef struct {
 
     int degree;     /* 0 chooses */
     uint64_t cells; /* of a uniform mesh; 0 chooses a mesh that follows the medium */
-    /* The run's relative tolerance, or 0 for as accurate as round-off allows. A choice aims well below it, because a
-     * mean is often far smaller than its samples, and changes only in coarse steps, so that most refined runs keep
-     * their samples. */
+    /* The run's relative tolerance, or 0 for as accurate as round-off allows. The discretisation aims well below it,
+     * because a mean is often far smaller than its samples. It changes only in coarse steps of the tolerance, so
+     * that most runs that are resumed with a tighter one keep their samples. */
     double tolerance;
 } fccs_fem_problem;
 
@@ -50,14 +50,14 @@ typedef struct {
     size_t outputs;
     size_t grain; /* solves in a few milliseconds, by operation count: the sampler's grain */
     double bytes;
-    fccs_key key; /* of the discretisation: add it to the sampler's key */
+    fccs_key key; /* identifies the discretisation; it belongs in the sampler's key */
 } fccs_fem_plan;
 
 /* FCCS_BAD_INPUT, with a message that says what is missing, in a build without complex PETSc. */
 fccs_status fccs_fem_available(fccs_error *error);
 
 /* Makes the solver for one wavenumber; it does a few trial solves. Not collective, and every rank makes the same
- * choice. FCCS_BAD_INPUT if the mesh would not fit in memory, or a given one cannot carry the wave. Starts PETSc, and
+ * choice. FCCS_BAD_INPUT if the mesh would not fit in memory, or a given one cannot resolve the wave. Starts PETSc, and
  * MPI for it, if they are not running. */
 fccs_status fccs_fem_create(const fccs_fem_problem *problem, fccs_fem **fem, fccs_error *error);
 void fccs_fem_destroy(fccs_fem *fem);

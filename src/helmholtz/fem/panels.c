@@ -14,10 +14,12 @@ enum {
     MOST_PANELS = 1 << 18
 };
 
-static const double resolved = 4e-15;    /* a misfit relative to the function's size */
+/* The misfit, relative to the function's size, at which a panel is accepted. */
+static const double resolved = 4e-15;
 static const double noisy = 1e-10;       /* below this, a misfit that halving does not reduce is round-off */
 static const double narrowest = 0x1p-40; /* iterative refinement still converges with cells this small */
-static const double inset = 0x1p-50;     /* a jump or a pole may sit just on a panel's edge */
+/* Points stay this far inside a panel, since a jump or a pole may sit on its edge. */
+static const double inset = 0x1p-50;
 
 typedef struct {
     const fccs_fem_problem *problem;
@@ -32,7 +34,7 @@ typedef struct {
     double basis[TERMS][MOST_POINTS];
     double values[MOST_POINTS];
     double misses[MOST_POINTS];
-    double reach[MOST_POINTS];
+    double index_bound[MOST_POINTS];
     fccs_complex samples[MOST_POINTS];
     double misfit[FCCS_FEM_KINDS];
 } fitter;
@@ -118,26 +120,27 @@ FCCS_VECTORISED static double interpolate(fitter *fit, double *terms)
     return largest;
 }
 
-/* Fits every n_j into `terms`, unless the misfit passes `hopeless` first. The last are usually the roughest. */
-static fccs_status fit_index(fitter *fit, double hopeless, double *terms, fccs_error *error)
+/* Fits every n_j into `terms`, but stops once the misfit passes `limit`. It starts from the last n_j, which are
+ * usually the roughest. */
+static fccs_status fit_index(fitter *fit, double limit, double *terms, fccs_error *error)
 {
     const fccs_fem_problem *problem = fit->problem;
     double *misfit = &fit->misfit[FCCS_FEM_INDEX];
 
     *misfit = 0;
-    memset(fit->reach, 0, sizeof fit->reach);
-    for (size_t j = problem->dim + 1; j-- > 0 && *misfit <= hopeless;) {
+    memset(fit->index_bound, 0, sizeof fit->index_bound);
+    for (size_t j = problem->dim + 1; j-- > 0 && *misfit <= limit;) {
         FCCS_TRY(problem->index(problem->context, j, fit->points, fit->x, fit->values, error));
         for (size_t p = 0; p < fit->points; p++) {
             if (!isfinite(fit->values[p])) {
                 return FCCS_FAIL(error, FCCS_BAD_INPUT, "n%zu is not finite at x = %g", j, fit->x[p]);
             }
-            fit->reach[p] += fabs(fit->values[p]);
+            fit->index_bound[p] += fabs(fit->values[p]);
         }
         *misfit += interpolate(fit, terms + j * TERMS);
     }
     for (size_t p = 0; p < fit->points; p++) {
-        fit->panel.top = fccs_max(fit->panel.top, fit->reach[p]);
+        fit->panel.largest_index = fccs_max(fit->panel.largest_index, fit->index_bound[p]);
     }
     return FCCS_OK;
 }
@@ -169,9 +172,10 @@ static fccs_status make_room(fccs_fem_panels *panels, double x, double **terms, 
 
     if (panels->count == MOST_PANELS ||
         (needed > panels->term_capacity && 8.0 * (double)needed * sizeof(double) > fccs_memory_available())) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                         "the medium, the source or g varies too fast for --solver fem: %zu pieces reach only x = %.3g",
-                         panels->count, x);
+        return FCCS_FAIL(
+            error, FCCS_BAD_INPUT,
+            "the medium, the source or g varies too fast for `solver=\"fem\"`: %zu pieces reach only x = %.3g",
+            panels->count, x);
     }
     if (!FCCS_RESERVE(panels->items, panels->capacity, panels->count + 1) ||
         !FCCS_RESERVE(panels->terms, panels->term_capacity, needed)) {
@@ -181,7 +185,7 @@ static fccs_status make_room(fccs_fem_panels *panels, double x, double **terms, 
     return FCCS_OK;
 }
 
-/* Covers [start, end] with panels, by halving. `before` is the misfit of the interval that it is half of. */
+/* Covers [start, end] with panels, by bisection. `before` is the misfit of the parent interval. */
 static fccs_status cover(fitter *fit, double start, double end, double before, fccs_error *error)
 {
     fccs_fem_panels *panels = fit->panels;
@@ -201,8 +205,9 @@ static fccs_status cover(fitter *fit, double start, double end, double before, f
     }
     const bool stalled = worst < noisy && before < noisy && (worst > before / 4);
     if (last || (whole && (worst <= resolved || worst * width <= 1e-3 * DBL_EPSILON || stalled))) {
-        /* The worst of many roundings is no defect: they average out, and the solver allows for them. */
-        fit->misfit[FCCS_FEM_INDEX] = fccs_max(0, fit->misfit[FCCS_FEM_INDEX] - 2 * DBL_EPSILON * fit->panel.top);
+        /* Rounding errors are subtracted from the misfit: they average out, and the solver allows for them. */
+        fit->misfit[FCCS_FEM_INDEX] =
+            fccs_max(0, fit->misfit[FCCS_FEM_INDEX] - 2 * DBL_EPSILON * fit->panel.largest_index);
         for (int kind = 0; kind < FCCS_FEM_KINDS; kind++) {
             panels->defect[kind] += width * fit->misfit[kind];
         }
@@ -272,7 +277,7 @@ void fccs_fem_panels_free(fccs_fem_panels *panels)
 }
 
 /* n_0 comes last, so that the many small terms are not each rounded to its size. */
-FCCS_VECTORISED static void mix_panel(size_t dim, const double *terms, const double *y, double *mixed)
+FCCS_VECTORISED static void combine_panel(size_t dim, const double *terms, const double *y, double *index_series)
 {
     double sum[TERMS] = {0};
 
@@ -285,14 +290,14 @@ FCCS_VECTORISED static void mix_panel(size_t dim, const double *terms, const dou
         }
     }
     for (size_t m = 0; m < TERMS; m++) {
-        mixed[m] = terms[m] + sum[m];
+        index_series[m] = terms[m] + sum[m];
     }
 }
 
-void fccs_fem_panels_mix(const fccs_fem_panels *panels, const double *y, double *mixed)
+void fccs_fem_panels_combine(const fccs_fem_panels *panels, const double *y, double *index_series)
 {
     for (size_t n = 0; n < panels->count; n++) {
-        mix_panel(panels->dim, panels->terms + n * (panels->dim + 1) * TERMS, y, mixed + n * TERMS);
+        combine_panel(panels->dim, panels->terms + n * (panels->dim + 1) * TERMS, y, index_series + n * TERMS);
     }
 }
 

@@ -21,7 +21,7 @@ enum {
 typedef struct {
     double start;
     double end;
-    double top; /* the most that n can be here */
+    double largest_index; /* the largest n on the panel, for any y */
 } fccs_fem_panel;
 
 /* Zero it to start. */
@@ -32,22 +32,23 @@ typedef struct {
     size_t capacity;
     double *terms; /* count x (dim + 1) x FCCS_FEM_TERMS */
     size_t term_capacity;
-    double defect[FCCS_FEM_KINDS]; /* the integral of what polynomials miss */
-    double path;                   /* about the integral of n_0 */
+    double defect[FCCS_FEM_KINDS]; /* the integral of the fits' errors */
+    double path;                   /* about the integral of n_0, the optical path length */
 } fccs_fem_panels;
 
 fccs_status fccs_fem_panels_fit(fccs_fem_panels *panels, const fccs_fem_problem *problem, fccs_error *error);
 void fccs_fem_panels_free(fccs_fem_panels *panels);
 
 /* Fills `mixed` (count x FCCS_FEM_TERMS) with the coefficients of n at `y`. */
-void fccs_fem_panels_mix(const fccs_fem_panels *panels, const double *y, double *mixed);
+void fccs_fem_panels_combine(const fccs_fem_panels *panels, const double *y, double *index_series);
 /* The panel that holds `x`, searched upwards from `from`. */
 size_t fccs_fem_panels_find(const fccs_fem_panels *panels, size_t from, double x);
 /* A panel's polynomial at `x`. */
 double fccs_fem_panel_value(const fccs_fem_panel *panel, const double *terms, double x);
 
-/* Whether the problem has the source, weight or slope, and its finite values. */
+/* Whether the problem has the function of this `kind`: the source, g or g'. */
 bool fccs_fem_has(const fccs_fem_problem *problem, int kind);
+/* Evaluates that function, and refuses values that are not finite. */
 fccs_status fccs_fem_sample(const fccs_fem_problem *problem, int kind, size_t count, const double *x,
                             fccs_complex *values, fccs_error *error);
 

@@ -169,7 +169,7 @@ fccs_status fccs_fem_available(fccs_error *error)
 }
 
 /* On its own, so that ranks outside the run's communicator need not take part. */
-fccs_status fccs_fem_hold(fccs_error *error)
+fccs_status fccs_fem_acquire(fccs_error *error)
 {
     return hold(MPI_COMM_SELF, 0, NULL, error);
 }
@@ -198,11 +198,11 @@ void fccs_fem_stop(void)
 fccs_status fccs_fem_available(fccs_error *error)
 {
     return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                     "--solver fem needs PETSc with complex scalars, and this fccs was built without it; install "
+                     "`solver=\"fem\"` needs PETSc with complex scalars, and this fccs was built without it; install "
                      "libpetsc-complex-dev, or set PETSC_DIR, and build again");
 }
 
-fccs_status fccs_fem_hold(fccs_error *error)
+fccs_status fccs_fem_acquire(fccs_error *error)
 {
     return fccs_fem_available(error);
 }

@@ -4,12 +4,12 @@
 #include "base/numeric.h"
 
 enum {
-    MOST_SWEEPS = 8
+    MOST_ITERATIONS = 8
 };
 
-/* What the observers of one output add up to. */
+/* Sums over the cell functionals of one output. */
 struct fccs_fem_sums {
-    fccs_complex rich;
+    fccs_complex enriched;
     fccs_complex sensitivity;
     double gain;          /* the sum of the sizes of the unknowns' weights */
     double cell_gain;     /* the same before neighbouring cells' weights cancel, as they do for h1 */
@@ -22,10 +22,10 @@ double fccs_fem_solver_bytes(const fccs_fem_problem *problem, const fccs_fem_pan
     const double cells = fccs_fem_count_cells(panels, problem->wavenumber, choice);
     const double kept = (double)fccs_fem_count_kept(panels, problem->wavenumber, choice);
     const double shapes = choice.degree + FCCS_FEM_EXTRA_DEGREES + 1;
-    const double observers = (double)problem->x_count + cells * (problem->l2 + problem->h1);
+    const double functionals = (double)problem->x_count + cells * (problem->l2 + problem->h1);
 
     return cells * (16 * shapes * (problem->source != NULL) + 64 * kept * kept + 100 * kept) +
-           observers * (16 * shapes + 32 * kept + 56) + 8 * (double)panels->term_capacity;
+           functionals * (16 * shapes + 32 * kept + 56) + 8 * (double)panels->term_capacity;
 }
 
 fccs_status fccs_fem_solver_build(fccs_fem_solver *solver, const fccs_fem_problem *problem,
@@ -81,8 +81,8 @@ static double largest(size_t count, const fccs_complex *vector)
     return most;
 }
 
-/* Puts the correction that `equations` ask of the solution into `correction`. The hats' stiffness acts on differences,
- * so the residual is accurate however short the cells are. */
+/* Solves for the correction that the residual of `equations` calls for, into `correction`. The hats' stiffness acts
+ * on differences, so the residual is accurate however short the cells are. */
 static fccs_status find_correction(fccs_fem_solver *solver, const fccs_fem_equations *equations, fccs_error *error)
 {
     const fccs_fem_space *space = &solver->space;
@@ -118,14 +118,14 @@ static fccs_status find_solution(fccs_fem_solver *solver, fccs_error *error)
 
     memset(solver->solution, 0, solver->unknowns * sizeof *solver->solution);
     solver->solution[0] = solver->problem->u_left;
-    for (int sweep = 0; sweep < MOST_SWEEPS; sweep++) {
-        FCCS_TRY(find_correction(solver, &solver->assembly.plain, error));
+    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+        FCCS_TRY(find_correction(solver, &solver->assembly.base, error));
         for (size_t n = 1; n < solver->unknowns; n++) {
             solver->solution[n] += solver->correction[n];
         }
         const double step = largest(solver->unknowns, solver->correction);
-        first = sweep == 0 ? step : first;
-        if (step == 0 || (sweep > 0 && (step > before / 2 || step / before * step <= DBL_EPSILON * first))) {
+        first = iteration == 0 ? step : first;
+        if (step == 0 || (iteration > 0 && (step > before / 2 || step / before * step <= DBL_EPSILON * first))) {
             break;
         }
         before = step;
@@ -147,31 +147,31 @@ static fccs_status find_sensitivity(fccs_fem_solver *solver, fccs_error *error)
     return fccs_fem_system_solve(solver->system, solver->sensitivity, error);
 }
 
-static void read_observers(fccs_fem_solver *solver)
+static void apply_functionals(fccs_fem_solver *solver)
 {
     const size_t kept = solver->space.kept;
 
     memset(solver->outputs, 0, solver->output_count * sizeof *solver->outputs);
     memset(solver->sums, 0, solver->output_count * sizeof *solver->sums);
-    for (size_t n = 0; n < solver->space.observer_count; n++) {
-        const fccs_fem_observer *observer = &solver->space.observers[n];
-        const fccs_complex *plain = solver->assembly.plain.readouts + n * (kept + 1);
-        const fccs_complex *rich = solver->assembly.rich.readouts + n * (kept + 1);
-        struct fccs_fem_sums *sums = &solver->sums[observer->output];
-        fccs_complex value = plain[kept];
-        fccs_complex richer = rich[kept];
+    for (size_t n = 0; n < solver->space.functional_count; n++) {
+        const fccs_fem_cell_functional *functional = &solver->space.functionals[n];
+        const fccs_complex *base = solver->assembly.base.functional_weights + n * (kept + 1);
+        const fccs_complex *enriched = solver->assembly.enriched.functional_weights + n * (kept + 1);
+        struct fccs_fem_sums *sums = &solver->sums[functional->output];
+        fccs_complex value = base[kept];
+        fccs_complex enriched_value = enriched[kept];
 
-        for (size_t i = 0, at = observer->cell * (kept - 1); i < kept; i++, at++) {
-            value += fccs_times(plain[i], solver->solution[at]);
-            richer += fccs_times(rich[i], solver->solution[at] + solver->correction[at]);
-            sums->sensitivity += fccs_times(plain[i], solver->sensitivity[at]);
-            sums->cell_gain += size_of(plain[i]);
-            sums->gain += i + 1 < kept ? size_of(i == 0 ? plain[0] + sums->pending : plain[i]) : 0;
+        for (size_t i = 0, at = functional->cell * (kept - 1); i < kept; i++, at++) {
+            value += fccs_times(base[i], solver->solution[at]);
+            enriched_value += fccs_times(enriched[i], solver->solution[at] + solver->correction[at]);
+            sums->sensitivity += fccs_times(base[i], solver->sensitivity[at]);
+            sums->cell_gain += size_of(base[i]);
+            sums->gain += i + 1 < kept ? size_of(i == 0 ? base[0] + sums->pending : base[i]) : 0;
         }
-        sums->pending = plain[kept - 1];
-        solver->outputs[observer->output].value += value;
-        sums->rich += richer;
-        sums->constant += size_of(plain[kept]);
+        sums->pending = base[kept - 1];
+        solver->outputs[functional->output].value += value;
+        sums->enriched += enriched_value;
+        sums->constant += size_of(base[kept]);
     }
 }
 
@@ -183,10 +183,11 @@ static void estimate_errors(fccs_fem_solver *solver)
     const double size = largest(solver->unknowns, solver->solution);
     const double correction = largest(solver->unknowns, solver->correction);
     const double sensitivity = largest(solver->unknowns, solver->sensitivity);
-    /* The correction is linear in the change of space. This is the next term, which a reflecting end sharpens. */
+    /* The correction is only the linear effect of enriching the space. This estimates the quadratic term, which
+     * grows if the end at x = 1 reflects. */
     const double contrast = problem->n_inf / solver->panels->path + solver->panels->path / problem->n_inf;
     const double second_order = fmin(contrast, waves) * (size > 0 ? correction / size * correction : correction);
-    const double drift = 2 * DBL_EPSILON + 4 * defect[FCCS_FEM_INDEX] / solver->panels->path;
+    const double relative_perturbation = 2 * DBL_EPSILON + 4 * defect[FCCS_FEM_INDEX] / solver->panels->path;
     const double noise =
         DBL_EPSILON * (2 + 0.5 * sqrt((double)solver->space.cells)) * size + 2 * defect[FCCS_FEM_SOURCE] / waves;
 
@@ -197,13 +198,13 @@ static void estimate_errors(fccs_fem_solver *solver)
         const double gain = sums->gain + size_of(sums->pending);
 
         output->scale = gain * size + sums->constant;
-        output->discretisation = 2 * cabs(sums->rich - output->value) + 2 * gain * second_order;
+        output->discretisation = 2 * cabs(sums->enriched - output->value) + 2 * gain * second_order;
         output->roundoff = gain * noise + DBL_EPSILON * (0.5 * sums->cell_gain * size + 4 * sums->constant);
         if (n >= problem->x_count) {
-            output->roundoff += drift * (cabs(sums->sensitivity) + gain * sensitivity / waves) +
+            output->roundoff += relative_perturbation * (cabs(sums->sensitivity) + gain * sensitivity / waves) +
                                 size * (defect[FCCS_FEM_WEIGHT] + (h1 ? waves * defect[FCCS_FEM_SLOPE] : 0));
         } else if (problem->x[n] > 0) {
-            output->roundoff += drift * sensitivity;
+            output->roundoff += relative_perturbation * sensitivity;
         } else {
             *output = (fccs_fem_output){.value = problem->u_left};
         }
@@ -213,12 +214,11 @@ static void estimate_errors(fccs_fem_solver *solver)
 fccs_status fccs_fem_solver_run(fccs_fem_solver *solver, const double *y, fccs_error *error)
 {
     fccs_fem_assemble(&solver->assembly, &solver->space, solver->panels, solver->problem->wavenumber, y);
-    FCCS_TRY(
-        fccs_fem_system_fill(solver->system, solver->assembly.plain.blocks, boundary_term(solver->problem), error));
+    FCCS_TRY(fccs_fem_system_fill(solver->system, solver->assembly.base.blocks, boundary_term(solver->problem), error));
     FCCS_TRY(find_solution(solver, error));
-    FCCS_TRY(find_correction(solver, &solver->assembly.rich, error));
+    FCCS_TRY(find_correction(solver, &solver->assembly.enriched, error));
     FCCS_TRY(find_sensitivity(solver, error));
-    read_observers(solver);
+    apply_functionals(solver);
     estimate_errors(solver);
     return FCCS_OK;
 }

@@ -12,7 +12,7 @@ typedef struct {
     double scale;          /* the size the output would have without cancellation */
 } fccs_fem_output;
 
-/* Zero it to start. It stays in place. */
+/* It starts zeroed, and must not be moved once it is built. */
 typedef struct {
     const fccs_fem_problem *problem;
     const fccs_fem_panels *panels;
@@ -21,8 +21,8 @@ typedef struct {
     fccs_fem_system *system;
     size_t unknowns;
     fccs_complex *solution;
-    fccs_complex *correction;  /* towards the richer space */
-    fccs_complex *sensitivity; /* to a relative change in k^2 */
+    fccs_complex *correction;  /* the change that the enriched space would make */
+    fccs_complex *sensitivity; /* the derivative of the solution with respect to log(k^2) */
     size_t output_count;
     fccs_fem_output *outputs; /* of the last solve */
     struct fccs_fem_sums *sums;

@@ -107,8 +107,8 @@ static void add_cell(const fccs_fem_system *system, size_t cell, const double *b
         PetscScalar *row = entries + start + (right - (size_t)system->columns[start]);
         const bool hat = i == 0 || i == step;
         for (size_t j = skipped; j <= step; j++) {
-            const double spring = hat && (j == 0 || j == step) ? stiffness : 0;
-            row[step - j] += block[i * (step + 1) + j] + (i == j ? spring : -spring);
+            const double hat_stiffness = hat && (j == 0 || j == step) ? stiffness : 0;
+            row[step - j] += block[i * (step + 1) + j] + (i == j ? hat_stiffness : -hat_stiffness);
         }
     }
 }

@@ -7,7 +7,7 @@
 typedef struct fccs_fem_system fccs_fem_system;
 
 /* Starts PETSc, and MPI for it, unless they are running. Each success needs one fccs_fem_stop. */
-fccs_status fccs_fem_hold(fccs_error *error);
+fccs_status fccs_fem_acquire(fccs_error *error);
 
 /* `space` must outlive the system. FCCS_BAD_INPUT if PETSc refuses an option. Destroy it whatever the status. */
 fccs_status fccs_fem_system_create(const fccs_fem_space *space, fccs_fem_system **system, fccs_error *error);

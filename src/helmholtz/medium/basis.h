@@ -28,7 +28,7 @@ void fccs_basis_forward(const fccs_basis *basis, size_t size, double *row);
 /* Fits `values` by the first `size` functions, and zeroes the other coefficients. Fills a residual for each row. */
 void fccs_basis_fit(const fccs_basis *basis, size_t size, const double *values, double *coefficients,
                     double *residuals);
-/* That fit, on [0, 1]. False when memory runs out. */
+/* Converts such a fit to a piecewise Chebyshev series on [0, 1]. Returns false when memory runs out. */
 bool fccs_basis_convert(const fccs_basis *basis, size_t size, const double *coefficients, fccs_arena *arena,
                         fccs_piecewise *function);
 

@@ -10,7 +10,8 @@
 enum {
     SPLINE_DEGREE = 7,
     MOST_BASES = 40,
-    SPARE_ROWS = 3, /* that a least-squares fit must leave for its residual to mean anything */
+    /* A least-squares fit leaves this many degrees of freedom, so that its residual is meaningful. */
+    SPARE_ROWS = 3,
     NOISE_DRAWS = 3
 };
 
@@ -35,7 +36,7 @@ typedef struct {
     size_t size;
     double error;
     double integral_error;
-    bool settled; /* its residual is no more than rounding */
+    bool explains_table; /* its residual is no more than the table's rounding */
 } candidate;
 
 /* The size of the difference of two fits. */
@@ -72,7 +73,7 @@ static double value_at(const fccs_basis *basis, const double *coefficients, doub
     return sum;
 }
 
-/* Between the two fits in `coefficients`; a NULL basis is zero. */
+/* The distance between the two fits in `coefficients`. A NULL basis stands for the zero function. */
 static distance measure(const fitter *state, const fccs_basis *first, const fccs_basis *second)
 {
     distance apart = {0};
@@ -120,8 +121,9 @@ static double root_mean_square(size_t count, const double *values, size_t freedo
     return sqrt(squares / (double)freedom);
 }
 
-/* Errors that run alike over many rows, as when a slow function is rounded, average out that much less. */
-static double persistence(size_t count, const double *residuals)
+/* The factor by which serial correlation of the residuals, as when a slow function is rounded, raises the error of
+ * their mean. */
+static double correlation_factor(size_t count, const double *residuals)
 {
     double squares = DBL_MIN;
     double products = 0;
@@ -134,7 +136,7 @@ static double persistence(size_t count, const double *residuals)
     return sqrt(fccs_min((1 + correlation) / (1 - correlation), (double)count));
 }
 
-/* A constant of a few digits is meant as it stands. */
+/* Whether a value has at most four significant digits. Such a constant is taken to be exact. */
 static bool is_short(double value)
 {
     const double scaled = value == 0 ? 0 : value * pow(10, 3 - floor(log10(fabs(value))));
@@ -153,14 +155,14 @@ static candidate try_least_squares(fitter *state, size_t j, const fccs_basis *ba
     fccs_basis_fit(basis, size, values, state->coefficients[0], state->residuals);
     const double deviation = root_mean_square(rows, state->residuals, rows - size);
     const bool exact = deviation <= 16 * precision;
-    const double noise =
-        exact ? fccs_max(deviation, precision) : fccs_max(deviation, rounding) * persistence(rows, state->residuals);
-    fit.settled = exact || deviation <= 1.3 * rounding;
+    const double noise = exact ? fccs_max(deviation, precision)
+                               : fccs_max(deviation, rounding) * correlation_factor(rows, state->residuals);
+    fit.explains_table = exact || deviation <= 1.3 * rounding;
     if (exact && size == 1 && !is_short(values[0])) {
         fit.error = fit.integral_error = sqrt(3.0) * rounding;
     }
     /* A residual that rounding does not explain may be the medium's own detail. */
-    for (size_t p = 0; p < rows && !fit.settled; p++) {
+    for (size_t p = 0; p < rows && !fit.explains_table; p++) {
         fit.error = fccs_max(fit.error, fabs(state->residuals[p]));
         fit.integral_error = deviation;
     }
@@ -173,7 +175,7 @@ static candidate try_least_squares(fitter *state, size_t j, const fccs_basis *ba
         fit.integral_error += apart.integral;
     }
     add_noise(state, &fit, noise);
-    fit.settled = fit.settled && (exact || fit.error < 30 * deviation + 30 * rounding);
+    fit.explains_table = fit.explains_table && (exact || fit.error < 30 * deviation + 30 * rounding);
     return fit;
 }
 
@@ -203,21 +205,21 @@ static size_t choose_terms(fitter *state, const fccs_basis *basis, const double 
     return best;
 }
 
-/* With no residual to go by, the error is judged from the interpolant of two degrees less. */
+/* An interpolant has no residual, so its error is estimated from the interpolant of two degrees less. */
 static candidate try_interpolation(fitter *state, size_t j, size_t degree)
 {
     const double *values = state->table->values + j * state->table->rows;
     const fccs_basis *basis = find_basis(state, degree, 1);
-    const fccs_basis *rival = find_basis(state, degree == 1 ? 0 : (degree - 2) | 1, degree > 1);
+    const fccs_basis *lower_order = find_basis(state, degree == 1 ? 0 : (degree - 2) | 1, degree > 1);
 
-    if (basis == NULL || rival == NULL) {
+    if (basis == NULL || lower_order == NULL) {
         return (candidate){.error = INFINITY, .integral_error = INFINITY};
     }
     fccs_basis_fit(basis, basis->size, values, state->coefficients[0], state->residuals);
-    fccs_basis_fit(rival, rival->size, values, state->coefficients[1], state->residuals);
-    const distance apart = measure(state, basis, rival);
-    const double caution = degree > 3 ? 6 : 2;
-    candidate fit = {basis, basis->size, caution * apart.largest, caution * apart.mean, false};
+    fccs_basis_fit(lower_order, lower_order->size, values, state->coefficients[1], state->residuals);
+    const distance apart = measure(state, basis, lower_order);
+    const double safety = degree > 3 ? 6 : 2;
+    candidate fit = {basis, basis->size, safety * apart.largest, safety * apart.mean, false};
     const bool exact = apart.largest <= 64 * DBL_EPSILON * root_mean_square(basis->rows, values, basis->rows);
     add_noise(state, &fit, exact ? 0 : state->table->rounding[j]);
     return fit;
@@ -225,7 +227,7 @@ static candidate try_interpolation(fitter *state, size_t j, size_t degree)
 
 static candidate better(candidate best, candidate other)
 {
-    return other.settled || other.integral_error < best.integral_error ? other : best;
+    return other.explains_table || other.integral_error < best.integral_error ? other : best;
 }
 
 static candidate choose(fitter *state, size_t j)
@@ -241,11 +243,11 @@ static candidate choose(fitter *state, size_t j)
     while (stride * 16 < rows) {
         stride *= 2;
     }
-    for (; stride > 1 && rows > 4 * (size_t)SPLINE_DEGREE && !best.settled; stride /= 2) {
+    for (; stride > 1 && rows > 4 * (size_t)SPLINE_DEGREE && !best.explains_table; stride /= 2) {
         const fccs_basis *basis = find_basis(state, SPLINE_DEGREE, stride);
         best = basis != NULL ? better(best, try_least_squares(state, j, basis, basis->size)) : best;
     }
-    for (size_t degree = 3; degree <= SPLINE_DEGREE && !best.settled; degree += 4) {
+    for (size_t degree = 3; degree <= SPLINE_DEGREE && !best.explains_table; degree += 4) {
         best = better(best, try_interpolation(state, j, fccs_min_size(degree, rows - 1)));
     }
     return best;

@@ -17,12 +17,12 @@ enum {
 /* The work of a solver's set-up, and its memory, grow as the mesh times the dimension. */
 #define MOST_SERIES 2e7
 
-/* What the resolver evaluates: n_j if `field` is NULL, else a part of that field. */
+/* The function that the resolver evaluates: n_j if `field` is NULL, and otherwise part j of that field. */
 typedef struct {
     const fccs_medium *medium;
     size_t j;
     const fccs_complex_field *field;
-} subject;
+} function_id;
 
 fccs_status fccs_medium_index(const fccs_medium *medium, size_t j, size_t count, const double *x, double *values,
                               fccs_error *error)
@@ -84,17 +84,17 @@ fccs_status fccs_medium_profile(const fccs_medium *medium, const fccs_complex_fi
 
 static fccs_status evaluate(void *context, size_t count, const double *x, double *values, fccs_error *error)
 {
-    const subject *what = context;
+    const function_id *id = context;
 
-    if (what->field == NULL) {
-        return fccs_medium_index(what->medium, what->j, count, x, values, error);
+    if (id->field == NULL) {
+        return fccs_medium_index(id->medium, id->j, count, x, values, error);
     }
     for (size_t first = 0; first < count; first += CHUNK) {
         const size_t length = fccs_min_size(CHUNK, count - first);
         fccs_complex both[CHUNK];
-        FCCS_TRY(fccs_medium_profile(what->medium, what->field, 0, length, x + first, both, error));
+        FCCS_TRY(fccs_medium_profile(id->medium, id->field, 0, length, x + first, both, error));
         for (size_t p = 0; p < length; p++) {
-            values[first + p] = what->j == 0 ? creal(both[p]) : cimag(both[p]);
+            values[first + p] = id->j == 0 ? creal(both[p]) : cimag(both[p]);
         }
     }
     return FCCS_OK;
@@ -118,9 +118,9 @@ static fccs_status resolve_index(fccs_medium *medium, fccs_resolver *resolver, f
     for (size_t j = 0; j <= medium->dim; j++) {
         fccs_field *field = &medium->index[j];
         char name[32];
-        subject what = {medium, j, NULL};
+        function_id id = {medium, j, NULL};
         /* A term far below those before it need not be right to its own last digit. */
-        fccs_function function = {evaluate, &what, name, j == 0 ? CHECKS : checks, 1e-3 * largest};
+        fccs_function function = {evaluate, &id, name, j == 0 ? CHECKS : checks, 1e-3 * largest};
         snprintf(name, sizeof name, "n%zu", j);
         if (inputs->nj != NULL) {
             FCCS_TRY(compile(medium, j == 0 ? inputs->n0 : inputs->nj, j, name, &field->curve, error));
@@ -132,7 +132,7 @@ static fccs_status resolve_index(fccs_medium *medium, fccs_resolver *resolver, f
         FCCS_TRY(fccs_resolve(resolver, &function, &medium->arena, &field->pieces, error));
         largest = j > 0 ? fccs_max(largest, field->pieces.scale) : 0;
         if ((double)field->pieces.count * (double)medium->dim > MOST_SERIES) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s needs %zu pieces, too many for %zu dimensions; lower --dim",
+            return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s needs %zu pieces, too many for %zu dimensions; lower `dim`",
                              name, field->pieces.count, medium->dim);
         }
     }
@@ -151,13 +151,13 @@ static fccs_status resolve_profile(fccs_medium *medium, fccs_resolver *resolver,
     }
     for (size_t part = 0; part < parts; part++) {
         fccs_piecewise *pieces = &field->parts[part].pieces;
-        subject what = {medium, part, field};
-        const fccs_function function = {evaluate, &what, name, CHECKS, field->scale};
+        function_id id = {medium, part, field};
+        const fccs_function function = {evaluate, &id, name, CHECKS, field->scale};
         FCCS_TRY(fccs_resolve(resolver, &function, &medium->arena, pieces, error));
         field->count = pieces->scale > 0 ? part + 1 : field->count;
         field->scale += pieces->scale;
         field->error += pieces->error;
-        field->spike += pieces->spike;
+        field->singular_error += pieces->singular_error;
     }
     return FCCS_OK;
 }
@@ -196,7 +196,7 @@ static const fccs_piecewise *function_at(const fccs_medium *medium, size_t numbe
     return number < medium->weight.count ? &medium->weight.parts[number].pieces : NULL;
 }
 
-static fccs_status build_mesh(fccs_medium *medium, fccs_error *error)
+static fccs_status merge_breakpoints(fccs_medium *medium, fccs_error *error)
 {
     const fccs_piecewise *function = NULL;
     size_t count = 1;
@@ -204,15 +204,15 @@ static fccs_status build_mesh(fccs_medium *medium, fccs_error *error)
     for (size_t number = 0; (function = function_at(medium, number)) != NULL; number++) {
         count += function->count;
     }
-    medium->mesh = FCCS_NEW(&medium->arena, double, count);
-    if (medium->mesh == NULL) {
+    medium->breakpoints = FCCS_NEW(&medium->arena, double, count);
+    if (medium->breakpoints == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     count = 1;
     for (size_t number = 0; (function = function_at(medium, number)) != NULL; number++) {
         for (size_t p = 0; p < function->count; p++) {
             const fccs_piece *piece = &function->pieces[p];
-            medium->mesh[count++] = piece->right;
+            medium->breakpoints[count++] = piece->right;
             medium->key = fccs_key_add_double(fccs_key_add(medium->key, number), piece->right);
             for (size_t n = 0; n <= piece->degree; n++) {
                 medium->key = fccs_key_add_double(medium->key, piece->series[n]);
@@ -221,9 +221,9 @@ static fccs_status build_mesh(fccs_medium *medium, fccs_error *error)
         medium->key = fccs_key_add_double(medium->key, function->error);
     }
     medium->key = fccs_key_add(medium->key, medium->source.count);
-    medium->intervals = fccs_sort_distinct(count, medium->mesh) - 1;
+    medium->intervals = fccs_sort_distinct(count, medium->breakpoints) - 1;
     if ((double)medium->intervals * (double)medium->dim > MOST_SERIES) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the medium needs %zu pieces, too many for %zu dimensions; lower --dim",
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the medium needs %zu pieces, too many for %zu dimensions; lower `dim`",
                          medium->intervals, medium->dim);
     }
     return FCCS_OK;
@@ -241,7 +241,7 @@ fccs_status fccs_medium_init(fccs_medium *medium, const fccs_inputs *inputs, boo
     const fccs_status status = resolve_all(medium, resolver, error);
     fccs_resolver_destroy(resolver);
     FCCS_TRY(status);
-    FCCS_TRY(build_mesh(medium, error));
+    FCCS_TRY(merge_breakpoints(medium, error));
 
     for (size_t j = 0; j <= medium->dim; j++) {
         medium->error += medium->index[j].pieces.error;

@@ -9,16 +9,16 @@
 typedef struct {
     fccs_piecewise pieces;
     fccs_curve *curve; /* its formula, or NULL */
-    bool imaginary;    /* it is that part of the formula */
+    bool imaginary;    /* the function is the formula's imaginary part */
 } fccs_field;
 
-/* A complex one. */
+/* One complex function of x. */
 typedef struct {
     size_t count; /* of the parts that are not zero: 0, 1 if it is real, or 2 */
     fccs_field parts[2];
     double scale;
     double error;
-    double spike; /* as in fccs_piecewise */
+    double singular_error; /* as in fccs_piecewise */
 } fccs_complex_field;
 
 typedef struct {
@@ -30,14 +30,14 @@ typedef struct {
     bool weighted; /* g is needed */
     bool random;   /* some n_j is not zero */
 
-    /* Every function is one series between mesh[i] and mesh[i + 1]. */
+    /* Every function is a single series between breakpoints[i] and breakpoints[i + 1]. */
     size_t intervals;
-    double *mesh;
+    double *breakpoints;
 
-    double least; /* of n, over all x and y */
+    double least; /* the least n, over all x and y */
     double most;
-    double error;          /* of n, for any y */
-    double integral_error; /* of N, the integral of n from 0 to x */
+    double error;          /* the error of n, for any y */
+    double integral_error; /* the error of N, the integral of n from 0 to x */
     double *importance;    /* the size of n_1 to n_dim */
     fccs_key key;
     fccs_arena arena;
@@ -47,14 +47,15 @@ typedef struct {
 fccs_status fccs_medium_init(fccs_medium *medium, const fccs_inputs *inputs, bool weighted, fccs_error *error);
 void fccs_medium_free(fccs_medium *medium);
 
-/* n_j as it was given; for a table, as it was fitted. */
+/* Evaluates n_j as it was given or, for a table, as it was fitted. */
 fccs_status fccs_medium_index(const fccs_medium *medium, size_t j, size_t count, const double *x, double *values,
                               fccs_error *error);
 /* The same for the source or the weight, or for its slope if `derivative` is 1. */
 fccs_status fccs_medium_profile(const fccs_medium *medium, const fccs_complex_field *field, int derivative,
                                 size_t count, const double *x, fccs_complex *values, fccs_error *error);
 
-/* A point at which n, F or g is too rough for a ray expansion, with the function's name; negative if there is none. */
+/* Returns a point at which n, F or g is too rough for the WKB series, and sets `name` to that function's name.
+ * Returns a negative number if there is none. */
 double fccs_medium_rough_point(const fccs_medium *medium, const char **name);
 
 /* Sets `least` and `most`. Returns the x at which n can be least. */

@@ -161,9 +161,9 @@ void fccs_piece_values(const fccs_piece *piece, size_t count, const double *x, d
     }
 }
 
-/* Clenshaw's recurrence on polynomials in s, at t + reach s, for up to four points. Entry 0 of each row is a zero below
- * the constant. */
-FCCS_VECTORISED static void shift_series(const fccs_piece *piece, size_t count, const double *x, double reach,
+/* Computes Taylor coefficients at up to four points, by Clenshaw's recurrence on polynomials in s with the argument
+ * t + radius s. Entry 0 of each row is a zero that pads the constant term. */
+FCCS_VECTORISED static void shift_series(const fccs_piece *piece, size_t count, const double *x, double radius,
                                          size_t order, size_t stride, double *jets)
 {
     const size_t highest = fccs_min_size(order, piece->degree);
@@ -182,7 +182,7 @@ FCCS_VECTORISED static void shift_series(const fccs_piece *piece, size_t count, 
         const size_t length = fccs_min_size(highest, piece->degree - n) + 1;
         fccs_four *current = after;
         for (size_t i = 1; i <= length; i++) {
-            current[i] = (factor * t) * next[i] + ((factor * reach) * next[i - 1] - current[i]);
+            current[i] = (factor * t) * next[i] + ((factor * radius) * next[i - 1] - current[i]);
         }
         current[1] += piece->series[n];
         after = next;
@@ -206,7 +206,7 @@ void fccs_piece_jets(const fccs_piece *piece, size_t count, const double *x, dou
 
 double fccs_piece_jet_bound(const fccs_piece *piece, double step, size_t n)
 {
-    /* What a series leaves out has a higher degree than the series. */
+    /* The bound is applied to a series' truncation error, whose degree is higher than that of the series. */
     const double degree = (double)fccs_max_size(piece->degree, 32) + 8;
     double bound = 1;
 

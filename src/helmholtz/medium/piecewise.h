@@ -21,9 +21,9 @@ typedef struct {
     size_t count;
     fccs_piece *pieces;
     double scale;          /* about the largest modulus */
-    double error;          /* of a value, away from singular points */
-    double integral_error; /* of an integral over any interval */
-    double spike;          /* the part of that which comes from singular points */
+    double error;          /* the error of a value, away from singular points */
+    double integral_error; /* the error of an integral over any interval */
+    double singular_error; /* the part of that which comes from singular points */
 } fccs_piecewise;
 
 /* The `degree` + 1 Chebyshev points of [left, right], from left to right, the ends included. */

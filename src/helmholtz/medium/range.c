@@ -8,7 +8,7 @@ enum {
     NARROWING_STEPS = 36
 };
 
-static double margin(const fccs_medium *medium, double x)
+static double least_index_at(const fccs_medium *medium, double x)
 {
     double value = fccs_piecewise_value(&medium->index[0].pieces, x);
 
@@ -19,16 +19,16 @@ static double margin(const fccs_medium *medium, double x)
 }
 
 /* Golden-section search. */
-static double narrow(const fccs_medium *medium, double left, double right)
+static double find_minimum(const fccs_medium *medium, double left, double right)
 {
     const double ratio = (sqrt(5.0) - 1) / 2;
     double best = left + ratio * (right - left);
-    double least = margin(medium, best);
+    double least = least_index_at(medium, best);
 
     for (int step = 0; step < NARROWING_STEPS; step++) {
         const bool upwards = right - best > best - left;
         const double x = upwards ? right - ratio * (right - best) : left + ratio * (best - left);
-        const double value = margin(medium, x);
+        const double value = least_index_at(medium, x);
         if (value < least) {
             *(upwards ? &left : &right) = best;
             best = x;
@@ -42,12 +42,12 @@ static double narrow(const fccs_medium *medium, double left, double right)
 
 static void scan_interval(fccs_medium *medium, const double *unit, size_t interval, double *where)
 {
-    const double left = medium->mesh[interval];
-    const double width = medium->mesh[interval + 1] - left;
+    const double left = medium->breakpoints[interval];
+    const double width = medium->breakpoints[interval + 1] - left;
     double x[POINTS];
     double mean[POINTS];
     double values[POINTS];
-    double swing[POINTS] = {0};
+    double variation[POINTS] = {0};
 
     for (size_t p = 0; p < POINTS; p++) {
         x[p] = left + width * unit[p];
@@ -57,12 +57,12 @@ static void scan_interval(fccs_medium *medium, const double *unit, size_t interv
         const fccs_piece *piece = fccs_piecewise_find(&medium->index[j].pieces, left);
         fccs_piece_values(piece, POINTS, x, values);
         for (size_t p = 0; p < POINTS; p++) {
-            swing[p] += fabs(values[p]);
+            variation[p] += fabs(values[p]);
         }
     }
     for (size_t p = 0; p < POINTS; p++) {
-        medium->most = fccs_max(medium->most, mean[p] + swing[p]);
-        values[p] = mean[p] - swing[p];
+        medium->most = fccs_max(medium->most, mean[p] + variation[p]);
+        values[p] = mean[p] - variation[p];
     }
     for (size_t p = 0; p < POINTS; p++) {
         const size_t below = p > 0 ? p - 1 : p;
@@ -70,11 +70,12 @@ static void scan_interval(fccs_medium *medium, const double *unit, size_t interv
         const double rise = fccs_max(values[below], values[above]) - values[p];
         double place = x[p];
         double value = values[p];
-        /* Between the points a dip can be deeper only by a part of the rise to its neighbours. */
+        /* A minimum between the points lies below this value by less than the rise to its neighbours, so only those
+         * that could be the least, or could reach zero, are searched for. */
         if (value <= values[below] && value <= values[above] && value - rise < fccs_min(medium->least, rise)) {
-            const double deepest = narrow(medium, x[below], x[above]);
-            place = margin(medium, deepest) < value ? deepest : place;
-            value = fccs_min(value, margin(medium, deepest));
+            const double deepest = find_minimum(medium, x[below], x[above]);
+            place = least_index_at(medium, deepest) < value ? deepest : place;
+            value = fccs_min(value, least_index_at(medium, deepest));
         }
         if (value < medium->least) {
             medium->least = value;

@@ -20,8 +20,8 @@ typedef struct {
     size_t degree;
     double series[POINTS];
     double error;
-    bool sliver; /* a straight line across a singular point */
-} draft;
+    bool singular; /* the piece is a straight line across a singular point */
+} fitted_piece;
 
 struct fccs_resolver {
     double matrix[POINTS * POINTS];
@@ -30,7 +30,7 @@ struct fccs_resolver {
     double check_x[MOST_CHECKS];
     double check_values[MOST_CHECKS];
     double fitted[MOST_CHECKS];
-    draft *drafts;
+    fitted_piece *pieces_so_far;
     size_t count;
     size_t capacity;
 
@@ -53,7 +53,7 @@ fccs_resolver *fccs_resolver_create(void)
 void fccs_resolver_destroy(fccs_resolver *resolver)
 {
     if (resolver != NULL) {
-        free(resolver->drafts);
+        free(resolver->pieces_so_far);
     }
     free(resolver);
 }
@@ -84,7 +84,7 @@ static double largest(size_t count, const double *values)
 }
 
 /* The ends are sampled just inside, so that a jump or a removable singularity there does no harm. */
-static fccs_status interpolate(const fccs_resolver *resolver, draft *piece, double *values)
+static fccs_status interpolate(const fccs_resolver *resolver, fitted_piece *piece, double *values)
 {
     const double width = piece->right - piece->left;
     double x[POINTS];
@@ -104,15 +104,16 @@ static fccs_status interpolate(const fccs_resolver *resolver, draft *piece, doub
     return FCCS_OK;
 }
 
-/* The function's own rounding noise: what is left on a window too short for anything else to vary. */
-static fccs_status measure_noise(const fccs_resolver *resolver, const draft *piece, double *noise)
+/* Measures the function's own rounding noise, as the tail of its series on a window too short for anything else to
+ * vary. */
+static fccs_status measure_noise(const fccs_resolver *resolver, const fitted_piece *piece, double *noise)
 {
     const double width = piece->right - piece->left;
     double values[POINTS];
 
     *noise = INFINITY;
     for (int side = 0; side < 2; side++) {
-        draft window = {.left = piece->left + width * (side == 0 ? 0.309 : 0.727)};
+        fitted_piece window = {.left = piece->left + width * (side == 0 ? 0.309 : 0.727)};
         window.right = window.left + fccs_min(width / 64, 0x1p-18);
         FCCS_TRY(interpolate(resolver, &window, values));
         *noise = fccs_min(*noise, window.error);
@@ -120,12 +121,12 @@ static fccs_status measure_noise(const fccs_resolver *resolver, const draft *pie
     return FCCS_OK;
 }
 
-static fccs_piece as_piece(const draft *piece)
+static fccs_piece as_piece(const fitted_piece *piece)
 {
     return (fccs_piece){.left = piece->left, .right = piece->right, .degree = piece->degree, .series = piece->series};
 }
 
-static double check_miss(fccs_resolver *resolver, const draft *piece)
+static double check_miss(fccs_resolver *resolver, const fitted_piece *piece)
 {
     const fccs_piece series = as_piece(piece);
     size_t first = fccs_min_size((size_t)(piece->left * (double)resolver->checks), resolver->checks - 1);
@@ -142,7 +143,7 @@ static double check_miss(fccs_resolver *resolver, const draft *piece)
 }
 
 /* Fits one series to the piece, and says whether that resolves the function there. */
-static fccs_status fit(fccs_resolver *resolver, draft *piece, double *values, bool *resolved)
+static fccs_status fit(fccs_resolver *resolver, fitted_piece *piece, double *values, bool *resolved)
 {
     FCCS_TRY(interpolate(resolver, piece, values));
     const double scale = fccs_max(resolver->scale, largest(POINTS, values));
@@ -167,7 +168,7 @@ static fccs_status fit(fccs_resolver *resolver, draft *piece, double *values, bo
 
 static fccs_status split(fccs_resolver *resolver, double left, double right)
 {
-    draft piece = {.left = left, .right = right};
+    fitted_piece piece = {.left = left, .right = right};
     double values[POINTS];
     bool resolved = false;
 
@@ -175,13 +176,13 @@ static fccs_status split(fccs_resolver *resolver, double left, double right)
     if (!resolved) {
         const double width = right - left;
         piece.error = largest(DEGREE, piece.series + 1) * 2;
-        piece.sliver = width <= 4 * DBL_EPSILON * right || width < 0x1p-120 ||
-                       (width < 1e-9 && width * piece.error < DBL_EPSILON / 64 * resolver->scale);
-        if (!piece.sliver) {
+        piece.singular = width <= 4 * DBL_EPSILON * right || width < 0x1p-120 ||
+                         (width < 1e-9 && width * piece.error < DBL_EPSILON / 64 * resolver->scale);
+        if (!piece.singular) {
             FCCS_TRY(split(resolver, left, left + width / 2));
             return split(resolver, left + width / 2, right);
         }
-        /* An end that is out of all proportion to the rest is the singular point itself. */
+        /* A value at the left end that is far larger than all others belongs to the singular point, and is skipped. */
         const double bound = 4 * largest(DEGREE - 1, values + 1) + resolver->scale;
         const double first = fabs(values[0]) > bound ? values[1] : values[0];
         piece.degree = 1;
@@ -194,14 +195,14 @@ static fccs_status split(fccs_resolver *resolver, double left, double right)
                          "%s varies too fast, or is too noisy, to be resolved: %d pieces reach only x = %.6g",
                          resolver->function->name, MOST_PIECES, left);
     }
-    if (!FCCS_RESERVE(resolver->drafts, resolver->capacity, resolver->count + 1)) {
+    if (!FCCS_RESERVE(resolver->pieces_so_far, resolver->capacity, resolver->count + 1)) {
         return FCCS_OUT_OF_MEMORY(resolver->error);
     }
-    resolver->drafts[resolver->count++] = piece;
+    resolver->pieces_so_far[resolver->count++] = piece;
     return FCCS_OK;
 }
 
-static bool agrees(const draft *joined, const draft *part)
+static bool agrees(const fitted_piece *joined, const fitted_piece *part)
 {
     const fccs_piece pieces[2] = {as_piece(joined), as_piece(part)};
     const double x[2] = {part->left + (part->right - part->left) * 0.3, part->left + (part->right - part->left) * 0.8};
@@ -215,37 +216,37 @@ static bool agrees(const draft *joined, const draft *part)
 /* Bisection closes in on a kink or a jump through dozens of pieces. Joining them leaves one on each side. */
 static fccs_status join(fccs_resolver *resolver)
 {
-    draft *drafts = resolver->drafts;
+    fitted_piece *pieces_so_far = resolver->pieces_so_far;
     size_t kept = 0;
 
     for (size_t p = 1; p < resolver->count; p++) {
-        draft joined = {.left = drafts[kept].left, .right = drafts[p].right};
+        fitted_piece joined = {.left = pieces_so_far[kept].left, .right = pieces_so_far[p].right};
         double values[POINTS];
         bool resolved = false;
         FCCS_TRY(fit(resolver, &joined, values, &resolved));
-        if (resolved && (drafts[kept].sliver || agrees(&joined, &drafts[kept])) &&
-            (drafts[p].sliver || agrees(&joined, &drafts[p]))) {
-            drafts[kept] = joined;
+        if (resolved && (pieces_so_far[kept].singular || agrees(&joined, &pieces_so_far[kept])) &&
+            (pieces_so_far[p].singular || agrees(&joined, &pieces_so_far[p]))) {
+            pieces_so_far[kept] = joined;
         } else {
-            drafts[++kept] = drafts[p];
+            pieces_so_far[++kept] = pieces_so_far[p];
         }
     }
     resolver->count = kept + 1;
     return FCCS_OK;
 }
 
-static fccs_status publish(const fccs_resolver *resolver, fccs_arena *arena, fccs_piecewise *result)
+static fccs_status store_pieces(const fccs_resolver *resolver, fccs_arena *arena, fccs_piecewise *result)
 {
-    const draft *worst = resolver->drafts;
+    const fitted_piece *worst = resolver->pieces_so_far;
     double worst_error = 0;
 
     *result = (fccs_piecewise){.scale = largest(resolver->checks, resolver->check_values)};
     for (size_t p = 0; p < resolver->count; p++) {
-        const draft *piece = &resolver->drafts[p];
+        const fitted_piece *piece = &resolver->pieces_so_far[p];
         const double width = piece->right - piece->left;
         result->integral_error += width * piece->error;
         if (width < 1e-7) {
-            result->spike += width * piece->error;
+            result->singular_error += width * piece->error;
         } else {
             result->error = fccs_max(result->error, piece->error);
             result->scale = fccs_max(result->scale, fabs(piece->series[0]));
@@ -255,13 +256,13 @@ static fccs_status publish(const fccs_resolver *resolver, fccs_arena *arena, fcc
             worst_error = width * piece->error;
         }
     }
-    if (result->spike > 1e-6 * resolver->scale) {
+    if (result->singular_error > 1e-6 * resolver->scale) {
         return FCCS_FAIL(resolver->error, FCCS_BAD_INPUT, "%s grows without bound near x = %.6g; it must be finite",
                          resolver->function->name, worst->left < 1e-15 ? 0 : worst->left);
     }
     fccs_piece *pieces = calloc(resolver->count + 1, sizeof *pieces);
     for (size_t p = 0; p < resolver->count && pieces != NULL; p++) {
-        pieces[p] = as_piece(&resolver->drafts[p]);
+        pieces[p] = as_piece(&resolver->pieces_so_far[p]);
     }
     const bool made = pieces != NULL && fccs_piecewise_assemble(result, resolver->count, pieces, arena);
     free(pieces);
@@ -286,10 +287,10 @@ fccs_status fccs_resolve(fccs_resolver *resolver, const fccs_function *function,
     resolver->scale = fccs_max(largest(checks, resolver->check_values), function->least_scale);
     FCCS_TRY(split(resolver, 0, 1));
     for (size_t p = 0; p < resolver->count; p++) {
-        narrowest = fccs_min(narrowest, resolver->drafts[p].right - resolver->drafts[p].left);
+        narrowest = fccs_min(narrowest, resolver->pieces_so_far[p].right - resolver->pieces_so_far[p].left);
     }
     if (narrowest * (double)resolver->count < 1e-2) {
         FCCS_TRY(join(resolver));
     }
-    return publish(resolver, arena, result);
+    return store_pieces(resolver, arena, result);
 }

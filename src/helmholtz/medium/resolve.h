@@ -9,12 +9,13 @@
 typedef struct {
     fccs_status (*evaluate)(void *context, size_t count, const double *x, double *values, fccs_error *error);
     void *context;
-    const char *name;   /* for messages */
-    size_t checks;      /* the points, across [0, 1], that look for features between a series' own */
-    double least_scale; /* round-off counts from this, if the function itself is smaller */
+    const char *name; /* for messages */
+    /* The number of points across [0, 1] at which the series is checked, to find narrow features. */
+    size_t checks;
+    double least_scale; /* round-off is measured against this size, if the function itself is smaller */
 } fccs_function;
 
-/* What many functions can share. */
+/* The tables and work space that the fits of many functions share. */
 typedef struct fccs_resolver fccs_resolver;
 
 fccs_resolver *fccs_resolver_create(void);

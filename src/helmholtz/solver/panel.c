@@ -1,140 +1,148 @@
-/* The ray expansion across a panel, to the order at which its last terms are below round-off. */
+/* The WKB series across a panel, to the order at which its last terms are below round-off. */
 #include "helmholtz/solver/segment.h"
 
-/* The solutions at one stop. */
+/* The solution basis at one point of the panel. */
 typedef struct {
-    fccs_ray ray;
-    fccs_trio value;
-    fccs_trio slope;
+    fccs_wkb_series wkb;
+    fccs_solution_basis value;
+    fccs_solution_basis slope;
     fccs_four error;
-} stop;
+} point_solution;
 
-FCCS_INLINE void visit(const fccs_panel *panel, const fccs_scene *scene, size_t site, const fccs_group *group,
-                       fccs_pair turn, stop *at)
+FCCS_INLINE void evaluate_point(const fccs_panel *panel, const fccs_instance *instance, size_t point,
+                                const fccs_group *group, fccs_complex_vector phase_factor, point_solution *at)
 {
     const size_t terms = panel->order / 2;
-    fccs_forced forced;
-    fccs_pair logarithmic;
+    fccs_wkb_particular series;
+    fccs_complex_vector log_derivative;
 
-    fccs_sites_open(&panel->stops, site, group, panel->order, &at->ray);
-    fccs_ray_expand(&at->ray, panel->order);
-    fccs_ray_force(&at->ray, fccs_sites_source(&panel->stops, site), panel->order, &forced);
-    const fccs_pair wave = pair_scale(turn, four_sqrt(fccs_ray_wave(&at->ray, panel->order, &logarithmic)));
-    const fccs_pair slope = pair_times(wave, logarithmic);
-    at->value = (fccs_trio){wave.re, wave.im, fccs_ray_sum(forced.terms, terms + 1)};
-    at->slope = (fccs_trio){slope.re, slope.im, fccs_ray_sum(forced.slopes, terms + 1)};
-    at->error =
-        four_abs(at->ray.terms[terms]) + pair_size(forced.terms[terms]) / (fccs_scene_driven_size(scene) + DBL_MIN);
+    fccs_jet_table_index(&panel->points, point, group, panel->order, &at->wkb);
+    fccs_wkb_expand(&at->wkb, panel->order);
+    fccs_wkb_expand_particular(&at->wkb, fccs_jet_table_source(&panel->points, point), panel->order, &series);
+    const fccs_complex_vector wave =
+        cvec_scale(phase_factor, rvec_sqrt(fccs_wkb_forward_wave(&at->wkb, panel->order, &log_derivative)));
+    const fccs_complex_vector slope = cvec_times(wave, log_derivative);
+    at->value = (fccs_solution_basis){wave.re, wave.im, fccs_wkb_sum(series.terms, terms + 1)};
+    at->slope = (fccs_solution_basis){slope.re, slope.im, fccs_wkb_sum(series.slopes, terms + 1)};
+    at->error = rvec_abs(at->wkb.terms[terms]) +
+                cvec_abs_sum(series.terms[terms]) / (fccs_instance_particular_size(instance) + DBL_MIN);
 }
 
-FCCS_INLINE void add_end(const fccs_panel *panel, const fccs_scene *scene, size_t site, const stop *at,
-                         fccs_crossing *crossing)
+FCCS_INLINE void add_end(const fccs_panel *panel, const fccs_instance *instance, size_t point, const point_solution *at,
+                         fccs_segment_solution *local)
 {
-    const size_t end = site > 0;
-    const fccs_four sign = four_of(site > 0 ? 1 : -1);
+    const size_t end = point > 0;
+    const fccs_four sign = rvec_of(point > 0 ? 1 : -1);
 
-    crossing->values[end] = at->value;
-    crossing->slopes[end] = at->slope;
-    for (size_t f = 0; f < scene->outputs->functional_count; f++) {
-        const fccs_end_term term = fccs_sites_end_term(&panel->stops, scene, f, site, &at->ray, panel->order + 1);
-        const fccs_pair bend = pair_of(scene->outputs->slopes[f] ? panel->stops.weight_slopes[site] : 0);
-        const fccs_pair first =
-            pair_add(pair_scale(term.on_value, at->value.first), pair_scale(term.on_slope, at->slope.first));
-        const fccs_pair second =
-            pair_add(pair_scale(term.on_value, at->value.second), pair_scale(term.on_slope, at->slope.second));
-        crossing->moments[f].first = pair_add(crossing->moments[f].first, pair_scale(first, sign));
-        crossing->moments[f].second = pair_add(crossing->moments[f].second, pair_scale(second, sign));
-        crossing->moments[f].driven =
-            pair_add(crossing->moments[f].driven, pair_scale(pair_times(bend, at->value.driven), sign));
-        crossing->moments[f].size += pair_size(term.on_value) + pair_size(term.on_slope);
+    local->values[end] = at->value;
+    local->slopes[end] = at->slope;
+    for (size_t f = 0; f < instance->outputs->functional_count; f++) {
+        const fccs_boundary_term term =
+            fccs_jet_table_boundary_term(&panel->points, instance, f, point, &at->wkb, panel->order + 1);
+        const fccs_complex_vector weight_slope =
+            cvec_of(instance->outputs->slopes[f] ? panel->points.weight_slopes[point] : 0);
+        const fccs_complex_vector first =
+            cvec_add(cvec_scale(term.on_value, at->value.first), cvec_scale(term.on_slope, at->slope.first));
+        const fccs_complex_vector second =
+            cvec_add(cvec_scale(term.on_value, at->value.second), cvec_scale(term.on_slope, at->slope.second));
+        local->moments[f].first = cvec_add(local->moments[f].first, cvec_scale(first, sign));
+        local->moments[f].second = cvec_add(local->moments[f].second, cvec_scale(second, sign));
+        local->moments[f].particular =
+            cvec_add(local->moments[f].particular, cvec_scale(cvec_times(weight_slope, at->value.particular), sign));
+        local->moments[f].size += cvec_abs_sum(term.on_value) + cvec_abs_sum(term.on_slope);
     }
 }
 
-FCCS_INLINE fccs_trio rotate(fccs_trio slow, fccs_pair turn)
+FCCS_INLINE fccs_solution_basis rotate(fccs_solution_basis amplitudes, fccs_complex_vector phase_factor)
 {
-    const fccs_pair wave = pair_times((fccs_pair){slow.first, slow.second}, turn);
+    const fccs_complex_vector wave =
+        cvec_times((fccs_complex_vector){amplitudes.first, amplitudes.second}, phase_factor);
 
-    return (fccs_trio){wave.re, wave.im, slow.driven};
+    return (fccs_solution_basis){wave.re, wave.im, amplitudes.particular};
 }
 
-FCCS_INLINE fccs_trio weigh_stops(const double *weights, const fccs_trio *slow)
+FCCS_INLINE fccs_solution_basis weighted_sum(const double *weights, const fccs_solution_basis *amplitudes)
 {
-    fccs_trio sum = {four_of(0), four_of(0), pair_of(0)};
+    fccs_solution_basis sum = {rvec_of(0), rvec_of(0), cvec_of(0)};
 
     for (size_t n = 0; n <= FCCS_PANEL_DEGREE; n++) {
-        sum.first += weights[n] * slow[n].first;
-        sum.second += weights[n] * slow[n].second;
-        sum.driven = pair_add(sum.driven, pair_scale(slow[n].driven, four_of(weights[n])));
+        sum.first += weights[n] * amplitudes[n].first;
+        sum.second += weights[n] * amplitudes[n].second;
+        sum.particular = cvec_add(sum.particular, cvec_scale(amplitudes[n].particular, rvec_of(weights[n])));
     }
     return sum;
 }
 
-/* Returns the relative error, from the two rows after the positions', which give the last terms of the series. */
-FCCS_INLINE fccs_four interpolate(const fccs_segment *segment, const fccs_scene *scene, const fccs_trio *slow,
-                                  const fccs_pair *turns, fccs_trio *seen)
+/* Interpolates the basis at the positions, and returns the relative error. That comes from the two rows of weights
+ * after those of the positions, which give the last two Chebyshev coefficients. */
+FCCS_INLINE fccs_four interpolate(const fccs_segment *segment, const fccs_instance *instance,
+                                  const fccs_solution_basis *amplitudes, const fccs_complex_vector *phase_factors,
+                                  fccs_solution_basis *at_positions)
 {
     const double *weights = segment->panel.interpolation;
-    const fccs_four size = four_abs(slow[0].first);
-    fccs_four error = four_of(2 * DBL_EPSILON);
+    const fccs_four size = rvec_abs(amplitudes[0].first);
+    fccs_four error = rvec_of(2 * DBL_EPSILON);
 
     for (size_t p = 0; p < segment->position_count + 2; p++, weights += FCCS_PANEL_DEGREE + 1) {
-        const fccs_trio sum = weigh_stops(weights, slow);
+        const fccs_solution_basis sum = weighted_sum(weights, amplitudes);
         if (p < segment->position_count) {
-            seen[p] = rotate(sum, turns[p]);
+            at_positions[p] = rotate(sum, phase_factors[p]);
         } else {
-            error += (four_abs(sum.first) + four_abs(sum.second)) / size +
-                     pair_size(sum.driven) / (fccs_scene_driven_size(scene) + DBL_MIN);
+            error += (rvec_abs(sum.first) + rvec_abs(sum.second)) / size +
+                     cvec_abs_sum(sum.particular) / (fccs_instance_particular_size(instance) + DBL_MIN);
         }
     }
     return error;
 }
 
-FCCS_VECTORISED static void cross(const fccs_segment *segment, const fccs_scene *scene, const fccs_group *group,
-                                  const fccs_pair *turns, fccs_crossing *crossing, fccs_trio *seen)
+FCCS_VECTORISED static void solve(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
+                                  const fccs_complex_vector *phase_factors, fccs_segment_solution *local,
+                                  fccs_solution_basis *at_positions)
 {
     const fccs_panel *panel = &segment->panel;
-    const size_t functionals = scene->outputs->functional_count;
-    fccs_span_sums sums = {0};
-    double unsettled = 0;
-    fccs_trio slow[FCCS_PANEL_DEGREE + 1]; /* the solutions without the phase k N */
-    stop at;
+    const size_t functionals = instance->outputs->functional_count;
+    fccs_wkb_integrals sums = {0};
+    double quadrature_error = 0;
+    fccs_solution_basis amplitudes[FCCS_PANEL_DEGREE + 1]; /* the solutions without the phase k N */
+    point_solution at;
 
-    *crossing = (fccs_crossing){0};
-    visit(panel, scene, 0, group, pair_of(1), &at);
-    add_end(panel, scene, 0, &at, crossing);
+    *local = (fccs_segment_solution){0};
+    evaluate_point(panel, instance, 0, group, cvec_of(1), &at);
+    add_end(panel, instance, 0, &at, local);
     fccs_four error = at.error;
-    slow[0] = at.value;
-    for (size_t site = 1; site < panel->stops.count; site++) {
-        fccs_four drift = four_of(0);
-        fccs_span_add(&panel->spans[site - 1], functionals, group, &sums);
-        unsettled += panel->spans[site - 1].error;
+    amplitudes[0] = at.value;
+    for (size_t point = 1; point < panel->points.count; point++) {
+        fccs_four correction = rvec_of(0);
+        fccs_wkb_quadrature_add(&panel->quadratures[point - 1], functionals, group, &sums);
+        quadrature_error += panel->quadratures[point - 1].error;
         for (size_t j = panel->order / 2; j > 0; j--) {
-            drift += sums.drift[j];
+            correction += sums.correction[j];
         }
-        visit(panel, scene, site, group, pair_turn(drift * (0.5 / FCCS_PI)), &at);
-        error = four_max(error, at.error);
+        evaluate_point(panel, instance, point, group, cvec_exp_2pi_i(correction * (0.5 / FCCS_PI)), &at);
+        error = rvec_max(error, at.error);
         if (panel->interpolation != NULL) {
-            slow[site] = at.value;
-        } else if (site <= segment->position_count) {
-            seen[site - 1] = rotate(at.value, turns[site - 1]);
+            amplitudes[point] = at.value;
+        } else if (point <= segment->position_count) {
+            at_positions[point - 1] = rotate(at.value, phase_factors[point - 1]);
         }
     }
     if (panel->interpolation != NULL) {
-        error += interpolate(segment, scene, slow, turns, seen);
+        error += interpolate(segment, instance, amplitudes, phase_factors, at_positions);
     }
-    at.value = rotate(at.value, turns[segment->position_count]);
-    at.slope = rotate(at.slope, turns[segment->position_count]);
-    add_end(panel, scene, panel->stops.count - 1, &at, crossing);
+    at.value = rotate(at.value, phase_factors[segment->position_count]);
+    at.slope = rotate(at.slope, phase_factors[segment->position_count]);
+    add_end(panel, instance, panel->points.count - 1, &at, local);
     for (size_t f = 0; f < functionals; f++) {
-        crossing->moments[f].driven = pair_add(crossing->moments[f].driven, sums.loads[f]);
-        crossing->moments[f].driven_size = sums.load_sizes[f];
+        local->moments[f].particular = cvec_add(local->moments[f].particular, sums.source_moments[f]);
+        local->moments[f].particular_size = sums.source_moment_sizes[f];
     }
-    crossing->error = error + 2 * DBL_EPSILON;
-    crossing->phase_error = sums.last_term + unsettled + 32 * DBL_EPSILON * sums.drift_size;
+    local->error = error + 2 * DBL_EPSILON;
+    local->phase_error = sums.last_term + quadrature_error + 32 * DBL_EPSILON * sums.correction_size;
 }
 
-void fccs_panel_cross(const fccs_segment *segment, const fccs_scene *scene, const fccs_group *group,
-                      const fccs_pair *turns, fccs_crossing *crossing, fccs_trio *seen)
+void fccs_panel_solve(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
+                      const fccs_complex_vector *phase_factors, fccs_segment_solution *local,
+                      fccs_solution_basis *at_positions)
 {
-    cross(segment, scene, group, turns, crossing, seen);
+    solve(segment, instance, group, phase_factors, local, at_positions);
 }

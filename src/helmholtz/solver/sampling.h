@@ -1,4 +1,4 @@
-/* The samples at one wavenumber: a scene, its solvers, and the sampler that runs them. */
+/* The source of samples at one wavenumber: the problem instance, its solvers, and the sampler that runs them. */
 #ifndef FCCS_HELMHOLTZ_SOLVER_SAMPLING_H
 #define FCCS_HELMHOLTZ_SOLVER_SAMPLING_H
 
@@ -7,30 +7,30 @@
 typedef struct {
     fccs_solver solver;
     size_t order;
-    bool checked; /* the asymptotic solver is joined by the automatic one, which measures its error */
+    bool measure_error; /* the automatic solver runs beside the asymptotic one, to measure its error */
     uint64_t cells;
     int degree;
     double tolerance; /* for the finite elements */
 } fccs_solver_choice;
 
 typedef struct {
-    fccs_scene scene;
+    fccs_instance instance;
     fccs_solver_choice choice; /* with the cells and the degree as chosen */
     size_t solver_count;
-    fccs_sample_solver solvers[2]; /* a sample is the first one's, then the second one's */
+    fccs_sample_solver solvers[2]; /* a sample holds the first solver's numbers, then the second's */
     fccs_sampler sampler;
     fccs_group group;
-    /* Samples from which the quadrature is posed. The first is at y = 0. */
+    /* Pilot samples, from which the terms of the quadrature problem are chosen. The first is at y = 0. */
     size_t trial_count;
     double *trials;
 } fccs_sampling;
 
-/* The first fields of the scene, and the choice, are set and the rest is zero. The sampling must then stay where it
- * is, and be freed even after a failure. */
+/* The caller sets `choice` and the input fields of `instance`, and zeroes the rest. After this call the sampling
+ * must not be moved, and it must be freed even if the call fails. */
 fccs_status fccs_sampling_init(fccs_sampling *sampling, fccs_error *error);
 void fccs_sampling_free(fccs_sampling *sampling);
 
-/* As a solver's `read`, from a whole sample. */
+/* Extracts one solver's amplitudes of one output from a sample. `room` has space for 3 x `longest` numbers. */
 static inline void fccs_sampling_read(const fccs_sampling *sampling, size_t solver, const double *sample, size_t output,
                                       size_t longest, fccs_complex *room, fccs_amplitudes *amplitudes)
 {

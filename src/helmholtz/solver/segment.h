@@ -1,74 +1,78 @@
-/* The two ways across a part of [0, 1]: a Taylor step, whose length is about a wavelength, and a panel of the ray
- * expansion, whose cost does not depend on k. Either gives two real solutions of Wronskian 1 and a driven one. */
+/* The two kinds of segment in the mesh: a Taylor step, which is about one wavelength long, and a WKB panel, whose
+ * cost does not depend on k. Each gives a solution basis: two real homogeneous solutions of Wronskian 1, and a
+ * particular solution. */
 #ifndef FCCS_HELMHOLTZ_SOLVER_SEGMENT_H
 #define FCCS_HELMHOLTZ_SOLVER_SEGMENT_H
 
-#include "helmholtz/solver/span.h"
+#include "helmholtz/solver/wkb_quadrature.h"
 
 enum {
     FCCS_STEP_TERMS = 56,
-    FCCS_PANEL_DEGREE = 32 /* of its interpolant */
+    FCCS_PANEL_DEGREE = 32 /* the degree of a panel's interpolant in x */
 };
 
 typedef struct {
     fccs_four first;
     fccs_four second;
-    fccs_pair driven;
-} fccs_trio;
+    fccs_complex_vector particular;
+} fccs_solution_basis;
 
+/* The solution basis of one segment at its two ends, and each functional's integral over the segment. */
 typedef struct {
-    fccs_trio values[2]; /* at the left end and the right */
-    fccs_trio slopes[2];
+    fccs_solution_basis values[2]; /* at the left end and the right */
+    fccs_solution_basis slopes[2];
     struct {
-        fccs_pair first;
-        fccs_pair second;
-        fccs_pair driven;
-        fccs_four size;        /* of the terms that make up the first two */
-        fccs_four driven_size; /* and of those of the third, beyond that */
+        fccs_complex_vector first;
+        fccs_complex_vector second;
+        fccs_complex_vector particular;
+        fccs_four size;            /* the size of the terms that were summed for `first` and `second` */
+        fccs_four particular_size; /* the size of the further terms that were summed for `particular` */
     } moments[FCCS_FUNCTIONALS];
     fccs_four error; /* relative */
     fccs_four phase_error;
-} fccs_crossing;
+} fccs_segment_solution;
 
 typedef struct {
-    size_t length;        /* of the jets of z = k n times half the width */
-    size_t square_length; /* of those of z^2 */
-    size_t terms;         /* of the solutions; even */
-    double *index;        /* rows of `length` */
+    size_t length;        /* the number of Taylor coefficients of z = k n times half the width */
+    size_t square_length; /* the number of Taylor coefficients of z^2 */
+    size_t terms;         /* the number of Taylor coefficients of the solutions, which is even */
+    double *index;        /* the coefficients of z, as rows of `length` for fccs_group_combine */
     size_t source_parts;
     double *source[2];
-    fccs_complex *reference; /* if set, the driven solution is of the equation for u less this polynomial */
-    fccs_complex *moments[FCCS_FUNCTIONALS]; /* the functionals of the powers */
+    fccs_complex *poisson;                   /* if set, the particular solution is that for u minus this polynomial */
+    fccs_complex *moments[FCCS_FUNCTIONALS]; /* each functional applied to the powers s^n */
     double moment_sizes[FCCS_FUNCTIONALS];
     double error;
 } fccs_step;
 
 typedef struct {
     size_t order;
-    fccs_sites stops; /* the left end, the positions inside, and the right end */
-    fccs_span *spans; /* between them */
-    /* If there are many positions the stops are Chebyshev points instead, and this has a row of weights for each. */
+    fccs_jet_table points;            /* the left end, the positions inside, and the right end */
+    fccs_wkb_quadrature *quadratures; /* one between each two neighbouring points */
+    /* For a panel with many positions, `points` are Chebyshev points instead, and this holds a row of interpolation
+     * weights for each position. Otherwise it is NULL. */
     double *interpolation;
 } fccs_panel;
 
 typedef struct {
     double left;
     double right;
-    size_t first_position; /* those in (left, right] */
+    size_t first_position; /* the first of the positions in (left, right] */
     size_t position_count;
     bool is_panel;
     fccs_step step;
     fccs_panel panel;
     double cost; /* in multiplications */
 
-    /* The phase k N at the positions and, if `closes`, at the right end. It counts from the last segment that closed,
-     * or from 0. A panel closes, and so does the segment before one, and the last. */
+    /* Rows for the phase k N at the positions and, if `ends_phase`, at the right end. The phase is measured from the
+     * right end of the last earlier segment with `ends_phase`, or from x = 0. That flag is set for every panel, for
+     * the segment before a panel, and for the last segment. */
     double *phases;
-    bool closes;
+    bool ends_phase;
 } fccs_segment;
 
-/* Where x lies, from -1 to 1. */
-static inline double fccs_segment_place(const fccs_segment *segment, double x)
+/* Maps x to the segment's local coordinate, which runs from -1 to 1. */
+static inline double fccs_segment_coordinate(const fccs_segment *segment, double x)
 {
     return ((x - segment->left) - (segment->right - x)) / (segment->right - segment->left);
 }
@@ -76,23 +80,25 @@ static inline double fccs_segment_place(const fccs_segment *segment, double x)
 typedef enum {
     FCCS_PLANNED,
     FCCS_TOO_LONG, /* try shorter segments */
-    FCCS_NO_ROOM
+    FCCS_PLAN_NO_MEMORY
 } fccs_planning;
 
-/* Each completes a segment whose ends and positions are set, and which lies in one interval of the medium's mesh.
- * A panel is `divisible` if its halves would be panels too. */
-fccs_planning fccs_step_plan(fccs_segment *segment, fccs_scene *scene);
-fccs_planning fccs_panel_plan(fccs_segment *segment, fccs_scene *scene, size_t order, bool divisible);
+/* Each of these builds the tables of a segment whose ends and positions are set, and which lies between two
+ * neighbouring breakpoints of the medium. `divisible` says that the panel's halves would be long enough to be
+ * panels. */
+fccs_planning fccs_step_plan(fccs_segment *segment, fccs_instance *instance);
+fccs_planning fccs_panel_plan(fccs_segment *segment, fccs_instance *instance, size_t order, bool divisible);
 
-/* The order at which the ray expansion converges on all of [left, right], 0 if none does, or SIZE_MAX when memory
- * runs out. */
-size_t fccs_panel_order(fccs_scene *scene, double left, double right);
+/* The order at which the WKB series converges to round-off on all of [left, right], 0 if there is none, or SIZE_MAX
+ * when memory runs out. */
+size_t fccs_panel_order(fccs_instance *instance, double left, double right);
 
-/* Each fills `crossing`, and `seen` for the segment's positions. `turns` holds exp(i phase) for the segment's phases.
- */
-void fccs_step_cross(const fccs_segment *segment, const fccs_scene *scene, const fccs_group *group,
-                     fccs_crossing *crossing, fccs_trio *seen);
-void fccs_panel_cross(const fccs_segment *segment, const fccs_scene *scene, const fccs_group *group,
-                      const fccs_pair *turns, fccs_crossing *crossing, fccs_trio *seen);
+/* Each of these fills `local`, and `at_positions` with the solution basis at the segment's positions.
+ * `phase_factors` holds exp(i phase) for each of the segment's `phases`. */
+void fccs_step_solve(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
+                     fccs_segment_solution *local, fccs_solution_basis *at_positions);
+void fccs_panel_solve(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
+                      const fccs_complex_vector *phase_factors, fccs_segment_solution *local,
+                      fccs_solution_basis *at_positions);
 
 #endif

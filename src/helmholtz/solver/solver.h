@@ -1,30 +1,31 @@
-/* What every solver gives: for each y and output, u as amplitudes that vary slowly in y, times known phases. With
- * X = exp(i k N(x)) and E = exp(i k N(1)),
+/* The interface of the solvers. For each y and output a solver gives u as amplitudes that vary slowly in y, times
+ * known phases. With X = exp(i k N(x)) and E = exp(i k N(1)),
  *
- *     u = sum over s = -1..1 of X^s (sum over m of terms[s][m] E^m  +  echo[s] (first E + second E^2) / (1 - ratio
- * E^2)).
+ *     u = sum over s = -1..1 of X^s (sum over m of terms[s][m] E^m + reflected[s] B),
+ *     B = (first E + second E^2) / (1 - ratio E^2).
  *
- * A phase that the scene does not make a wave is part of the amplitudes, and counts as 1 here. */
+ * Expanding B in powers of E gives the Bremmer series of the reflections between the two ends. A phase that the
+ * instance does not factor out is part of the amplitudes, and counts as 1 in these formulas. */
 #ifndef FCCS_HELMHOLTZ_SOLVER_SOLVER_H
 #define FCCS_HELMHOLTZ_SOLVER_SOLVER_H
 
-#include "helmholtz/solver/scene.h"
+#include "helmholtz/solver/instance.h"
 
 enum {
-    FCCS_MOST_TRIPS = 32768,       /* of the reflection series, each of which is two powers of E */
-    FCCS_MOST_EXPLICIT_TRIPS = 512 /* where its products have no closed form */
+    FCCS_MOST_TRIPS = 32768,       /* the most round trips in the Bremmer series; each adds two powers of E */
+    FCCS_MOST_EXPLICIT_TRIPS = 512 /* the same for a series in `terms`, whose products have no closed form */
 };
 
 typedef struct {
     size_t length;       /* the powers of E in `terms` */
     fccs_complex *terms; /* terms[(s + 1) * length + m] */
-    fccs_complex echo[3];
+    fccs_complex reflected[3];
     fccs_complex first;
     fccs_complex second;
-    fccs_complex ratio;  /* also bounds how `terms` decays */
-    fccs_complex offset; /* a further term with no phase, which does not depend on y */
-    double error;        /* of the amplitudes together, and so damped as their waves are */
-    double flat_error;   /* of u, and not damped */
+    fccs_complex ratio;    /* its modulus also bounds the decay of `terms` from one round trip to the next */
+    fccs_complex offset;   /* a further term with no phase, which does not depend on y */
+    double error;          /* the summed error of the amplitudes, which the oscillation of their phases damps */
+    double undamped_error; /* a further error of u, which no oscillation damps */
     double offset_error;
 } fccs_amplitudes;
 
@@ -32,40 +33,41 @@ typedef struct {
     void *context;
     size_t width; /* doubles in a sample */
     size_t grain; /* samples in a few milliseconds */
-    fccs_key key; /* of what the samples depend on, beyond the scene */
+    fccs_key key; /* identifies what the samples depend on, beyond the instance */
     /* Nothing reflects a wave between the ends, so the amplitudes are smooth in y at any k. */
-    bool clean;
-    double roughness; /* the most that can oscillate, as a part of an amplitude */
+    bool reflection_free;
+    double oscillating_share; /* the largest share of an amplitude that can oscillate in y */
     size_t most_trips;
-    double phase_error; /* of k N, beyond the scene's */
+    double phase_error; /* the error of k N, beyond that of the instance */
     double noise;       /* the samples' irregular error, relative to u */
 
-    fccs_status (*solve)(void *context, const fccs_group *group, const fccs_outlet *outlet, fccs_error *error);
-    /* `amplitudes` comes zeroed, but for `terms`, which has room for 3 x `longest` numbers. */
+    fccs_status (*solve)(void *context, const fccs_group *group, const fccs_sample_writer *writer, fccs_error *error);
+    /* Extracts one output's amplitudes from a sample. `amplitudes` arrives zeroed, except that `terms` points to
+     * room for 3 x `longest` numbers. */
     void (*read)(void *context, const double *sample, size_t output, size_t longest, fccs_amplitudes *amplitudes);
-    void (*destroy)(void *context); /* optional; the scene's arena holds the rest */
+    void (*destroy)(void *context); /* optional; frees what is not in the instance's arena */
 } fccs_sample_solver;
 
 /* Each fills `solver`, whose `destroy` is to be called even after a failure. */
-fccs_status fccs_sweep_create(fccs_scene *scene, fccs_sample_solver *solver, fccs_error *error);
-fccs_status fccs_expansion_create(fccs_scene *scene, size_t order, fccs_sample_solver *solver, fccs_error *error);
+fccs_status fccs_automatic_create(fccs_instance *instance, fccs_sample_solver *solver, fccs_error *error);
+fccs_status fccs_expansion_create(fccs_instance *instance, size_t order, fccs_sample_solver *solver, fccs_error *error);
 /* `cells` and `degree` may be 0, and come back as chosen. */
-fccs_status fccs_elements_create(fccs_scene *scene, double tolerance, uint64_t *cells, int *degree,
+fccs_status fccs_elements_create(fccs_instance *instance, double tolerance, uint64_t *cells, int *degree,
                                  fccs_sample_solver *solver, fccs_error *error);
 
-/* For a solver that takes `cost` multiplications for a group of samples. */
+/* The grain of a solver that takes `cost` multiplications for a group of samples. */
 static inline size_t fccs_grain_for(double cost)
 {
-    return FCCS_LANES * (size_t)fccs_max(1, fccs_min(1024, 3e6 / cost));
+    return FCCS_VECTOR_LENGTH * (size_t)fccs_max(1, fccs_min(1024, 3e6 / cost));
 }
 
-/* The powers of E from 0 to `trips` round trips, and one trip more to judge the rest by. */
+/* The number of powers of E for up to `trips` round trips, plus one more trip from which the tail is estimated. */
 static inline size_t fccs_series_length(size_t trips)
 {
     return 2 * trips + 3;
 }
 
-/* The part of a wave that leaves at x = 1 on each round trip. */
+/* The share of a wave's amplitude that is lost through x = 1 on each round trip. */
 static inline double fccs_amplitudes_decay(const fccs_amplitudes *u)
 {
     return fccs_max(1 - fccs_modulus(u->ratio), DBL_EPSILON);

@@ -2,7 +2,7 @@
 #include "helmholtz/solver/segment.h"
 
 enum {
-    SOLUTIONS = 4 /* two homogeneous, and the parts of the driven one */
+    SOLUTIONS = 4 /* two homogeneous, and the parts of the particular one */
 };
 
 /* One row of coefficients for each solution. Term n is at n + 1, after a zero. */
@@ -16,7 +16,8 @@ typedef fccs_four coefficients[SOLUTIONS][FCCS_STEP_TERMS + 4];
 static const double divisors[FCCS_STEP_TERMS] = {DIVISORS(0),  DIVISORS(8),  DIVISORS(16), DIVISORS(24),
                                                  DIVISORS(32), DIVISORS(40), DIVISORS(48)};
 
-/* Two terms at a time, by symmetry. `index` has zeros from its length to past that of the square. */
+/* Squares the series of z, two terms at a time and using symmetry. `index` must be padded with zeros to one entry
+ * past the length of the square. */
 FCCS_INLINE void square_index(const fccs_step *step, const fccs_four *index, fccs_four *square)
 {
     for (size_t half = 0; 2 * half < step->square_length; half++) {
@@ -31,20 +32,21 @@ FCCS_INLINE void square_index(const fccs_step *step, const fccs_four *index, fcc
     }
 }
 
-/* Puts f_n where term n + 2 of the driven solution will be. For u less a reference it is -z^2 times that. */
+/* Puts f_n where term n + 2 of the particular solution will be. If the Poisson solution is subtracted from u, then f
+ * is -z^2 times that solution. */
 FCCS_INLINE void load_source(const fccs_step *step, const fccs_four *square, size_t solutions, coefficients u)
 {
-    for (size_t n = 0; n + 2 < step->terms && step->reference != NULL; n++) {
-        fccs_pair sum = pair_of(0);
+    for (size_t n = 0; n + 2 < step->terms && step->poisson != NULL; n++) {
+        fccs_complex_vector sum = cvec_of(0);
         for (size_t i = fccs_min_size(n + 1, step->square_length); i-- > 0;) {
-            sum = pair_subtract(sum, pair_scale(pair_of(step->reference[n - i]), square[i]));
+            sum = cvec_subtract(sum, cvec_scale(cvec_of(step->poisson[n - i]), square[i]));
         }
         u[2][n + 3] = sum.re;
         u[3][n + 3] = sum.im;
     }
-    for (size_t s = 2; s < solutions && step->reference == NULL; s++) {
+    for (size_t s = 2; s < solutions && step->poisson == NULL; s++) {
         for (size_t n = 0; n + 2 < step->terms; n++) {
-            u[s][n + 3] = four_of(step->source[s - 2][n]);
+            u[s][n + 3] = rvec_of(step->source[s - 2][n]);
         }
     }
 }
@@ -57,7 +59,7 @@ FCCS_INLINE void recur(const fccs_step *step, const fccs_four *square, size_t so
         fccs_four odd[SOLUTIONS];
 #pragma GCC unroll 4
         for (size_t s = 0; s < solutions; s++) {
-            even[s] = odd[s] = four_of(0);
+            even[s] = odd[s] = rvec_of(0);
             if (s >= 2) {
                 even[s] = u[s][n + 3];
                 odd[s] = u[s][n + 4];
@@ -79,18 +81,19 @@ FCCS_INLINE void recur(const fccs_step *step, const fccs_four *square, size_t so
     }
 }
 
-FCCS_INLINE fccs_four *member(fccs_trio *trio, size_t solution)
+FCCS_INLINE fccs_four *member(fccs_solution_basis *basis, size_t solution)
 {
-    return solution == 0   ? &trio->first
-           : solution == 1 ? &trio->second
-           : solution == 2 ? &trio->driven.re
-                           : &trio->driven.im;
+    return solution == 0   ? &basis->first
+           : solution == 1 ? &basis->second
+           : solution == 2 ? &basis->particular.re
+                           : &basis->particular.im;
 }
 
-FCCS_INLINE void sum_ends(const fccs_four *u, size_t terms, double reach, size_t solution, fccs_crossing *crossing)
+FCCS_INLINE void sum_ends(const fccs_four *u, size_t terms, double half_width, size_t solution,
+                          fccs_segment_solution *local)
 {
-    fccs_four sums[4] = {four_of(0), four_of(0), four_of(0), four_of(0)};
-    fccs_four power = four_of((double)(int)terms);
+    fccs_four sums[4] = {rvec_of(0), rvec_of(0), rvec_of(0), rvec_of(0)};
+    fccs_four power = rvec_of((double)(int)terms);
 
     for (size_t n = terms; n > 0; n -= 2) {
         sums[0] += u[n - 2];
@@ -99,71 +102,72 @@ FCCS_INLINE void sum_ends(const fccs_four *u, size_t terms, double reach, size_t
         sums[3] += u[n - 1] * (power - 1);
         power -= 2;
     }
-    *member(&crossing->values[0], solution) = sums[0] - sums[1];
-    *member(&crossing->values[1], solution) = sums[0] + sums[1];
-    *member(&crossing->slopes[0], solution) = (sums[3] - sums[2]) * (1 / reach);
-    *member(&crossing->slopes[1], solution) = (sums[3] + sums[2]) * (1 / reach);
+    *member(&local->values[0], solution) = sums[0] - sums[1];
+    *member(&local->values[1], solution) = sums[0] + sums[1];
+    *member(&local->slopes[0], solution) = (sums[3] - sums[2]) * (1 / half_width);
+    *member(&local->slopes[1], solution) = (sums[3] + sums[2]) * (1 / half_width);
 }
 
 FCCS_INLINE void sum_moments(const fccs_step *step, size_t functional, size_t solutions, coefficients u,
-                             fccs_crossing *crossing)
+                             fccs_segment_solution *local)
 {
-    fccs_pair sums[SOLUTIONS] = {pair_of(0), pair_of(0), pair_of(0), pair_of(0)};
+    fccs_complex_vector sums[SOLUTIONS] = {cvec_of(0), cvec_of(0), cvec_of(0), cvec_of(0)};
 
     for (size_t s = 0; s < solutions; s++) {
         for (size_t n = step->terms; n-- > 0;) {
-            sums[s] = pair_add(sums[s], pair_scale(pair_of(step->moments[functional][n]), u[s][n + 1]));
+            sums[s] = cvec_add(sums[s], cvec_scale(cvec_of(step->moments[functional][n]), u[s][n + 1]));
         }
     }
-    crossing->moments[functional].first = sums[0];
-    crossing->moments[functional].second = sums[1];
-    crossing->moments[functional].driven = (fccs_pair){sums[2].re - sums[3].im, sums[2].im + sums[3].re};
-    crossing->moments[functional].size = four_of(step->moment_sizes[functional]);
-    crossing->moments[functional].driven_size = four_of(0);
+    local->moments[functional].first = sums[0];
+    local->moments[functional].second = sums[1];
+    local->moments[functional].particular = (fccs_complex_vector){sums[2].re - sums[3].im, sums[2].im + sums[3].re};
+    local->moments[functional].size = rvec_of(step->moment_sizes[functional]);
+    local->moments[functional].particular_size = rvec_of(0);
 }
 
-FCCS_INLINE void sum_at(const fccs_step *step, double place, size_t solutions, coefficients u, fccs_trio *seen)
+FCCS_INLINE void sum_at(const fccs_step *step, double coordinate, size_t solutions, coefficients u,
+                        fccs_solution_basis *at_positions)
 {
-    fccs_four sums[SOLUTIONS] = {four_of(0), four_of(0), four_of(0), four_of(0)};
+    fccs_four sums[SOLUTIONS] = {rvec_of(0), rvec_of(0), rvec_of(0), rvec_of(0)};
 
     for (size_t n = step->terms; n > 0; n--) {
 #pragma GCC unroll 4
         for (size_t s = 0; s < solutions; s++) {
-            sums[s] = sums[s] * place + u[s][n];
+            sums[s] = sums[s] * coordinate + u[s][n];
         }
     }
-    *seen = (fccs_trio){sums[0], sums[1], {sums[2], sums[3]}};
+    *at_positions = (fccs_solution_basis){sums[0], sums[1], {sums[2], sums[3]}};
 }
 
-FCCS_INLINE void cross_with(const fccs_segment *segment, const fccs_scene *scene, const fccs_four *square,
-                            size_t solutions, fccs_crossing *crossing, fccs_trio *seen)
+FCCS_INLINE void solve_with(const fccs_segment *segment, const fccs_instance *instance, const fccs_four *square,
+                            size_t solutions, fccs_segment_solution *local, fccs_solution_basis *at_positions)
 {
     const fccs_step *step = &segment->step;
-    const double reach = (segment->right - segment->left) / 2 * scene->unit;
+    const double half_width = (segment->right - segment->left) / 2 * instance->unit;
     _Alignas(32) coefficients u;
 
     for (size_t s = 0; s < solutions; s++) {
-        u[s][0] = four_of(0);
-        u[s][1] = four_of(s == 0 ? 1 : 0);
-        u[s][2] = four_of(s == 1 ? reach : 0);
+        u[s][0] = rvec_of(0);
+        u[s][1] = rvec_of(s == 0 ? 1 : 0);
+        u[s][2] = rvec_of(s == 1 ? half_width : 0);
     }
     load_source(step, square, solutions, u);
     recur(step, square, solutions, u);
 #pragma GCC unroll 4
     for (size_t s = 0; s < SOLUTIONS; s++) {
-        sum_ends(u[s] + 1, s < solutions ? step->terms : 0, reach, s, crossing);
+        sum_ends(u[s] + 1, s < solutions ? step->terms : 0, half_width, s, local);
     }
-    for (size_t f = 0; f < scene->outputs->functional_count; f++) {
-        sum_moments(step, f, solutions, u, crossing);
+    for (size_t f = 0; f < instance->outputs->functional_count; f++) {
+        sum_moments(step, f, solutions, u, local);
     }
     for (size_t p = 0; p < segment->position_count; p++) {
-        const double x = scene->outputs->positions[segment->first_position + p];
-        sum_at(step, fccs_segment_place(segment, x), solutions, u, &seen[p]);
+        const double x = instance->outputs->positions[segment->first_position + p];
+        sum_at(step, fccs_segment_coordinate(segment, x), solutions, u, &at_positions[p]);
     }
 }
 
-FCCS_VECTORISED static void cross(const fccs_segment *segment, const fccs_scene *scene, const fccs_group *group,
-                                  fccs_crossing *crossing, fccs_trio *seen)
+FCCS_VECTORISED static void solve(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
+                                  fccs_segment_solution *local, fccs_solution_basis *at_positions)
 {
     const fccs_step *step = &segment->step;
     _Alignas(32) fccs_four index[FCCS_STEP_TERMS];
@@ -171,22 +175,22 @@ FCCS_VECTORISED static void cross(const fccs_segment *segment, const fccs_scene 
 
     fccs_group_combine(group, step->index, step->length, step->length, index);
     for (size_t n = step->length; n <= step->square_length; n++) {
-        index[n] = four_of(0);
+        index[n] = rvec_of(0);
     }
     square_index(step, index, square);
-    if (step->source_parts == 0 && step->reference == NULL) {
-        cross_with(segment, scene, square, 2, crossing, seen);
-    } else if (step->source_parts == 1 && step->reference == NULL) {
-        cross_with(segment, scene, square, 3, crossing, seen);
+    if (step->source_parts == 0 && step->poisson == NULL) {
+        solve_with(segment, instance, square, 2, local, at_positions);
+    } else if (step->source_parts == 1 && step->poisson == NULL) {
+        solve_with(segment, instance, square, 3, local, at_positions);
     } else {
-        cross_with(segment, scene, square, 4, crossing, seen);
+        solve_with(segment, instance, square, 4, local, at_positions);
     }
-    crossing->error = four_of(step->error);
-    crossing->phase_error = four_of(0);
+    local->error = rvec_of(step->error);
+    local->phase_error = rvec_of(0);
 }
 
-void fccs_step_cross(const fccs_segment *segment, const fccs_scene *scene, const fccs_group *group,
-                     fccs_crossing *crossing, fccs_trio *seen)
+void fccs_step_solve(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
+                     fccs_segment_solution *local, fccs_solution_basis *at_positions)
 {
-    cross(segment, scene, group, crossing, seen);
+    solve(segment, instance, group, local, at_positions);
 }

@@ -1,5 +1,5 @@
-/* Tabulates a Taylor step. Its recurrence, run on the moduli of the coefficients, bounds the truncation and the
- * round-off for every y at once. */
+/* Builds the tables of a Taylor step. Running the step's recurrence on the moduli of the coefficients gives a
+ * majorant series, which bounds the truncation error and the round-off for every y at once. */
 #include "helmholtz/solver/segment.h"
 
 #include <stdlib.h>
@@ -8,23 +8,25 @@ enum {
     JETS = FCCS_PIECE_MAX_DEGREE + 1
 };
 
-/* The largest sum of the moduli of a solution's terms. Round-off grows with it, and the cost of a wavelength falls. */
+/* The limit on the sum of the moduli of a solution's Taylor terms. A higher limit allows longer steps, at the price
+ * of more round-off. */
 #define MOST_GROWTH 40.0
 
 /* Sums of the moduli of jets, over j or over the real and imaginary parts. */
 typedef struct {
     double index[JETS];
-    double source[JETS]; /* relative to its size */
+    double source[JETS]; /* relative to the size of the source */
     double weight[JETS];
     double negligible;
 } bounds;
 
-/* Fills all JETS, and adds `factor` times their moduli to `bound`. */
+/* Fills `jet` with all JETS Taylor coefficients about the step's middle, and adds `factor` times their moduli to
+ * `bound`. */
 static void expand(const fccs_segment *segment, const fccs_field *field, double factor, double *jet, double *bound)
 {
     const double half = (segment->right - segment->left) / 2;
     const fccs_piece *piece = fccs_piecewise_find(&field->pieces, segment->left);
-    /* The middle need not be a double, so the series is moved to where it is one. */
+    /* The step's middle need not be representable, so the piece is translated to put that middle at 0. */
     fccs_piece moved = *piece;
 
     moved.left = (piece->left - segment->left) - half;
@@ -60,11 +62,11 @@ static size_t significant(const double *bound, size_t count, double negligible)
     return count;
 }
 
-/* Sets the lengths and the error. False if the step is too long. */
-static bool choose_lengths(fccs_step *step, const bounds *bound, double reach)
+/* Sets the step's series lengths and its error. Returns false if the step is too long. */
+static bool choose_lengths(fccs_step *step, const bounds *bound, double half_width)
 {
     double square[2 * FCCS_STEP_TERMS] = {0};
-    double u[FCCS_STEP_TERMS] = {1, fccs_max(reach, bound->index[0]) / 2};
+    double u[FCCS_STEP_TERMS] = {1, fccs_max(half_width, bound->index[0]) / 2};
     double growth = u[0] + u[1];
     double weight = 0;
 
@@ -81,7 +83,7 @@ static bool choose_lengths(fccs_step *step, const bounds *bound, double reach)
     step->square_length = significant(square, 2 * step->length - 1, 2 * bound->negligible);
     step->terms = 0;
     for (size_t n = 2; n < FCCS_STEP_TERMS && step->terms == 0; n++) {
-        u[n] = reach * reach * bound->source[n - 2] / 8;
+        u[n] = half_width * half_width * bound->source[n - 2] / 8;
         for (size_t i = 0; i < step->square_length && i + 2 <= n; i++) {
             u[n] += square[i] * u[n - 2 - i];
         }
@@ -97,10 +99,10 @@ static bool choose_lengths(fccs_step *step, const bounds *bound, double reach)
     return step->terms > 0 && growth <= MOST_GROWTH && weight <= MOST_GROWTH / 4;
 }
 
-static void fill_moments(fccs_segment *segment, const fccs_scene *scene, size_t functional, double jets[2][JETS])
+static void fill_moments(fccs_segment *segment, const fccs_instance *instance, size_t functional, double jets[2][JETS])
 {
     const double half = (segment->right - segment->left) / 2;
-    const double bend = scene->outputs->slopes[functional] ? 1 / half : 0;
+    const double h1_factor = instance->outputs->slopes[functional] ? 1 / half : 0;
     fccs_step *step = &segment->step;
 
     for (size_t i = JETS; i-- > 0;) {
@@ -109,35 +111,35 @@ static void fill_moments(fccs_segment *segment, const fccs_scene *scene, size_t 
             continue;
         }
         for (size_t n = i % 2; n < step->terms; n += 2) {
-            const double slopes = n * i > 0 ? bend * (double)(n * i) / (double)(n + i - 1) : 0;
+            const double slopes = n * i > 0 ? h1_factor * (double)(n * i) / (double)(n + i - 1) : 0;
             step->moments[functional][n] += 2 * weight * (half / (double)(n + i + 1) + slopes);
         }
         step->moment_sizes[functional] +=
-            2 * cabs(weight) * half * (1 / (double)(i + 1) + (i > 0) * bend * scene->unit);
+            2 * cabs(weight) * half * (1 / (double)(i + 1) + (i > 0) * h1_factor * instance->unit);
     }
 }
 
-static bool keep_tables(fccs_segment *segment, fccs_scene *scene, const double *index, double source[2][JETS],
+static bool keep_tables(fccs_segment *segment, fccs_instance *instance, const double *index, double source[2][JETS],
                         double weight[2][JETS])
 {
     const double half = (segment->right - segment->left) / 2;
-    const size_t rows = scene->medium->dim + 1;
+    const size_t rows = instance->medium->dim + 1;
     fccs_step *step = &segment->step;
 
-    step->source_parts = scene->medium->source.count;
-    step->index = fccs_arena_take(&scene->arena, rows, step->length * sizeof(double));
+    step->source_parts = instance->medium->source.count;
+    step->index = fccs_arena_take(&instance->arena, rows, step->length * sizeof(double));
     for (size_t part = 0; part < step->source_parts; part++) {
-        step->source[part] = FCCS_NEW(&scene->arena, double, step->terms);
+        step->source[part] = FCCS_NEW(&instance->arena, double, step->terms);
     }
-    for (size_t f = 0; f < scene->outputs->functional_count; f++) {
-        step->moments[f] = FCCS_NEW(&scene->arena, fccs_complex, step->terms);
+    for (size_t f = 0; f < instance->outputs->functional_count; f++) {
+        step->moments[f] = FCCS_NEW(&instance->arena, fccs_complex, step->terms);
     }
-    if (scene->arena.failed) {
+    if (instance->arena.failed) {
         return false;
     }
     for (size_t j = 0; j < rows; j++) {
         for (size_t n = 0; n < step->length; n++) {
-            step->index[j * step->length + n] = scene->wavenumber * half * index[j * JETS + n];
+            step->index[j * step->length + n] = instance->wavenumber * half * index[j * JETS + n];
         }
     }
     for (size_t part = 0; part < step->source_parts; part++) {
@@ -145,39 +147,40 @@ static bool keep_tables(fccs_segment *segment, fccs_scene *scene, const double *
             step->source[part][n] = half * half * source[part][n];
         }
     }
-    for (size_t f = 0; f < scene->outputs->functional_count; f++) {
-        fill_moments(segment, scene, f, weight);
+    for (size_t f = 0; f < instance->outputs->functional_count; f++) {
+        fill_moments(segment, instance, f, weight);
     }
     segment->cost =
         (double)(step->terms * (step->square_length + 4 + segment->position_count) * (2 + step->source_parts));
     return true;
 }
 
-fccs_planning fccs_step_plan(fccs_segment *segment, fccs_scene *scene)
+fccs_planning fccs_step_plan(fccs_segment *segment, fccs_instance *instance)
 {
-    const fccs_medium *medium = scene->medium;
+    const fccs_medium *medium = instance->medium;
     const double half = (segment->right - segment->left) / 2;
-    const double reach = half * scene->unit;
-    const double strength = fccs_min(1, scene->wavenumber * medium->most);
+    const double half_width = half * instance->unit;
+    const double strength = fccs_min(1, instance->wavenumber * medium->most);
     double *index = malloc((medium->dim + 1) * JETS * sizeof *index);
     double source[2][JETS] = {{0}};
     double weight[2][JETS] = {{0}};
-    /* Slopes in t divide by `reach`; at a low wavenumber all that varies with y is of order (k n)^2. */
-    bounds bound = {.negligible = DBL_EPSILON / 4 * fccs_min(1, reach) * fccs_max(strength * strength, 1e-16)};
+    /* The threshold has two factors below 1: slopes in t are divided by `half_width`, and at a low wavenumber all
+     * that varies with y is of order (k n)^2. */
+    bounds bound = {.negligible = DBL_EPSILON / 4 * fccs_min(1, half_width) * fccs_max(strength * strength, 1e-16)};
     fccs_planning planning = FCCS_TOO_LONG;
 
     if (index == NULL) {
-        return FCCS_NO_ROOM;
+        return FCCS_PLAN_NO_MEMORY;
     }
     for (size_t j = 0; j <= medium->dim; j++) {
-        expand(segment, &medium->index[j], scene->wavenumber * half, index + j * JETS, bound.index);
+        expand(segment, &medium->index[j], instance->wavenumber * half, index + j * JETS, bound.index);
     }
     expand_complex(segment, &medium->source, source, bound.source);
     expand_complex(segment, &medium->weight, weight, bound.weight);
     segment->is_panel = false;
     segment->step = (fccs_step){0};
-    if (choose_lengths(&segment->step, &bound, reach)) {
-        planning = keep_tables(segment, scene, index, source, weight) ? FCCS_PLANNED : FCCS_NO_ROOM;
+    if (choose_lengths(&segment->step, &bound, half_width)) {
+        planning = keep_tables(segment, instance, index, source, weight) ? FCCS_PLANNED : FCCS_PLAN_NO_MEMORY;
     }
     free(index);
     return planning;

@@ -1,5 +1,6 @@
-/* u = U + B D, where U holds the terms, D the echo, and B is the geometric series. A solver gives either a long U or a
- * B, and the products of B have closed forms, so their cost is linear in the number of reflections. */
+/* Write u = U + B D, where U is the sum of `terms`, D that of `reflected`, and B the geometric series. A solver
+ * gives either a U with many powers of E or a non-zero B, never both. The products of B have closed forms, so their
+ * cost is linear in the number of reflections. */
 #include "helmholtz/statistics/products.h"
 
 /* A sequence with b_(m+2) = ratio b_m, by its next two terms. */
@@ -18,7 +19,7 @@ static fccs_complex advance(geometric *series)
     return term;
 }
 
-static bool has_echo(const fccs_amplitudes *u)
+static bool has_reflections(const fccs_amplitudes *u)
 {
     return u->first != 0 || u->second != 0;
 }
@@ -26,7 +27,7 @@ static bool has_echo(const fccs_amplitudes *u)
 /* Adds factors[s] times the series, from the power `start` on. */
 static void add_geometric(geometric series, size_t start, const fccs_complex *factors, size_t length, fccs_complex *out)
 {
-    for (size_t s = 0; s < FCCS_SIDES; s++) {
+    for (size_t s = 0; s < FCCS_X_POWERS; s++) {
         geometric scaled = {fccs_times(series.next, factors[s]), fccs_times(series.after, factors[s]), series.ratio};
         for (size_t m = start; m < length && factors[s] != 0; m++) {
             out[s * length + m] += advance(&scaled);
@@ -34,75 +35,77 @@ static void add_geometric(geometric series, size_t start, const fccs_complex *fa
     }
 }
 
-/* The product of two sums over s = -1..1, the second conjugated if `mirror`. */
-static void multiply_sides(const fccs_complex *a, const fccs_complex *b, bool mirror, double factor, fccs_complex *out)
+/* `factor` times the product of two sums over the powers s = -1..1 of X. The second is conjugated if `conjugate`. */
+static void multiply_in_x(const fccs_complex *a, const fccs_complex *b, bool conjugate, double factor,
+                          fccs_complex *out)
 {
-    memset(out, 0, FCCS_SIDES * sizeof *out);
+    memset(out, 0, FCCS_X_POWERS * sizeof *out);
     for (size_t i = 0; i < 3; i++) {
         for (size_t j = 0; j < 3; j++) {
-            out[i + j] += factor * fccs_times(a[i], mirror ? conj(b[2 - j]) : b[j]);
+            out[i + j] += factor * fccs_times(a[i], conjugate ? conj(b[2 - j]) : b[j]);
         }
     }
 }
 
-static void add_terms_squared(const fccs_amplitudes *u, bool mirror, size_t length, fccs_complex *out)
+static void add_terms_squared(const fccs_amplitudes *u, bool conjugate, size_t length, fccs_complex *out)
 {
-    for (size_t a = 0, side = 0, power = 0; a < 3 * u->length; a++, power++) {
-        side += power == u->length;
+    for (size_t a = 0, x_power = 0, power = 0; a < 3 * u->length; a++, power++) {
+        x_power += power == u->length;
         power = power == u->length ? 0 : power;
         for (size_t other = 0; other < 3 && u->terms[a] != 0; other++) {
             const fccs_complex *row = u->terms + other * u->length;
-            for (size_t m = 0; m < u->length && power + m < length && !mirror; m++) {
-                out[(side + other) * length + power + m] += fccs_times(u->terms[a], row[m]);
+            for (size_t m = 0; m < u->length && power + m < length && !conjugate; m++) {
+                out[(x_power + other) * length + power + m] += fccs_times(u->terms[a], row[m]);
             }
-            for (size_t m = power >= length ? power + 1 - length : 0; m <= power && mirror; m++) {
-                out[(side + 2 - other) * length + power - m] += fccs_times(u->terms[a], conj(row[m]));
+            for (size_t m = power >= length ? power + 1 - length : 0; m <= power && conjugate; m++) {
+                out[(x_power + 2 - other) * length + power - m] += fccs_times(u->terms[a], conj(row[m]));
             }
         }
     }
 }
 
 /* B^2 = (first E + second E^2)^2 / (1 - ratio E^2)^2. */
-static void add_echo_square(const fccs_amplitudes *u, size_t length, fccs_complex *out)
+static void add_reflection_square(const fccs_amplitudes *u, size_t length, fccs_complex *out)
 {
     const fccs_complex numerator[3] = {fccs_times(u->first, u->first), 2 * fccs_times(u->first, u->second),
                                        fccs_times(u->second, u->second)};
     fccs_complex once[2] = {0, 0};
     fccs_complex twice[2] = {0, 0};
-    fccs_complex factors[FCCS_SIDES];
+    fccs_complex factors[FCCS_X_POWERS];
 
-    multiply_sides(u->echo, u->terms, false, 2, factors);
+    multiply_in_x(u->reflected, u->terms, false, 2, factors);
     add_geometric((geometric){u->first, u->second, u->ratio}, 1, factors, length, out);
-    multiply_sides(u->echo, u->echo, false, 1, factors);
+    multiply_in_x(u->reflected, u->reflected, false, 1, factors);
     for (size_t m = 2; m < length; m++) {
         once[m % 2] = (m < 5 ? numerator[m - 2] : 0) + fccs_times(u->ratio, once[m % 2]);
         twice[m % 2] = once[m % 2] + fccs_times(u->ratio, twice[m % 2]);
-        for (size_t s = 0; s < FCCS_SIDES; s++) {
+        for (size_t s = 0; s < FCCS_X_POWERS; s++) {
             out[s * length + m] += fccs_times(factors[s], twice[m % 2]);
         }
     }
 }
 
 /* The coefficient of E^m in |B|^2 is (B_(m+1) conj(B_1) + B_(m+2) conj(B_2)) / (1 - |ratio|^2). */
-static void add_echo_modulus(const fccs_amplitudes *u, size_t length, fccs_complex *out)
+static void add_reflection_modulus(const fccs_amplitudes *u, size_t length, fccs_complex *out)
 {
     const fccs_complex third = fccs_times(u->first, u->ratio);
     const geometric correlation = {fccs_times(u->first, conj(u->first)) + fccs_times(u->second, conj(u->second)),
                                    fccs_times(u->second, conj(u->first)) + fccs_times(third, conj(u->second)),
                                    u->ratio};
     const double loss = fccs_max(1 - creal(fccs_times(u->ratio, conj(u->ratio))), DBL_EPSILON);
-    fccs_complex factors[FCCS_SIDES];
+    fccs_complex factors[FCCS_X_POWERS];
 
-    multiply_sides(u->echo, u->terms, true, 1, factors);
+    multiply_in_x(u->reflected, u->terms, true, 1, factors);
     add_geometric((geometric){u->first, u->second, u->ratio}, 1, factors, length, out);
-    multiply_sides(u->echo, u->echo, true, 1 / loss, factors);
+    multiply_in_x(u->reflected, u->reflected, true, 1 / loss, factors);
     add_geometric(correlation, 0, factors, length, out);
 }
 
-/* Each wave of |u|^2 comes with its conjugate, so one of the two is kept, and doubled. */
-static void fold(size_t length, fccs_complex *out)
+/* The terms of |u|^2 come in conjugate pairs. This keeps one of each pair and doubles it, since only the real part
+ * of the sum is used. */
+static void merge_conjugates(size_t length, fccs_complex *out)
 {
-    for (size_t i = 0; i < FCCS_SIDES * length; i++) {
+    for (size_t i = 0; i < FCCS_X_POWERS * length; i++) {
         out[i] *= 2;
     }
     out[0] = out[length] = 0;
@@ -111,25 +114,25 @@ static void fold(size_t length, fccs_complex *out)
 
 void fccs_product_expand(const fccs_amplitudes *u, fccs_product product, size_t length, fccs_complex *out)
 {
-    memset(out, 0, FCCS_SIDES * length * sizeof *out);
+    memset(out, 0, FCCS_X_POWERS * length * sizeof *out);
     if (product == FCCS_LINEAR) {
-        const fccs_complex factors[FCCS_SIDES] = {0, u->echo[0], u->echo[1], u->echo[2], 0};
+        const fccs_complex factors[FCCS_X_POWERS] = {0, u->reflected[0], u->reflected[1], u->reflected[2], 0};
         for (size_t s = 0; s < 3; s++) {
             for (size_t m = 0; m < fccs_min_size(u->length, length); m++) {
                 out[(s + 1) * length + m] = u->terms[s * u->length + m];
             }
         }
-        if (has_echo(u)) {
+        if (has_reflections(u)) {
             add_geometric((geometric){u->first, u->second, u->ratio}, 1, factors, length, out);
         }
         return;
     }
     add_terms_squared(u, product == FCCS_MODULUS, length, out);
-    if (has_echo(u)) {
-        (product == FCCS_MODULUS ? add_echo_modulus : add_echo_square)(u, length, out);
+    if (has_reflections(u)) {
+        (product == FCCS_MODULUS ? add_reflection_modulus : add_reflection_square)(u, length, out);
     }
     if (product == FCCS_MODULUS) {
-        fold(length, out);
+        merge_conjugates(length, out);
     }
 }
 
@@ -140,9 +143,10 @@ double fccs_amplitudes_norm(const fccs_amplitudes *u)
     for (size_t i = 0; i < 3 * u->length; i++) {
         norm += fccs_modulus(u->terms[i]);
     }
-    if (has_echo(u)) {
-        const double echo = fccs_modulus(u->echo[0]) + fccs_modulus(u->echo[1]) + fccs_modulus(u->echo[2]);
-        norm += echo * (fccs_modulus(u->first) + fccs_modulus(u->second)) / fccs_amplitudes_decay(u);
+    if (has_reflections(u)) {
+        const double reflected =
+            fccs_modulus(u->reflected[0]) + fccs_modulus(u->reflected[1]) + fccs_modulus(u->reflected[2]);
+        norm += reflected * (fccs_modulus(u->first) + fccs_modulus(u->second)) / fccs_amplitudes_decay(u);
     }
     return norm;
 }

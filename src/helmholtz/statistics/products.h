@@ -11,7 +11,7 @@ typedef enum {
 } fccs_product;
 
 enum {
-    FCCS_SIDES = 5 /* s runs from -2 to 2 */
+    FCCS_X_POWERS = 5 /* s runs from -2 to 2 */
 };
 
 /* Fills out[(s + 2) * length + m], for m below `length`. */

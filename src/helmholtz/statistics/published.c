@@ -1,10 +1,11 @@
-/* Example 8 of the paper: the integrals of mu, nu and F~ each get their own adaptive grid, with the tolerances tau,
- * k tau and tau. The terms of the other quantities follow the one of these whose phase has the same sign. */
+/* The published adaptive method, as in Example 8 of the paper: the integrals of mu, nu and F~ each get their own
+ * adaptive grid, with the tolerances tau, k tau and tau. A term of any other quantity is treated like the one of
+ * these three whose phase has the same sign. */
 #include "base/error.h"
 #include "helmholtz/statistics/stages.h"
 
 typedef struct {
-    fccs_statement *statement;
+    fccs_decomposition *decomposition;
     fccs_complex *channels; /* of one sample */
     size_t chosen;
 } selection;
@@ -14,7 +15,8 @@ static void select_channel(void *context, size_t count, const double *samples, f
     const selection *from = context;
 
     for (size_t p = 0; p < count; p++) {
-        fccs_statement_expand(from->statement, 1, samples + p * from->statement->problem.sampler.width, from->channels);
+        fccs_decomposition_expand(from->decomposition, 1, samples + p * from->decomposition->problem.sampler.width,
+                                  from->channels);
         channels[p] = from->channels[from->chosen];
     }
 }
@@ -22,15 +24,15 @@ static void select_channel(void *context, size_t count, const double *samples, f
 static fccs_status solve_term(fccs_engine *engine, selection *from, size_t number, fccs_method method,
                               fccs_estimate *estimate, fccs_error *error)
 {
-    const fccs_statement *statement = from->statement;
-    const fccs_term term = {.coefficient = statement->terms[number].coefficient};
-    const fccs_problem problem = {.dim = statement->problem.dim,
+    const fccs_decomposition *decomposition = from->decomposition;
+    const fccs_term term = {.coefficient = decomposition->terms[number].coefficient};
+    const fccs_problem problem = {.dim = decomposition->problem.dim,
                                   .mean = true,
-                                  .sampler = statement->problem.sampler,
+                                  .sampler = decomposition->problem.sampler,
                                   .channel_count = 1,
                                   .expand = select_channel,
                                   .wave_count = 1,
-                                  .waves = &statement->waves[statement->terms[number].wave],
+                                  .waves = &decomposition->waves[decomposition->terms[number].wave],
                                   .term_count = 1,
                                   .terms = &term,
                                   .integral_count = 1,
@@ -38,27 +40,27 @@ static fccs_status solve_term(fccs_engine *engine, selection *from, size_t numbe
                                   .context = from,
                                   .analytic = true};
 
-    from->chosen = statement->terms[number].channel;
-    if (statement->bounds[number].side < 0) {
-        method.tolerance *= statement->sampling->scene.wavenumber;
+    from->chosen = decomposition->terms[number].channel;
+    if (decomposition->bounds[number].x_power < 0) {
+        method.tolerance *= decomposition->sampling->instance.wavenumber;
     }
     return fccs_engine_solve(engine, &problem, &method, estimate, error);
 }
 
-fccs_status fccs_published_solve(fccs_engine *engine, fccs_statement *statement, const fccs_method *method,
+fccs_status fccs_published_solve(fccs_engine *engine, fccs_decomposition *decomposition, const fccs_method *method,
                                  fccs_estimate *estimate, uint64_t grid_points[3], fccs_error *error)
 {
-    const fccs_problem *problem = &statement->problem;
+    const fccs_problem *problem = &decomposition->problem;
     const uint64_t start = engine->samples;
-    selection from = {statement, FCCS_NEW(&statement->arena, fccs_complex, problem->channel_count), 0};
-    fccs_complex *integrals = FCCS_NEW(&statement->arena, fccs_complex, problem->integral_count);
-    double *errors = FCCS_NEW(&statement->arena, double, problem->integral_count);
-    fccs_reading *readings = FCCS_NEW(&statement->arena, fccs_reading, problem->result_count);
+    selection from = {decomposition, FCCS_NEW(&decomposition->arena, fccs_complex, problem->channel_count), 0};
+    fccs_complex *integrals = FCCS_NEW(&decomposition->arena, fccs_complex, problem->integral_count);
+    double *errors = FCCS_NEW(&decomposition->arena, double, problem->integral_count);
+    fccs_reading *results = FCCS_NEW(&decomposition->arena, fccs_reading, problem->result_count);
 
-    FCCS_TRY(
-        fccs_executor_agree(engine->executor, statement->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK, error));
+    FCCS_TRY(fccs_executor_agree(engine->executor, decomposition->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK,
+                                 error));
     for (size_t t = 0; t < problem->term_count; t++) {
-        const int side = statement->bounds[t].side;
+        const int x_power = decomposition->bounds[t].x_power;
         const uint64_t used = engine->samples - start;
         fccs_method share = *method;
         fccs_complex value = 0;
@@ -69,23 +71,23 @@ fccs_status fccs_published_solve(fccs_engine *engine, fccs_statement *statement,
         FCCS_TRY(solve_term(engine, &from, t, share, &part, error));
         integrals[problem->terms[t].integral] += value;
         errors[problem->terms[t].integral] += value_error;
-        grid_points[side > 0 ? 0 : side < 0 ? 1 : 2] += part.samples;
+        grid_points[x_power > 0 ? 0 : x_power < 0 ? 1 : 2] += part.samples;
         estimate->outcome = fccs_outcome_worse(estimate->outcome, part.outcome);
         if (part.note[0] != '\0') {
             memcpy(estimate->note, part.note, sizeof part.note);
         }
     }
-    /* The sample at y = 0 stands for the sizes of all. */
-    fccs_statement_expand(statement, 1, statement->sampling->trials, from.channels);
+    /* The channels' sizes at y = 0 stand in for their peaks over all samples. */
+    fccs_decomposition_expand(decomposition, 1, decomposition->sampling->trials, from.channels);
     for (size_t c = 0; c < problem->channel_count; c++) {
         estimate->peaks[c] = fccs_modulus(from.channels[c]);
     }
-    fccs_statement_finish(statement, integrals, estimate->peaks, readings);
+    fccs_decomposition_finish(decomposition, integrals, estimate->peaks, results);
     for (size_t r = 0; r < problem->result_count; r++) {
-        estimate->values[r] = readings[r].value;
-        estimate->errors[r] = readings[r].floor;
-        for (size_t n = 0; n < readings[r].inputs; n++) {
-            estimate->errors[r] += readings[r].sensitivity[n] * errors[readings[r].integral[n]];
+        estimate->values[r] = results[r].value;
+        estimate->errors[r] = results[r].floor;
+        for (size_t n = 0; n < results[r].inputs; n++) {
+            estimate->errors[r] += results[r].sensitivity[n] * errors[results[r].integral[n]];
         }
     }
     return FCCS_OK;

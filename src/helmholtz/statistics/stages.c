@@ -9,19 +9,19 @@ enum {
     ATTEMPTS = 3
 };
 
-/* The share of the tolerance that a series' tail is allowed, judged from trial samples, and what a fixed rule aims at.
- */
+/* The share of the tolerance that the tail of the Bremmer series may take, as estimated from the trial samples, and
+ * the relative size of the tail under a fixed rule, which has no tolerance. */
 #define TAIL_SHARE 3e-3
 #define FIXED_TAIL 1e-14
 
 typedef struct {
     fccs_stages *all;
     fccs_method method;
-    size_t first; /* of the wishes */
+    size_t first; /* the stage computes the requests from `first` up to `end` */
     size_t end;
     size_t most_channels;
     double tail_share;
-    fccs_statement statement;
+    fccs_decomposition decomposition;
     fccs_estimate estimate;
 } stage;
 
@@ -30,77 +30,80 @@ static bool is_published(const fccs_method *method)
     return method->paper && fccs_method_is_adaptive(method);
 }
 
-/* Takes wishes up to `end`, or until the stage is full. */
-static bool pose(stage *now)
+/* Builds the stage's decomposition from the requests up to `end`, and lowers `end` if the channels run out first. */
+static bool decompose(stage *now)
 {
     const fccs_stages *all = now->all;
     const bool adaptive = fccs_method_is_adaptive(&now->method);
-    fccs_statement *statement = &now->statement;
+    fccs_decomposition *decomposition = &now->decomposition;
     size_t next = now->first;
 
-    if (!fccs_statement_init(statement, all->sampling, adaptive ? now->tail_share * now->method.tolerance : FIXED_TAIL,
-                             adaptive ? now->tail_share * now->method.absolute_tolerance : 0)) {
+    if (!fccs_decomposition_init(decomposition, all->sampling,
+                                 adaptive ? now->tail_share * now->method.tolerance : FIXED_TAIL,
+                                 adaptive ? now->tail_share * now->method.absolute_tolerance : 0)) {
         return false;
     }
-    while (next < now->end && statement->problem.channel_count < now->most_channels) {
+    while (next < now->end && decomposition->problem.channel_count < now->most_channels) {
         size_t count = 1;
-        while (next + count < now->end && all->wishes[next + count].output == all->wishes[next].output) {
+        while (next + count < now->end && all->requests[next + count].output == all->requests[next].output) {
             count++;
         }
-        if (!fccs_statement_add(statement, count, all->wishes + next)) {
+        if (!fccs_decomposition_add(decomposition, count, all->requests + next)) {
             return false;
         }
         next += count;
     }
     now->end = next;
-    /* The engine knows one noise for all integrals. A tiny variance may raise it only so far as the others can bear. */
+    /* The engine takes one noise level for all integrals. A tiny variance raises it, but only as far as the
+     * tolerance of the other results allows. */
     if (adaptive && all->sampling->trial_count > 1) {
-        statement->problem.noise =
-            fccs_max(statement->problem.noise, fccs_min(statement->centred_noise, now->method.tolerance / 50));
+        decomposition->problem.noise =
+            fccs_max(decomposition->problem.noise, fccs_min(decomposition->centred_noise, now->method.tolerance / 50));
     }
     now->estimate =
-        (fccs_estimate){.values = FCCS_NEW(&statement->arena, fccs_complex, statement->problem.result_count),
-                        .errors = FCCS_NEW(&statement->arena, double, statement->problem.result_count),
-                        .peaks = FCCS_NEW(&statement->arena, double, statement->problem.channel_count)};
+        (fccs_estimate){.values = FCCS_NEW(&decomposition->arena, fccs_complex, decomposition->problem.result_count),
+                        .errors = FCCS_NEW(&decomposition->arena, double, decomposition->problem.result_count),
+                        .peaks = FCCS_NEW(&decomposition->arena, double, decomposition->problem.channel_count)};
 
     /* A checkpoint stores the result's rows as they stand, so the engine writes straight to them where it can. */
     bool in_order = all->sampling->solver_count == 1;
     for (size_t n = now->first; n < now->end; n++) {
-        in_order = in_order && all->wishes[n].row == all->wishes[now->first].row + (n - now->first);
+        in_order = in_order && all->requests[n].row == all->requests[now->first].row + (n - now->first);
     }
     if (in_order) {
-        now->estimate.values = all->result->values + all->first_row + all->wishes[now->first].row;
-        now->estimate.errors = all->result->errors + all->first_row + all->wishes[now->first].row;
+        now->estimate.values = all->result->values + all->first_row + all->requests[now->first].row;
+        now->estimate.errors = all->result->errors + all->first_row + all->requests[now->first].row;
     }
-    return !statement->arena.failed;
+    return !decomposition->arena.failed;
 }
 
 static fccs_status solve(stage *now, fccs_error *error)
 {
     fccs_stages *all = now->all;
     fccs_engine *engine = all->engine;
-    const bool posed = pose(now);
-    const double share = (all->share_end - all->share_start) / (double)all->wish_count;
+    const bool decomposed = decompose(now);
+    const double share = (all->share_end - all->share_start) / (double)all->request_count;
     fccs_method method = now->method;
 
-    FCCS_TRY(fccs_executor_agree(engine->executor, posed ? FCCS_OK : FCCS_OUT_OF_MEMORY(error), error));
+    FCCS_TRY(fccs_executor_agree(engine->executor, decomposed ? FCCS_OK : FCCS_OUT_OF_MEMORY(error), error));
     engine->share_start = all->share_start + share * (double)now->first;
     engine->share_end = all->share_start + share * (double)now->end;
-    if (now->statement.problem.term_count == 0) {
+    if (now->decomposition.problem.term_count == 0) {
         /* The data are zero, and so is u. */
-        memset(now->estimate.values, 0, now->statement.problem.result_count * sizeof *now->estimate.values);
-        memset(now->estimate.errors, 0, now->statement.problem.result_count * sizeof *now->estimate.errors);
+        memset(now->estimate.values, 0, now->decomposition.problem.result_count * sizeof *now->estimate.values);
+        memset(now->estimate.errors, 0, now->decomposition.problem.result_count * sizeof *now->estimate.errors);
         return FCCS_OK;
     }
     if (is_published(&method)) {
-        return fccs_published_solve(engine, &now->statement, &method, &now->estimate, all->result->grid_points, error);
+        return fccs_published_solve(engine, &now->decomposition, &method, &now->estimate, all->result->grid_points,
+                                    error);
     }
     /* The expansion's error is the gap between two results, each of which has an error of its own. */
     if (all->sampling->solver_count > 1) {
         method.tolerance /= 2;
         method.absolute_tolerance /= 2;
     }
-    return fccs_engine_solve(engine, &now->statement.problem, &method, &now->estimate, error);
+    return fccs_engine_solve(engine, &now->decomposition.problem, &method, &now->estimate, error);
 }
 
 static double allowed_error(const fccs_method *method, fccs_complex value)
@@ -108,29 +111,31 @@ static double allowed_error(const fccs_method *method, fccs_complex value)
     return fccs_max(method->tolerance * fccs_modulus(value), method->absolute_tolerance);
 }
 
-/* What the floors did to the results that missed their tolerance. */
+/* Finds which irreducible errors kept results from their tolerance, as FCCS_LIMIT bits. Raises `worst` to the
+ * largest of them, relative to its result. */
 static unsigned find_limits(const stage *now, double *worst)
 {
     const fccs_estimate *estimate = &now->estimate;
     unsigned limits = 0;
 
-    for (size_t r = 0; r < now->statement.problem.result_count && estimate->outcome < FCCS_INTERRUPTED; r++) {
+    for (size_t r = 0; r < now->decomposition.problem.result_count && estimate->outcome < FCCS_INTERRUPTED; r++) {
         const double size = fccs_modulus(estimate->values[r]);
-        const fccs_floor floor = fccs_statement_floor(&now->statement, r, estimate->peaks, size);
+        const fccs_irreducible_error irreducible =
+            fccs_decomposition_irreducible_error(&now->decomposition, r, estimate->peaks, size);
         const bool missed =
             fccs_method_is_adaptive(&now->method)
                 ? estimate->outcome != FCCS_CONVERGED && estimate->errors[r] > allowed_error(&now->method, size) / 2
-                : floor.whole > 1e-10 * size;
-        if (missed && floor.whole > 0.5 * estimate->errors[r]) {
-            limits |= floor.tail > floor.whole / 4 ? FCCS_LIMIT_SERIES : FCCS_LIMIT_FLOOR;
-            limits |= floor.phase > floor.whole / 4 ? FCCS_LIMIT_PHASE : 0;
-            *worst = fccs_max(*worst, floor.whole / fccs_max(size, floor.whole));
+                : irreducible.total > 1e-10 * size;
+        if (missed && irreducible.total > 0.5 * estimate->errors[r]) {
+            limits |= irreducible.tail > irreducible.total / 4 ? FCCS_LIMIT_SERIES : FCCS_LIMIT_IRREDUCIBLE;
+            limits |= irreducible.phase > irreducible.total / 4 ? FCCS_LIMIT_PHASE : 0;
+            *worst = fccs_max(*worst, irreducible.total / fccs_max(size, irreducible.total));
         }
     }
     return limits;
 }
 
-static void deliver(const stage *now)
+static void store_results(const stage *now)
 {
     fccs_stages *all = now->all;
     const fccs_estimate *estimate = &now->estimate;
@@ -138,7 +143,7 @@ static void deliver(const stage *now)
     fccs_outcome outcome = estimate->outcome;
 
     for (size_t n = 0; n < count; n++) {
-        const size_t row = all->first_row + all->wishes[now->first + n].row;
+        const size_t row = all->first_row + all->requests[now->first + n].row;
         double error = estimate->errors[n];
         if (all->sampling->solver_count > 1) {
             const double gap = fccs_modulus(estimate->values[n] - estimate->values[count + n]);
@@ -154,27 +159,27 @@ static void deliver(const stage *now)
     all->result->outcome = fccs_outcome_worse(all->result->outcome, outcome);
 }
 
-/* A result can prove smaller, or a reflection stronger, than the trials showed. The series is then made longer, over
- * the same samples. */
+/* A result can prove smaller, or a reflection stronger, than the trial samples showed. The stage is then repeated
+ * with a longer Bremmer series, which reuses the same samples. */
 static fccs_status run_stage(stage *now, uint64_t budget, uint64_t start, fccs_error *error)
 {
     fccs_stages *all = now->all;
 
     for (int attempt = 1;; attempt++) {
         fccs_status status = solve(now, error);
-        double worst = all->worst_floor;
+        double worst = all->worst_irreducible;
         const unsigned limits = status == FCCS_OK && !now->method.paper ? find_limits(now, &worst) : 0;
         const uint64_t used = all->engine->samples - start;
         const bool again = status == FCCS_OK && (limits & FCCS_LIMIT_SERIES) != 0 && attempt < ATTEMPTS &&
                            now->estimate.outcome == FCCS_ROUNDOFF && used < budget / 4;
         if (status == FCCS_OK && !again) {
             all->limits |= limits;
-            all->worst_floor = worst;
-            deliver(now);
+            all->worst_irreducible = worst;
+            store_results(now);
             status = fccs_executor_agree(all->engine->executor,
                                          fccs_result_add_note(all->result, now->estimate.note, error), error);
         }
-        fccs_statement_free(&now->statement);
+        fccs_decomposition_free(&now->decomposition);
         if (!again) {
             return status;
         }
@@ -190,27 +195,28 @@ fccs_status fccs_stages_run(fccs_stages *stages, fccs_error *error)
     const uint64_t budget = method->max_samples;
     const uint64_t start = stages->engine->samples;
     /* Fixed rules keep no samples, and a small budget is best spent in one piece. */
-    const bool whole = !fccs_method_is_adaptive(method) || (double)budget * (double)stages->wish_count < 2e6;
+    const bool whole = !fccs_method_is_adaptive(method) || (double)budget * (double)stages->request_count < 2e6;
 
-    for (size_t first = 0; first < stages->wish_count && !stages->engine->interrupted;) {
+    for (size_t first = 0; first < stages->request_count && !stages->engine->interrupted;) {
         const uint64_t used = stages->engine->samples - start;
         stage now = {.all = stages,
                      .method = *method,
                      .first = first,
-                     .end = stages->wish_count,
+                     .end = stages->request_count,
                      .most_channels = is_published(method) ? 1
                                       : whole              ? SIZE_MAX
                                                            : STAGE_CHANNELS,
                      .tail_share = TAIL_SHARE};
-        /* No stage can know how much it will share, so each may use only what is left, and the first must leave some.
-         */
+        /* A stage cannot know how many samples the later ones will share with it. So each may use what is left of
+         * the budget, except that the first of several may use only half. */
         if (fccs_method_is_adaptive(method)) {
-            const bool several = !whole && stages->wishes[0].output != stages->wishes[stages->wish_count - 1].output;
+            const bool several =
+                !whole && stages->requests[0].output != stages->requests[stages->request_count - 1].output;
             now.method.max_samples = first == 0 && several ? budget - budget / 2 : budget > used ? budget - used : 1;
         }
         FCCS_TRY(run_stage(&now, budget, start, error));
         /* In a dry run the stages share their opening samples, which the engine counts for each. */
-        first = stages->engine->dry_run ? stages->wish_count : now.end;
+        first = stages->engine->dry_run ? stages->request_count : now.end;
     }
     return FCCS_OK;
 }

@@ -2,31 +2,32 @@
 #ifndef FCCS_HELMHOLTZ_STATISTICS_STAGES_H
 #define FCCS_HELMHOLTZ_STATISTICS_STAGES_H
 
-#include "helmholtz/statistics/statement.h"
+#include "helmholtz/statistics/decomposition.h"
 #include "quadrature/engine.h"
 #include "store/result.h"
 
 /* Why a result can miss its tolerance with samples to spare, as bits. */
 enum {
-    FCCS_LIMIT_FLOOR = 1, /* the solver's error, the medium's, or round-off */
+    FCCS_LIMIT_IRREDUCIBLE = 1, /* the solver's error, the medium's, or round-off */
     FCCS_LIMIT_SERIES = 2,
     FCCS_LIMIT_EXPANSION = 4,
-    FCCS_LIMIT_PHASE = 8 /* the floor is mostly the error of k N */
+    FCCS_LIMIT_PHASE = 8 /* the irreducible error is mostly that of k N */
 };
 
 typedef struct {
     fccs_engine *engine;
     fccs_method method; /* with this wavenumber's share of the samples */
     const fccs_sampling *sampling;
-    size_t wish_count;
-    const fccs_wish *wishes; /* by output */
-    double share_start;      /* of the whole run */
+    size_t request_count;
+    const fccs_output_request *requests; /* sorted by output */
+    double share_start;                  /* the part of the whole run's progress that this wavenumber covers */
     double share_end;
 
     fccs_result *result; /* takes the values, the outcome, the engine's notes and the grid points */
     size_t first_row;
     unsigned limits;
-    double worst_floor; /* relative to its result, of those that missed a tolerance */
+    /* The largest relative irreducible error of the results that missed their tolerance. */
+    double worst_irreducible;
 } fccs_stages;
 
 /* Collective. */
@@ -34,7 +35,7 @@ fccs_status fccs_stages_run(fccs_stages *stages, fccs_error *error);
 
 /* The published adaptive method: Algorithm 1 on each term by itself. Collective. Fills the estimate's values, errors,
  * peaks, outcome and note, and adds to `grid_points`. */
-fccs_status fccs_published_solve(fccs_engine *engine, fccs_statement *statement, const fccs_method *method,
+fccs_status fccs_published_solve(fccs_engine *engine, fccs_decomposition *decomposition, const fccs_method *method,
                                  fccs_estimate *estimate, uint64_t grid_points[3], fccs_error *error);
 
 #endif

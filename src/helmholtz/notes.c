@@ -1,4 +1,4 @@
-#include "helmholtz/remarks.h"
+#include "helmholtz/notes.h"
 
 #include "base/error.h"
 
@@ -46,7 +46,7 @@ static fccs_status add_functions(const fccs_helmholtz *problem, const fccs_mediu
     if (problem->weight != NULL && medium->weighted) {
         FCCS_TRY(fccs_result_add_fact(result, "g", problem->weight, error));
     }
-    /* A callback is known by its values. */
+    /* A callback has no text, so a hash of its values identifies it. */
     if (inputs->callback != NULL || inputs->source.callback != NULL ||
         (inputs->weight.callback != NULL && medium->weighted)) {
         FCCS_TRY(add_key(result, "callbacks", "values", medium->key, error));
@@ -54,8 +54,8 @@ static fccs_status add_functions(const fccs_helmholtz *problem, const fccs_mediu
     return FCCS_OK;
 }
 
-fccs_status fccs_remark_facts(const fccs_helmholtz *problem, const fccs_medium *medium, fccs_result *result,
-                              fccs_error *error)
+fccs_status fccs_helmholtz_add_facts(const fccs_helmholtz *problem, const fccs_medium *medium, fccs_result *result,
+                                     fccs_error *error)
 {
     const double left[2] = {creal(problem->u_left), cimag(problem->u_left)};
     const uint64_t counts[3] = {(uint64_t)problem->order, problem->cells, (uint64_t)problem->degree};
@@ -83,8 +83,8 @@ fccs_status fccs_remark_facts(const fccs_helmholtz *problem, const fccs_medium *
     return FCCS_OK;
 }
 
-fccs_status fccs_remark_table(const fccs_helmholtz *problem, const fccs_medium *medium, fccs_result *result,
-                              fccs_error *error)
+fccs_status fccs_helmholtz_add_table_notes(const fccs_helmholtz *problem, const fccs_medium *medium,
+                                           fccs_result *result, fccs_error *error)
 {
     const fccs_medium_table *table = &problem->inputs.table;
     char note[NOTE_SIZE];
@@ -106,39 +106,39 @@ fccs_status fccs_remark_table(const fccs_helmholtz *problem, const fccs_medium *
     return FCCS_OK;
 }
 
-static note_kind explain_floor(const fccs_stages *stages, char *note, size_t size)
+static note_kind explain_irreducible(const fccs_stages *stages, char *note, size_t size)
 {
-    const fccs_scene *scene = &stages->sampling->scene;
-    const fccs_medium *medium = scene->medium;
+    const fccs_instance *instance = &stages->sampling->instance;
+    const fccs_medium *medium = instance->medium;
     const bool tabulated = medium->inputs->table.rows > 0 && medium->error > 1e3 * DBL_EPSILON * medium->most;
     const bool elements = stages->sampling->choice.solver == FCCS_SOLVER_FEM;
-    const double floor = stages->worst_floor;
+    const double irreducible = stages->worst_irreducible;
 
-    if (tabulated && (!elements || 1e3 * (scene->phase_error + medium->error) > floor)) {
+    if (tabulated && (!elements || 1e3 * (instance->phase_error + medium->error) > irreducible)) {
         snprintf(note, size,
                  "the medium's table, not the tolerance, limits the answer, to a relative error of %.0e; "
                  "tabulate it at more points or with more digits.",
-                 floor);
+                 irreducible);
         return NOTE_TABLE;
     }
     if (elements) {
         snprintf(note, size,
-                 "the finite elements limit the answer, to a relative error of %.0e; raise --degree or "
-                 "--cells, or loosen --tol.",
-                 floor);
+                 "the finite elements limit the answer, to a relative error of %.0e; raise `degree` or "
+                 "`cells`, or loosen `tol`.",
+                 irreducible);
         return NOTE_ELEMENTS;
     }
     if ((stages->limits & FCCS_LIMIT_PHASE) != 0) {
         snprintf(note, size,
                  "round-off of %.0e in the phase k N limits the answer, to a relative error of %.0e; loosen "
-                 "--tol, or give --abs-tol.",
-                 scene->phase_error, floor);
+                 "`tol`, or give `abs_tol`.",
+                 instance->phase_error, irreducible);
         return NOTE_PHASE;
     }
     snprintf(note, size,
-             "round-off in the solves limits the answer, to a relative error of %.0e; loosen --tol, or give "
-             "--abs-tol for a result near zero.",
-             floor);
+             "round-off in the solves limits the answer, to a relative error of %.0e; loosen `tol`, or give "
+             "`abs_tol` for a result near zero.",
+             irreducible);
     return NOTE_ROUNDOFF;
 }
 
@@ -150,42 +150,43 @@ static note_kind explain(const fccs_stages *stages, fccs_outcome outcome, char *
     if ((stages->limits & FCCS_LIMIT_EXPANSION) != 0) {
         snprintf(note, size,
                  "the error is that of the expansion of order %zu, which more samples cannot lower; use "
-                 "--solver auto, or a higher --order if k is large.",
+                 "`solver=\"auto\"`, or a higher `order` if k is large.",
                  sampling->choice.order);
         return NOTE_EXPANSION;
     }
     if ((stages->limits & FCCS_LIMIT_SERIES) != 0) {
-        snprintf(note, size, "n-inf is so far from n(1) that the reflection series was cut short; loosen --tol.");
+        snprintf(note, size, "`n_inf` is so far from n(1) that the reflection series was cut short; loosen `tol`.");
         return NOTE_SERIES;
     }
-    if ((stages->limits & FCCS_LIMIT_FLOOR) != 0) {
-        return explain_floor(stages, note, size);
+    if ((stages->limits & FCCS_LIMIT_IRREDUCIBLE) != 0) {
+        return explain_irreducible(stages, note, size);
     }
-    if (outcome != FCCS_BUDGET || stages->method.paper || sampling->scene.spread < 20 ||
-        sampling->choice.solver != FCCS_SOLVER_AUTO || sampling->solvers[0].clean) {
+    if (outcome != FCCS_BUDGET || stages->method.paper || sampling->instance.phase_range < 20 ||
+        sampling->choice.solver != FCCS_SOLVER_AUTO || sampling->solvers[0].reflection_free) {
         return NOTE_NONE;
     }
-    const double x = fccs_medium_rough_point(sampling->scene.medium, &name);
+    const double x = fccs_medium_rough_point(sampling->instance.medium, &name);
     if (x >= 0) {
         snprintf(note, size,
-                 "%s is not smooth at x = %.6g, and the wave from there oscillates in y; --rule lattice or "
-                 "gauss may do better.",
+                 "%s is not smooth at x = %.6g, and the wave from there oscillates in y; `rule=\"lattice\"` or "
+                 "`rule=\"gauss\"` may do better.",
                  name, x);
         return NOTE_ROUGH;
     }
-    snprintf(note, size,
-             "the medium itself may reflect waves, which then oscillate in y; --rule lattice or gauss may "
-             "do better.");
+    snprintf(
+        note, size,
+        "the medium itself may reflect waves, which then oscillate in y; `rule=\"lattice\"` or `rule=\"gauss\"` may "
+        "do better.");
     return NOTE_REFLECTS;
 }
 
-fccs_status fccs_remark_wavenumber(const fccs_stages *stages, fccs_outcome outcome, unsigned *explained,
-                                   fccs_error *error)
+fccs_status fccs_helmholtz_add_wavenumber_notes(const fccs_stages *stages, fccs_outcome outcome, unsigned *explained,
+                                                fccs_error *error)
 {
     const fccs_solver_choice *choice = &stages->sampling->choice;
     const uint64_t degree = (uint64_t)choice->degree;
     char note[NOTE_SIZE];
-    const int start = snprintf(note, sizeof note, "At k = %.10g ", stages->sampling->scene.wavenumber);
+    const int start = snprintf(note, sizeof note, "At k = %.10g ", stages->sampling->instance.wavenumber);
     const note_kind kind = explain(stages, outcome, note + start, sizeof note - (size_t)start);
 
     if (kind != NOTE_NONE && (*explained >> kind & 1) == 0) {

@@ -1,0 +1,105 @@
+#include "helmholtz/solver/instance.h"
+
+/* A phase that moves by less than this many radians stays in the amplitude. A variance can then be taken about the
+ * solution at y = 0, which avoids its cancellation. */
+#define LEAST_FACTORED_RANGE 0.25
+
+static double phase_range_at(const fccs_instance *instance, double x)
+{
+    double sum = 0;
+
+    for (size_t j = 1; j <= instance->medium->dim; j++) {
+        sum += fabs((double)fccs_piecewise_integral(&instance->medium->index[j].pieces, x));
+    }
+    return instance->wavenumber * sum;
+}
+
+bool fccs_instance_init(fccs_instance *instance)
+{
+    const fccs_medium *medium = instance->medium;
+    const size_t outputs = fccs_outputs_count(instance->outputs);
+    const double typical = instance->wavenumber * (double)fccs_piecewise_integral(&medium->index[0].pieces, 1);
+    const char *name = NULL;
+
+    instance->phase_factored = FCCS_NEW(&instance->arena, bool, outputs + 1);
+    instance->trial = (fccs_group){FCCS_VECTOR_LENGTH, medium->dim, FCCS_NEW(&instance->arena, uint32_t, medium->dim),
+                                   FCCS_NEW(&instance->arena, fccs_four, medium->dim)};
+    if (instance->arena.failed) {
+        return false;
+    }
+    for (size_t j = 0; j < medium->dim; j++) {
+        instance->trial.dims[j] = (uint32_t)j;
+    }
+    instance->unit = typical > 1 ? ldexp(1, (int)lround(log2(typical))) : 1;
+    instance->outer_wavenumber = instance->wavenumber * instance->n_inf / instance->unit;
+    /* Below one wavelength the index acts through (k n)^2, not through a phase. */
+    instance->phase_error =
+        instance->wavenumber * medium->integral_error * fccs_min(1, 2 * instance->wavenumber * medium->most);
+    instance->widest_phase_range = instance->phase_range = phase_range_at(instance, 1);
+    instance->bremmer_series = instance->split == FCCS_SPLIT_FULL && instance->phase_range > LEAST_FACTORED_RANGE;
+    instance->smooth = fccs_medium_rough_point(medium, &name) < 0;
+    instance->all_phases_kept = true;
+    for (size_t output = 0; output < outputs; output++) {
+        const double phase_range = phase_range_at(instance, fccs_outputs_position(instance->outputs, output));
+        instance->widest_phase_range = fccs_max(instance->widest_phase_range, phase_range);
+        instance->phase_factored[output] = instance->split == FCCS_SPLIT_PAPER ||
+                                           (instance->split == FCCS_SPLIT_FULL && phase_range > LEAST_FACTORED_RANGE);
+        instance->all_phases_kept = instance->all_phases_kept && !instance->phase_factored[output];
+    }
+    instance->all_phases_kept = instance->all_phases_kept && !instance->bremmer_series;
+    return true;
+}
+
+void fccs_instance_keep_phases(fccs_instance *instance)
+{
+    memset(instance->phase_factored, 0, fccs_outputs_count(instance->outputs) * sizeof *instance->phase_factored);
+    instance->bremmer_series = false;
+    instance->all_phases_kept = true;
+}
+
+double *fccs_instance_tabulate_phases(fccs_instance *instance, double from, size_t count, const double *x)
+{
+    const long double rate = instance->wavenumber / 6.283185307179586476925286766559005768L;
+    double *rows = fccs_arena_take(&instance->arena, instance->medium->dim + 1, (count + 1) * sizeof(double));
+
+    for (size_t j = 0; j <= instance->medium->dim && rows != NULL; j++) {
+        const fccs_piecewise *term = &instance->medium->index[j].pieces;
+        const long double start = fccs_piecewise_integral(term, from);
+        for (size_t p = 0; p < count; p++) {
+            const long double turns = rate * (fccs_piecewise_integral(term, x[p]) - start);
+            rows[j * count + p] = (double)(j == 0 ? turns - roundl(turns) : turns);
+        }
+    }
+    return rows;
+}
+
+void fccs_instance_set_worst_trials(fccs_instance *instance, double left, double right)
+{
+    for (size_t j = 0; j < instance->medium->dim; j++) {
+        const fccs_piecewise *term = &instance->medium->index[j + 1].pieces;
+        const double first = fccs_piecewise_value(term, left + (right - left) / 64);
+        const double middle = fccs_piecewise_value(term, left + (right - left) * 0.49);
+        const double last = fccs_piecewise_value(term, right - (right - left) / 64);
+        instance->trial.y[j] =
+            (fccs_four){first > 0 ? -1 : 1, middle > 0 ? -1 : 1, last > 0 ? -1 : 1, fccs_uniform(1, j) < 0.5 ? -1 : 1};
+    }
+}
+
+void fccs_instance_set_random_trials(fccs_instance *instance, uint64_t seed, bool corners)
+{
+    for (size_t j = 0; j < instance->medium->dim; j++) {
+        for (size_t lane = 0; lane < FCCS_VECTOR_LENGTH; lane += 2) {
+            const double y = 2 * fccs_uniform(seed, FCCS_VECTOR_LENGTH * j + lane) - 1;
+            instance->trial.y[j][lane] = corners ? copysign(1, y) : y;
+            instance->trial.y[j][lane + 1] = -instance->trial.y[j][lane];
+        }
+        instance->trial.y[j][0] = seed == 0 ? 0 : instance->trial.y[j][0];
+    }
+}
+
+double fccs_instance_particular_size(const fccs_instance *instance)
+{
+    const double lowest = fccs_max(1, instance->wavenumber * instance->medium->least);
+
+    return instance->medium->source.scale / (lowest * lowest);
+}

@@ -1,0 +1,19 @@
+/* Divides [0, 1] into WKB panels where the WKB series converges and Taylor steps where it does not. The mesh does
+ * not depend on y, so the computed solution is one smooth function of y. */
+#ifndef FCCS_HELMHOLTZ_SOLVER_MESH_H
+#define FCCS_HELMHOLTZ_SOLVER_MESH_H
+
+#include "helmholtz/solver/segment.h"
+
+typedef struct {
+    size_t count;
+    fccs_segment *segments; /* from malloc; the segments' tables are in the instance's arena */
+    size_t capacity;
+    size_t panel_count;
+    double cost;
+} fccs_mesh;
+
+/* Builds the mesh, which must start zeroed. Returns FCCS_BAD_INPUT if its tables would not fit in memory. */
+fccs_status fccs_mesh_build(fccs_mesh *mesh, fccs_instance *instance, fccs_error *error);
+
+#endif
