@@ -102,9 +102,12 @@ typedef struct {
     double seconds;
     double fraction; /* of the work done, or negative while that is unknown */
     double excess;   /* the largest error / tolerance, or negative for a fixed rule */
+    /* NULL while the run samples. During a long set-up it says what is being done, such as "constructing the lattice",
+     * and `fraction` is of that phase alone. */
+    const char *phase;
 } fccs_progress;
 
-/* Called on rank 0 between units of work. */
+/* Called on rank 0 between units of work, and during a long set-up. */
 typedef fccs_action (*fccs_progress_fn)(const fccs_progress *progress, void *context);
 
 /* Starts as the adaptive sparse rule with a relative tolerance of 1e-8, in the calling process. */

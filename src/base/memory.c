@@ -103,10 +103,10 @@ bool fccs_reserve(void *array, size_t *capacity, size_t needed, size_t size)
     return true;
 }
 
-double fccs_memory_available(void)
+double fccs_memory_share(int processes)
 {
     const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    const double granted = fmin(physical, fccs_cgroup_memory("/proc/self/cgroup", "/sys/fs/cgroup"));
+    const double granted = fmin(physical, fccs_cgroup_memory("/proc/self/cgroup", "/sys/fs/cgroup")) / processes;
     struct rlimit limit;
 
     return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? fmin(granted, (double)limit.rlim_cur)

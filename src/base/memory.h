@@ -28,8 +28,15 @@ bool fccs_reserve(void *array, size_t *capacity, size_t needed, size_t size);
 #define FCCS_RESERVE(array, capacity, needed)                                                                          \
     ((needed) <= (capacity) || fccs_reserve(&(array), &(capacity), (needed), sizeof *(array)))
 
-/* The bytes this process may use: physical memory, or a lower limit on it or its job. It reads several files. */
-double fccs_memory_available(void);
+/* The bytes that each of `processes` on this node may use: an equal share of the physical memory or of the job's
+ * limit, and no more than the process's own limit. It reads several files. */
+double fccs_memory_share(int processes);
+
+/* The limit for what only one process on the node holds. For what every rank holds, see fccs_executor_memory. */
+static inline double fccs_memory_available(void)
+{
+    return fccs_memory_share(1);
+}
 
 static inline size_t fccs_min_size(size_t a, size_t b)
 {

@@ -82,7 +82,18 @@ static double seconds_left(fccs_watch *watch, const fccs_progress *progress)
     return left;
 }
 
-static void describe(fccs_watch *watch, const fccs_progress *progress, char line[LINE_SIZE])
+static void describe_setup(const fccs_progress *progress, char line[LINE_SIZE])
+{
+    char text[FCCS_FIGURE_SIZE];
+    const int used =
+        snprintf(line, LINE_SIZE, "%s  %.80s", fccs_format_clock(progress->seconds, text), progress->phase);
+
+    if (progress->fraction >= 0) {
+        snprintf(line + used, LINE_SIZE - used, ": %d%%", (int)fccs_min(100 * progress->fraction, 99));
+    }
+}
+
+static void describe_sampling(fccs_watch *watch, const fccs_progress *progress, char line[LINE_SIZE])
 {
     const double left = seconds_left(watch, progress);
     char text[FCCS_FIGURE_SIZE];
@@ -125,7 +136,11 @@ fccs_action fccs_watch_progress(const fccs_progress *progress, void *context)
     watch->longest_gap = fccs_max(watch->longest_gap, progress->seconds - watch->called_at);
     watch->called_at = progress->seconds;
     if (line_is_due(watch, progress->seconds)) {
-        describe(watch, progress, line);
+        if (progress->phase != NULL) {
+            describe_setup(progress, line);
+        } else {
+            describe_sampling(watch, progress, line);
+        }
         watch->shown_at = progress->seconds;
         watch->on_screen = watch->style == FCCS_WATCH_ON_TERMINAL;
         if (watch->on_screen) {

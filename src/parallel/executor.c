@@ -4,6 +4,20 @@
 
 #include <stdlib.h>
 
+/* Collective. */
+static double least_memory_share(MPI_Comm communicator)
+{
+    MPI_Comm node;
+    int ranks_on_node = 1;
+
+    MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm_size(node, &ranks_on_node);
+    MPI_Comm_free(&node);
+    double bytes = fccs_memory_share(ranks_on_node);
+    MPI_Allreduce(MPI_IN_PLACE, &bytes, 1, MPI_DOUBLE, MPI_MIN, communicator);
+    return bytes;
+}
+
 fccs_status fccs_executor_create(fccs_communicator communicator, fccs_executor **executor, fccs_error *error)
 {
     fccs_executor made = {.ranks = 1};
@@ -24,6 +38,7 @@ fccs_status fccs_executor_create(fccs_communicator communicator, fccs_executor *
         /* A lost message cannot be made good, and ignoring it could give a wrong sum. */
         MPI_Comm_set_errhandler(made.communicator, MPI_ERRORS_ARE_FATAL);
         MPI_Comm_rank(made.communicator, &made.rank);
+        made.memory = least_memory_share(made.communicator);
     }
     fccs_executor *room = malloc(sizeof *room);
     const fccs_status status = fccs_executor_agree(&made, room == NULL ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK, error);
@@ -55,6 +70,11 @@ int fccs_executor_rank(const fccs_executor *executor)
 int fccs_executor_ranks(const fccs_executor *executor)
 {
     return executor->ranks;
+}
+
+double fccs_executor_memory(const fccs_executor *executor)
+{
+    return executor->ranks == 1 ? fccs_memory_available() : executor->memory;
 }
 
 fccs_traffic fccs_executor_traffic(const fccs_executor *executor)

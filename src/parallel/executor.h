@@ -57,6 +57,9 @@ fccs_status fccs_executor_create(fccs_communicator communicator, fccs_executor *
 void fccs_executor_destroy(fccs_executor *executor);
 int fccs_executor_rank(const fccs_executor *executor);
 int fccs_executor_ranks(const fccs_executor *executor);
+/* The bytes that each rank may use if all take as much, counting the ranks that share a node. It is the least over the
+ * nodes, so a choice that depends on it is the same on every rank. Not collective. */
+double fccs_executor_memory(const fccs_executor *executor);
 fccs_traffic fccs_executor_traffic(const fccs_executor *executor);
 
 /* Collective. Every rank returns the status and message of the lowest rank that failed, or FCCS_OK. */

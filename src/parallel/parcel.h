@@ -11,6 +11,7 @@ struct fccs_executor {
     MPI_Comm communicator; /* unset on a single rank */
     int rank;
     int ranks;
+    double memory;             /* of each rank; unset on a single rank */
     const fccs_worker *worker; /* during fccs_executor_lead */
     double unit_seconds;       /* a running mean; 0 until one is timed */
     fccs_traffic traffic;

@@ -4,6 +4,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+/* A set-up shorter than this is neither reported nor cut off by the time limit, so that a run with a tiny limit still
+ * gets some samples done. */
+#define SHORT_SETUP_SECONDS 0.5
+
 static fccs_status drive(fccs_work *work, fccs_error *error)
 {
     const fccs_method *method = work->method;
@@ -94,6 +98,26 @@ fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, 
     }
     fccs_work_free(&work);
     return status;
+}
+
+bool fccs_engine_poll_setup(fccs_engine *engine, const char *phase, double fraction)
+{
+    const fccs_progress progress = {engine->samples, fccs_clock() - engine->started, fraction, -1, phase};
+
+    if (fccs_executor_rank(engine->executor) != 0 || engine->interrupted || progress.seconds < SHORT_SETUP_SECONDS) {
+        return engine->interrupted;
+    }
+    engine->interrupted =
+        (engine->progress != NULL && engine->progress(&progress, engine->progress_context) == FCCS_INTERRUPT) ||
+        (engine->time_limit > 0 && progress.seconds >= engine->time_limit);
+    return engine->interrupted;
+}
+
+bool fccs_engine_poll_setup_together(fccs_engine *engine, const char *phase, double fraction)
+{
+    fccs_engine_poll_setup(engine, phase, fraction);
+    fccs_executor_broadcast(engine->executor, &engine->interrupted, sizeof engine->interrupted);
+    return engine->interrupted;
 }
 
 void fccs_engine_forget(fccs_engine *engine)

@@ -77,6 +77,14 @@ typedef struct {
 fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
                               fccs_estimate *estimate, fccs_error *error);
 
+/* For a long phase that takes no samples. On rank 0 it reports `phase`, a static text, with the `fraction` of it that
+ * is done or a negative number, and looks at the time limit. Returns true, and sets `interrupted`, if the run is to
+ * end. It is not collective, and on other ranks only returns `interrupted`. */
+bool fccs_engine_poll_setup(fccs_engine *engine, const char *phase, double fraction);
+
+/* Collective. Polls as above and gives every rank the answer of rank 0, for a phase that all go through in step. */
+bool fccs_engine_poll_setup_together(fccs_engine *engine, const char *phase, double fraction);
+
 /* Says that no later stage shares the samples so far. Frees them, unless checkpoints need them. */
 void fccs_engine_forget(fccs_engine *engine);
 

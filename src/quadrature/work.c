@@ -35,11 +35,11 @@ fccs_status fccs_work_lead(fccs_work *work, fccs_status prepared, const fccs_wor
 fccs_status fccs_work_claim(fccs_work *work, double bytes, fccs_error *error)
 {
     work->engine->bytes = fccs_max(work->engine->bytes, bytes);
-    if (bytes > 1e7 && bytes > fccs_memory_available()) {
+    if (bytes > 1e7 && bytes > fccs_executor_memory(work->engine->executor)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT,
                          "the rule needs %.3g GB of memory on each rank, and there are %.3g GB; ask for fewer "
                          "wavenumbers or results at a time, or for a lower level",
-                         bytes / 1e9, fccs_memory_available() / 1e9);
+                         bytes / 1e9, fccs_executor_memory(work->engine->executor) / 1e9);
     }
     return FCCS_OK;
 }
@@ -47,7 +47,7 @@ fccs_status fccs_work_claim(fccs_work *work, double bytes, fccs_error *error)
 static fccs_action report(const fccs_work *work, double now)
 {
     const fccs_engine *engine = work->engine;
-    fccs_progress progress = {engine->samples, now - engine->started, work->fraction, work->excess};
+    fccs_progress progress = {engine->samples, now - engine->started, work->fraction, work->excess, NULL};
 
     if (work->fraction >= 0 && engine->share_end > engine->share_start) {
         progress.fraction = engine->share_start + work->fraction * (engine->share_end - engine->share_start);

@@ -1,17 +1,14 @@
 #include "store/dataset.h"
 
 #include "base/hash.h"
+#include "base/hdf5_lock.h"
 
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Most builds of HDF5 are not safe to enter from two threads. */
-static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
-
 void fccs_h5_begin(fccs_h5 *h5)
 {
-    pthread_mutex_lock(&library_lock);
+    fccs_hdf5_lock();
     *h5 = (fccs_h5){0};
     H5Eget_auto2(H5E_DEFAULT, &h5->printer, &h5->printer_data);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
@@ -28,7 +25,7 @@ void fccs_h5_end(fccs_h5 *h5)
     if (!h5->failed) {
         H5Eset_auto2(H5E_DEFAULT, h5->printer, h5->printer_data);
     }
-    pthread_mutex_unlock(&library_lock);
+    fccs_hdf5_unlock();
 }
 
 bool fccs_h5_check(fccs_h5 *h5, bool good, const char *name)

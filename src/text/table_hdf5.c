@@ -1,4 +1,5 @@
 #include "base/error.h"
+#include "base/hdf5_lock.h"
 #include "text/table_formats.h"
 #include "text/unicode.h"
 
@@ -44,11 +45,13 @@ bool fccs_is_hdf5(const char *path)
     htri_t answer = 0;
 
     if (stat(path, &about) == 0 && S_ISREG(about.st_mode)) { /* looking into a pipe would use it up */
+        fccs_hdf5_lock();
         H5E_BEGIN_TRY
         {
             answer = H5Fis_hdf5(path);
         }
         H5E_END_TRY
+        fccs_hdf5_unlock();
     }
     return answer > 0;
 }
@@ -325,6 +328,7 @@ fccs_status fccs_table_read_hdf5(const char *path, const char *object, const fcc
     reader in = {.path = path, .options = options, .table = table, .error = error};
     fccs_status status = FCCS_OK;
 
+    fccs_hdf5_lock();
     H5E_BEGIN_TRY
     {
         const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
@@ -335,6 +339,7 @@ fccs_status fccs_table_read_hdf5(const char *path, const char *object, const fcc
         H5Fclose(file);
     }
     H5E_END_TRY
+    fccs_hdf5_unlock();
     free(in.datasets);
     if (status != FCCS_OK) {
         fccs_table_free(table);
