@@ -2,7 +2,7 @@
 
 A run is its serial time on rank 0, and then its rounds: one for a fixed rule, many for the adaptive one. A round takes
 the longer of the busiest rank's units and rank 0's handling of all units and messages, and one round trip. The sizes
-of units and parcels follow the library's rules.
+of units and messages follow the library's rules.
 """
 
 import argparse
@@ -39,8 +39,8 @@ class Run:
         for samples, units in self.rounds:
             unit = samples * self.sample / units
             bundle = max(1.0, max(2e-3, 50e-6 * ranks) / unit)
-            parcels = min(units, units / bundle + 4 * ranks * (1 + math.log(bundle)))
-            root = units * handling + 2 * parcels * MESSAGE_SECONDS
+            messages = min(units, units / bundle + 4 * ranks * (1 + math.log(bundle)))
+            root = units * handling + 2 * messages * MESSAGE_SECONDS
             seconds += max(math.ceil(units / ranks) * unit, root) + TRIP_SECONDS
         return (self.serial + sum(samples for samples, _ in self.rounds) * self.sample) / (ranks * seconds)
 

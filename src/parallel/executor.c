@@ -1,6 +1,6 @@
 #include "base/error.h"
 #include "base/memory.h"
-#include "parallel/parcel.h"
+#include "parallel/message.h"
 
 #include <stdlib.h>
 
@@ -87,19 +87,19 @@ fccs_status fccs_executor_agree(fccs_executor *executor, fccs_status status, fcc
     if (executor->ranks == 1) {
         return status;
     }
-    int culprit = status == FCCS_OK ? executor->ranks : executor->rank;
-    MPI_Allreduce(MPI_IN_PLACE, &culprit, 1, MPI_INT, MPI_MIN, executor->communicator);
-    if (culprit == executor->ranks) {
+    int first_failed = status == FCCS_OK ? executor->ranks : executor->rank;
+    MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, executor->communicator);
+    if (first_failed == executor->ranks) {
         return FCCS_OK;
     }
     struct {
         fccs_status status;
         fccs_error error;
     } failure = {.status = status};
-    if (culprit == executor->rank) {
+    if (first_failed == executor->rank) {
         fccs_error_format(&failure.error, "%s", error != NULL ? error->message : "another rank failed");
     }
-    MPI_Bcast(&failure, sizeof failure, MPI_BYTE, culprit, executor->communicator);
+    MPI_Bcast(&failure, sizeof failure, MPI_BYTE, first_failed, executor->communicator);
     return FCCS_FAIL(error, failure.status, "%s", failure.error.message);
 }
 
@@ -113,7 +113,7 @@ void fccs_executor_broadcast(fccs_executor *executor, void *data, size_t bytes)
 }
 
 /* A rank without the memory for a message cannot take part in agreeing on that, and would leave the others waiting. */
-static void abandon(const fccs_executor *executor)
+static void abort_job(const fccs_executor *executor)
 {
     MPI_Abort(executor->communicator, 1);
 }
@@ -125,7 +125,7 @@ void fccs_executor_receive(fccs_executor *executor, const MPI_Status *probed, fc
     MPI_Get_count(probed, MPI_UINT64_T, &words);
     message->count = 0;
     if (fccs_message_extend(message, (size_t)words) == NULL) {
-        abandon(executor);
+        abort_job(executor);
     }
     MPI_Recv(message->words, words, MPI_UINT64_T, probed->MPI_SOURCE, probed->MPI_TAG, executor->communicator,
              MPI_STATUS_IGNORE);
@@ -146,8 +146,8 @@ static void serve(fccs_executor *executor)
             break;
         }
         MPI_Waitall(1, &requests[turn], MPI_STATUSES_IGNORE);
-        if (!fccs_parcel_run(executor->worker, &order, &replies[turn])) {
-            abandon(executor);
+        if (!fccs_message_answer(executor->worker, &order, &replies[turn])) {
+            abort_job(executor);
         }
         MPI_Isend(replies[turn].words, (int)replies[turn].count, MPI_UINT64_T, 0, FCCS_TAG_REPLY,
                   executor->communicator, &requests[turn]);
@@ -185,14 +185,14 @@ static fccs_status run_alone(fccs_executor *executor, const fccs_job *job, fccs_
     bool stop = false;
 
     for (uint64_t unit = 0; unit < job->units && status == FCCS_OK && !stop; unit++) {
-        status = fccs_parcel_pack(job, unit, 1, &order, error);
-        if (status == FCCS_OK && !fccs_parcel_run(executor->worker, &order, &reply)) {
+        status = fccs_message_pack(job, unit, 1, &order, error);
+        if (status == FCCS_OK && !fccs_message_answer(executor->worker, &order, &reply)) {
             status = FCCS_OUT_OF_MEMORY(error);
         }
         if (status == FCCS_OK) {
             executor->traffic.units++;
             executor->traffic.working_seconds += 1e-9 * (double)reply.words[FCCS_HEADER_NANOSECONDS];
-            status = fccs_parcel_unpack(job, &reply, &stop, error);
+            status = fccs_message_unpack(job, &reply, &stop, error);
         }
     }
     free(order.words);

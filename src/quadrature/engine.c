@@ -62,7 +62,7 @@ static fccs_status check_range(const fccs_estimate *estimate, size_t count, fccs
     for (size_t r = 0; r < count && estimate->outcome < FCCS_INTERRUPTED; r++) {
         if (!isfinite(creal(estimate->values[r])) || !isfinite(cimag(estimate->values[r]))) {
             return FCCS_FAIL(error, FCCS_FAILED,
-                             "the integral overflows a double; scale the integrand down, or use --mean");
+                             "the integral overflows a double; scale the integrand down, or use `mean=True`");
         }
     }
     return FCCS_OK;

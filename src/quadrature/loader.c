@@ -73,12 +73,13 @@ static const char *advice(const fccs_loader *loader, size_t index)
         const double y = patch->coords[a * patch->count + index];
         if (y == box->lower[patch->dims[a]] || y == box->upper[patch->dims[a]]) {
             return "; the rule samples the box's faces, so give f its limit on the boundary (sinc(y) for sin(y)/y), "
-                   "remove a singularity by a change of variable, or use --rule gauss, which stays inside";
+                   "remove a singularity by a change of variable, or use `rule=\"gauss\"`, which stays inside";
         }
     }
-    return patch->active == box->dim ? ""
-                                     : "; the rule samples the box's centre and faces, so give f its limit there "
-                                       "(sinc(y) for sin(y)/y), or use --rule gauss with an even number of --points";
+    return patch->active == box->dim
+               ? ""
+               : "; the rule samples the box's centre and faces, so give f its limit there "
+                 "(sinc(y) for sin(y)/y), or use `rule=\"gauss\"` with an even number of `points`";
 }
 
 static fccs_status name_point(const fccs_loader *loader, const double *samples, fccs_error *error)

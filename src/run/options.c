@@ -106,25 +106,25 @@ static fccs_status check_points(fccs_rule rule, size_t count, const uint64_t *po
     if (rule == FCCS_RULE_SPARSE) {
         return count == 0 ? FCCS_OK
                           : FCCS_FAIL(error, FCCS_BAD_INPUT,
-                                      "the sparse rule takes no --points; use --level or --tol, or another --rule");
+                                      "the sparse rule takes no `points`; use `level` or `tol`, or another `rule`");
     }
     if (rule != FCCS_RULE_GAUSS && rule != FCCS_RULE_LATTICE) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the rule must be sparse, gauss or lattice, not %d", (int)rule);
     }
     if (count == 0 || points == NULL) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s",
-                         rule == FCCS_RULE_GAUSS ? "the gauss rule needs --points, the number in each dimension"
-                                                 : "the lattice rule needs --points, the number in all");
+                         rule == FCCS_RULE_GAUSS ? "the gauss rule needs `points`, the number in each dimension"
+                                                 : "the lattice rule needs `points`, the number in all");
     }
     if (rule == FCCS_RULE_LATTICE && count > 1) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the lattice rule takes one number of --points, not %zu", count);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the lattice rule takes one number of `points`, not %zu", count);
     }
     if (count > FCCS_MAX_DIM) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "--points has %zu numbers, and the limit is %d", count, FCCS_MAX_DIM);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "`points` has %zu numbers, and the limit is %d", count, FCCS_MAX_DIM);
     }
     for (size_t j = 0; j < count; j++) {
         if (points[j] == 0) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT, "--points must be at least 1, not 0");
+            return FCCS_FAIL(error, FCCS_BAD_INPUT, "`points` must be at least 1, not 0");
         }
     }
     return FCCS_OK;
@@ -245,18 +245,18 @@ fccs_status fccs_options_check(const fccs_options *options, size_t dim, fccs_err
     const char *misplaced = NULL;
 
     if (method->level > 0) {
-        misplaced = "--level";
+        misplaced = "`level`";
     } else if (method->paper) {
-        misplaced = "--paper";
+        misplaced = "`paper`";
     } else if (method->first_level != FCCS_FIRST_MIDPOINT) {
-        misplaced = "--first-level";
+        misplaced = "`first_level`";
     }
     if (method->rule != FCCS_RULE_SPARSE && misplaced != NULL) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s belongs to the sparse rule; leave it out with --rule %s", misplaced,
-                         fccs_rule_name(method->rule));
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s belongs to the sparse rule; leave it out with `rule=\"%s\"`",
+                         misplaced, fccs_rule_name(method->rule));
     }
     if (method->point_count > 1 && method->point_count != dim) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "--points has %zu numbers, but the dimension is %zu; give 1 or %zu",
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "`points` has %zu numbers, but the dimension is %zu; give 1 or %zu",
                          method->point_count, dim, dim);
     }
     return FCCS_OK;

@@ -1,8 +1,8 @@
 #include "run/run.h"
 
 #include "base/error.h"
+#include "run/checkpoint.h"
 #include "run/identity.h"
-#include "run/keeper.h"
 
 typedef struct {
     const fccs_task *task;
@@ -10,7 +10,7 @@ typedef struct {
     fccs_engine engine;
     fccs_result *result;
     fccs_facts settings;
-    fccs_keeper keeper;
+    fccs_checkpoint_writer writer;
 } run_state;
 
 const char *fccs_version(void)
@@ -39,13 +39,13 @@ static fccs_status open_output(run_state *run, fccs_error *error)
 {
     const fccs_options *options = run->options;
 
-    if (options->path == NULL || options->dry_run || fccs_executor_rank(run->engine.executor) != 0) {
+    if (options->path == NULL || fccs_executor_rank(run->engine.executor) != 0) {
         return FCCS_OK;
     }
     if (options->time_limit > 0) {
         FCCS_TRY(fccs_facts_add_numbers(&run->settings, "time-limit", 1, &options->time_limit, error));
     }
-    return fccs_keeper_open(&run->keeper, options, &run->settings, run->result, &run->engine, error);
+    return fccs_checkpoint_writer_open(&run->writer, options, &run->settings, run->result, &run->engine, error);
 }
 
 static fccs_status compute(run_state *run, fccs_error *error)
@@ -62,7 +62,7 @@ static fccs_status compute(run_state *run, fccs_error *error)
     return FCCS_OK;
 }
 
-static void sum_up(run_state *run)
+static void complete_result(run_state *run)
 {
     fccs_executor *executor = run->engine.executor;
     fccs_result *result = run->result;
@@ -74,13 +74,13 @@ static void sum_up(run_state *run)
     result->seconds = fccs_clock() - run->engine.started;
     fccs_executor_broadcast(executor, &result->seconds, sizeof result->seconds);
     if (result->resumed) {
-        /* Rank 0 may have taken some from the file. */
+        /* Rank 0 may have replaced some estimates by better ones from the file. */
         fccs_executor_broadcast(executor, result->values, result->count * sizeof *result->values);
         fccs_executor_broadcast(executor, result->errors, result->count * sizeof *result->errors);
     }
 }
 
-static fccs_status carry_out(run_state *run, fccs_error *error)
+static fccs_status run_task(run_state *run, fccs_error *error)
 {
     fccs_executor *executor = run->engine.executor;
 
@@ -93,13 +93,13 @@ static fccs_status carry_out(run_state *run, fccs_error *error)
     fccs_executor_broadcast(executor, &run->result->resumed, sizeof run->result->resumed);
 
     fccs_status status = compute(run, error);
-    if (run->keeper.options != NULL) {
-        status = fccs_keeper_finish(&run->keeper, &run->engine, status, error);
-        /* Before the ranks agree: a launcher ends them all as soon as one exits with a status. */
-        fccs_keeper_close(&run->keeper);
+    if (run->writer.options != NULL) {
+        status = fccs_checkpoint_writer_finish(&run->writer, &run->engine, status, error);
+        /* The lock is released before the ranks agree, since a launcher kills all of them once one has failed. */
+        fccs_checkpoint_writer_close(&run->writer);
     }
     FCCS_TRY(fccs_executor_agree(executor, status, error));
-    sum_up(run);
+    complete_result(run);
     return FCCS_OK;
 }
 
@@ -123,8 +123,8 @@ fccs_status fccs_run(const fccs_task *task, const fccs_options *options, fccs_re
 
     FCCS_TRY(fccs_executor_create(options->communicator, &run.engine.executor, error));
     fccs_executor *executor = run.engine.executor;
-    const fccs_status status = carry_out(&run, error);
-    fccs_keeper_close(&run.keeper);
+    const fccs_status status = run_task(&run, error);
+    fccs_checkpoint_writer_close(&run.writer);
     fccs_facts_free(&run.settings);
     fccs_engine_free(&run.engine);
     fccs_executor_destroy(executor);

@@ -32,7 +32,7 @@ bool fccs_h5_check(fccs_h5 *h5, bool good, const char *name)
 {
     if (!good && !h5->failed) {
         h5->failed = true;
-        snprintf(h5->culprit, sizeof h5->culprit, "%s", name);
+        snprintf(h5->failed_name, sizeof h5->failed_name, "%s", name);
     }
     return good;
 }

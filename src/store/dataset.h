@@ -11,7 +11,7 @@
 typedef struct {
     hid_t complex_type;
     bool failed;
-    char culprit[64]; /* the first name that failed */
+    char failed_name[64]; /* the first name that failed */
     H5E_auto2_t printer;
     void *printer_data;
 } fccs_h5;

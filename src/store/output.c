@@ -65,7 +65,7 @@ static fccs_status take_lock(fccs_output *output, fccs_error *error)
     return cause == 0 ? FCCS_OK : cannot_write(output, cause, error);
 }
 
-/* A killed run's leftover may be a second name of its output, so it is removed and never emptied. */
+/* A temporary file left by a killed run may be a hard link to its output, so it is unlinked and never truncated. */
 static bool open_temporary(fccs_output *output)
 {
     if (output->descriptor < 0) {
@@ -84,7 +84,7 @@ static void drop_temporary(fccs_output *output)
     }
 }
 
-/* Fills in the paths from `target`, which it spoils. Returns 0 or an errno. */
+/* Fills in the paths from `target`, which it overwrites. Returns 0 or an errno. */
 static int make_paths(fccs_output *output, char *target)
 {
     char *slash = strrchr(target, '/');
@@ -129,8 +129,8 @@ static fccs_status check_target(fccs_output *output, fccs_output_mode mode, fccs
                          S_ISDIR(output->known.st_mode) ? "a directory" : kind);
     }
     if (mode == FCCS_OUTPUT_NEW) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s exists; use --resume to continue its run, or --force to replace it",
-                         name);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "%s exists; use `resume=True` to continue its run, or `force=True` to replace it", name);
     }
     return access(output->path, W_OK) == 0 ? FCCS_OK : cannot_write(output, errno, error);
 }
@@ -144,7 +144,7 @@ static fccs_status check_room(fccs_output *output, fccs_error *error)
     return good ? FCCS_OK : cannot_write(output, errno, error);
 }
 
-fccs_status fccs_output_open(fccs_output *output, const char *name, fccs_output_mode mode, fccs_error *error)
+static fccs_status locate(fccs_output *output, const char *name, fccs_output_mode mode, fccs_error *error)
 {
     char *target = realpath(name, NULL);
 
@@ -155,7 +155,25 @@ fccs_status fccs_output_open(fccs_output *output, const char *name, fccs_output_
     if (cause != 0 || output->path == NULL) {
         return cannot_write(output, cause, error);
     }
-    FCCS_TRY(check_target(output, mode, error));
+    return check_target(output, mode, error);
+}
+
+fccs_status fccs_output_check(fccs_output *output, const char *name, fccs_output_mode mode, fccs_error *error)
+{
+    static const char pattern[] = "XXXXXX";
+
+    FCCS_TRY(locate(output, name, mode, error));
+    /* The trial file has a name of its own, since a run under way may be using the usual one. */
+    memcpy(output->temporary + strlen(output->temporary) - strlen(pattern), pattern, sizeof pattern);
+    output->descriptor = mkstemp(output->temporary);
+    const fccs_status status = output->descriptor < 0 ? cannot_write(output, errno, error) : check_room(output, error);
+    drop_temporary(output);
+    return status;
+}
+
+fccs_status fccs_output_open(fccs_output *output, const char *name, fccs_output_mode mode, fccs_error *error)
+{
+    FCCS_TRY(locate(output, name, mode, error));
     FCCS_TRY(take_lock(output, error));
     /* The run that had the lock may have written since. */
     FCCS_TRY(check_target(output, mode, error));
@@ -178,7 +196,8 @@ static int move_to_new(const char *from, const char *to)
     return rename(from, to) == 0 ? 0 : errno;
 }
 
-/* Gives the temporary file the output's name. Returns 0 or an errno, which is EEXIST if a stranger's file is there. */
+/* Gives the temporary file the output's name. Returns 0 or an errno, which is EEXIST if another program's file is
+ * there. */
 static int take_name(const fccs_output *output)
 {
     struct stat present;

@@ -22,6 +22,9 @@ typedef struct {
 /* FCCS_BAD_INPUT if the file cannot be written, another run is writing it, or it exists and `mode` forbids that.
  * `name` must outlive the output. Close it whatever the status. */
 fccs_status fccs_output_open(fccs_output *output, const char *name, fccs_output_mode mode, fccs_error *error);
+/* For a dry run: refuses as fccs_output_open does, but takes no lock and leaves no file. Close it whatever the status.
+ */
+fccs_status fccs_output_check(fccs_output *output, const char *name, fccs_output_mode mode, fccs_error *error);
 /* Makes what has been written to the temporary file the output. On failure the output is as it was. */
 fccs_status fccs_output_publish(fccs_output *output, fccs_error *error);
 /* Writes and publishes a run, any number of times. */

@@ -317,7 +317,7 @@ static fccs_status read_contents(reader *in, hid_t file, const char *path, fccs_
     }
     if (in->h5.failed) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s is damaged: its part '%s' is missing or fails its checksum", path,
-                         in->h5.culprit);
+                         in->h5.failed_name);
     }
     return FCCS_OK;
 }

@@ -212,9 +212,9 @@ static void setters_refuse_bad_input_and_change_nothing(void **state)
     ASSERT_BAD(fccs_options_set_tolerance(e.options, 0, 0, &e.error), "both 0");
     ASSERT_BAD(fccs_options_set_time_limit(e.options, -1, &e.error), "time limit");
     ASSERT_BAD(fccs_options_set_checkpoint_interval(e.options, 0, &e.error), "interval");
-    ASSERT_BAD(fccs_options_set_rule(e.options, FCCS_RULE_GAUSS, 0, NULL, &e.error), "--points");
+    ASSERT_BAD(fccs_options_set_rule(e.options, FCCS_RULE_GAUSS, 0, NULL, &e.error), "`points`");
     ASSERT_BAD(fccs_options_set_rule(e.options, FCCS_RULE_LATTICE, 2, (uint64_t[]){4, 4}, &e.error), "one number");
-    ASSERT_BAD(fccs_options_set_rule(e.options, FCCS_RULE_SPARSE, 1, (uint64_t[]){4}, &e.error), "no --points");
+    ASSERT_BAD(fccs_options_set_rule(e.options, FCCS_RULE_SPARSE, 1, (uint64_t[]){4}, &e.error), "no `points`");
     ASSERT_BAD(fccs_options_set_output(e.options, "", FCCS_OUTPUT_NEW, &e.error), "empty");
     ASSERT_BAD(fccs_options_set_communicator(e.options, MPI_COMM_WORLD, &e.error), "before MPI_Init");
     assert_same_bits(run(&e), before);
@@ -229,7 +229,7 @@ static void refuses_conflicts_before_sampling(void **state)
     (void)state;
     pose(&e, 2);
     fccs_options_set_level(e.options, 3, NULL);
-    assert_fails(&e, FCCS_BAD_INPUT, "--level belongs to the sparse rule");
+    assert_fails(&e, FCCS_BAD_INPUT, "`level` belongs to the sparse rule");
     fccs_options_set_level(e.options, 0, NULL);
     fccs_options_set_rule(e.options, FCCS_RULE_GAUSS, 2, (uint64_t[]){4, 4}, NULL);
     assert_fails(&e, FCCS_BAD_INPUT, "give 1 or 4");

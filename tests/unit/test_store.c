@@ -228,7 +228,7 @@ static void refuses_what_it_cannot_or_may_not_write(void **state)
     (void)state;
     write_bytes("mine.h5", "precious", 8);
     assert_int_equal(mkdir("folder", 0700) | mkfifo("pipe", 0600) | symlink("nowhere", "link"), 0);
-    assert_refused("mine.h5", FCCS_OUTPUT_NEW, "--force");
+    assert_refused("mine.h5", FCCS_OUTPUT_NEW, "`force=True`");
     assert_refused("missing/run.h5", FCCS_OUTPUT_REPLACE, "No such file");
     assert_refused("mine.h5/run.h5", FCCS_OUTPUT_REPLACE, "Not a directory");
     assert_refused("folder", FCCS_OUTPUT_REPLACE, "directory");

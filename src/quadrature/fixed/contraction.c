@@ -46,7 +46,7 @@ FCCS_KERNEL const double *table_of(const fccs_contraction *c, size_t wave, size_
     return c->differences + c->spectrum->tone_of[wave * c->work->problem->dim + dim] * c->tone_size;
 }
 
-/* The midpoint is alone on its level, so its row of the table reads as complex coefficients. */
+/* Level 1 has one node, so its real and imaginary rows interleave and can be read as complex coefficients. */
 FCCS_KERNEL const fccs_complex *midpoint_of(const fccs_contraction *c, size_t wave, size_t dim)
 {
     return (const fccs_complex *)table_of(c, wave, dim);
@@ -141,7 +141,8 @@ FCCS_KERNEL fccs_complex dot(size_t count, const double *real, const double *ima
     return CMPLX((x[0] + x[2]) + (x[1] + x[3]), (y[0] + y[2]) + (y[1] + y[3]));
 }
 
-/* Sums each run of the axis's length among `row_count` polynomials, each times its node's. */
+/* Contracts one axis in place. Of the `row_count` polynomials in `rows`, each group of `length` becomes one: the sum of
+ * its members, each multiplied by the weight polynomial of its node on that axis. */
 FCCS_KERNEL void fold_axis(const double *table, size_t size, size_t length, size_t terms, size_t row_count,
                            fccs_complex *rows)
 {
@@ -162,8 +163,8 @@ FCCS_KERNEL void fold_axis(const double *table, size_t size, size_t length, size
 }
 
 /* Leaves the tile's polynomial, without the inactive dimensions, at the start of `rows`. */
-FCCS_KERNEL void contract_lane(const fccs_contraction *c, const fccs_tile *tile, size_t wave, size_t terms,
-                               const double *values)
+FCCS_KERNEL void contract_component(const fccs_contraction *c, const fccs_tile *tile, size_t wave, size_t terms,
+                                    const double *values)
 {
     const fccs_first_level first = c->work->line.first;
     const fccs_tile_axis *axis = &tile->axes[tile->fastest];
@@ -193,7 +194,7 @@ FCCS_KERNEL void contract_lane(const fccs_contraction *c, const fccs_tile *tile,
 }
 
 FCCS_KERNEL void contract_terms(const fccs_contraction *c, const fccs_tile *tile, size_t terms, const double *values,
-                                size_t stride, fccs_complex *shares)
+                                size_t stride, fccs_complex *contributions)
 {
     const fccs_problem *problem = c->work->problem;
     const size_t last = tile->axis_count - 1;
@@ -201,10 +202,10 @@ FCCS_KERNEL void contract_terms(const fccs_contraction *c, const fccs_tile *tile
     for (size_t t = 0; t < problem->term_count; t++) {
         const size_t wave = problem->terms[t].wave;
         fccs_complex product[FCCS_MAX_LEVEL];
-        const double *lane = values + problem->terms[t].channel * c->work->parts * stride;
+        const double *component = values + problem->terms[t].channel * c->work->parts * stride;
         size_t part = 0;
         do {
-            contract_lane(c, tile, wave, terms, lane + part * stride);
+            contract_component(c, tile, wave, terms, component + part * stride);
             size_t s = 0;
             do {
                 product[s] = part == 0 ? c->rows[s] : product[s] + CMPLX(-cimag(c->rows[s]), creal(c->rows[s]));
@@ -219,31 +220,31 @@ FCCS_KERNEL void contract_terms(const fccs_contraction *c, const fccs_tile *tile
         for (size_t s = 1; s < terms; s++) {
             sum += product[s];
         }
-        shares[2 * t] += sum;
-        shares[2 * t + 1] += product[terms - 1];
+        contributions[2 * t] += sum;
+        contributions[2 * t + 1] += product[terms - 1];
     }
 }
 
 FCCS_VECTORISED static void contract(fccs_contraction *c, const fccs_tile *tile, size_t slack, const double *values,
-                                     size_t stride, fccs_complex *shares)
+                                     size_t stride, fccs_complex *contributions)
 {
     if (c->work->line.first == FCCS_FIRST_MIDPOINT) {
         update_prefixes(c, tile);
     }
     /* Nearly all nodes have a slack of 0 or 1, for which the loops over degrees unroll. */
     if (slack == 0) {
-        contract_terms(c, tile, 1, values, stride, shares);
+        contract_terms(c, tile, 1, values, stride, contributions);
     } else if (slack == 1) {
-        contract_terms(c, tile, 2, values, stride, shares);
+        contract_terms(c, tile, 2, values, stride, contributions);
     } else {
-        contract_terms(c, tile, slack + 1, values, stride, shares);
+        contract_terms(c, tile, slack + 1, values, stride, contributions);
     }
 }
 
 void fccs_contract(fccs_contraction *c, const fccs_tile *tile, size_t slack, const double *values, size_t stride,
-                   fccs_complex *shares)
+                   fccs_complex *contributions)
 {
-    contract(c, tile, slack, values, stride, shares);
+    contract(c, tile, slack, values, stride, contributions);
 }
 
 /* Filon's rule is exact for a constant from level 1 on. The paper's plain rule gains with each level. */
@@ -267,7 +268,7 @@ static void sum_differences(const fccs_contraction *c, size_t wave, size_t dim, 
     }
 }
 
-void fccs_contract_constant(const fccs_contraction *c, size_t wave, fccs_complex shares[2])
+void fccs_contract_constant(const fccs_contraction *c, size_t wave, fccs_complex contributions[2])
 {
     fccs_complex product[FCCS_MAX_LEVEL] = {1};
     fccs_complex sums[FCCS_MAX_LEVEL];
@@ -276,9 +277,9 @@ void fccs_contract_constant(const fccs_contraction *c, size_t wave, fccs_complex
         sum_differences(c, wave, j, sums);
         multiply(c->level, product, sums, product);
     }
-    shares[0] = 0;
+    contributions[0] = 0;
     for (size_t s = 0; s < c->level; s++) {
-        shares[0] += product[s];
+        contributions[0] += product[s];
     }
-    shares[1] = product[c->level - 1];
+    contributions[1] = product[c->level - 1];
 }

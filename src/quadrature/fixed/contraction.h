@@ -34,12 +34,12 @@ double fccs_contraction_bytes(const fccs_work *work, const fccs_spectrum *spectr
 /* For tiles of up to `points`. False when memory runs out. */
 bool fccs_contraction_init(fccs_contraction *contraction, fccs_work *work, fccs_spectrum *spectrum, size_t points);
 
-/* For each term, adds the tile's share of the rule and of its change from the level below to two entries of `shares`.
- * Lane n of the tile's values starts at `values + n * stride`. */
+/* For each term, adds the tile's contribution to the rule and to its change from the level below to two entries of
+ * `contributions`. Real component n of the tile's values starts at `values + n * stride`. */
 void fccs_contract(fccs_contraction *contraction, const fccs_tile *tile, size_t slack, const double *values,
-                   size_t stride, fccs_complex *shares);
+                   size_t stride, fccs_complex *contributions);
 
 /* The rule, and its change from the level below, on the constant 1. */
-void fccs_contract_constant(const fccs_contraction *contraction, size_t wave, fccs_complex shares[2]);
+void fccs_contract_constant(const fccs_contraction *contraction, size_t wave, fccs_complex contributions[2]);
 
 #endif

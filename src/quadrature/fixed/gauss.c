@@ -146,7 +146,7 @@ static bool make_axis(axis *a, size_t count, fccs_arena *arena)
     return true;
 }
 
-static fccs_status prepare(gauss *g, fccs_sweep *sweep, fccs_error *error)
+static fccs_status prepare(gauss *g, fccs_stream *stream, fccs_error *error)
 {
     fccs_work *work = g->work;
     const fccs_method *method = work->method;
@@ -154,20 +154,21 @@ static fccs_status prepare(gauss *g, fccs_sweep *sweep, fccs_error *error)
     double nodes = 1;
 
     if (method->point_count != 1 && method->point_count != dim) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "--points has %zu numbers; --rule gauss takes 1, or %zu",
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "`points` has %zu numbers; `rule=\"gauss\"` takes 1, or %zu",
                          method->point_count, dim);
     }
     for (size_t j = 0; j < dim; j++) {
         const uint64_t count = method->points[method->point_count == 1 ? 0 : j];
         if (count < 1 || count > FCCS_MAX_GAUSS_POINTS) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT, "--rule gauss takes 1 to %d points in each dimension, not %.0f",
+            return FCCS_FAIL(error, FCCS_BAD_INPUT, "`rule=\"gauss\"` takes 1 to %d points in each dimension, not %.0f",
                              FCCS_MAX_GAUSS_POINTS, (double)count);
         }
         nodes *= (double)count;
     }
-    FCCS_TRY(fccs_sweep_admit(work, nodes, "--rule gauss", "lower --points, or use --rule lattice", error));
-    sweep->nodes = (uint64_t)nodes;
-    FCCS_TRY(fccs_pointwise_init(&g->pointwise, work, sweep->nodes, error));
+    FCCS_TRY(
+        fccs_stream_check_size(work, nodes, "`rule=\"gauss\"`", "lower `points`, or use `rule=\"lattice\"`", error));
+    stream->nodes = (uint64_t)nodes;
+    FCCS_TRY(fccs_pointwise_init(&g->pointwise, work, stream->nodes, error));
     g->axes = FCCS_NEW(&work->arena, axis, dim);
     g->digits = FCCS_NEW(&work->arena, uint32_t, dim * g->pointwise.capacity);
     g->weights = FCCS_NEW(&work->arena, double, g->pointwise.capacity);
@@ -184,10 +185,10 @@ static fccs_status prepare(gauss *g, fccs_sweep *sweep, fccs_error *error)
 fccs_status fccs_drive_gauss(fccs_work *work, fccs_error *error)
 {
     gauss g = {.work = work, .stride = 3 + work->problem->dim * 2 * DEGREES};
-    fccs_sweep sweep = {
+    fccs_stream stream = {
         .sum_count = g.stride * work->problem->integral_count, .run = run, .conclude = conclude, .context = &g};
-    const fccs_status prepared = prepare(&g, &sweep, error);
-    const fccs_status status = fccs_sweep_run(work, &sweep, prepared, error);
+    const fccs_status prepared = prepare(&g, &stream, error);
+    const fccs_status status = fccs_stream_run(work, &stream, prepared, error);
 
     fccs_spectrum_free(&g.pointwise.spectrum);
     return status;

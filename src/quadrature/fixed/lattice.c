@@ -107,22 +107,23 @@ static fccs_status construct(lattice *l, fccs_error *error)
     return made ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
 }
 
-static fccs_status prepare(lattice *l, fccs_sweep *sweep, fccs_error *error)
+static fccs_status prepare(lattice *l, fccs_stream *stream, fccs_error *error)
 {
     fccs_work *work = l->work;
     const fccs_method *method = work->method;
 
     if (method->point_count != 1 || method->points[0] < GROUPS) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                         "--rule lattice takes one number of --points, at least %d: one for each random shift", GROUPS);
+                         "`rule=\"lattice\"` takes one number of `points`, at least %d: one for each random shift",
+                         GROUPS);
     }
-    FCCS_TRY(fccs_sweep_admit(work, (double)method->points[0], "--rule lattice", "lower --points", error));
+    FCCS_TRY(fccs_stream_check_size(work, (double)method->points[0], "`rule=\"lattice\"`", "lower `points`", error));
     const uint64_t each = method->points[0] / GROUPS;
     const uint64_t copies = (each + LARGEST_LATTICE - 1) / LARGEST_LATTICE;
     l->size = fccs_prime_below((uint32_t)(each / copies));
     l->shifts = GROUPS * copies;
-    sweep->nodes = l->size * l->shifts;
-    FCCS_TRY(fccs_pointwise_init(&l->pointwise, work, sweep->nodes, error));
+    stream->nodes = l->size * l->shifts;
+    FCCS_TRY(fccs_pointwise_init(&l->pointwise, work, stream->nodes, error));
     l->generator = FCCS_NEW(&work->arena, uint32_t, work->problem->dim);
     if (l->generator == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
@@ -134,13 +135,13 @@ static fccs_status prepare(lattice *l, fccs_sweep *sweep, fccs_error *error)
 fccs_status fccs_drive_lattice(fccs_work *work, fccs_error *error)
 {
     lattice l = {.work = work};
-    fccs_sweep sweep = {
+    fccs_stream stream = {
         .sum_count = SUMS * work->problem->integral_count, .run = run, .conclude = conclude, .context = &l};
-    fccs_status status = fccs_executor_agree(work->engine->executor, prepare(&l, &sweep, error), error);
+    fccs_status status = fccs_executor_agree(work->engine->executor, prepare(&l, &stream, error), error);
 
     if (status == FCCS_OK) {
         fccs_executor_broadcast(work->engine->executor, l.generator, work->problem->dim * sizeof *l.generator);
-        status = fccs_sweep_run(work, &sweep, FCCS_OK, error);
+        status = fccs_stream_run(work, &stream, FCCS_OK, error);
     }
     fccs_spectrum_free(&l.pointwise.spectrum);
     return status;

@@ -13,13 +13,13 @@ fccs_status fccs_pointwise_init(fccs_pointwise *p, fccs_work *work, uint64_t nod
 
     p->work = work;
     FCCS_TRY(fccs_spectrum_init(&p->spectrum, work, error));
-    fccs_loader_init(&p->loader, work, fccs_min_size(fccs_sweep_unit(work, nodes), fitting), 0);
+    fccs_loader_init(&p->loader, work, fccs_min_size(fccs_stream_unit(work, nodes), fitting), 0);
     p->capacity = p->loader.capacity;
     p->points = FCCS_NEW(&work->arena, double, p->capacity * problem->dim);
     p->coords = work->box.reference ? p->points : FCCS_NEW(&work->arena, double, p->capacity * problem->dim);
     p->values = FCCS_NEW(&work->arena, fccs_complex, p->capacity * problem->integral_count);
     p->phases = FCCS_NEW(&work->arena, double, p->capacity);
-    p->turns = FCCS_NEW(&work->arena, fccs_complex, p->capacity);
+    p->oscillator = FCCS_NEW(&work->arena, fccs_complex, p->capacity);
     return work->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 }
 
@@ -28,7 +28,7 @@ static double frequency_of(const fccs_pointwise *p, size_t wave, size_t j)
     return p->spectrum.tones[p->spectrum.tone_of[wave * p->work->problem->dim + j]].frequency;
 }
 
-static void fill_turns(fccs_pointwise *p, size_t wave, size_t count)
+static void fill_oscillator(fccs_pointwise *p, size_t wave, size_t count)
 {
     memset(p->phases, 0, count * sizeof *p->phases);
     for (size_t j = 0; j < p->work->problem->dim; j++) {
@@ -38,7 +38,7 @@ static void fill_turns(fccs_pointwise *p, size_t wave, size_t count)
         }
     }
     for (size_t n = 0; n < count; n++) {
-        p->turns[n] = p->phases[n] == 0 ? 1 : CMPLX(cos(p->phases[n]), sin(p->phases[n]));
+        p->oscillator[n] = p->phases[n] == 0 ? 1 : CMPLX(cos(p->phases[n]), sin(p->phases[n]));
     }
 }
 
@@ -59,11 +59,12 @@ fccs_status fccs_pointwise_evaluate(fccs_pointwise *p, uint64_t first, size_t co
     for (size_t t = 0; t < problem->term_count; t++) {
         const fccs_term *term = &problem->terms[t];
         if (t == 0 || term->wave != term[-1].wave) {
-            fill_turns(p, term->wave, count);
+            fill_oscillator(p, term->wave, count);
         }
         for (size_t n = 0; n < count; n++) {
             const fccs_complex value = fccs_channel_at(channels + n * work->lanes, work->parts, term->channel);
-            p->values[term->integral * count + n] += fccs_times(fccs_times(value, p->turns[n]), p->spectrum.factors[t]);
+            p->values[term->integral * count + n] +=
+                fccs_times(fccs_times(value, p->oscillator[n]), p->spectrum.factors[t]);
         }
     }
     return FCCS_OK;

@@ -2,7 +2,7 @@
 #ifndef FCCS_QUADRATURE_FIXED_POINTWISE_H
 #define FCCS_QUADRATURE_FIXED_POINTWISE_H
 
-#include "quadrature/fixed/sweep.h"
+#include "quadrature/fixed/stream.h"
 #include "quadrature/loader.h"
 #include "quadrature/spectrum.h"
 
@@ -15,7 +15,7 @@ typedef struct {
     fccs_complex *values; /* integrals x count */
     double *coords;
     double *phases;
-    fccs_complex *turns;
+    fccs_complex *oscillator;
 } fccs_pointwise;
 
 /* Zero `pointwise` first, and free its spectrum at the end. */

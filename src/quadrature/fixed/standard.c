@@ -4,7 +4,7 @@
 #include "grid/smolyak.h"
 #include "quadrature/drivers.h"
 #include "quadrature/fixed/contraction.h"
-#include "quadrature/fixed/sweep.h"
+#include "quadrature/fixed/stream.h"
 #include "quadrature/loader.h"
 
 #include <stdio.h>
@@ -12,7 +12,7 @@
 typedef struct {
     fccs_tile tile;
     size_t slack;
-} held_tile;
+} loaded_tile;
 
 typedef struct {
     fccs_work *work;
@@ -20,11 +20,11 @@ typedef struct {
     fccs_spectrum spectrum;
     fccs_contraction contraction;
     fccs_loader loader;
-    held_tile *tiles; /* those in the loader */
+    loaded_tile *tiles; /* those in the loader */
     fccs_tile_axis *axes;
     double *origin;
-    double *lanes;        /* the batch's values less the origin's, lane by lane */
-    fccs_complex *shares; /* two for each term */
+    double *components; /* the batch's values minus the origin's: one row for each real component of the channels */
+    fccs_complex *contributions; /* for each term: to the rule, and to its change from the level below */
 } standard;
 
 /* A place in the grid: an index and a node of its block. */
@@ -58,13 +58,13 @@ static size_t load(standard *s, place *at, uint64_t left)
         if (count > 0 && s->loader.batch.count + length > room) {
             break;
         }
-        held_tile *held = &s->tiles[count++];
-        *held = (held_tile){.tile.axes = axes, .slack = (size_t)at->cursor.slack};
-        fccs_tile_cut(&held->tile, s->grid.first, s->grid.dim, index, true, at->node,
+        loaded_tile *loaded = &s->tiles[count++];
+        *loaded = (loaded_tile){.tile.axes = axes, .slack = (size_t)at->cursor.slack};
+        fccs_tile_cut(&loaded->tile, s->grid.first, s->grid.dim, index, true, at->node,
                       length <= room ? length : fccs_tile_length(at->node, room));
-        fccs_loader_add_tile(&s->loader, &held->tile);
-        axes += held->tile.axis_count;
-        at->node += held->tile.count;
+        fccs_loader_add_tile(&s->loader, &loaded->tile);
+        axes += loaded->tile.axis_count;
+        at->node += loaded->tile.count;
         if (at->node == size) {
             at->node = 0;
             fccs_smolyak_next(&s->grid, &at->cursor);
@@ -83,29 +83,29 @@ static fccs_status sample_origin(void *context, const double **channels, fccs_er
     return fccs_loader_channels(&s->loader, 0, channels, NULL, error);
 }
 
-FCCS_VECTORISED static void split_lanes(size_t count, size_t lanes, const double *restrict channels,
-                                        const double *restrict origin, double *restrict out)
+FCCS_VECTORISED static void subtract_origin(size_t count, size_t width, const double *restrict channels,
+                                            const double *restrict origin, double *restrict out)
 {
-    for (size_t p = 0; p < count && lanes == 1; p++) {
+    for (size_t p = 0; p < count && width == 1; p++) {
         out[p] = channels[p] - origin[0];
     }
-    for (size_t lane = 0; lane < lanes && lanes > 1; lane++) {
+    for (size_t component = 0; component < width && width > 1; component++) {
         for (size_t p = 0; p < count; p++) {
-            out[lane * count + p] = channels[p * lanes + lane] - origin[lane];
+            out[component * count + p] = channels[p * width + component] - origin[component];
         }
     }
 }
 
-/* Adds the terms' shares to their integrals', two each. */
+/* Adds each term's two contributions, times its factor, to the sums of its integral. */
 static void collect(const standard *s, double *sums)
 {
     const fccs_problem *problem = s->work->problem;
 
     for (size_t t = 0; t < problem->term_count; t++) {
         for (size_t n = 0; n < 2; n++) {
-            const fccs_complex share = fccs_times(s->spectrum.factors[t], s->shares[2 * t + n]);
-            sums[4 * problem->terms[t].integral + 2 * n] += creal(share);
-            sums[4 * problem->terms[t].integral + 2 * n + 1] += cimag(share);
+            const fccs_complex contribution = fccs_times(s->spectrum.factors[t], s->contributions[2 * t + n]);
+            sums[4 * problem->terms[t].integral + 2 * n] += creal(contribution);
+            sums[4 * problem->terms[t].integral + 2 * n + 1] += cimag(contribution);
         }
     }
 }
@@ -118,16 +118,16 @@ static fccs_status run(void *context, const fccs_unit *unit, fccs_error *error)
     memcpy(&at, unit->details, offsetof(place, cursor.axes));
     memcpy(at.cursor.axes, (const char *)unit->details + offsetof(place, cursor.axes),
            at.cursor.active * sizeof *at.cursor.axes);
-    memset(s->shares, 0, 2 * s->work->problem->term_count * sizeof *s->shares);
+    memset(s->contributions, 0, 2 * s->work->problem->term_count * sizeof *s->contributions);
     for (uint64_t node = unit->first; node < unit->end;) {
         const size_t tile_count = load(s, &at, unit->end - node);
         const size_t count = s->loader.batch.count;
         const double *values = NULL;
         FCCS_TRY(fccs_loader_channels(&s->loader, node, &values, unit->peaks, error));
-        split_lanes(count, s->work->lanes, values, s->origin, s->lanes);
-        values = s->lanes;
+        subtract_origin(count, s->work->lanes, values, s->origin, s->components);
+        values = s->components;
         for (size_t n = 0; n < tile_count; values += s->tiles[n++].tile.count) {
-            fccs_contract(&s->contraction, &s->tiles[n].tile, s->tiles[n].slack, values, count, s->shares);
+            fccs_contract(&s->contraction, &s->tiles[n].tile, s->tiles[n].slack, values, count, s->contributions);
         }
         node += count;
     }
@@ -148,11 +148,12 @@ static fccs_status conclude(void *context, const double *totals, fccs_error *err
     memcpy(sums, totals, 4 * problem->integral_count * sizeof *sums);
     for (size_t t = 0; t < problem->term_count; t++) {
         const fccs_term *term = &problem->terms[t];
-        fccs_complex *shares = &s->shares[2 * t];
-        fccs_contract_constant(&s->contraction, term->wave, shares);
-        shares[0] *= fccs_channel_at(s->origin, work->parts, term->channel);
-        shares[1] *= fccs_channel_at(s->origin, work->parts, term->channel);
-        work->errors[term->integral] += s->spectrum.rounding[term->wave] * cabs(s->spectrum.factors[t] * shares[0]);
+        fccs_complex *contributions = &s->contributions[2 * t];
+        fccs_contract_constant(&s->contraction, term->wave, contributions);
+        contributions[0] *= fccs_channel_at(s->origin, work->parts, term->channel);
+        contributions[1] *= fccs_channel_at(s->origin, work->parts, term->channel);
+        work->errors[term->integral] +=
+            s->spectrum.rounding[term->wave] * cabs(s->spectrum.factors[t] * contributions[0]);
     }
     collect(s, sums);
     for (size_t n = 0; n < problem->integral_count; n++) {
@@ -185,7 +186,7 @@ static fccs_status record(const standard *s, fccs_error *error)
     return FCCS_OK;
 }
 
-static fccs_status prepare(standard *s, fccs_sweep *sweep, fccs_error *error)
+static fccs_status prepare(standard *s, fccs_stream *stream, fccs_error *error)
 {
     fccs_work *work = s->work;
     const size_t dim = work->problem->dim;
@@ -195,22 +196,23 @@ static fccs_status prepare(standard *s, fccs_sweep *sweep, fccs_error *error)
     if (!fccs_smolyak_init(&s->grid, dim, level, work->line.first, &work->arena)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    snprintf(what, sizeof what, "--level %d", level);
-    FCCS_TRY(fccs_sweep_admit(work, fccs_smolyak_nodes(&s->grid), what,
-                              work->line.first == FCCS_FIRST_MIDPOINT ? "lower the level, or use --tol"
-                                                                      : "lower the level, or start from the midpoint",
-                              error));
-    sweep->nodes = (uint64_t)fccs_smolyak_nodes(&s->grid);
+    snprintf(what, sizeof what, "`level=%d`", level);
+    FCCS_TRY(fccs_stream_check_size(work, fccs_smolyak_nodes(&s->grid), what,
+                                    work->line.first == FCCS_FIRST_MIDPOINT
+                                        ? "lower the level, or use `tol`"
+                                        : "lower the level, or start from the midpoint",
+                                    error));
+    stream->nodes = (uint64_t)fccs_smolyak_nodes(&s->grid);
     FCCS_TRY(fccs_spectrum_init(&s->spectrum, work, error));
 
     const size_t axes = work->line.first == FCCS_FIRST_MIDPOINT ? fccs_min_size(dim, (size_t)level - 1) : dim;
-    fccs_loader_init(&s->loader, work, fccs_sweep_unit(work, sweep->nodes), axes);
+    fccs_loader_init(&s->loader, work, fccs_stream_unit(work, stream->nodes), axes);
     const size_t points = s->loader.capacity;
     s->tiles = fccs_arena_take(&work->arena, points, sizeof *s->tiles);
     s->axes = fccs_arena_take(&work->arena, points, axes * sizeof *s->axes);
-    s->lanes = fccs_arena_take(&work->arena, points, work->lanes * sizeof *s->lanes);
-    s->shares = FCCS_NEW(&work->arena, fccs_complex, 2 * work->problem->term_count);
-    sweep->origin = s->origin = FCCS_NEW(&work->arena, double, work->lanes);
+    s->components = fccs_arena_take(&work->arena, points, work->lanes * sizeof *s->components);
+    s->contributions = FCCS_NEW(&work->arena, fccs_complex, 2 * work->problem->term_count);
+    stream->origin = s->origin = FCCS_NEW(&work->arena, double, work->lanes);
     FCCS_TRY(fccs_work_claim(work, (double)work->arena.bytes + fccs_contraction_bytes(work, &s->spectrum), error));
     if (work->engine->dry_run) {
         return FCCS_OK;
@@ -224,14 +226,14 @@ static fccs_status prepare(standard *s, fccs_sweep *sweep, fccs_error *error)
 fccs_status fccs_drive_standard(fccs_work *work, fccs_error *error)
 {
     standard s = {.work = work};
-    fccs_sweep sweep = {.sum_count = 4 * work->problem->integral_count,
-                        .describe = describe,
-                        .sample_origin = sample_origin,
-                        .run = run,
-                        .conclude = conclude,
-                        .context = &s};
-    const fccs_status prepared = prepare(&s, &sweep, error);
-    const fccs_status status = fccs_sweep_run(work, &sweep, prepared, error);
+    fccs_stream stream = {.sum_count = 4 * work->problem->integral_count,
+                          .describe = describe,
+                          .sample_origin = sample_origin,
+                          .run = run,
+                          .conclude = conclude,
+                          .context = &s};
+    const fccs_status prepared = prepare(&s, &stream, error);
+    const fccs_status status = fccs_stream_run(work, &stream, prepared, error);
 
     fccs_spectrum_free(&s.spectrum);
     return status;

@@ -1,7 +1,7 @@
 /* Streams the nodes of a fixed rule through the ranks. The nodes are cut into units by a rule that ignores the ranks,
  * and the units' sums are added in order, so the totals are the same to the bit however the work was shared. */
-#ifndef FCCS_QUADRATURE_FIXED_SWEEP_H
-#define FCCS_QUADRATURE_FIXED_SWEEP_H
+#ifndef FCCS_QUADRATURE_FIXED_STREAM_H
+#define FCCS_QUADRATURE_FIXED_STREAM_H
 
 #include "quadrature/work.h"
 
@@ -26,16 +26,16 @@ typedef struct {
     /* Rank 0. Sets the integrals and their errors from the totals. */
     fccs_status (*conclude)(void *context, const double *sums, fccs_error *error);
     void *context;
-} fccs_sweep;
+} fccs_stream;
 
 /* Refuses more nodes than can be counted or than the budget allows. `what` names the rule and `remedy` the way out. */
-fccs_status fccs_sweep_admit(const fccs_work *work, double nodes, const char *what, const char *remedy,
-                             fccs_error *error);
+fccs_status fccs_stream_check_size(const fccs_work *work, double nodes, const char *what, const char *remedy,
+                                   fccs_error *error);
 
 /* The nodes in one unit. */
-size_t fccs_sweep_unit(const fccs_work *work, uint64_t nodes);
+size_t fccs_stream_unit(const fccs_work *work, uint64_t nodes);
 
 /* Collective. In a dry run it only counts. `prepared` is this rank's status so far. */
-fccs_status fccs_sweep_run(fccs_work *work, const fccs_sweep *sweep, fccs_status prepared, fccs_error *error);
+fccs_status fccs_stream_run(fccs_work *work, const fccs_stream *stream, fccs_status prepared, fccs_error *error);
 
 #endif

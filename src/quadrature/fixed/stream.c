@@ -1,20 +1,21 @@
-#include "quadrature/fixed/sweep.h"
+#include "quadrature/fixed/stream.h"
 
 #include "base/error.h"
 #include "grid/smolyak.h"
 #include "quadrature/loader.h"
 
 enum {
-    FEWEST_UNITS = 256, /* unless that takes units below the least size */
-    LEAST_SHARE = 16,   /* of the grain in a unit */
-    /* A vast rule has units of several grains, so that rank 0 can keep up with many ranks. */
+    /* A rule is cut into at least FEWEST_UNITS units, but none is smaller than the sampler's grain / GRAIN_DIVISOR. */
+    FEWEST_UNITS = 256,
+    GRAIN_DIVISOR = 16,
+    /* Past MOST_UNITS units, each grows to up to MOST_GRAINS grains, so that rank 0 can keep up with many ranks. */
     MOST_UNITS = 1 << 20,
     MOST_GRAINS = 64
 };
 
 typedef struct {
     fccs_work *work;
-    const fccs_sweep *sweep;
+    const fccs_stream *stream;
     size_t unit;
     size_t peak_count;
     size_t origin_count;
@@ -22,44 +23,44 @@ typedef struct {
     /* In the journal: the nodes done, the sums, their rounding errors, the peaks and the origin. */
     double *done;
     double *sums;
-    double *lost;
+    double *compensation;
     double *peaks;
     double *origin;
-} sweeper;
+} stream_state;
 
-fccs_status fccs_sweep_admit(const fccs_work *work, double nodes, const char *what, const char *remedy,
-                             fccs_error *error)
+fccs_status fccs_stream_check_size(const fccs_work *work, double nodes, const char *what, const char *remedy,
+                                   fccs_error *error)
 {
     const uint64_t budget = work->method->max_samples;
 
     if (!(nodes <= FCCS_MAX_NODES)) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s with --dim %zu needs more than 1e15 nodes; %s", what,
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s with `dim=%zu` needs more than 1e15 nodes; %s", what,
                          work->problem->dim, remedy);
     }
     if (budget != 0 && nodes > (double)budget) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                         "%s with --dim %zu needs %.0f nodes, more than --max-samples allows; %s", what,
+                         "%s with `dim=%zu` needs %.0f nodes, more than `max_samples` allows; %s", what,
                          work->problem->dim, nodes, remedy);
     }
     return FCCS_OK;
 }
 
-size_t fccs_sweep_unit(const fccs_work *work, uint64_t nodes)
+size_t fccs_stream_unit(const fccs_work *work, uint64_t nodes)
 {
     const size_t grains =
         work->method->batch != 0 ? 1 : fccs_min_size(1 + nodes / work->grain / MOST_UNITS, MOST_GRAINS);
 
     return fccs_max_size(fccs_min_size(nodes / FEWEST_UNITS, grains * work->grain),
-                         fccs_max_size(1, work->grain / LEAST_SHARE));
+                         fccs_max_size(1, work->grain / GRAIN_DIVISOR));
 }
 
-/* Everything that the sums depend on. */
-static fccs_key sweep_key(const sweeper *s)
+/* The key of the sums in the journal, which hashes everything that they depend on. */
+static fccs_key stream_key(const stream_state *s)
 {
     const fccs_problem *problem = s->work->problem;
     const fccs_method *method = s->work->method;
-    const uint64_t settings[] = {method->rule,  (uint64_t)method->level, method->paper,       method->first_level,
-                                 method->seed,  s->sweep->nodes,         s->sweep->sum_count, s->unit,
+    const uint64_t settings[] = {method->rule,  (uint64_t)method->level, method->paper,        method->first_level,
+                                 method->seed,  s->stream->nodes,        s->stream->sum_count, s->unit,
                                  problem->mean, s->work->lanes,          s->peak_count};
     fccs_key key = fccs_key_add_text(problem->sampler.key, "sums");
 
@@ -87,20 +88,20 @@ static fccs_key sweep_key(const sweeper *s)
     return fccs_key_add(key, s->work->engine->stage_count);
 }
 
-static void count_samples(sweeper *s, uint64_t count, bool fresh)
+static void count_samples(stream_state *s, uint64_t count, bool fresh)
 {
     s->work->estimate->samples += count;
     s->work->engine->samples += count;
     s->work->engine->fresh_samples += fresh ? count : 0;
-    s->work->fraction = *s->done / (double)s->sweep->nodes;
+    s->work->fraction = *s->done / (double)s->stream->nodes;
 }
 
 /* Finds the sums in the journal or starts them, and samples the origin if it is not there. */
-static fccs_status open_sums(sweeper *s, fccs_error *error)
+static fccs_status open_sums(stream_state *s, fccs_error *error)
 {
     fccs_journal *journal = &s->work->engine->journal;
-    const fccs_key key = sweep_key(s);
-    const size_t length = 1 + 2 * s->sweep->sum_count + s->peak_count + s->origin_count;
+    const fccs_key key = stream_key(s);
+    const size_t length = 1 + 2 * s->stream->sum_count + s->peak_count + s->origin_count;
     fccs_entry *entry = fccs_journal_find(journal, key);
 
     if (entry == NULL) {
@@ -110,37 +111,37 @@ static fccs_status open_sums(sweeper *s, fccs_error *error)
         }
         memset(entry->data, 0, length * sizeof *entry->data);
     }
-    if (entry->length != length || !(entry->data[0] >= 0 && entry->data[0] <= (double)s->sweep->nodes)) {
+    if (entry->length != length || !(entry->data[0] >= 0 && entry->data[0] <= (double)s->stream->nodes)) {
         return FCCS_FAIL(error, FCCS_FAILED, "the checkpoint's sums do not fit this rule");
     }
     s->done = entry->data;
     s->sums = s->done + 1;
-    s->lost = s->sums + s->sweep->sum_count;
-    s->peaks = s->lost + s->sweep->sum_count;
+    s->compensation = s->sums + s->stream->sum_count;
+    s->peaks = s->compensation + s->stream->sum_count;
     s->origin = s->peaks + s->peak_count;
     count_samples(s, (uint64_t)*s->done, false);
     if (s->origin_count > 0 && *s->done == 0 && !s->work->engine->interrupted) {
         const double *channels = NULL;
-        FCCS_TRY(s->sweep->sample_origin(s->sweep->context, &channels, error));
+        FCCS_TRY(s->stream->sample_origin(s->stream->context, &channels, error));
         memcpy(s->origin, channels, s->origin_count * sizeof *channels);
         fccs_raise_peaks(s->work, s->peak_count > 0, channels, s->peaks);
         *s->done = 1;
         count_samples(s, 1, true);
     }
     if (s->origin_count > 0) {
-        memcpy(s->sweep->origin, s->origin, s->origin_count * sizeof *s->origin);
+        memcpy(s->stream->origin, s->origin, s->origin_count * sizeof *s->origin);
     }
     return FCCS_OK;
 }
 
-static uint64_t unit_end(const sweeper *s, uint64_t first)
+static uint64_t unit_end(const stream_state *s, uint64_t first)
 {
-    return fccs_min_size((first / s->unit + 1) * s->unit, s->sweep->nodes);
+    return fccs_min_size((first / s->unit + 1) * s->unit, s->stream->nodes);
 }
 
 static fccs_status describe(void *context, fccs_message *order, fccs_error *error)
 {
-    sweeper *s = context;
+    stream_state *s = context;
     const uint64_t first = s->described;
     uint64_t *words = fccs_message_extend(order, 1);
 
@@ -149,14 +150,14 @@ static fccs_status describe(void *context, fccs_message *order, fccs_error *erro
     }
     words[0] = first;
     s->described = unit_end(s, first);
-    const bool described = s->sweep->describe == NULL || s->sweep->describe(s->sweep->context, first, order);
+    const bool described = s->stream->describe == NULL || s->stream->describe(s->stream->context, first, order);
     return described ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
 }
 
 static fccs_status run(void *context, const uint64_t *order, size_t words, fccs_message *reply, fccs_error *error)
 {
-    const sweeper *s = context;
-    const size_t length = s->sweep->sum_count + s->peak_count;
+    const stream_state *s = context;
+    const size_t length = s->stream->sum_count + s->peak_count;
     double *sums = fccs_message_extend(reply, length);
 
     (void)words;
@@ -165,24 +166,24 @@ static fccs_status run(void *context, const uint64_t *order, size_t words, fccs_
     }
     memset(sums, 0, length * sizeof *sums);
     const fccs_unit unit = {order[0], unit_end(s, order[0]), order + 1, sums,
-                            s->peak_count > 0 ? sums + s->sweep->sum_count : NULL};
-    return s->sweep->run(s->sweep->context, &unit, error);
+                            s->peak_count > 0 ? sums + s->stream->sum_count : NULL};
+    return s->stream->run(s->stream->context, &unit, error);
 }
 
 static fccs_status absorb(void *context, const double *reply, size_t words, fccs_error *error)
 {
-    sweeper *s = context;
+    stream_state *s = context;
     const uint64_t first = (uint64_t)*s->done;
 
     (void)words;
     (void)error;
-    for (size_t n = 0; n < s->sweep->sum_count; n++) {
+    for (size_t n = 0; n < s->stream->sum_count; n++) {
         const fccs_twofold sum = fccs_exact_sum(s->sums[n], reply[n]);
         s->sums[n] = sum.high;
-        s->lost[n] += sum.low;
+        s->compensation[n] += sum.low;
     }
     for (size_t c = 0; c < s->peak_count; c++) {
-        s->peaks[c] = fccs_max(s->peaks[c], reply[s->sweep->sum_count + c]);
+        s->peaks[c] = fccs_max(s->peaks[c], reply[s->stream->sum_count + c]);
     }
     *s->done = (double)unit_end(s, first);
     count_samples(s, unit_end(s, first) - first, true);
@@ -191,14 +192,14 @@ static fccs_status absorb(void *context, const double *reply, size_t words, fccs
 
 static fccs_status poll(void *context, bool *stop, fccs_error *error)
 {
-    return fccs_work_poll(((sweeper *)context)->work, stop, error);
+    return fccs_work_poll(((stream_state *)context)->work, stop, error);
 }
 
 static fccs_status lead(void *context, fccs_error *error)
 {
-    sweeper *s = context;
+    stream_state *s = context;
     fccs_work *work = s->work;
-    const uint64_t nodes = s->sweep->nodes;
+    const uint64_t nodes = s->stream->nodes;
 
     s->described = (uint64_t)*s->done;
     if (s->described < nodes && !work->engine->interrupted) {
@@ -208,37 +209,37 @@ static fccs_status lead(void *context, fccs_error *error)
     if (*s->done < (double)nodes) {
         return FCCS_OK;
     }
-    double *totals = FCCS_NEW(&work->arena, double, s->sweep->sum_count);
+    double *totals = FCCS_NEW(&work->arena, double, s->stream->sum_count);
     if (totals == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    for (size_t n = 0; n < s->sweep->sum_count; n++) {
-        totals[n] = s->sums[n] + s->lost[n];
+    for (size_t n = 0; n < s->stream->sum_count; n++) {
+        totals[n] = s->sums[n] + s->compensation[n];
     }
     memcpy(work->peaks, s->peaks, s->peak_count * sizeof *s->peaks);
-    FCCS_TRY(s->sweep->conclude(s->sweep->context, totals, error));
+    FCCS_TRY(s->stream->conclude(s->stream->context, totals, error));
     fccs_work_read(work);
     work->estimate->outcome = FCCS_FIXED;
     return fccs_work_milestone(work, nodes, error);
 }
 
-fccs_status fccs_sweep_run(fccs_work *work, const fccs_sweep *sweep, fccs_status prepared, fccs_error *error)
+fccs_status fccs_stream_run(fccs_work *work, const fccs_stream *stream, fccs_status prepared, fccs_error *error)
 {
     fccs_engine *engine = work->engine;
-    sweeper s = {.work = work,
-                 .sweep = sweep,
-                 .unit = fccs_sweep_unit(work, sweep->nodes),
-                 .peak_count = work->problem->finish != NULL ? work->problem->channel_count : 0,
-                 .origin_count = sweep->origin != NULL ? work->lanes : 0};
+    stream_state s = {.work = work,
+                      .stream = stream,
+                      .unit = fccs_stream_unit(work, stream->nodes),
+                      .peak_count = work->problem->finish != NULL ? work->problem->channel_count : 0,
+                      .origin_count = stream->origin != NULL ? work->lanes : 0};
 
     FCCS_TRY(fccs_executor_agree(engine->executor, prepared, error));
     engine->bytes = fccs_max(engine->bytes, (double)work->arena.bytes);
     if (engine->dry_run) {
-        work->estimate->samples = sweep->nodes;
-        engine->samples += sweep->nodes;
+        work->estimate->samples = stream->nodes;
+        engine->samples += stream->nodes;
         return FCCS_OK;
     }
     const fccs_status opened = fccs_executor_rank(engine->executor) == 0 ? open_sums(&s, error) : FCCS_OK;
-    fccs_executor_broadcast(engine->executor, sweep->origin, s.origin_count * sizeof *sweep->origin);
+    fccs_executor_broadcast(engine->executor, stream->origin, s.origin_count * sizeof *stream->origin);
     return fccs_work_lead(work, opened, &(fccs_worker){run, &s}, lead, &s, error);
 }

@@ -1,4 +1,4 @@
-#include "parallel/parcel.h"
+#include "parallel/message.h"
 
 #include "base/error.h"
 #include "base/memory.h"
@@ -36,7 +36,7 @@ static bool start(fccs_message *message, uint64_t number)
     uint64_t *header = fccs_message_extend(message, FCCS_HEADER_WORDS);
     if (header != NULL) {
         memset(header, 0, FCCS_HEADER_WORDS * sizeof *header);
-        header[FCCS_HEADER_PARCEL] = number;
+        header[FCCS_HEADER_NUMBER] = number;
     }
     return header != NULL && message->words != NULL;
 }
@@ -48,8 +48,8 @@ static void close_unit(fccs_message *message, size_t at)
     message->words[FCCS_HEADER_UNITS]++;
 }
 
-fccs_status fccs_parcel_pack(const fccs_job *job, uint64_t number, uint64_t units, fccs_message *order,
-                             fccs_error *error)
+fccs_status fccs_message_pack(const fccs_job *job, uint64_t number, uint64_t units, fccs_message *order,
+                              fccs_error *error)
 {
     if (!start(order, number)) {
         return FCCS_OUT_OF_MEMORY(error);
@@ -65,13 +65,13 @@ fccs_status fccs_parcel_pack(const fccs_job *job, uint64_t number, uint64_t unit
     return FCCS_OK;
 }
 
-bool fccs_parcel_run(const fccs_worker *worker, const fccs_message *order, fccs_message *reply)
+bool fccs_message_answer(const fccs_worker *worker, const fccs_message *order, fccs_message *reply)
 {
     const double started = fccs_clock();
     const uint64_t *unit = order->words + FCCS_HEADER_WORDS;
     fccs_error error = {{0}};
 
-    if (!start(reply, order->words[FCCS_HEADER_PARCEL])) {
+    if (!start(reply, order->words[FCCS_HEADER_NUMBER])) {
         return false;
     }
     for (uint64_t u = 0; u < order->words[FCCS_HEADER_UNITS]; u++, unit += 1 + unit[0]) {
@@ -95,7 +95,7 @@ bool fccs_parcel_run(const fccs_worker *worker, const fccs_message *order, fccs_
     return true;
 }
 
-fccs_status fccs_parcel_unpack(const fccs_job *job, const fccs_message *reply, bool *stop, fccs_error *error)
+fccs_status fccs_message_unpack(const fccs_job *job, const fccs_message *reply, bool *stop, fccs_error *error)
 {
     const uint64_t *unit = reply->words + FCCS_HEADER_WORDS;
 

@@ -1,7 +1,7 @@
-/* A parcel is the consecutive units that travel in one message. How many share it depends on timing, so each keeps its
- * own reply and the results do not. */
-#ifndef FCCS_PARALLEL_PARCEL_H
-#define FCCS_PARALLEL_PARCEL_H
+/* The messages between rank 0 and the others. An order holds consecutive units, and a reply their results. How many
+ * units share a message depends on timing, so their results are kept apart and no sum depends on it. */
+#ifndef FCCS_PARALLEL_MESSAGE_H
+#define FCCS_PARALLEL_MESSAGE_H
 
 #include "parallel/executor.h"
 
@@ -25,7 +25,7 @@ enum {
 /* Both kinds of message are this header, then each unit as its length and its words. A reply that failed has the units
  * before the failure, and then an fccs_error. */
 enum {
-    FCCS_HEADER_PARCEL,
+    FCCS_HEADER_NUMBER,
     FCCS_HEADER_UNITS,
     FCCS_HEADER_STATUS,
     FCCS_HEADER_NANOSECONDS,
@@ -33,12 +33,12 @@ enum {
 };
 
 /* Writes an order for the job's next `units`. */
-fccs_status fccs_parcel_pack(const fccs_job *job, uint64_t number, uint64_t units, fccs_message *order,
-                             fccs_error *error);
+fccs_status fccs_message_pack(const fccs_job *job, uint64_t number, uint64_t units, fccs_message *order,
+                              fccs_error *error);
 /* Does the units. A failure goes into the reply; false if there is no memory even for that. */
-bool fccs_parcel_run(const fccs_worker *worker, const fccs_message *order, fccs_message *reply);
+bool fccs_message_answer(const fccs_worker *worker, const fccs_message *order, fccs_message *reply);
 /* Gives the job its replies, and returns the failure if there is one. */
-fccs_status fccs_parcel_unpack(const fccs_job *job, const fccs_message *reply, bool *stop, fccs_error *error);
+fccs_status fccs_message_unpack(const fccs_job *job, const fccs_message *reply, bool *stop, fccs_error *error);
 
 /* Receives the message that `probed` announces. */
 void fccs_executor_receive(fccs_executor *executor, const MPI_Status *probed, fccs_message *message);
