@@ -24,7 +24,7 @@
 #endif
 
 /* Four doubles at any address of a double. Sums kept in its lanes add up the same way on every instruction set. */
-typedef double fccs_four __attribute__((vector_size(32), aligned(8), may_alias));
+typedef double fccs_real4 __attribute__((vector_size(32), aligned(8), may_alias));
 
 /* For the pieces of an FCCS_VECTORISED function, which must be compiled as part of each of its versions. */
 #define FCCS_KERNEL static inline __attribute__((always_inline))

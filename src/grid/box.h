@@ -3,7 +3,7 @@
 #define FCCS_GRID_BOX_H
 
 #include "base/memory.h"
-#include "rule/frequency.h"
+#include "rule/twofold.h"
 
 typedef struct {
     size_t dim;

@@ -12,11 +12,11 @@ enum {
 typedef struct {
     uint32_t dim;
     int32_t level;
-} fccs_axis;
+} fccs_index_entry;
 
 typedef struct {
     size_t active;
-    const fccs_axis *axes; /* by increasing dimension */
+    const fccs_index_entry *axes; /* by increasing dimension */
 } fccs_index;
 
 /* The block has 2 to this power nodes. */

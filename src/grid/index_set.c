@@ -27,7 +27,7 @@ static uint32_t append(fccs_index_set *set, fccs_key key, fccs_index index, cons
     if (bits > MOST_BLOCK_BITS || set->nodes + (UINT64_C(1) << bits) > set->node_limit) {
         return FCCS_ABSENT;
     }
-    fccs_axis *axes = fccs_arena_take(&set->arena, index.active, sizeof *axes + sizeof *parents);
+    fccs_index_entry *axes = fccs_arena_take(&set->arena, index.active, sizeof *axes + sizeof *parents);
     if (axes == NULL || !FCCS_RESERVE(set->members, set->capacity, set->count + 1) || !fccs_map_add(&set->map, key)) {
         set->arena.failed = true;
         return FCCS_ABSENT;
@@ -74,13 +74,13 @@ uint32_t fccs_index_set_grow(fccs_index_set *set, uint32_t member, uint32_t dim)
     if (found != FCCS_ABSENT || level > FCCS_MAX_LEVEL || from.active + 1 >= FCCS_MAX_AXES) {
         return found;
     }
-    fccs_axis axes[FCCS_MAX_AXES];
+    fccs_index_entry axes[FCCS_MAX_AXES];
     uint32_t parents[FCCS_MAX_AXES];
     size_t active = 0;
     bool placed = false;
     for (size_t a = 0; a <= from.active; a++) {
         if (!placed && (a == from.active || from.axes[a].dim >= dim)) {
-            axes[active] = (fccs_axis){dim, level};
+            axes[active] = (fccs_index_entry){dim, level};
             parents[active++] = member;
             placed = true;
         }

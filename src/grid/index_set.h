@@ -7,7 +7,7 @@
 #include "grid/index.h"
 
 typedef struct {
-    fccs_axis *axes;
+    fccs_index_entry *axes;
     uint32_t *parents; /* for each axis, the index that is one level lower there */
     uint32_t active;
     uint32_t nodes;

@@ -36,7 +36,7 @@ static void descend(const fccs_smolyak *grid, double *node, double *factor, size
         for (int l = 2; l <= cursor->slack + 1; l++) {
             const double subtree = *factor * new_nodes(grid, l) * count_from(grid, *dim + 1, cursor->slack - (l - 1));
             if (*node < subtree) {
-                cursor->axes[cursor->active++] = (fccs_axis){(uint32_t)(*dim)++, l};
+                cursor->axes[cursor->active++] = (fccs_index_entry){(uint32_t)(*dim)++, l};
                 cursor->slack -= l - 1;
                 *factor *= new_nodes(grid, l);
                 return;
@@ -66,12 +66,12 @@ bool fccs_smolyak_next(const fccs_smolyak *grid, fccs_cursor *cursor)
     const uint32_t free_dim = cursor->active == 0 ? 0 : cursor->axes[cursor->active - 1].dim + 1;
 
     if (cursor->slack > 0 && free_dim < grid->dim) {
-        cursor->axes[cursor->active++] = (fccs_axis){free_dim, 2};
+        cursor->axes[cursor->active++] = (fccs_index_entry){free_dim, 2};
         cursor->slack--;
         return true;
     }
     for (; cursor->active > 0; cursor->active--) {
-        fccs_axis *last = &cursor->axes[cursor->active - 1];
+        fccs_index_entry *last = &cursor->axes[cursor->active - 1];
         if (cursor->slack > 0) {
             last->level++;
             cursor->slack--;
@@ -79,7 +79,7 @@ bool fccs_smolyak_next(const fccs_smolyak *grid, fccs_cursor *cursor)
         }
         cursor->slack += last->level - 1;
         if (last->dim + 1 < grid->dim) {
-            *last = (fccs_axis){last->dim + 1, 2};
+            *last = (fccs_index_entry){last->dim + 1, 2};
             cursor->slack--;
             return true;
         }

@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     size_t active;
     int64_t slack; /* the levels that the index could still gain */
-    fccs_axis axes[FCCS_MAX_LEVEL];
+    fccs_index_entry axes[FCCS_MAX_LEVEL];
 } fccs_cursor;
 
 /* False when memory runs out. */

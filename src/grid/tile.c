@@ -69,14 +69,14 @@ FCCS_VECTORISED static void fill_axes(const fccs_tile *tile, const fccs_line *li
         const size_t period = fccs_max_size((size_t)axis.count * axis.stride, 4);
         const size_t run = fccs_max_size(axis.stride, 4);
         for (size_t p = 0; p < period; p += run) {
-            fccs_four values = {nodes[(p >> shift) & last], nodes[((p + 1) >> shift) & last],
-                                nodes[((p + 2) >> shift) & last], nodes[((p + 3) >> shift) & last]};
+            fccs_real4 values = {nodes[(p >> shift) & last], nodes[((p + 1) >> shift) & last],
+                                 nodes[((p + 2) >> shift) & last], nodes[((p + 3) >> shift) & last]};
             for (int q = 0; q < 4 && !box->reference; q++) {
                 values[q] = fccs_box_map(box, axis.dim, values[q]);
             }
             for (size_t copy = p; copy < count; copy += period) {
                 for (size_t q = 0; q < run; q += 4) {
-                    *(fccs_four *)(coords + copy + q) = values;
+                    *(fccs_real4 *)(coords + copy + q) = values;
                 }
             }
         }

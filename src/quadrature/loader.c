@@ -10,7 +10,7 @@ enum {
 bool fccs_loader_init(fccs_loader *loader, fccs_work *work, size_t points, size_t active)
 {
     const fccs_problem *problem = work->problem;
-    const size_t widest = fccs_max_size(work->lanes, problem->sampler.width);
+    const size_t widest = fccs_max_size(work->width, problem->sampler.width);
     const size_t capacity = fccs_max_size(1, fccs_min_size(fccs_min_size(points, MOST_POINTS), MOST_DOUBLES / widest));
     fccs_arena *arena = &work->arena;
 
@@ -21,7 +21,7 @@ bool fccs_loader_init(fccs_loader *loader, fccs_work *work, size_t points, size_
     loader->all_dims = fccs_arena_take(arena, problem->dim, sizeof *loader->all_dims);
     loader->samples = fccs_arena_take(arena, capacity, problem->sampler.width * sizeof(double));
     loader->channels =
-        problem->expand == NULL ? loader->samples : fccs_arena_take(arena, capacity, work->lanes * sizeof(double));
+        problem->expand == NULL ? loader->samples : fccs_arena_take(arena, capacity, work->width * sizeof(double));
     loader->batch = (fccs_batch){.dim = problem->dim, .centre = work->box.centre, .patches = loader->patches};
     for (size_t j = 0; j < problem->dim && !arena->failed; j++) {
         loader->all_dims[j] = (uint32_t)j;
@@ -132,7 +132,7 @@ void fccs_raise_peaks(const fccs_work *work, size_t count, const double *channel
     for (size_t c = 0; c < work->problem->channel_count; c++) {
         double peak = peaks[c];
         for (size_t p = 0; p < count; p++) {
-            const double *point = channels + p * work->lanes;
+            const double *point = channels + p * work->width;
             if (fccs_channel_size(point, work->parts, c) > peak) {
                 peak = fccs_max(peak, fccs_modulus(fccs_channel_at(point, work->parts, c)));
             }

@@ -23,17 +23,18 @@ typedef struct {
 } fccs_term;
 
 enum {
-    FCCS_READING_INPUTS = 4
+    FCCS_QOI_INPUTS = 4
 };
 
-/* A result as a function of the integrals. Its error is floor + sum of sensitivity[n] * error(integral[n]). */
+/* A quantity of interest: a function of the integrals. Its error is irreducible + sum of sensitivity[n] *
+ * error(integral[n]). */
 typedef struct {
     fccs_complex value;
-    double floor; /* the error that more samples cannot remove: a solver's, a truncated series', a phase's */
+    double irreducible; /* the error that more samples cannot remove: a solver's, a truncated series', a phase's */
     size_t inputs;
-    size_t integral[FCCS_READING_INPUTS];
-    double sensitivity[FCCS_READING_INPUTS];
-} fccs_reading;
+    size_t integral[FCCS_QOI_INPUTS];
+    double sensitivity[FCCS_QOI_INPUTS];
+} fccs_qoi;
 
 typedef struct {
     size_t dim;
@@ -56,10 +57,10 @@ typedef struct {
     size_t integral_count;
 
     size_t result_count;
-    /* Optional; without it the integrals are the results. Fills `result_count` zeroed readings. `peaks` holds each
+    /* Optional; without it the integrals are the results. Fills `result_count` zeroed qois. `peaks` holds each
      * channel's largest modulus over the samples so far, so a channel in no term can carry a solver's error bound.
      * Rank 0 calls it, many times. */
-    void (*finish)(void *context, const fccs_complex *integrals, const double *peaks, fccs_reading *readings);
+    void (*finish)(void *context, const fccs_complex *integrals, const double *peaks, fccs_qoi *qois);
     void *context; /* of `expand` and `finish` */
 
     /* The channels are known to be analytic: fewer check points will do, and samples that are all zero mean zero. */

@@ -7,7 +7,7 @@ bool fccs_work_init(fccs_work *work, fccs_engine *engine, const fccs_problem *pr
 {
     *work = (fccs_work){.engine = engine, .problem = problem, .method = method, .estimate = estimate};
     work->parts = problem->real && problem->expand == NULL ? 1 : 2;
-    work->lanes = work->parts * problem->channel_count;
+    work->width = work->parts * problem->channel_count;
     work->grain = fccs_max_size(1, method->batch != 0 ? method->batch : problem->sampler.grain);
     work->fraction = work->excess = -1;
     /* The default adaptive rule always nests from the midpoint. */
@@ -15,7 +15,7 @@ bool fccs_work_init(fccs_work *work, fccs_engine *engine, const fccs_problem *pr
     work->integrals = FCCS_NEW(&work->arena, fccs_complex, problem->integral_count);
     work->errors = FCCS_NEW(&work->arena, double, problem->integral_count);
     work->peaks = FCCS_NEW(&work->arena, double, problem->channel_count);
-    work->readings = FCCS_NEW(&work->arena, fccs_reading, problem->result_count);
+    work->qois = FCCS_NEW(&work->arena, fccs_qoi, problem->result_count);
     return fccs_box_init(&work->box, problem->dim, problem->lower, problem->upper, &work->arena) && !work->arena.failed;
 }
 
@@ -78,25 +78,25 @@ fccs_status fccs_work_poll(fccs_work *work, bool *stop, fccs_error *error)
     return FCCS_OK;
 }
 
-void fccs_work_read(fccs_work *work)
+void fccs_work_update_estimate(fccs_work *work)
 {
     const fccs_problem *problem = work->problem;
 
     if (problem->finish != NULL) {
-        memset(work->readings, 0, problem->result_count * sizeof *work->readings);
-        problem->finish(problem->context, work->integrals, work->peaks, work->readings);
+        memset(work->qois, 0, problem->result_count * sizeof *work->qois);
+        problem->finish(problem->context, work->integrals, work->peaks, work->qois);
     }
     for (size_t r = 0; r < problem->result_count; r++) {
-        fccs_reading *reading = &work->readings[r];
+        fccs_qoi *qoi = &work->qois[r];
         if (problem->finish == NULL) {
-            *reading = (fccs_reading){.value = work->integrals[r], .inputs = 1, .integral = {r}, .sensitivity = {1}};
+            *qoi = (fccs_qoi){.value = work->integrals[r], .inputs = 1, .integral = {r}, .sensitivity = {1}};
         }
         /* Below the normal doubles a value has lost digits, or all of them. */
-        if (work->underflow || (reading->value != 0 && fccs_modulus(reading->value) < DBL_MIN)) {
-            reading->floor += DBL_MIN;
+        if (work->underflow || (qoi->value != 0 && fccs_modulus(qoi->value) < DBL_MIN)) {
+            qoi->irreducible += DBL_MIN;
         }
-        work->estimate->values[r] = reading->value;
-        work->estimate->errors[r] = reading->floor + fccs_reading_error(reading, work->errors);
+        work->estimate->values[r] = qoi->value;
+        work->estimate->errors[r] = qoi->irreducible + fccs_qoi_error(qoi, work->errors);
     }
 }
 

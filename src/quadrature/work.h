@@ -16,13 +16,13 @@ typedef struct {
     fccs_box box;
     fccs_line line;
     size_t parts; /* doubles in one channel's value */
-    size_t lanes; /* doubles in all channels at one point */
+    size_t width; /* doubles in all channels at one point */
     size_t grain;
 
     fccs_complex *integrals;
     double *errors; /* of the integrals */
     double *peaks;  /* of the channels */
-    fccs_reading *readings;
+    fccs_qoi *qois;
     bool underflow; /* some term's scale is too small for a double */
 
     /* For the progress callback. */
@@ -48,16 +48,16 @@ fccs_status fccs_work_claim(fccs_work *work, double bytes, fccs_error *error);
 /* Reports progress, saves a checkpoint if one is due, and sets `stop` if the run is to end. */
 fccs_status fccs_work_poll(fccs_work *work, bool *stop, fccs_error *error);
 
-/* Turns the integrals and their errors into the readings, and those into the estimate's values and errors. */
-void fccs_work_read(fccs_work *work);
+/* Turns the integrals and their errors into the qois, and those into the estimate's values and errors. */
+void fccs_work_update_estimate(fccs_work *work);
 
-/* The error that one reading takes from these errors of the integrals. */
-static inline double fccs_reading_error(const fccs_reading *reading, const double *errors)
+/* The error that one qoi takes from these errors of the integrals. */
+static inline double fccs_qoi_error(const fccs_qoi *qoi, const double *errors)
 {
     double sum = 0;
 
-    for (size_t n = 0; n < reading->inputs; n++) {
-        sum += reading->sensitivity[n] == 0 ? 0 : reading->sensitivity[n] * errors[reading->integral[n]];
+    for (size_t n = 0; n < qoi->inputs; n++) {
+        sum += qoi->sensitivity[n] == 0 ? 0 : qoi->sensitivity[n] * errors[qoi->integral[n]];
     }
     return sum;
 }

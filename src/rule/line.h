@@ -6,7 +6,7 @@
 #define FCCS_RULE_LINE_H
 
 #include "rule/cosine.h"
-#include "rule/frequency.h"
+#include "rule/twofold.h"
 
 /* The nodes of levels 1 to `level`, which may be 0. */
 static inline size_t fccs_level_total(fccs_first_level first, int level)

@@ -89,7 +89,7 @@ void fccs_moments(double frequency, fccs_complex turn, size_t count, double *mom
 }
 
 /* The rows of `row_at`, in double: so few steps lose no more than a digit. */
-FCCS_KERNEL void quick_row(const fccs_four *frequency, const fccs_four *driver, size_t index, fccs_four parts[3])
+FCCS_KERNEL void quick_row(const fccs_real4 *frequency, const fccs_real4 *driver, size_t index, fccs_real4 parts[3])
 {
     const double n = (double)index;
     const double inverse = index == 1 ? -0.25 : 1 / (n * n - 1);
@@ -100,13 +100,14 @@ FCCS_KERNEL void quick_row(const fccs_four *frequency, const fccs_four *driver, 
     parts[2] = *driver * (-2 * inverse);
 }
 
-FCCS_KERNEL void quick_tail(const fccs_four *frequency, const fccs_four *drivers[2], size_t count, fccs_four *moments)
+FCCS_KERNEL void quick_tail(const fccs_real4 *frequency, const fccs_real4 *drivers[2], size_t count,
+                            fccs_real4 *moments)
 {
-    fccs_four slopes[FCCS_MOST_QUICK_MOMENTS];
-    fccs_four stable;
-    fccs_four offset = moments[0];
-    fccs_four slope = {0};
-    fccs_four reach = {1, 1, 1, 1};
+    fccs_real4 slopes[FCCS_MOST_QUICK_MOMENTS];
+    fccs_real4 stable;
+    fccs_real4 offset = moments[0];
+    fccs_real4 slope = {0};
+    fccs_real4 reach = {1, 1, 1, 1};
     double farthest = 1;
 
     FCCS_EACH_LANE (i, 4) {
@@ -114,10 +115,10 @@ FCCS_KERNEL void quick_tail(const fccs_four *frequency, const fccs_four *drivers
         stable[i] = size < 2 ? 0 : size < (double)count - 1 ? size : INFINITY;
     }
     for (size_t n = 1; n <= count || farthest > 0x1p-56; n++) {
-        fccs_four r[3];
+        fccs_real4 r[3];
         quick_row(frequency, drivers[n % 2], n, r);
-        const fccs_four inverse = 1 / (2 + r[0] * slope);
-        const fccs_four known = moments[n < count ? n : 0];
+        const fccs_real4 inverse = 1 / (2 + r[0] * slope);
+        const fccs_real4 known = moments[n < count ? n : 0];
         offset = (r[2] - r[0] * offset) * inverse;
         slope = -r[1] * inverse;
         FCCS_EACH_LANE (i, 4) {
@@ -140,10 +141,10 @@ FCCS_KERNEL void quick_tail(const fccs_four *frequency, const fccs_four *drivers
     }
 }
 
-FCCS_VECTORISED static void quick_moments(const fccs_four *frequency, const fccs_four *drivers[2], size_t count,
-                                          fccs_four *moments)
+FCCS_VECTORISED static void quick_moments(const fccs_real4 *frequency, const fccs_real4 *drivers[2], size_t count,
+                                          fccs_real4 *moments)
 {
-    fccs_four inverse;
+    fccs_real4 inverse;
     double lowest = INFINITY;
 
     for (int i = 0; i < 4; i++) {
@@ -158,7 +159,7 @@ FCCS_VECTORISED static void quick_moments(const fccs_four *frequency, const fccs
     for (size_t index = 2; index + 1 < count; index++) {
         const double n = (double)index;
         const double back = 1 / (n - 1);
-        const fccs_four scale = inverse * (index % 2 == 0 ? 2 : -2);
+        const fccs_real4 scale = inverse * (index % 2 == 0 ? 2 : -2);
         moments[index + 1] = (moments[index - 1] * ((n + 1) * back) + *drivers[index % 2] * back * scale) +
                              moments[index] * (scale * (n + 1));
     }
@@ -167,8 +168,8 @@ FCCS_VECTORISED static void quick_moments(const fccs_four *frequency, const fccs
     }
 }
 
-void fccs_quick_moments(const fccs_four *frequency, const fccs_four *cosine, const fccs_four *sine, size_t count,
-                        fccs_four *moments)
+void fccs_quick_moments(const fccs_real4 *frequency, const fccs_real4 *cosine, const fccs_real4 *sine, size_t count,
+                        fccs_real4 *moments)
 {
-    quick_moments(frequency, (const fccs_four *[]){cosine, sine}, count, moments);
+    quick_moments(frequency, (const fccs_real4 *[]){cosine, sine}, count, moments);
 }

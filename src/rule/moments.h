@@ -2,7 +2,7 @@
 #ifndef FCCS_RULE_MOMENTS_H
 #define FCCS_RULE_MOMENTS_H
 
-#include "rule/frequency.h"
+#include "rule/twofold.h"
 
 /* The mean of T_n(y) exp(i w y) over [-1, 1], which is the paper's W_n(w) / 2, is real for even n and imaginary for odd
  * n. Fills `moments` with that one part, for n < count. `turn` is exp(i w), and `scratch` holds `count` doubles. */
@@ -13,7 +13,7 @@ enum {
 };
 
 /* The same for four frequencies at once, given with their cosines and sines, for a count from 3 up to the above. */
-void fccs_quick_moments(const fccs_four *frequency, const fccs_four *cosine, const fccs_four *sine, size_t count,
-                        fccs_four *moments);
+void fccs_quick_moments(const fccs_real4 *frequency, const fccs_real4 *cosine, const fccs_real4 *sine, size_t count,
+                        fccs_real4 *moments);
 
 #endif

@@ -67,15 +67,15 @@ static void four_frequencies_at_once_give_the_same_moments(void **state)
     (void)state;
     for (uint64_t seed = 0; seed < 2000; seed++) {
         const size_t count = 1 + ((size_t)2 << seed % 6);
-        fccs_four w;
-        fccs_four moments[FCCS_MOST_QUICK_MOMENTS];
+        fccs_real4 w;
+        fccs_real4 moments[FCCS_MOST_QUICK_MOMENTS];
         for (int i = 0; i < 4; i++) {
             const double u = 2 * fccs_uniform(seed, (uint64_t)i) - 1;
             const double choices[] = {70 * u, round(70 * u), 3 * u, pow(1e12, u)};
             w[i] = choices[(int)(4 * fccs_uniform(seed, 4 + (uint64_t)i))];
         }
-        fccs_quick_moments(&w, &(fccs_four){cos(w[0]), cos(w[1]), cos(w[2]), cos(w[3])},
-                           &(fccs_four){sin(w[0]), sin(w[1]), sin(w[2]), sin(w[3])}, count, moments);
+        fccs_quick_moments(&w, &(fccs_real4){cos(w[0]), cos(w[1]), cos(w[2]), cos(w[3])},
+                           &(fccs_real4){sin(w[0]), sin(w[1]), sin(w[2]), sin(w[3])}, count, moments);
         for (int i = 0; i < 4; i++) {
             double *expected = make_moments(w[i], count);
             for (size_t n = 0; n < count; n++) {

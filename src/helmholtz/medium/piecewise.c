@@ -167,10 +167,10 @@ FCCS_VECTORISED static void shift_series(const fccs_piece *piece, size_t count, 
                                          size_t order, size_t stride, double *jets)
 {
     const size_t highest = fccs_min_size(order, piece->degree);
-    fccs_four rows[2][FCCS_PIECE_MAX_DEGREE + 2];
-    fccs_four *next = rows[0];
-    fccs_four *after = rows[1];
-    fccs_four t = {0};
+    fccs_real4 rows[2][FCCS_PIECE_MAX_DEGREE + 2];
+    fccs_real4 *next = rows[0];
+    fccs_real4 *after = rows[1];
+    fccs_real4 t = {0};
 
     for (size_t p = 0; p < count; p++) {
         t[p] = place(piece, x[p]);
@@ -180,7 +180,7 @@ FCCS_VECTORISED static void shift_series(const fccs_piece *piece, size_t count, 
     for (size_t n = piece->degree + 1; n-- > 0;) {
         const double factor = n > 0 ? 2 : 1;
         const size_t length = fccs_min_size(highest, piece->degree - n) + 1;
-        fccs_four *current = after;
+        fccs_real4 *current = after;
         for (size_t i = 1; i <= length; i++) {
             current[i] = (factor * t) * next[i] + ((factor * radius) * next[i - 1] - current[i]);
         }

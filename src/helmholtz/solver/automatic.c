@@ -164,7 +164,7 @@ static void make_room(fccs_shooting *shooting, fccs_instance *instance)
     shooting->segment_records = FCCS_NEW(&instance->arena, fccs_segment_record, shooting->mesh.count);
     shooting->position_records = FCCS_NEW(&instance->arena, fccs_position_record, positions);
     shooting->at_positions = FCCS_NEW(&instance->arena, fccs_solution_basis, positions);
-    shooting->phases = FCCS_NEW(&instance->arena, fccs_four, positions);
+    shooting->phases = FCCS_NEW(&instance->arena, fccs_real4, positions);
     shooting->phase_factors = FCCS_NEW(&instance->arena, fccs_complex_vector, positions);
 }
 

@@ -51,7 +51,7 @@ static fccs_status solve(void *context, const fccs_group *group, const fccs_samp
     const size_t positions = instance->outputs->position_count;
 
     for (size_t p = 0; p < positions; p++) {
-        fccs_four phase;
+        fccs_real4 phase;
         fccs_group_combine(group, state->phases + p, positions, 1, &phase);
         state->phase_factors[p] = cvec_exp_2pi_i(-phase);
     }

@@ -40,8 +40,8 @@ static size_t block_of(const expansion *state, size_t output)
 typedef struct {
     fccs_wkb_series wkb;
     fccs_wkb_particular series;
-    fccs_four values[MOST_TERMS];
-    fccs_four slopes[MOST_TERMS];
+    fccs_real4 values[MOST_TERMS];
+    fccs_real4 slopes[MOST_TERMS];
 } point_solution;
 
 FCCS_INLINE fccs_complex_vector times_power_of_i(fccs_complex_vector value, size_t count)
@@ -52,10 +52,10 @@ FCCS_INLINE fccs_complex_vector times_power_of_i(fccs_complex_vector value, size
 }
 
 /* The logarithm of 1 + e_1 + e_2 + ..., term by term, and its slope. */
-FCCS_INLINE void take_logarithm(const fccs_wkb_series *wkb, size_t order, fccs_four *values, fccs_four *slopes,
-                                fccs_four *reciprocal)
+FCCS_INLINE void take_logarithm(const fccs_wkb_series *wkb, size_t order, fccs_real4 *values, fccs_real4 *slopes,
+                                fccs_real4 *reciprocal)
 {
-    fccs_four growth[FCCS_WKB_TERMS];
+    fccs_real4 growth[FCCS_WKB_TERMS];
 
     reciprocal[0] = rvec_of(1);
     for (size_t j = 1; j <= order; j++) {
@@ -71,20 +71,20 @@ FCCS_INLINE void take_logarithm(const fccs_wkb_series *wkb, size_t order, fccs_f
 
 /* The values at x = 0, by which the terms at other points are normalised. */
 typedef struct {
-    fccs_four index;
-    fccs_four slope; /* of 1 / v */
-    fccs_four logarithm[FCCS_WKB_TERMS];
+    fccs_real4 index;
+    fccs_real4 slope; /* of 1 / v */
+    fccs_real4 logarithm[FCCS_WKB_TERMS];
 } origin;
 
 FCCS_INLINE void evaluate_point(const expansion *state, size_t point, const fccs_group *group,
                                 const fccs_wkb_integrals *sums, origin *from, point_solution *at)
 {
     const size_t order = state->order;
-    fccs_four logarithm[FCCS_WKB_TERMS];
-    fccs_four rates[FCCS_WKB_TERMS];
-    fccs_four reciprocal[FCCS_WKB_TERMS];
-    fccs_four exponent[MOST_TERMS];
-    fccs_four growth[MOST_TERMS];
+    fccs_real4 logarithm[FCCS_WKB_TERMS];
+    fccs_real4 rates[FCCS_WKB_TERMS];
+    fccs_real4 reciprocal[FCCS_WKB_TERMS];
+    fccs_real4 exponent[MOST_TERMS];
+    fccs_real4 growth[MOST_TERMS];
 
     fccs_jet_table_index(&state->points, point, group, state->terms, &at->wkb);
     fccs_wkb_expand(&at->wkb, state->terms);
@@ -99,7 +99,7 @@ FCCS_INLINE void evaluate_point(const expansion *state, size_t point, const fccs
     growth[0] = 0.5 * at->wkb.slopes[0] * at->wkb.index[0];
     for (size_t j = 1; j <= order; j++) {
         const double sign = j % 2 == 1 ? 1 : -1;
-        const fccs_four ends = (order == 1 ? 0.25 : 0) * (at->wkb.slopes[0] - from->slope);
+        const fccs_real4 ends = (order == 1 ? 0.25 : 0) * (at->wkb.slopes[0] - from->slope);
         exponent[2 * j - 1] = sign * (sums->correction[j] + ends);
         exponent[2 * j] = -0.5 * sign * (logarithm[j] - from->logarithm[j]);
         growth[2 * j - 1] = sign * at->wkb.index[0] * reciprocal[j];
@@ -107,7 +107,7 @@ FCCS_INLINE void evaluate_point(const expansion *state, size_t point, const fccs
     }
     at->values[0] = rvec_sqrt(from->index * at->wkb.inverse[0]);
     for (size_t s = 0; s < state->terms; s++) {
-        fccs_four value = rvec_of(0);
+        fccs_real4 value = rvec_of(0);
         at->slopes[s] = rvec_of(0);
         for (size_t i = 1; i <= s; i++) {
             value += (double)(int)i * exponent[i] * at->values[s - i];
@@ -147,7 +147,7 @@ FCCS_INLINE void write_functionals(const expansion *state, size_t point, const p
                                    const fccs_sample_writer *writer)
 {
     const fccs_instance *instance = state->instance;
-    const fccs_four sign = rvec_of(point == 0 ? -1 : 1);
+    const fccs_real4 sign = rvec_of(point == 0 ? -1 : 1);
 
     for (size_t f = 0; f < instance->outputs->functional_count; f++) {
         const size_t output = instance->outputs->position_count + f;
@@ -219,7 +219,7 @@ FCCS_VECTORISED static void solve_group(const expansion *state, const fccs_group
         fccs_write_complex(writer, 8 * s, cvec_subtract(cvec_of(s == 0 ? state->instance->u_left : 0), particular));
     }
     for (size_t point = 1; point < state->points.count; point++) {
-        fccs_four phase;
+        fccs_real4 phase;
         if (state->order > 0) {
             fccs_wkb_quadrature_add(&state->quadratures[point - 1], outputs->functional_count, group, &sums);
         }

@@ -23,7 +23,7 @@ bool fccs_instance_init(fccs_instance *instance)
 
     instance->phase_factored = FCCS_NEW(&instance->arena, bool, outputs + 1);
     instance->trial = (fccs_group){FCCS_VECTOR_LENGTH, medium->dim, FCCS_NEW(&instance->arena, uint32_t, medium->dim),
-                                   FCCS_NEW(&instance->arena, fccs_four, medium->dim)};
+                                   FCCS_NEW(&instance->arena, fccs_real4, medium->dim)};
     if (instance->arena.failed) {
         return false;
     }
@@ -81,7 +81,7 @@ void fccs_instance_set_worst_trials(fccs_instance *instance, double left, double
         const double middle = fccs_piecewise_value(term, left + (right - left) * 0.49);
         const double last = fccs_piecewise_value(term, right - (right - left) / 64);
         instance->trial.y[j] =
-            (fccs_four){first > 0 ? -1 : 1, middle > 0 ? -1 : 1, last > 0 ? -1 : 1, fccs_uniform(1, j) < 0.5 ? -1 : 1};
+            (fccs_real4){first > 0 ? -1 : 1, middle > 0 ? -1 : 1, last > 0 ? -1 : 1, fccs_uniform(1, j) < 0.5 ? -1 : 1};
     }
 }
 

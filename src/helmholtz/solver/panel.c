@@ -6,7 +6,7 @@ typedef struct {
     fccs_wkb_series wkb;
     fccs_solution_basis value;
     fccs_solution_basis slope;
-    fccs_four error;
+    fccs_real4 error;
 } point_solution;
 
 FCCS_INLINE void evaluate_point(const fccs_panel *panel, const fccs_instance *instance, size_t point,
@@ -32,7 +32,7 @@ FCCS_INLINE void add_end(const fccs_panel *panel, const fccs_instance *instance,
                          fccs_segment_solution *local)
 {
     const size_t end = point > 0;
-    const fccs_four sign = rvec_of(point > 0 ? 1 : -1);
+    const fccs_real4 sign = rvec_of(point > 0 ? 1 : -1);
 
     local->values[end] = at->value;
     local->slopes[end] = at->slope;
@@ -75,13 +75,13 @@ FCCS_INLINE fccs_solution_basis weighted_sum(const double *weights, const fccs_s
 
 /* Interpolates the basis at the positions, and returns the relative error. That comes from the two rows of weights
  * after those of the positions, which give the last two Chebyshev coefficients. */
-FCCS_INLINE fccs_four interpolate(const fccs_segment *segment, const fccs_instance *instance,
-                                  const fccs_solution_basis *amplitudes, const fccs_complex_vector *phase_factors,
-                                  fccs_solution_basis *at_positions)
+FCCS_INLINE fccs_real4 interpolate(const fccs_segment *segment, const fccs_instance *instance,
+                                   const fccs_solution_basis *amplitudes, const fccs_complex_vector *phase_factors,
+                                   fccs_solution_basis *at_positions)
 {
     const double *weights = segment->panel.interpolation;
-    const fccs_four size = rvec_abs(amplitudes[0].first);
-    fccs_four error = rvec_of(2 * DBL_EPSILON);
+    const fccs_real4 size = rvec_abs(amplitudes[0].first);
+    fccs_real4 error = rvec_of(2 * DBL_EPSILON);
 
     for (size_t p = 0; p < segment->position_count + 2; p++, weights += FCCS_PANEL_DEGREE + 1) {
         const fccs_solution_basis sum = weighted_sum(weights, amplitudes);
@@ -109,10 +109,10 @@ FCCS_VECTORISED static void solve(const fccs_segment *segment, const fccs_instan
     *local = (fccs_segment_solution){0};
     evaluate_point(panel, instance, 0, group, cvec_of(1), &at);
     add_end(panel, instance, 0, &at, local);
-    fccs_four error = at.error;
+    fccs_real4 error = at.error;
     amplitudes[0] = at.value;
     for (size_t point = 1; point < panel->points.count; point++) {
-        fccs_four correction = rvec_of(0);
+        fccs_real4 correction = rvec_of(0);
         fccs_wkb_quadrature_add(&panel->quadratures[point - 1], functionals, group, &sums);
         quadrature_error += panel->quadratures[point - 1].error;
         for (size_t j = panel->order / 2; j > 0; j--) {

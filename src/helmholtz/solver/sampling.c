@@ -138,7 +138,7 @@ fccs_status fccs_sampling_init(fccs_sampling *sampling, fccs_error *error)
     fccs_instance *instance = &sampling->instance;
 
     sampling->group.dims = FCCS_NEW(&instance->arena, uint32_t, instance->medium->dim);
-    sampling->group.y = FCCS_NEW(&instance->arena, fccs_four, instance->medium->dim);
+    sampling->group.y = FCCS_NEW(&instance->arena, fccs_real4, instance->medium->dim);
     if (!fccs_instance_init(instance)) {
         return FCCS_OUT_OF_MEMORY(error);
     }

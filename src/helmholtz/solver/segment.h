@@ -12,8 +12,8 @@ enum {
 };
 
 typedef struct {
-    fccs_four first;
-    fccs_four second;
+    fccs_real4 first;
+    fccs_real4 second;
     fccs_complex_vector particular;
 } fccs_solution_basis;
 
@@ -25,11 +25,11 @@ typedef struct {
         fccs_complex_vector first;
         fccs_complex_vector second;
         fccs_complex_vector particular;
-        fccs_four size;            /* the size of the terms that were summed for `first` and `second` */
-        fccs_four particular_size; /* the size of the further terms that were summed for `particular` */
+        fccs_real4 size;            /* the size of the terms that were summed for `first` and `second` */
+        fccs_real4 particular_size; /* the size of the further terms that were summed for `particular` */
     } moments[FCCS_FUNCTIONALS];
-    fccs_four error; /* relative */
-    fccs_four phase_error;
+    fccs_real4 error; /* relative */
+    fccs_real4 phase_error;
 } fccs_segment_solution;
 
 typedef struct {

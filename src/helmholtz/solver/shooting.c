@@ -17,13 +17,13 @@ typedef struct {
         fccs_complex_vector homogeneous;
         fccs_complex_vector conjugate;
         fccs_complex_vector particular;
-        fccs_four size;
-        fccs_four operator_size; /* the functional's size on a function of size 1 */
-        fccs_four particular_size;
+        fccs_real4 size;
+        fccs_real4 operator_size; /* the functional's size on a function of size 1 */
+        fccs_real4 particular_size;
     } integrals[FCCS_FUNCTIONALS]; /* over the segments passed so far, up to x = 1 */
-    fccs_four error;
-    fccs_four phase_error;
-    fccs_four particular_norm; /* the largest so far */
+    fccs_real4 error;
+    fccs_real4 phase_error;
+    fccs_real4 particular_norm; /* the largest so far */
 } family;
 
 /* The coefficients of a segment's two homogeneous solutions. */
@@ -39,7 +39,7 @@ typedef struct {
     fccs_complex_vector particular;
     fccs_complex_vector left;         /* c */
     fccs_complex_vector phase_factor; /* exp(i k N) at the right end of the last segment with `ends_phase` */
-    fccs_four gain;                   /* the largest modulus of the Green's function, by which errors are amplified */
+    fccs_real4 gain;                  /* the largest modulus of the Green's function, by which errors are amplified */
 } forward_state;
 
 FCCS_INLINE coefficients match_at_right_end(const fccs_segment_solution *local, fccs_complex_vector value,
@@ -177,12 +177,13 @@ FCCS_INLINE void write_positions(const fccs_shooting *shooting, size_t number, c
 FCCS_INLINE void forward_pass(const fccs_shooting *shooting, forward_state *at, const fccs_sample_writer *writer)
 {
     /* The homogeneous solution that is 0 at x = 0, scaled by |phi|, so that it has the size of the Green's function. */
-    fccs_four green[2] = {rvec_of(0), rvec_sqrt(cvec_abs_squared(at->forward))};
-    fccs_four largest = green[1] * green[1];
+    fccs_real4 green[2] = {rvec_of(0), rvec_sqrt(cvec_abs_squared(at->forward))};
+    fccs_real4 largest = green[1] * green[1];
 
     for (size_t number = 0; number < shooting->mesh.count; number++) {
         const fccs_segment_record *record = &shooting->segment_records[number];
-        const fccs_four value = (record->transfer[0][0] * green[0] + record->transfer[0][1] * green[1]) * record->scale;
+        const fccs_real4 value =
+            (record->transfer[0][0] * green[0] + record->transfer[0][1] * green[1]) * record->scale;
         green[1] = (record->transfer[1][0] * green[0] + record->transfer[1][1] * green[1]) * record->scale;
         green[0] = value;
         /* At x = 1 the homogeneous solution is not a unit vector. */
@@ -210,7 +211,7 @@ FCCS_INLINE void write_functional(const fccs_shooting *shooting, size_t f, const
     const fccs_complex_vector forward = cvec_times(start->forward, all->integrals[f].homogeneous);
     const fccs_complex_vector backward = cvec_times(cvec_conjugate(start->forward), all->integrals[f].conjugate);
     const bool phase_factored = shooting->instance->phase_factored[output];
-    const fccs_four sign = rvec_of(phase_factored ? -1 : 0);
+    const fccs_real4 sign = rvec_of(phase_factored ? -1 : 0);
     const fccs_complex_vector forward_rest = cvec_scale(fccs_boundary_term_apply(end, cvec_of(1), slope), sign);
     const fccs_complex_vector backward_rest =
         cvec_scale(fccs_boundary_term_apply(end, cvec_of(1), cvec_conjugate(slope)), sign);
@@ -259,7 +260,7 @@ FCCS_INLINE void write_errors(const fccs_shooting *shooting, const family *all, 
                                    ? 2 * (medium->error + medium->integral_error) / medium->most
                                    : medium->error / medium->least * strength * strength;
     /* Where the medium reflects, an error in a phase changes amplitudes too. */
-    const fccs_four phase_error = rvec_max(
+    const fccs_real4 phase_error = rvec_max(
         rvec_of(0), all->phase_error + (shooting->reflection_free ? -shooting->phase_error : instance->phase_error));
 
     fccs_write_real(writer, FCCS_HEAD_ERROR, at->gain * (all->error + index_error + phase_error));

@@ -33,10 +33,10 @@ enum {
 
 /* What the backward pass, from x = 1 to 0, stores about a segment for the forward pass. */
 typedef struct {
-    fccs_four scale; /* the factor that normalised the homogeneous solution at the left end */
+    fccs_real4 scale; /* the factor that normalised the homogeneous solution at the left end */
     /* The multiple of that unit vector which was subtracted from the particular solution. */
     fccs_complex_vector shift;
-    fccs_four transfer[2][2];
+    fccs_real4 transfer[2][2];
     fccs_complex_vector phase_factor;
 } fccs_segment_record;
 
@@ -61,7 +61,7 @@ typedef struct {
     fccs_segment_record *segment_records;
     fccs_position_record *position_records;
     fccs_solution_basis *at_positions;
-    fccs_four *phases;
+    fccs_real4 *phases;
     fccs_complex_vector *phase_factors;
 } fccs_shooting;
 

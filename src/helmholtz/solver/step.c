@@ -6,7 +6,7 @@ enum {
 };
 
 /* One row of coefficients for each solution. Term n is at n + 1, after a zero. */
-typedef fccs_four coefficients[SOLUTIONS][FCCS_STEP_TERMS + 4];
+typedef fccs_real4 coefficients[SOLUTIONS][FCCS_STEP_TERMS + 4];
 
 /* 1 / ((n + 1) (n + 2)). */
 #define DIVISOR(n) (1.0 / (((n) + 1) * ((n) + 2)))
@@ -18,11 +18,11 @@ static const double divisors[FCCS_STEP_TERMS] = {DIVISORS(0),  DIVISORS(8),  DIV
 
 /* Squares the series of z, two terms at a time and using symmetry. `index` must be padded with zeros to one entry
  * past the length of the square. */
-FCCS_INLINE void square_index(const fccs_step *step, const fccs_four *index, fccs_four *square)
+FCCS_INLINE void square_index(const fccs_step *step, const fccs_real4 *index, fccs_real4 *square)
 {
     for (size_t half = 0; 2 * half < step->square_length; half++) {
-        fccs_four even = 0.5 * index[half] * index[half];
-        fccs_four odd = index[half] * index[half + 1];
+        fccs_real4 even = 0.5 * index[half] * index[half];
+        fccs_real4 odd = index[half] * index[half + 1];
         for (size_t i = half; i-- > 0;) {
             even += index[i] * index[2 * half - i];
             odd += index[i] * index[2 * half + 1 - i];
@@ -34,7 +34,7 @@ FCCS_INLINE void square_index(const fccs_step *step, const fccs_four *index, fcc
 
 /* Puts f_n where term n + 2 of the particular solution will be. If the Poisson solution is subtracted from u, then f
  * is -z^2 times that solution. */
-FCCS_INLINE void load_source(const fccs_step *step, const fccs_four *square, size_t solutions, coefficients u)
+FCCS_INLINE void load_source(const fccs_step *step, const fccs_real4 *square, size_t solutions, coefficients u)
 {
     for (size_t n = 0; n + 2 < step->terms && step->poisson != NULL; n++) {
         fccs_complex_vector sum = cvec_of(0);
@@ -52,11 +52,11 @@ FCCS_INLINE void load_source(const fccs_step *step, const fccs_four *square, siz
 }
 
 /* Terms n + 2 and n + 3 need only those up to n + 1, so they are summed side by side. */
-FCCS_INLINE void recur(const fccs_step *step, const fccs_four *square, size_t solutions, coefficients u)
+FCCS_INLINE void recur(const fccs_step *step, const fccs_real4 *square, size_t solutions, coefficients u)
 {
     for (size_t n = 0; n + 2 < step->terms; n += 2) {
-        fccs_four even[SOLUTIONS];
-        fccs_four odd[SOLUTIONS];
+        fccs_real4 even[SOLUTIONS];
+        fccs_real4 odd[SOLUTIONS];
 #pragma GCC unroll 4
         for (size_t s = 0; s < solutions; s++) {
             even[s] = odd[s] = rvec_of(0);
@@ -81,7 +81,7 @@ FCCS_INLINE void recur(const fccs_step *step, const fccs_four *square, size_t so
     }
 }
 
-FCCS_INLINE fccs_four *member(fccs_solution_basis *basis, size_t solution)
+FCCS_INLINE fccs_real4 *member(fccs_solution_basis *basis, size_t solution)
 {
     return solution == 0   ? &basis->first
            : solution == 1 ? &basis->second
@@ -89,11 +89,11 @@ FCCS_INLINE fccs_four *member(fccs_solution_basis *basis, size_t solution)
                            : &basis->particular.im;
 }
 
-FCCS_INLINE void sum_ends(const fccs_four *u, size_t terms, double half_width, size_t solution,
+FCCS_INLINE void sum_ends(const fccs_real4 *u, size_t terms, double half_width, size_t solution,
                           fccs_segment_solution *local)
 {
-    fccs_four sums[4] = {rvec_of(0), rvec_of(0), rvec_of(0), rvec_of(0)};
-    fccs_four power = rvec_of((double)(int)terms);
+    fccs_real4 sums[4] = {rvec_of(0), rvec_of(0), rvec_of(0), rvec_of(0)};
+    fccs_real4 power = rvec_of((double)(int)terms);
 
     for (size_t n = terms; n > 0; n -= 2) {
         sums[0] += u[n - 2];
@@ -128,7 +128,7 @@ FCCS_INLINE void sum_moments(const fccs_step *step, size_t functional, size_t so
 FCCS_INLINE void sum_at(const fccs_step *step, double coordinate, size_t solutions, coefficients u,
                         fccs_solution_basis *at_positions)
 {
-    fccs_four sums[SOLUTIONS] = {rvec_of(0), rvec_of(0), rvec_of(0), rvec_of(0)};
+    fccs_real4 sums[SOLUTIONS] = {rvec_of(0), rvec_of(0), rvec_of(0), rvec_of(0)};
 
     for (size_t n = step->terms; n > 0; n--) {
 #pragma GCC unroll 4
@@ -139,7 +139,7 @@ FCCS_INLINE void sum_at(const fccs_step *step, double coordinate, size_t solutio
     *at_positions = (fccs_solution_basis){sums[0], sums[1], {sums[2], sums[3]}};
 }
 
-FCCS_INLINE void solve_with(const fccs_segment *segment, const fccs_instance *instance, const fccs_four *square,
+FCCS_INLINE void solve_with(const fccs_segment *segment, const fccs_instance *instance, const fccs_real4 *square,
                             size_t solutions, fccs_segment_solution *local, fccs_solution_basis *at_positions)
 {
     const fccs_step *step = &segment->step;
@@ -170,8 +170,8 @@ FCCS_VECTORISED static void solve(const fccs_segment *segment, const fccs_instan
                                   fccs_segment_solution *local, fccs_solution_basis *at_positions)
 {
     const fccs_step *step = &segment->step;
-    _Alignas(32) fccs_four index[FCCS_STEP_TERMS];
-    _Alignas(32) fccs_four square[FCCS_STEP_TERMS];
+    _Alignas(32) fccs_real4 index[FCCS_STEP_TERMS];
+    _Alignas(32) fccs_real4 square[FCCS_STEP_TERMS];
 
     fccs_group_combine(group, step->index, step->length, step->length, index);
     for (size_t n = step->length; n <= step->square_length; n++) {

@@ -25,8 +25,8 @@ typedef struct {
 /* The terms of v / (1 + e_1 + e_2 + ...) after the first. */
 FCCS_INLINE void add_corrections(const fccs_wkb_series *wkb, size_t terms, double weight, fccs_wkb_integrals *sums)
 {
-    const fccs_four measure = wkb->index[0] * weight;
-    fccs_four quotient[FCCS_WKB_TERMS];
+    const fccs_real4 measure = wkb->index[0] * weight;
+    fccs_real4 quotient[FCCS_WKB_TERMS];
 
     for (size_t j = 1; j <= terms; j++) {
         quotient[j] = -wkb->terms[j];
@@ -59,14 +59,14 @@ FCCS_INLINE void add_source_moments(const fccs_wkb_quadrature *quadrature, size_
 FCCS_INLINE void add_by_parts(const fccs_wkb_quadrature *quadrature, const fccs_group *group, fccs_wkb_integrals *sums)
 {
     const size_t count = quadrature->table.count;
-    fccs_four total = rvec_of(0);
-    fccs_four jets[2 * FCCS_LONGEST_GAUSS_RULE];
+    fccs_real4 total = rvec_of(0);
+    fccs_real4 jets[2 * FCCS_LONGEST_GAUSS_RULE];
 
     for (size_t first = 0; first < count; first += FCCS_LONGEST_GAUSS_RULE) {
         const size_t some = fccs_min_size(FCCS_LONGEST_GAUSS_RULE, count - first);
         fccs_group_combine(group, quadrature->table.index + 2 * first, 2 * count, 2 * some, jets);
         for (size_t p = 0; p < some; p++) {
-            const fccs_four v = jets[2 * p];
+            const fccs_real4 v = jets[2 * p];
             total += quadrature->weights[first + p] * jets[2 * p + 1] * jets[2 * p + 1] / (v * v * v);
         }
     }

@@ -24,11 +24,11 @@ typedef struct {
 
 typedef struct {
     /* Entry j, from 1, is the term of order k^(1-2j) that is added to k N. */
-    fccs_four correction[FCCS_WKB_TERMS];
+    fccs_real4 correction[FCCS_WKB_TERMS];
     fccs_complex_vector source_moments[FCCS_FUNCTIONALS]; /* the integrals of P w */
-    fccs_four correction_size;                            /* the integral of the corrections' moduli */
-    fccs_four source_moment_sizes[FCCS_FUNCTIONALS];      /* the integrals of |P w| */
-    fccs_four last_term; /* the integral of v |e_j| for the last j, which estimates the truncation error */
+    fccs_real4 correction_size;                           /* the integral of the corrections' moduli */
+    fccs_real4 source_moment_sizes[FCCS_FUNCTIONALS];     /* the integrals of |P w| */
+    fccs_real4 last_term; /* the integral of v |e_j| for the last j, which estimates the truncation error */
 } fccs_wkb_integrals;
 
 /* Chooses the nodes on [left, right], and keeps their tables in `arena`. It moves the instance's trial points.

@@ -5,13 +5,13 @@ static const double counts[FCCS_WKB_JETS] = {0,  1,  2,  3,  4,  5,  6,  7,  8, 
                                              13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25};
 
 /* The first `length` coefficients of a product of power series, two at a time to share the memory reads. */
-FCCS_INLINE void multiply(size_t length, const fccs_four *a, const fccs_four *b, fccs_four *out)
+FCCS_INLINE void multiply(size_t length, const fccs_real4 *a, const fccs_real4 *b, fccs_real4 *out)
 {
     size_t n = 0;
 
     for (; n + 1 < length; n += 2) {
-        fccs_four even = rvec_of(0);
-        fccs_four odd = a[n + 1] * b[0];
+        fccs_real4 even = rvec_of(0);
+        fccs_real4 odd = a[n + 1] * b[0];
         for (size_t i = 0; i <= n; i++) {
             even += a[i] * b[n - i];
             odd += a[i] * b[n + 1 - i];
@@ -20,7 +20,7 @@ FCCS_INLINE void multiply(size_t length, const fccs_four *a, const fccs_four *b,
         out[n + 1] = odd;
     }
     if (n < length) {
-        fccs_four sum = rvec_of(0);
+        fccs_real4 sum = rvec_of(0);
         for (size_t i = 0; i <= n; i++) {
             sum += a[i] * b[n - i];
         }
@@ -32,7 +32,7 @@ FCCS_VECTORISED static void invert(fccs_wkb_series *wkb, size_t order)
 {
     wkb->inverse[0] = 1 / wkb->index[0];
     for (size_t n = 1; n <= order; n++) {
-        fccs_four sum = rvec_of(0);
+        fccs_real4 sum = rvec_of(0);
         for (size_t i = 0; i < n; i++) {
             sum -= wkb->inverse[i] * wkb->index[n - i];
         }
@@ -44,12 +44,12 @@ FCCS_VECTORISED static void invert(fccs_wkb_series *wkb, size_t order)
  * itself gives the constant of integration. */
 FCCS_VECTORISED static void expand(fccs_wkb_series *wkb, size_t order)
 {
-    fccs_four values[FCCS_WKB_TERMS];
-    fccs_four curvatures[FCCS_WKB_TERMS];
-    fccs_four room[FCCS_WKB_JETS];
-    fccs_four third[FCCS_WKB_JETS];
-    fccs_four e[FCCS_WKB_JETS];
-    const fccs_four *m = wkb->inverse;
+    fccs_real4 values[FCCS_WKB_TERMS];
+    fccs_real4 curvatures[FCCS_WKB_TERMS];
+    fccs_real4 room[FCCS_WKB_JETS];
+    fccs_real4 third[FCCS_WKB_JETS];
+    fccs_real4 e[FCCS_WKB_JETS];
+    const fccs_real4 *m = wkb->inverse;
 
     wkb->terms[0] = rvec_of(1);
     for (size_t j = 0, length = order + 1;; j++, length -= 2) {
@@ -59,7 +59,7 @@ FCCS_VECTORISED static void expand(fccs_wkb_series *wkb, size_t order)
             return;
         }
         curvatures[j] = 4 * m[2];
-        fccs_four sum = rvec_of(0);
+        fccs_real4 sum = rvec_of(0);
         for (size_t a = 0; a <= j; a++) {
             sum += values[a] * curvatures[j - a] - wkb->slopes[a] * wkb->slopes[j - a];
         }
@@ -82,9 +82,9 @@ FCCS_VECTORISED static void expand(fccs_wkb_series *wkb, size_t order)
 FCCS_VECTORISED static void expand_particular(const fccs_wkb_series *wkb, fccs_forcing forcing, size_t order,
                                               fccs_wkb_particular *series)
 {
-    fccs_four weight[FCCS_WKB_JETS];
-    fccs_four right_side[FCCS_WKB_JETS];
-    fccs_four term[FCCS_WKB_JETS];
+    fccs_real4 weight[FCCS_WKB_JETS];
+    fccs_real4 right_side[FCCS_WKB_JETS];
+    fccs_real4 term[FCCS_WKB_JETS];
 
     for (size_t j = 0; j <= order / 2; j++) {
         series->terms[j] = series->slopes[j] = cvec_of(0);

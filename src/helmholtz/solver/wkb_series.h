@@ -18,10 +18,10 @@ enum {
 };
 
 typedef struct {
-    fccs_four index[FCCS_WKB_JETS];   /* the Taylor coefficients of v */
-    fccs_four inverse[FCCS_WKB_JETS]; /* the Taylor coefficients of 1 / v */
-    fccs_four terms[FCCS_WKB_TERMS];  /* e_j */
-    fccs_four slopes[FCCS_WKB_TERMS]; /* the derivatives of e_j / v */
+    fccs_real4 index[FCCS_WKB_JETS];   /* the Taylor coefficients of v */
+    fccs_real4 inverse[FCCS_WKB_JETS]; /* the Taylor coefficients of 1 / v */
+    fccs_real4 terms[FCCS_WKB_TERMS];  /* e_j */
+    fccs_real4 slopes[FCCS_WKB_TERMS]; /* the derivatives of e_j / v */
 } fccs_wkb_series;
 
 /* The terms P_j of the particular solution, and their derivatives. */
@@ -55,18 +55,18 @@ FCCS_INLINE fccs_complex_vector fccs_wkb_sum(const fccs_complex_vector *terms, s
 
 /* Returns m, and sets `log_derivative` to phi' / phi for the forward solution. The series is clamped so that m stays
  * positive even when it is far from converged. */
-FCCS_INLINE fccs_four fccs_wkb_forward_wave(const fccs_wkb_series *wkb, size_t order,
-                                            fccs_complex_vector *log_derivative)
+FCCS_INLINE fccs_real4 fccs_wkb_forward_wave(const fccs_wkb_series *wkb, size_t order,
+                                             fccs_complex_vector *log_derivative)
 {
-    fccs_four excess = rvec_of(0);
-    fccs_four slope = rvec_of(0);
+    fccs_real4 excess = rvec_of(0);
+    fccs_real4 slope = rvec_of(0);
 
     for (size_t j = order / 2; j > 0; j--) {
         excess += wkb->terms[j];
         slope += wkb->slopes[j];
     }
-    const fccs_four sum = rvec_max(rvec_of(0.1), 1 + excess);
-    const fccs_four frequency = wkb->index[0] / sum;
+    const fccs_real4 sum = rvec_max(rvec_of(0.1), 1 + excess);
+    const fccs_real4 frequency = wkb->index[0] / sum;
     *log_derivative = (fccs_complex_vector){0.5 * (slope + wkb->slopes[0]) * frequency, frequency};
     return sum * wkb->inverse[0];
 }

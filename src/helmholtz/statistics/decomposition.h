@@ -110,8 +110,7 @@ void fccs_decomposition_free(fccs_decomposition *decomposition);
 
 /* The callbacks of the quadrature problem (evaluation.c). */
 void fccs_decomposition_expand(void *context, size_t count, const double *samples, fccs_complex *channels);
-void fccs_decomposition_finish(void *context, const fccs_complex *integrals, const double *peaks,
-                               fccs_reading *results);
+void fccs_decomposition_finish(void *context, const fccs_complex *integrals, const double *peaks, fccs_qoi *results);
 
 /* Fills the decomposition's `expanded` with the entries of an integrand, from one sample's amplitudes. */
 void fccs_statistic_expand(const fccs_decomposition *decomposition, const fccs_statistic_integrand *integrand,

@@ -186,7 +186,7 @@ fccs_irreducible_error fccs_decomposition_irreducible_error(const fccs_decomposi
     return irreducible;
 }
 
-void fccs_decomposition_finish(void *context, const fccs_complex *integrals, const double *peaks, fccs_reading *results)
+void fccs_decomposition_finish(void *context, const fccs_complex *integrals, const double *peaks, fccs_qoi *results)
 {
     const fccs_decomposition *decomposition = context;
 
@@ -194,11 +194,11 @@ void fccs_decomposition_finish(void *context, const fccs_complex *integrals, con
         const fccs_entry_plan *entry =
             &decomposition->entries[r / decomposition->entry_count][r % decomposition->entry_count];
         const fccs_statistic_integrand *integrand = &decomposition->integrands[entry->integrands[0]];
-        fccs_reading *result = &results[r];
-        *result = (fccs_reading){.value = integrals[entry->integrands[0]],
-                                 .inputs = 1,
-                                 .integral = {entry->integrands[0]},
-                                 .sensitivity = {1}};
+        fccs_qoi *result = &results[r];
+        *result = (fccs_qoi){.value = integrals[entry->integrands[0]],
+                             .inputs = 1,
+                             .integral = {entry->integrands[0]},
+                             .sensitivity = {1}};
         if (entry->request.quantity == FCCS_QUANTITY_VARIANCE) {
             const double mean = fccs_modulus(integrals[entry->integrands[1]]);
             result->value -= mean * mean;
@@ -211,7 +211,7 @@ void fccs_decomposition_finish(void *context, const fccs_complex *integrals, con
             result->value = (result->value + decomposition->outputs[integrand->solver_output].centre) +
                             decomposition->outputs[integrand->solver_output].offset;
         }
-        result->floor =
+        result->irreducible =
             fccs_decomposition_irreducible_error(decomposition, r, peaks, fccs_modulus(result->value)).total;
     }
 }

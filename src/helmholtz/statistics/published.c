@@ -55,7 +55,7 @@ fccs_status fccs_published_solve(fccs_engine *engine, fccs_decomposition *decomp
     selection from = {decomposition, FCCS_NEW(&decomposition->arena, fccs_complex, problem->channel_count), 0};
     fccs_complex *integrals = FCCS_NEW(&decomposition->arena, fccs_complex, problem->integral_count);
     double *errors = FCCS_NEW(&decomposition->arena, double, problem->integral_count);
-    fccs_reading *results = FCCS_NEW(&decomposition->arena, fccs_reading, problem->result_count);
+    fccs_qoi *results = FCCS_NEW(&decomposition->arena, fccs_qoi, problem->result_count);
 
     FCCS_TRY(fccs_executor_agree(engine->executor, decomposition->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK,
                                  error));
@@ -85,7 +85,7 @@ fccs_status fccs_published_solve(fccs_engine *engine, fccs_decomposition *decomp
     fccs_decomposition_finish(decomposition, integrals, estimate->peaks, results);
     for (size_t r = 0; r < problem->result_count; r++) {
         estimate->values[r] = results[r].value;
-        estimate->errors[r] = results[r].floor;
+        estimate->errors[r] = results[r].irreducible;
         for (size_t n = 0; n < results[r].inputs; n++) {
             estimate->errors[r] += results[r].sensitivity[n] * errors[results[r].integral[n]];
         }

@@ -35,12 +35,12 @@ static bool total_errors(fccs_adaptive *s)
     return surprise;
 }
 
-static bool set_goals(fccs_adaptive *s, const fccs_reading *reading)
+static bool set_goals(fccs_adaptive *s, const fccs_qoi *qoi)
 {
-    const double size = fccs_modulus(reading->value);
+    const double size = fccs_modulus(qoi->value);
     const double tolerance = fccs_tolerance(s->work->method, size);
-    const double fixed = reading->floor + fccs_reading_error(reading, s->fixed_errors);
-    const double open = fccs_reading_error(reading, s->open_errors);
+    const double fixed = qoi->irreducible + fccs_qoi_error(qoi, s->fixed_errors);
+    const double open = fccs_qoi_error(qoi, s->open_errors);
     /* If the tolerance is out of reach, the best value is the one whose error is mostly beyond help. */
     double goal = fixed < tolerance ? fccs_max(tolerance - fixed, 0.01 * fixed) : 0.5 * fixed;
     const bool settled = open <= goal;
@@ -49,10 +49,10 @@ static bool set_goals(fccs_adaptive *s, const fccs_reading *reading)
     if (!settled) {
         goal = fccs_min(fccs_max(goal, fccs_tolerance(s->work->method, size + open) - fixed), open);
     }
-    for (size_t n = 0; n < reading->inputs; n++) {
-        fccs_account *account = &s->accounts[reading->integral[n]];
-        if (reading->sensitivity[n] > 0) {
-            const double share = goal / ((double)reading->inputs * reading->sensitivity[n]);
+    for (size_t n = 0; n < qoi->inputs; n++) {
+        fccs_account *account = &s->accounts[qoi->integral[n]];
+        if (qoi->sensitivity[n] > 0) {
+            const double share = goal / ((double)qoi->inputs * qoi->sensitivity[n]);
             account->goal = fccs_min(account->goal, fccs_min(fccs_max(share, DBL_MIN), DBL_MAX));
             account->wanted = account->wanted || !settled;
         }
@@ -64,9 +64,9 @@ bool fccs_assess(fccs_adaptive *s)
 {
     bool settled = !total_errors(s);
 
-    fccs_work_read(s->work);
+    fccs_work_update_estimate(s->work);
     for (size_t r = 0; r < s->work->problem->result_count; r++) {
-        settled = set_goals(s, &s->work->readings[r]) && settled;
+        settled = set_goals(s, &s->work->qois[r]) && settled;
     }
     return settled;
 }

@@ -23,21 +23,23 @@ static double *make_cosines(fccs_arena *arena, int level)
     return rows;
 }
 
-FCCS_KERNEL void quick_weights(const fccs_bands *bands, const fccs_tone *const tones[4], int level, fccs_four *weights)
+FCCS_KERNEL void quick_weights(const fccs_bands *bands, const fccs_frequency *const tones[4], int level,
+                               fccs_real4 *weights)
 {
     const size_t n = (size_t)1 << (level - 1);
     const size_t pairs = fccs_level_pairs(level);
     const double *row = bands->cosines[level];
-    fccs_four moments[FCCS_MOST_QUICK_MOMENTS];
-    const fccs_four frequency = {tones[0]->frequency, tones[1]->frequency, tones[2]->frequency, tones[3]->frequency};
-    const fccs_four cosine = {creal(tones[0]->turn), creal(tones[1]->turn), creal(tones[2]->turn),
-                              creal(tones[3]->turn)};
-    const fccs_four sine = {cimag(tones[0]->turn), cimag(tones[1]->turn), cimag(tones[2]->turn), cimag(tones[3]->turn)};
+    fccs_real4 moments[FCCS_MOST_QUICK_MOMENTS];
+    const fccs_real4 frequency = {tones[0]->frequency, tones[1]->frequency, tones[2]->frequency, tones[3]->frequency};
+    const fccs_real4 cosine = {creal(tones[0]->turn), creal(tones[1]->turn), creal(tones[2]->turn),
+                               creal(tones[3]->turn)};
+    const fccs_real4 sine = {cimag(tones[0]->turn), cimag(tones[1]->turn), cimag(tones[2]->turn),
+                             cimag(tones[3]->turn)};
 
     fccs_quick_moments(&frequency, &cosine, &sine, n + 1, moments);
     for (size_t p = 0; p < pairs; p++, row += n + 1) {
-        fccs_four even = moments[n] * row[n];
-        fccs_four odd = {0};
+        fccs_real4 even = moments[n] * row[n];
+        fccs_real4 odd = {0};
         for (size_t m = n; m > 0; m -= 2) {
             odd += moments[m - 1] * row[m - 1];
             even += moments[m - 2] * row[m - 2];
@@ -47,7 +49,7 @@ FCCS_KERNEL void quick_weights(const fccs_bands *bands, const fccs_tone *const t
     }
 }
 
-static bool slow_weights(fccs_bands *bands, const fccs_tone *const tones[4], int level, fccs_four *weights)
+static bool slow_weights(fccs_bands *bands, const fccs_frequency *const tones[4], int level, fccs_real4 *weights)
 {
     const size_t pairs = fccs_level_pairs(level);
 
@@ -57,7 +59,7 @@ static bool slow_weights(fccs_bands *bands, const fccs_tone *const tones[4], int
     const fccs_complex *fresh = bands->scratch + fccs_level_total(FCCS_FIRST_MIDPOINT, level - 1);
     for (int i = 0; i < 4; i++) {
         if ((i == 0 || tones[i] != tones[i - 1]) &&
-            !fccs_tone_weights(bands->spectrum, &bands->work->line, tones[i], level, level, bands->scratch)) {
+            !fccs_frequency_weights(bands->frequencies, &bands->work->line, tones[i], level, level, bands->scratch)) {
             return false;
         }
         for (size_t p = 0; p < pairs; p++) {
@@ -69,14 +71,15 @@ static bool slow_weights(fccs_bands *bands, const fccs_tone *const tones[4], int
 }
 
 /* Turns the weights into relative ones, and adds the rest of the band. */
-FCCS_KERNEL void complete_band(const fccs_bands *bands, const fccs_tone *const tones[4], int level, fccs_band *band)
+FCCS_KERNEL void complete_band(const fccs_bands *bands, const fccs_frequency *const tones[4], int level,
+                               fccs_band *band)
 {
     const size_t pairs = fccs_level_pairs(level);
     const double *nodes = fccs_line_nodes(&bands->work->line, level);
-    fccs_four *bounds = band->numbers + 2 * pairs;
-    fccs_four relative;
-    fccs_four damping;
-    fccs_four squares = {0};
+    fccs_real4 *bounds = band->numbers + 2 * pairs;
+    fccs_real4 relative;
+    fccs_real4 damping;
+    fccs_real4 squares = {0};
 
     for (int i = 0; i < 4; i++) {
         relative[i] = tones[i]->frequency == 0 ? 1 : tones[i]->frequency / cimag(tones[i]->turn);
@@ -85,8 +88,8 @@ FCCS_KERNEL void complete_band(const fccs_bands *bands, const fccs_tone *const t
         damping[i] = 1 / fccs_max(1, band->frequency[i]);
     }
     for (size_t p = 0; p < pairs; p++) {
-        const fccs_four even = band->numbers[p] *= relative;
-        const fccs_four odd = band->numbers[pairs + p] *= relative;
+        const fccs_real4 even = band->numbers[p] *= relative;
+        const fccs_real4 odd = band->numbers[pairs + p] *= relative;
         /* At high frequency an inner node counts through its polynomial's slope at the ends, about 2 / (1 - x^2). */
         const double slope = level == 2 ? 4 : 8 / (1 - nodes[p] * nodes[p]);
         const double flat = bands->flat[level][p];
@@ -102,7 +105,8 @@ FCCS_KERNEL void complete_band(const fccs_bands *bands, const fccs_tone *const t
     }
 }
 
-FCCS_VECTORISED static bool fill_band(fccs_bands *bands, const fccs_tone *const tones[4], int level, fccs_band *band)
+FCCS_VECTORISED static bool fill_band(fccs_bands *bands, const fccs_frequency *const tones[4], int level,
+                                      fccs_band *band)
 {
     const size_t pairs = fccs_level_pairs(level);
 
@@ -119,11 +123,11 @@ FCCS_VECTORISED static bool fill_band(fccs_bands *bands, const fccs_tone *const 
     return true;
 }
 
-bool fccs_make_bands(fccs_bands *bands, fccs_axis axis)
+bool fccs_make_bands(fccs_bands *bands, fccs_index_entry axis)
 {
     const fccs_problem *problem = bands->work->problem;
-    const fccs_spectrum *spectrum = bands->spectrum;
-    const fccs_tone still = {.turn = 1, .norm = 1};
+    const fccs_frequency_table *frequencies = bands->frequencies;
+    const fccs_frequency still = {.turn = 1, .norm = 1};
     const int level = axis.level;
     fccs_arena *arena = &bands->work->arena;
     char *room = fccs_arena_take(arena, fccs_quartets(problem), fccs_band_bytes(level));
@@ -134,16 +138,17 @@ bool fccs_make_bands(fccs_bands *bands, fccs_axis axis)
             bands->cosines[level] = make_cosines(arena, level);
         }
         if (arena->failed || !fccs_line_reach(&bands->work->line, level) ||
-            !fill_band(bands, (const fccs_tone *[]){&still, &still, &still, &still}, level, (fccs_band *)room)) {
+            !fill_band(bands, (const fccs_frequency *[]){&still, &still, &still, &still}, level, (fccs_band *)room)) {
             return false;
         }
         bands->levels[level] = FCCS_NEW(arena, char *, problem->dim);
     }
     for (size_t q = 0; q < fccs_quartets(problem); q++) {
-        const fccs_tone *tones[4];
+        const fccs_frequency *tones[4];
         for (int i = 0; i < 4; i++) {
             tones[i] =
-                &spectrum->tones[spectrum->tone_of[fccs_quartet_term(problem, q, i)->wave * problem->dim + axis.dim]];
+                &frequencies
+                     ->entries[frequencies->entry_of[fccs_quartet_term(problem, q, i)->wave * problem->dim + axis.dim]];
         }
         if (arena->failed || !fill_band(bands, tones, level, (fccs_band *)(room + q * fccs_band_bytes(level)))) {
             return false;

@@ -42,9 +42,9 @@ void fccs_block_parts(const fccs_adaptive *s, uint32_t member, size_t axis, size
     }
     const size_t run = ((size_t)1 << bits) / 2;
     for (size_t n = 0; n < m->nodes / 2; n++) {
-        const double *pair = surplus + (n + (n & ~(run - 1))) * s->work->lanes;
+        const double *pair = surplus + (n + (n & ~(run - 1))) * s->work->width;
         even = fccs_max(even, fccs_channel_size(pair, s->work->parts, channel));
-        odd = fccs_max(odd, fccs_channel_size(pair + run * s->work->lanes, s->work->parts, channel));
+        odd = fccs_max(odd, fccs_channel_size(pair + run * s->work->width, s->work->parts, channel));
     }
     const bool surveyed = fccs_is_surveyed(m);
     const double *effects = s->surveys[channel].effects + 2 * (size_t)m->axes[0].dim;
@@ -86,8 +86,8 @@ static bool fit_probes(fccs_adaptive *s, uint32_t member)
                 memcpy(coords[a].at, row, (p->count - first) * sizeof *row);
             }
         }
-        if (!fccs_interpolate(&s->hierarchy, member, coords, 0, s->work->lanes,
-                              p->fits + first / FCCS_SPOTS * s->work->lanes)) {
+        if (!fccs_interpolate(&s->hierarchy, member, coords, 0, s->work->width,
+                              p->fits + first / FCCS_SPOTS * s->work->width)) {
             return false;
         }
     }
@@ -100,7 +100,7 @@ static bool fit_parts(fccs_adaptive *s, uint32_t member, size_t first_axis, fccs
 {
     const fccs_member *m = &s->set.members[member];
     const fccs_probes *p = &s->probes;
-    const size_t lanes = s->work->lanes;
+    const size_t lanes = s->work->width;
     const size_t share = FCCS_SPOTS / p->bases;
     const size_t end = fccs_min_size(m->active, first_axis + share - 1);
     fccs_spots coords[FCCS_MAX_AXES];
@@ -147,7 +147,7 @@ static void raise_alarm(fccs_adaptive *s, const fccs_alarm *alarm, findings *fou
 static void check_probes(fccs_adaptive *s, size_t c, fccs_cover cover, findings *found)
 {
     const fccs_probes *p = &s->probes;
-    const size_t lanes = s->work->lanes;
+    const size_t lanes = s->work->width;
     const size_t parts = s->work->parts;
     fccs_alarm worst = {.residual = 0};
 
@@ -172,7 +172,7 @@ static void check_parts(fccs_adaptive *s, size_t c, fccs_cover cover, const doub
                         findings *found)
 {
     const fccs_probes *p = &s->probes;
-    const size_t lanes = s->work->lanes;
+    const size_t lanes = s->work->width;
     const size_t parts = s->work->parts;
 
     for (size_t b = 0; b < p->bases; b++) {
@@ -230,7 +230,7 @@ static void check_channels(fccs_adaptive *s)
 
     memset(reach, 0, dim * sizeof *reach);
     for (size_t n = 0; n < problem->wave_count * dim; n++) {
-        reach[n % dim] = fccs_max(reach[n % dim], fabs(s->spectrum.tones[s->spectrum.tone_of[n]].frequency));
+        reach[n % dim] = fccs_max(reach[n % dim], fabs(s->frequencies.entries[s->frequencies.entry_of[n]].frequency));
     }
     for (size_t c = 0; c < problem->channel_count; c++) {
         const double unchecked = s->probes.count >= TOKEN_PROBES ? 2 * s->work->peaks[c] : INFINITY;
@@ -239,8 +239,8 @@ static void check_channels(fccs_adaptive *s)
     for (size_t t = 0; t < problem->term_count; t++) {
         const fccs_term *term = &problem->terms[t];
         const double covered = s->open_errors[term->integral] + s->fixed_errors[term->integral];
-        found[term->channel].negligible =
-            fmin(found[term->channel].negligible, 0.1 * covered / (fccs_modulus(s->spectrum.factors[t]) * s->gains[t]));
+        found[term->channel].negligible = fmin(found[term->channel].negligible,
+                                               0.1 * covered / (fccs_modulus(s->frequencies.factors[t]) * s->gains[t]));
     }
     for (size_t c = 0; c < problem->channel_count; c++) {
         if (s->surveys[c].counts) {
@@ -249,7 +249,7 @@ static void check_channels(fccs_adaptive *s)
     }
     for (size_t t = 0; t < problem->term_count; t++) {
         const fccs_term *term = &problem->terms[t];
-        const double weight = fccs_modulus(term->coefficient) * s->spectrum.volume;
+        const double weight = fccs_modulus(term->coefficient) * s->frequencies.volume;
         s->accounts[term->integral].doubt += weight > 0 ? weight * found[term->channel].unexplained : 0;
         s->accounts[term->integral].seen += weight * (RESIDUAL_MARGIN * found[term->channel].seen);
     }
@@ -257,7 +257,7 @@ static void check_channels(fccs_adaptive *s)
 
 fccs_status fccs_check(fccs_adaptive *s, bool *complete, fccs_error *error)
 {
-    const size_t room = 3 * s->set.dim + 3 * s->work->problem->channel_count + FCCS_SPOTS * s->work->lanes;
+    const size_t room = 3 * s->set.dim + 3 * s->work->problem->channel_count + FCCS_SPOTS * s->work->width;
 
     if (!FCCS_RESERVE(s->scratch, s->scratch_capacity, room)) {
         return FCCS_OUT_OF_MEMORY(error);

@@ -234,9 +234,9 @@ static const char *conclude(fccs_adaptive *s, bool settled)
         const double size = fccs_modulus(estimate->values[r]);
         if (!(estimate->errors[r] <= fccs_tolerance(work->method, size))) {
             met = false;
-            stuck = stuck || fccs_reading_error(&work->readings[r], s->stuck_errors) > 0.25 * estimate->errors[r];
+            stuck = stuck || fccs_qoi_error(&work->qois[r], s->stuck_errors) > 0.25 * estimate->errors[r];
             zero = zero || size <= estimate->errors[r];
-            floored = floored || work->readings[r].floor > 0.5 * estimate->errors[r];
+            floored = floored || work->qois[r].irreducible > 0.5 * estimate->errors[r];
         }
     }
     estimate->outcome = FCCS_BUDGET;
@@ -282,9 +282,9 @@ static fccs_status lead(void *context, fccs_error *error)
     bool complete = true;
     bool settled = false;
 
-    FCCS_TRY(fccs_spectrum_init(&s->spectrum, work, error));
+    FCCS_TRY(fccs_frequency_table_init(&s->frequencies, work, error));
     FCCS_TRY(fccs_work_claim(work,
-                             8 * (probe_doubles + 5 * (double)opening * (double)work->lanes) +
+                             8 * (probe_doubles + 5 * (double)opening * (double)work->width) +
                                  128 * (double)problem->term_count * (double)problem->dim,
                              error));
     if (work->engine->dry_run) {
@@ -292,8 +292,8 @@ static fccs_status lead(void *context, fccs_error *error)
         work->engine->samples += opening;
         return FCCS_OK;
     }
-    s->bands = (fccs_bands){.work = work, .spectrum = &s->spectrum};
-    s->hierarchy = (fccs_hierarchy){.set = &s->set, .line = &work->line, .lanes = work->lanes};
+    s->bands = (fccs_bands){.work = work, .frequencies = &s->frequencies};
+    s->hierarchy = (fccs_hierarchy){.set = &s->set, .line = &work->line, .lanes = work->width};
     s->accounts = FCCS_NEW(&work->arena, fccs_account, problem->integral_count);
     s->open_errors = FCCS_NEW(&work->arena, double, problem->integral_count);
     s->stuck_errors = FCCS_NEW(&work->arena, double, problem->integral_count);
@@ -324,6 +324,6 @@ fccs_status fccs_drive_adaptive(fccs_work *work, fccs_error *error)
     fccs_hierarchy_free(&s.hierarchy);
     fccs_index_set_free(&s.set);
     fccs_fetcher_free(&s.fetcher);
-    fccs_spectrum_free(&s.spectrum);
+    fccs_frequency_table_free(&s.frequencies);
     return status;
 }

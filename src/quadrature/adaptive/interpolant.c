@@ -52,18 +52,18 @@ FCCS_KERNEL void fill_basis(const fccs_line *line, int level, const fccs_spots *
 FCCS_KERNEL void add_row(size_t length, const double *surpluses, size_t stride, const fccs_spots *polynomials,
                          const fccs_spots *factor, fccs_spots *values)
 {
-    fccs_four sums[FCCS_SPOTS / 4] = {{0}};
+    fccs_real4 sums[FCCS_SPOTS / 4] = {{0}};
 
     for (size_t n = 0; n < length; n++) {
         const double surplus = surpluses[n * stride];
 #pragma GCC unroll 4
         for (int q = 0; q < FCCS_SPOTS / 4; q++) {
-            sums[q] += ((const fccs_four *)polynomials[n].at)[q] * surplus;
+            sums[q] += ((const fccs_real4 *)polynomials[n].at)[q] * surplus;
         }
     }
 #pragma GCC unroll 4
     for (int q = 0; q < FCCS_SPOTS / 4; q++) {
-        ((fccs_four *)values->at)[q] += sums[q] * ((const fccs_four *)factor->at)[q];
+        ((fccs_real4 *)values->at)[q] += sums[q] * ((const fccs_real4 *)factor->at)[q];
     }
 }
 
@@ -71,7 +71,7 @@ FCCS_KERNEL void multiply(const fccs_spots *a, const fccs_spots *b, fccs_spots *
 {
 #pragma GCC unroll 4
     for (int q = 0; q < FCCS_SPOTS / 4; q++) {
-        ((fccs_four *)product->at)[q] = ((const fccs_four *)a->at)[q] * ((const fccs_four *)b->at)[q];
+        ((fccs_real4 *)product->at)[q] = ((const fccs_real4 *)a->at)[q] * ((const fccs_real4 *)b->at)[q];
     }
 }
 

@@ -98,7 +98,7 @@ FCCS_VECTORISED static void judge_channels(fccs_adaptive *s, uint32_t member, fc
     const fccs_member *m = &s->set.members[member];
     const size_t nodes = m->nodes;
     const size_t parts = s->work->parts;
-    const size_t lanes = s->work->lanes;
+    const size_t lanes = s->work->width;
 
     fill_turns(m, s->scratch, s->scratch + nodes);
     for (size_t c = 0; c < s->work->problem->channel_count; c++) {

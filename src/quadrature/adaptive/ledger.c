@@ -15,14 +15,14 @@ enum {
 
 /* A quartet of terms. The sums leave out `factor` and `mean`. */
 struct fccs_ledger {
-    fccs_four mean;   /* the product of the level-1 weights */
-    fccs_four factor; /* the modulus of the spectrum's; 0 in a lane that only fills up */
-    fccs_four gain;
-    fccs_four sums[2]; /* real and imaginary */
-    fccs_four lost[2]; /* their rounding errors */
-    fccs_four moduli;  /* of the shares */
-    fccs_four quiet;   /* bounds on the blocks that are down to round-off */
-    fccs_four jitter;  /* the samples' round-off, added in squares */
+    fccs_real4 mean;   /* the product of the level-1 weights */
+    fccs_real4 factor; /* the modulus of the frequencies's; 0 in a lane that only fills up */
+    fccs_real4 gain;
+    fccs_real4 sums[2]; /* real and imaginary */
+    fccs_real4 lost[2]; /* their rounding errors */
+    fccs_real4 moduli;  /* of the shares */
+    fccs_real4 quiet;   /* bounds on the blocks that are down to round-off */
+    fccs_real4 jitter;  /* the samples' round-off, added in squares */
     uint32_t channels[4];
     uint32_t integrals[4];
 };
@@ -30,8 +30,8 @@ struct fccs_ledger {
 /* A product of axes' weights, and of their bounds. */
 typedef struct {
     size_t count;
-    fccs_four *weights;
-    fccs_four *bounds;
+    fccs_real4 *weights;
+    fccs_real4 *bounds;
 } tensor;
 
 /* One block for one quartet. */
@@ -39,10 +39,10 @@ typedef struct {
     const fccs_verdict *verdicts[4];
     tensor inner;
     tensor outer;
-    fccs_four length;
-    fccs_four credit;    /* by which the bound is too large */
-    fccs_four predicted; /* the least indicator that a parent suggests */
-    fccs_four sums[3];   /* real, imaginary, and the bound */
+    fccs_real4 length;
+    fccs_real4 credit;    /* by which the bound is too large */
+    fccs_real4 predicted; /* the least indicator that a parent suggests */
+    fccs_real4 sums[3];   /* real, imaginary, and the bound */
 } entry;
 
 static void open_term(fccs_adaptive *s, size_t q, int i)
@@ -55,15 +55,16 @@ static void open_term(fccs_adaptive *s, size_t q, int i)
     double gain = 1;
 
     for (uint32_t j = 0; j < problem->dim; j++) {
-        const double weight = fccs_tone_mean(&s->spectrum.tones[s->spectrum.tone_of[term->wave * problem->dim + j]]);
-        const fccs_four *bounds = fccs_band_of(&s->bands, (fccs_axis){j, 2}, q)->numbers + 2;
+        const double weight =
+            fccs_frequency_mean(&s->frequencies.entries[s->frequencies.entry_of[term->wave * problem->dim + j]]);
+        const fccs_real4 *bounds = fccs_band_of(&s->bands, (fccs_index_entry){j, 2}, q)->numbers + 2;
         const double *shares = s->surveys[term->channel].shares + 2 * (size_t)j;
         const double growth = 1 + shares[0] * bounds[0][i] + shares[1] * bounds[1][i];
         s->growths[q * problem->dim + j][i] = growth;
         mean *= weight;
         gain = fccs_min(gain * fabs(weight) * growth, 1e100);
     }
-    const double factor = fccs_modulus(s->spectrum.factors[t]);
+    const double factor = fccs_modulus(s->frequencies.factors[t]);
     ledger->mean[i] = mean;
     ledger->factor[i] = t == 4 * q + (size_t)i ? factor : 0;
     ledger->gain[i] = s->gains[t] = gain;
@@ -77,11 +78,11 @@ bool fccs_open_ledgers(fccs_adaptive *s)
     const fccs_problem *problem = s->work->problem;
 
     s->ledgers = FCCS_NEW(&s->work->arena, struct fccs_ledger, fccs_quartets(problem));
-    s->growths = FCCS_NEW(&s->work->arena, fccs_four, fccs_quartets(problem) * problem->dim);
+    s->growths = FCCS_NEW(&s->work->arena, fccs_real4, fccs_quartets(problem) * problem->dim);
     s->gains = FCCS_NEW(&s->work->arena, double, problem->term_count);
     s->bare_indicators = FCCS_NEW(&s->work->arena, double, problem->dim * problem->integral_count);
     for (uint32_t j = 0; j < problem->dim; j++) {
-        if (s->work->arena.failed || !fccs_need_bands(&s->bands, (fccs_axis){j, 2})) {
+        if (s->work->arena.failed || !fccs_need_bands(&s->bands, (fccs_index_entry){j, 2})) {
             return false;
         }
     }
@@ -93,11 +94,11 @@ bool fccs_open_ledgers(fccs_adaptive *s)
 
 /* Multiplies by one more axis, which runs slower than the others. The lanes of `flatness` that are not 0 take the flat
  * weights times it in place of the bounds. */
-FCCS_KERNEL void extend(tensor *t, size_t nodes, const fccs_band *band, const double *flat, const fccs_four *flatness)
+FCCS_KERNEL void extend(tensor *t, size_t nodes, const fccs_band *band, const double *flat, const fccs_real4 *flatness)
 {
     for (size_t p = nodes; p-- > 0;) {
-        const fccs_four weight = band->numbers[p];
-        fccs_four bound = band->numbers[nodes + p];
+        const fccs_real4 weight = band->numbers[p];
+        fccs_real4 bound = band->numbers[nodes + p];
         if (flat != NULL) {
             FCCS_EACH_LANE (i, 4) {
                 bound[i] = (*flatness)[i] != 0 ? flat[p] * (*flatness)[i] : bound[i];
@@ -113,19 +114,19 @@ FCCS_KERNEL void extend(tensor *t, size_t nodes, const fccs_band *band, const do
 
 FCCS_KERNEL void add_axis(const fccs_adaptive *s, const fccs_member *m, size_t a, size_t q, entry *e)
 {
-    const fccs_axis axis = m->axes[a];
+    const fccs_index_entry axis = m->axes[a];
     const fccs_band *band = fccs_band_of(&s->bands, axis, q);
     const size_t nodes = 2 * fccs_level_pairs(axis.level);
-    const fccs_four growth = s->growths[q * s->set.dim + axis.dim];
-    fccs_four flatness = {0};
-    fccs_four credit = growth;
+    const fccs_real4 growth = s->growths[q * s->set.dim + axis.dim];
+    fccs_real4 flatness = {0};
+    fccs_real4 credit = growth;
     bool flat = false;
 
     if (axis.level == 2) {
         const double *parent = fccs_block_indicators(s, &s->blocks[m->parents[a]]);
         const uint32_t *at = s->ledgers[q].integrals;
-        const fccs_four predicted =
-            (fccs_four){parent[at[0]], parent[at[1]], parent[at[2]], parent[at[3]]} * (1 - 1 / growth);
+        const fccs_real4 predicted =
+            (fccs_real4){parent[at[0]], parent[at[1]], parent[at[2]], parent[at[3]]} * (1 - 1 / growth);
         FCCS_EACH_LANE (i, 4) {
             e->predicted[i] = fccs_min(e->predicted[i], predicted[i]);
         }
@@ -149,16 +150,16 @@ FCCS_KERNEL void add_axis(const fccs_adaptive *s, const fccs_member *m, size_t a
     e->length *= band->length;
 }
 
-#define ACROSS(v, array, n) ((fccs_four){(v)[0]->array[n], (v)[1]->array[n], (v)[2]->array[n], (v)[3]->array[n]})
+#define ACROSS(v, array, n) ((fccs_real4){(v)[0]->array[n], (v)[1]->array[n], (v)[2]->array[n], (v)[3]->array[n]})
 
 FCCS_KERNEL void contract(entry *e, bool one_channel)
 {
     const fccs_verdict *const *v = e->verdicts;
 
     for (size_t o = 0, node = 0; o < e->outer.count; o++) {
-        fccs_four real = {0};
-        fccs_four imaginary = {0};
-        fccs_four bound = {0};
+        fccs_real4 real = {0};
+        fccs_real4 imaginary = {0};
+        fccs_real4 bound = {0};
         for (size_t n = 0; n < e->inner.count; n++, node++) {
             real += one_channel ? e->inner.weights[n] * v[0]->real[node] : e->inner.weights[n] * ACROSS(v, real, node);
             imaginary += one_channel ? e->inner.weights[n] * v[0]->imaginary[node]
@@ -184,12 +185,12 @@ FCCS_KERNEL void credit_cancellation(entry *e)
 FCCS_KERNEL void post(const entry *e, struct fccs_ledger *ledger, double *indicators)
 {
     const fccs_verdict *const *v = e->verdicts;
-    const fccs_four jitter = e->length * (fccs_four){v[0]->noise, v[1]->noise, v[2]->noise, v[3]->noise};
-    const fccs_four bound = e->sums[2] * (ledger->gain / e->credit) * ledger->factor;
+    const fccs_real4 jitter = e->length * (fccs_real4){v[0]->noise, v[1]->noise, v[2]->noise, v[3]->noise};
+    const fccs_real4 bound = e->sums[2] * (ledger->gain / e->credit) * ledger->factor;
 
     for (int part = 0; part < 2; part++) {
-        const fccs_four sum = ledger->sums[part] + e->sums[part];
-        const fccs_four taken = sum - ledger->sums[part];
+        const fccs_real4 sum = ledger->sums[part] + e->sums[part];
+        const fccs_real4 taken = sum - ledger->sums[part];
         ledger->lost[part] += (ledger->sums[part] - (sum - taken)) + (e->sums[part] - taken);
         ledger->sums[part] = sum;
     }
@@ -227,9 +228,9 @@ FCCS_KERNEL void post_bare(const entry *e, const struct fccs_ledger *ledger, dou
 FCCS_VECTORISED static void book_quartets(fccs_adaptive *s, const fccs_member *m, const fccs_verdict *verdicts,
                                           size_t inner_nodes)
 {
-    const fccs_four ones = {1, 1, 1, 1};
+    const fccs_real4 ones = {1, 1, 1, 1};
     double *indicators = fccs_block_indicators(s, &s->blocks[s->block_count - 1]);
-    fccs_four *room = (fccs_four *)s->tensors;
+    fccs_real4 *room = (fccs_real4 *)s->tensors;
     const size_t outer_nodes = m->nodes / inner_nodes;
 
     for (size_t q = 0; q < fccs_quartets(s->work->problem); q++) {
@@ -289,8 +290,8 @@ void fccs_total_ledgers(fccs_adaptive *s)
         const size_t i = t % 4;
         const fccs_complex sum = CMPLX(l->sums[0][i] + l->lost[0][i], l->sums[1][i] + l->lost[1][i]);
         const double roundoff =
-            l->quiet[i] + JITTER_MARGIN * l->jitter[i] + s->spectrum.rounding[problem->terms[t].wave] * l->moduli[i];
-        s->work->integrals[l->integrals[i]] += fccs_times(sum * l->mean[i], s->spectrum.factors[t]);
+            l->quiet[i] + JITTER_MARGIN * l->jitter[i] + s->frequencies.rounding[problem->terms[t].wave] * l->moduli[i];
+        s->work->integrals[l->integrals[i]] += fccs_times(sum * l->mean[i], s->frequencies.factors[t]);
         s->fixed_errors[l->integrals[i]] += roundoff * fabs(l->mean[i]) * l->factor[i];
     }
 }

@@ -108,7 +108,7 @@ static fccs_status still_alarms(search *h, bool *alarms, fccs_error *error)
         double sum = 0;
         for (size_t v = 0; v < cloud.count; v++) {
             sum += functionals[cloud.count == 1 ? 2 : h->alarm.parity][v] *
-                   (h->values[v * s->work->lanes + h->alarm.channel * parts + part] - fits[part].at[v]);
+                   (h->values[v * s->work->width + h->alarm.channel * parts + part] - fits[part].at[v]);
         }
         residual += fabs(sum);
     }
@@ -218,7 +218,7 @@ fccs_status fccs_chase(fccs_adaptive *s, bool *complete, fccs_error *error)
     fccs_arena arena = {0};
     search h = {.state = s,
                 .point = FCCS_NEW(&arena, double, s->set.dim),
-                .values = FCCS_NEW(&arena, double, 3 * s->work->lanes),
+                .values = FCCS_NEW(&arena, double, 3 * s->work->width),
                 .chased = FCCS_NEW(&arena, bool, s->set.dim),
                 .complete = true};
     const fccs_status status = arena.failed ? FCCS_OUT_OF_MEMORY(error) : chase_all(&h, error);

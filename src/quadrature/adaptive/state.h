@@ -7,8 +7,8 @@
 #define FCCS_QUADRATURE_ADAPTIVE_STATE_H
 
 #include "quadrature/adaptive/bands.h"
-#include "quadrature/adaptive/fetch.h"
 #include "quadrature/adaptive/interpolant.h"
+#include "quadrature/fetch.h"
 
 typedef struct {
     /* For each channel its largest surplus, then for each channel the largest value that went into it, then for each
@@ -76,7 +76,7 @@ typedef struct {
 
 typedef struct {
     fccs_work *work;
-    fccs_spectrum spectrum;
+    fccs_frequency_table frequencies;
     fccs_bands bands;
     fccs_fetcher fetcher;
     fccs_index_set set;
@@ -101,7 +101,7 @@ typedef struct {
     double *fixed_errors;
 
     struct fccs_ledger *ledgers; /* by quartet of terms */
-    fccs_four
+    fccs_real4
         *growths;  /* [quartet * dim + j]: what dimension j multiplies a block's share by, if f follows the survey */
     double *gains; /* for each term, the product of those and of the level-1 weights */
     /* [j * integrals + n]: the indicators that the surveyed block of dimension j would have without the survey */
@@ -144,7 +144,7 @@ static inline fccs_status fccs_poll_after(fccs_adaptive *state, uint32_t member,
 {
     bool stop = false;
 
-    state->unpolled += state->set.members[member].nodes * (state->work->lanes + state->work->problem->term_count);
+    state->unpolled += state->set.members[member].nodes * (state->work->width + state->work->problem->term_count);
     if (state->unpolled < 1 << 20) {
         return FCCS_OK;
     }

@@ -82,7 +82,7 @@ static void generate_base(const void *context, size_t first, size_t count, doubl
 static void read_base(fccs_adaptive *s, size_t b, double *room)
 {
     const size_t dim = s->set.dim;
-    const size_t lanes = s->work->lanes;
+    const size_t lanes = s->work->width;
     double *base = s->probes.base_values + b * lanes;
 
     fccs_fetch_read(&s->fetcher, 2 * dim + 1, room);
@@ -105,7 +105,7 @@ static void find_scales(fccs_adaptive *s, double *largest)
         const double peak = s->work->peaks[term->channel];
         largest[2 * term->integral] = fccs_max(largest[2 * term->integral], peak * fccs_modulus(term->coefficient));
         largest[2 * term->integral + 1] =
-            fccs_max(largest[2 * term->integral + 1], peak * fccs_modulus(s->spectrum.factors[t]));
+            fccs_max(largest[2 * term->integral + 1], peak * fccs_modulus(s->frequencies.factors[t]));
     }
     for (size_t c = 0; c < problem->channel_count; c++) {
         s->surveys[c].scale = INFINITY;
@@ -115,7 +115,7 @@ static void find_scales(fccs_adaptive *s, double *largest)
         double *scale = &s->surveys[term->channel].scale;
         if (term->coefficient != 0) {
             *scale = fmin(*scale, fmin(largest[2 * term->integral] / fccs_modulus(term->coefficient),
-                                       largest[2 * term->integral + 1] / fccs_modulus(s->spectrum.factors[t])));
+                                       largest[2 * term->integral + 1] / fccs_modulus(s->frequencies.factors[t])));
         }
     }
 }
@@ -132,12 +132,12 @@ static void survey_channel(fccs_adaptive *s, size_t c)
     survey->counts = isfinite(survey->scale);
     survey->scale = survey->counts ? fccs_max(survey->scale, work->peaks[c]) : 0;
     for (size_t n = 0; n < p->count; n++) {
-        const double size = fccs_channel_size(p->values + n * work->lanes, work->parts, c);
+        const double size = fccs_channel_size(p->values + n * work->width, work->parts, c);
         survey->typical += size / (double)p->count;
         logarithms += log(size + DBL_MIN) / (double)p->count;
     }
     for (size_t b = 0; b < p->bases; b++) {
-        at_bases += fccs_channel_size(p->base_values + b * work->lanes, work->parts, c) / (double)p->bases;
+        at_bases += fccs_channel_size(p->base_values + b * work->width, work->parts, c) / (double)p->bases;
     }
     /* A base may lie near a zero of f, where every dimension would seem to matter. */
     const double noise = 16 * fccs_sample_noise(s, c, at_bases);
@@ -146,7 +146,7 @@ static void survey_channel(fccs_adaptive *s, size_t c)
         double mean = 0;
         for (size_t b = 0; b < p->bases; b++) {
             const double t = fabs(p->base_points[b * dim + n / 2]);
-            const double part = fccs_channel_size(p->parts + (2 * b * dim + n) * work->lanes, work->parts, c);
+            const double part = fccs_channel_size(p->parts + (2 * b * dim + n) * work->width, work->parts, c);
             const double effect = part > noise ? part / (n % 2 == 0 ? t * t : t) : 0;
             survey->effects[n] = fccs_max(survey->effects[n], effect);
             mean += effect / (double)p->bases;
@@ -171,7 +171,7 @@ static fccs_status sample_clouds(fccs_adaptive *s, bool *complete, fccs_error *e
         fccs_fetch_cloud(&s->fetcher, &bases[b]);
     }
     FCCS_TRY(fccs_fetch_run(&s->fetcher, complete, error));
-    if (!FCCS_RESERVE(s->scratch, s->scratch_capacity, (2 * dim + 1) * s->work->lanes)) {
+    if (!FCCS_RESERVE(s->scratch, s->scratch_capacity, (2 * dim + 1) * s->work->width)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     if (*complete) {
@@ -212,14 +212,14 @@ static fccs_status search_for_support(fccs_adaptive *s, bool *complete, fccs_err
     const size_t channels = work->problem->channel_count;
     const uint64_t spare = fccs_sample_budget(work->method) - s->fetcher.samples - (4 * dim + 1);
     const size_t count =
-        fccs_min_size(fccs_min_size(SEARCH_POINTS, spare / 4), SEARCH_COORDINATES / (dim + work->lanes));
+        fccs_min_size(fccs_min_size(SEARCH_POINTS, spare / 4), SEARCH_COORDINATES / (dim + work->width));
     const fccs_key key = fccs_key_add(fccs_key_add_text((fccs_key){{0, 0}}, "search"), work->method->seed);
     const fccs_cloud cloud = {key, count, generate_search, s};
 
-    if (!FCCS_RESERVE(s->scratch, s->scratch_capacity, count * work->lanes + channels + dim)) {
+    if (!FCCS_RESERVE(s->scratch, s->scratch_capacity, count * work->width + channels + dim)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    double *peaks = memcpy(s->scratch + count * work->lanes, work->peaks, channels * sizeof *peaks);
+    double *peaks = memcpy(s->scratch + count * work->width, work->peaks, channels * sizeof *peaks);
     double *point = peaks + channels;
     fccs_fetch_cloud(&s->fetcher, &cloud);
     FCCS_TRY(fccs_fetch_run(&s->fetcher, complete, error));
@@ -227,14 +227,14 @@ static fccs_status search_for_support(fccs_adaptive *s, bool *complete, fccs_err
     for (size_t c = 0, replaced = 0; c < channels && replaced < p->count; c++) {
         if (peaks[c] == 0 && work->peaks[c] > 0) {
             size_t best = 0;
-            while (fccs_channel_size(s->scratch + best * work->lanes, work->parts, c) < work->peaks[c]) {
+            while (fccs_channel_size(s->scratch + best * work->width, work->parts, c) < work->peaks[c]) {
                 best++;
             }
             generate_search(s, best, 1, point);
             for (size_t j = 0; j < dim; j++) {
                 p->points[j * p->count + replaced] = point[j];
             }
-            memcpy(p->values + replaced++ * work->lanes, s->scratch + best * work->lanes, work->lanes * sizeof *point);
+            memcpy(p->values + replaced++ * work->width, s->scratch + best * work->width, work->width * sizeof *point);
         }
     }
     return FCCS_OK;
@@ -244,7 +244,7 @@ fccs_status fccs_survey_channels(fccs_adaptive *s, bool *complete, fccs_error *e
 {
     const fccs_problem *problem = s->work->problem;
     const size_t dim = problem->dim;
-    const size_t lanes = s->work->lanes;
+    const size_t lanes = s->work->width;
     fccs_arena *arena = &s->work->arena;
     fccs_probes *p = &s->probes;
 

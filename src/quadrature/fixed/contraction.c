@@ -11,14 +11,14 @@ static size_t lay_out(fccs_first_level first, int top, size_t starts[FCCS_MAX_LE
     return size;
 }
 
-double fccs_contraction_bytes(const fccs_work *work, const fccs_spectrum *spectrum)
+double fccs_contraction_bytes(const fccs_work *work, const fccs_frequency_table *frequencies)
 {
     size_t starts[FCCS_MAX_LEVEL + 1];
     const int level = work->method->level;
     const double table = (double)lay_out(work->line.first, level, starts) * sizeof(double);
     const double products = (double)(work->problem->dim + 1 + (size_t)level) * level * sizeof(fccs_complex);
 
-    return (double)(spectrum->tone_count + 2) * table + (double)work->problem->wave_count * products;
+    return (double)(frequencies->count + 2) * table + (double)work->problem->wave_count * products;
 }
 
 /* `weights` holds those of every level, one after another. */
@@ -43,7 +43,7 @@ static void fill_differences(const fccs_contraction *c, const fccs_complex *weig
 
 FCCS_KERNEL const double *table_of(const fccs_contraction *c, size_t wave, size_t dim)
 {
-    return c->differences + c->spectrum->tone_of[wave * c->work->problem->dim + dim] * c->tone_size;
+    return c->differences + c->frequencies->entry_of[wave * c->work->problem->dim + dim] * c->table_size;
 }
 
 /* Level 1 has one node, so its real and imaginary rows interleave and can be read as complex coefficients. */
@@ -64,16 +64,16 @@ FCCS_KERNEL void multiply(size_t count, const fccs_complex *a, const fccs_comple
     }
 }
 
-bool fccs_contraction_init(fccs_contraction *c, fccs_work *work, fccs_spectrum *spectrum, size_t points)
+bool fccs_contraction_init(fccs_contraction *c, fccs_work *work, fccs_frequency_table *frequencies, size_t points)
 {
     const size_t level = (size_t)work->method->level;
     const size_t dim = work->problem->dim;
     const size_t waves = work->problem->wave_count;
     fccs_arena *arena = &work->arena;
 
-    *c = (fccs_contraction){.work = work, .spectrum = spectrum, .level = level};
-    c->tone_size = lay_out(work->line.first, (int)level, c->starts);
-    c->differences = fccs_arena_take(arena, spectrum->tone_count, c->tone_size * sizeof(double));
+    *c = (fccs_contraction){.work = work, .frequencies = frequencies, .level = level};
+    c->table_size = lay_out(work->line.first, (int)level, c->starts);
+    c->differences = fccs_arena_take(arena, frequencies->count, c->table_size * sizeof(double));
     c->suffixes = FCCS_NEW(arena, fccs_complex, waves * (dim + 1) * level);
     c->prefixes = FCCS_NEW(arena, fccs_complex, waves * level * level);
     c->rows = fccs_arena_take(arena, points, level * sizeof *c->rows);
@@ -81,11 +81,11 @@ bool fccs_contraction_init(fccs_contraction *c, fccs_work *work, fccs_spectrum *
     if (arena->failed) {
         return false;
     }
-    for (size_t t = 0; t < spectrum->tone_count; t++) {
-        if (!fccs_tone_weights(spectrum, &work->line, &spectrum->tones[t], 1, (int)level, weights)) {
+    for (size_t t = 0; t < frequencies->count; t++) {
+        if (!fccs_frequency_weights(frequencies, &work->line, &frequencies->entries[t], 1, (int)level, weights)) {
             return false;
         }
-        fill_differences(c, weights, c->differences + t * c->tone_size);
+        fill_differences(c, weights, c->differences + t * c->table_size);
     }
     for (size_t w = 0; w < waves; w++) {
         fccs_complex *suffix = c->suffixes + w * (dim + 1) * level;
@@ -132,11 +132,11 @@ FCCS_KERNEL fccs_complex dot(size_t count, const double *real, const double *ima
                           : CMPLX(real[0] * values[0] + real[1] * values[1],
                                   imaginary[0] * values[0] + imaginary[1] * values[1]);
     }
-    fccs_four x = {0};
-    fccs_four y = {0};
+    fccs_real4 x = {0};
+    fccs_real4 y = {0};
     for (size_t n = 0; n < count; n += 4) {
-        x += *(const fccs_four *)(real + n) * *(const fccs_four *)(values + n);
-        y += *(const fccs_four *)(imaginary + n) * *(const fccs_four *)(values + n);
+        x += *(const fccs_real4 *)(real + n) * *(const fccs_real4 *)(values + n);
+        y += *(const fccs_real4 *)(imaginary + n) * *(const fccs_real4 *)(values + n);
     }
     return CMPLX((x[0] + x[2]) + (x[1] + x[3]), (y[0] + y[2]) + (y[1] + y[3]));
 }
@@ -250,11 +250,12 @@ void fccs_contract(fccs_contraction *c, const fccs_tile *tile, size_t slack, con
 /* Filon's rule is exact for a constant from level 1 on. The paper's plain rule gains with each level. */
 static void sum_differences(const fccs_contraction *c, size_t wave, size_t dim, fccs_complex *sums)
 {
-    const fccs_tone *tone = &c->spectrum->tones[c->spectrum->tone_of[wave * c->work->problem->dim + dim]];
+    const fccs_frequency *entry =
+        &c->frequencies->entries[c->frequencies->entry_of[wave * c->work->problem->dim + dim]];
 
     memset(sums, 0, c->level * sizeof *sums);
-    if (!tone->plain || tone->frequency == 0) {
-        sums[0] = fccs_tone_mean(tone);
+    if (!entry->plain || entry->frequency == 0) {
+        sums[0] = fccs_frequency_mean(entry);
         return;
     }
     for (size_t level = 1; level <= c->level; level++) {

@@ -8,15 +8,15 @@
 #define FCCS_QUADRATURE_FIXED_CONTRACTION_H
 
 #include "grid/tile.h"
-#include "quadrature/spectrum.h"
+#include "quadrature/frequencies.h"
 
 typedef struct {
     fccs_work *work;
-    fccs_spectrum *spectrum;
+    fccs_frequency_table *frequencies;
     size_t level;
-    /* For each tone, level, degree s and part (real, imaginary): dw(level + s, y) at the level's new nodes. */
+    /* For each frequency, level, degree s and part (real, imaginary): dw(level + s, y) at the level's new nodes. */
     double *differences;
-    size_t tone_size;
+    size_t table_size;
     size_t starts[FCCS_MAX_LEVEL + 1];
 
     /* Products of the midpoint's polynomials over inactive dimensions, `level` coefficients each. Dividing the full
@@ -30,9 +30,10 @@ typedef struct {
 } fccs_contraction;
 
 /* The memory that fccs_contraction_init takes. */
-double fccs_contraction_bytes(const fccs_work *work, const fccs_spectrum *spectrum);
+double fccs_contraction_bytes(const fccs_work *work, const fccs_frequency_table *frequencies);
 /* For tiles of up to `points`. False when memory runs out. */
-bool fccs_contraction_init(fccs_contraction *contraction, fccs_work *work, fccs_spectrum *spectrum, size_t points);
+bool fccs_contraction_init(fccs_contraction *contraction, fccs_work *work, fccs_frequency_table *frequencies,
+                           size_t points);
 
 /* For each term, adds the tile's contribution to the rule and to its change from the level below to two entries of
  * `contributions`. Real component n of the tile's values starts at `values + n * stride`. */

@@ -64,9 +64,9 @@ static void add_integral(const gauss *g, size_t count, fccs_complex *values, dou
     sums[0] += creal(sum);
     sums[1] += cimag(sum);
     for (size_t j = 0; j < g->work->problem->dim; j++) {
-        fccs_four *coefficients = (fccs_four *)(sums + 3) + 2 * j;
+        fccs_real4 *coefficients = (fccs_real4 *)(sums + 3) + 2 * j;
         for (size_t p = 0; p < count; p++) {
-            const fccs_four polynomials = ((const fccs_four *)g->axes[j].polynomials)[g->digits[j * count + p]];
+            const fccs_real4 polynomials = ((const fccs_real4 *)g->axes[j].polynomials)[g->digits[j * count + p]];
             coefficients[0] += polynomials * creal(values[p]);
             coefficients[1] += polynomials * cimag(values[p]);
         }
@@ -190,6 +190,6 @@ fccs_status fccs_drive_gauss(fccs_work *work, fccs_error *error)
     const fccs_status prepared = prepare(&g, &stream, error);
     const fccs_status status = fccs_stream_run(work, &stream, prepared, error);
 
-    fccs_spectrum_free(&g.pointwise.spectrum);
+    fccs_frequency_table_free(&g.pointwise.frequencies);
     return status;
 }

@@ -143,6 +143,6 @@ fccs_status fccs_drive_lattice(fccs_work *work, fccs_error *error)
         fccs_executor_broadcast(work->engine->executor, l.generator, work->problem->dim * sizeof *l.generator);
         status = fccs_stream_run(work, &stream, FCCS_OK, error);
     }
-    fccs_spectrum_free(&l.pointwise.spectrum);
+    fccs_frequency_table_free(&l.pointwise.frequencies);
     return status;
 }

@@ -12,7 +12,7 @@ fccs_status fccs_pointwise_init(fccs_pointwise *p, fccs_work *work, uint64_t nod
     const size_t fitting = fccs_max_size(16, MOST_DOUBLES / fccs_max_size(problem->dim, problem->integral_count));
 
     p->work = work;
-    FCCS_TRY(fccs_spectrum_init(&p->spectrum, work, error));
+    FCCS_TRY(fccs_frequency_table_init(&p->frequencies, work, error));
     fccs_loader_init(&p->loader, work, fccs_min_size(fccs_stream_unit(work, nodes), fitting), 0);
     p->capacity = p->loader.capacity;
     p->points = FCCS_NEW(&work->arena, double, p->capacity * problem->dim);
@@ -25,7 +25,7 @@ fccs_status fccs_pointwise_init(fccs_pointwise *p, fccs_work *work, uint64_t nod
 
 static double frequency_of(const fccs_pointwise *p, size_t wave, size_t j)
 {
-    return p->spectrum.tones[p->spectrum.tone_of[wave * p->work->problem->dim + j]].frequency;
+    return p->frequencies.entries[p->frequencies.entry_of[wave * p->work->problem->dim + j]].frequency;
 }
 
 static void fill_oscillator(fccs_pointwise *p, size_t wave, size_t count)
@@ -62,9 +62,9 @@ fccs_status fccs_pointwise_evaluate(fccs_pointwise *p, uint64_t first, size_t co
             fill_oscillator(p, term->wave, count);
         }
         for (size_t n = 0; n < count; n++) {
-            const fccs_complex value = fccs_channel_at(channels + n * work->lanes, work->parts, term->channel);
+            const fccs_complex value = fccs_channel_at(channels + n * work->width, work->parts, term->channel);
             p->values[term->integral * count + n] +=
-                fccs_times(fccs_times(value, p->oscillator[n]), p->spectrum.factors[t]);
+                fccs_times(fccs_times(value, p->oscillator[n]), p->frequencies.factors[t]);
         }
     }
     return FCCS_OK;
@@ -80,7 +80,7 @@ double fccs_pointwise_rounding(const fccs_pointwise *p)
         for (size_t j = 0; j < problem->dim; j++) {
             phase += fabs(frequency_of(p, w, j));
         }
-        largest = fccs_max(largest, p->spectrum.rounding[w] + DBL_EPSILON * (4 + phase));
+        largest = fccs_max(largest, p->frequencies.rounding[w] + DBL_EPSILON * (4 + phase));
     }
     return largest + problem->noise;
 }

@@ -3,12 +3,12 @@
 #define FCCS_QUADRATURE_FIXED_POINTWISE_H
 
 #include "quadrature/fixed/stream.h"
+#include "quadrature/frequencies.h"
 #include "quadrature/loader.h"
-#include "quadrature/spectrum.h"
 
 typedef struct {
     fccs_work *work;
-    fccs_spectrum spectrum;
+    fccs_frequency_table frequencies;
     fccs_loader loader;
     size_t capacity;
     double *points;       /* dim x count, in [-1, 1]^dim: the rule's to fill */
@@ -18,7 +18,7 @@ typedef struct {
     fccs_complex *oscillator;
 } fccs_pointwise;
 
-/* Zero `pointwise` first, and free its spectrum at the end. */
+/* Zero `pointwise` first, and free its frequencies at the end. */
 fccs_status fccs_pointwise_init(fccs_pointwise *pointwise, fccs_work *work, uint64_t nodes, fccs_error *error);
 
 /* Fills `values` from the first `count` points, of which the first is node `first`. */

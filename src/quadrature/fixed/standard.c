@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     fccs_work *work;
     fccs_smolyak grid;
-    fccs_spectrum spectrum;
+    fccs_frequency_table frequencies;
     fccs_contraction contraction;
     fccs_loader loader;
     loaded_tile *tiles; /* those in the loader */
@@ -103,7 +103,7 @@ static void collect(const standard *s, double *sums)
 
     for (size_t t = 0; t < problem->term_count; t++) {
         for (size_t n = 0; n < 2; n++) {
-            const fccs_complex contribution = fccs_times(s->spectrum.factors[t], s->contributions[2 * t + n]);
+            const fccs_complex contribution = fccs_times(s->frequencies.factors[t], s->contributions[2 * t + n]);
             sums[4 * problem->terms[t].integral + 2 * n] += creal(contribution);
             sums[4 * problem->terms[t].integral + 2 * n + 1] += cimag(contribution);
         }
@@ -124,7 +124,7 @@ static fccs_status run(void *context, const fccs_unit *unit, fccs_error *error)
         const size_t count = s->loader.batch.count;
         const double *values = NULL;
         FCCS_TRY(fccs_loader_channels(&s->loader, node, &values, unit->peaks, error));
-        subtract_origin(count, s->work->lanes, values, s->origin, s->components);
+        subtract_origin(count, s->work->width, values, s->origin, s->components);
         values = s->components;
         for (size_t n = 0; n < tile_count; values += s->tiles[n++].tile.count) {
             fccs_contract(&s->contraction, &s->tiles[n].tile, s->tiles[n].slack, values, count, s->contributions);
@@ -153,7 +153,7 @@ static fccs_status conclude(void *context, const double *totals, fccs_error *err
         contributions[0] *= fccs_channel_at(s->origin, work->parts, term->channel);
         contributions[1] *= fccs_channel_at(s->origin, work->parts, term->channel);
         work->errors[term->integral] +=
-            s->spectrum.rounding[term->wave] * cabs(s->spectrum.factors[t] * contributions[0]);
+            s->frequencies.rounding[term->wave] * cabs(s->frequencies.factors[t] * contributions[0]);
     }
     collect(s, sums);
     for (size_t n = 0; n < problem->integral_count; n++) {
@@ -203,21 +203,22 @@ static fccs_status prepare(standard *s, fccs_stream *stream, fccs_error *error)
                                         : "lower the level, or start from the midpoint",
                                     error));
     stream->nodes = (uint64_t)fccs_smolyak_nodes(&s->grid);
-    FCCS_TRY(fccs_spectrum_init(&s->spectrum, work, error));
+    FCCS_TRY(fccs_frequency_table_init(&s->frequencies, work, error));
 
     const size_t axes = work->line.first == FCCS_FIRST_MIDPOINT ? fccs_min_size(dim, (size_t)level - 1) : dim;
     fccs_loader_init(&s->loader, work, fccs_stream_unit(work, stream->nodes), axes);
     const size_t points = s->loader.capacity;
     s->tiles = fccs_arena_take(&work->arena, points, sizeof *s->tiles);
     s->axes = fccs_arena_take(&work->arena, points, axes * sizeof *s->axes);
-    s->components = fccs_arena_take(&work->arena, points, work->lanes * sizeof *s->components);
+    s->components = fccs_arena_take(&work->arena, points, work->width * sizeof *s->components);
     s->contributions = FCCS_NEW(&work->arena, fccs_complex, 2 * work->problem->term_count);
-    stream->origin = s->origin = FCCS_NEW(&work->arena, double, work->lanes);
-    FCCS_TRY(fccs_work_claim(work, (double)work->arena.bytes + fccs_contraction_bytes(work, &s->spectrum), error));
+    stream->origin = s->origin = FCCS_NEW(&work->arena, double, work->width);
+    FCCS_TRY(fccs_work_claim(work, (double)work->arena.bytes + fccs_contraction_bytes(work, &s->frequencies), error));
     if (work->engine->dry_run) {
         return FCCS_OK;
     }
-    if (!fccs_contraction_init(&s->contraction, work, &s->spectrum, points) || !fccs_line_reach(&work->line, level)) {
+    if (!fccs_contraction_init(&s->contraction, work, &s->frequencies, points) ||
+        !fccs_line_reach(&work->line, level)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     return work->engine->keep_records && fccs_executor_rank(work->engine->executor) == 0 ? record(s, error) : FCCS_OK;
@@ -235,6 +236,6 @@ fccs_status fccs_drive_standard(fccs_work *work, fccs_error *error)
     const fccs_status prepared = prepare(&s, &stream, error);
     const fccs_status status = fccs_stream_run(work, &stream, prepared, error);
 
-    fccs_spectrum_free(&s.spectrum);
+    fccs_frequency_table_free(&s.frequencies);
     return status;
 }

@@ -61,7 +61,7 @@ static fccs_key stream_key(const stream_state *s)
     const fccs_method *method = s->work->method;
     const uint64_t settings[] = {method->rule,  (uint64_t)method->level, method->paper,        method->first_level,
                                  method->seed,  s->stream->nodes,        s->stream->sum_count, s->unit,
-                                 problem->mean, s->work->lanes,          s->peak_count};
+                                 problem->mean, s->work->width,          s->peak_count};
     fccs_key key = fccs_key_add_text(problem->sampler.key, "sums");
 
     for (size_t n = 0; n < sizeof settings / sizeof *settings; n++) {
@@ -218,7 +218,7 @@ static fccs_status lead(void *context, fccs_error *error)
     }
     memcpy(work->peaks, s->peaks, s->peak_count * sizeof *s->peaks);
     FCCS_TRY(s->stream->conclude(s->stream->context, totals, error));
-    fccs_work_read(work);
+    fccs_work_update_estimate(work);
     work->estimate->outcome = FCCS_FIXED;
     return fccs_work_milestone(work, nodes, error);
 }
@@ -230,7 +230,7 @@ fccs_status fccs_stream_run(fccs_work *work, const fccs_stream *stream, fccs_sta
                       .stream = stream,
                       .unit = fccs_stream_unit(work, stream->nodes),
                       .peak_count = work->problem->finish != NULL ? work->problem->channel_count : 0,
-                      .origin_count = stream->origin != NULL ? work->lanes : 0};
+                      .origin_count = stream->origin != NULL ? work->width : 0};
 
     FCCS_TRY(fccs_executor_agree(engine->executor, prepared, error));
     engine->bytes = fccs_max(engine->bytes, (double)work->arena.bytes);

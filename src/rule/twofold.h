@@ -1,7 +1,7 @@
 /* Frequencies and phases in twice the working precision. Rounding k a h to one double would cost a frequency of 1e9
  * nine digits of its phase. */
-#ifndef FCCS_RULE_FREQUENCY_H
-#define FCCS_RULE_FREQUENCY_H
+#ifndef FCCS_RULE_TWOFOLD_H
+#define FCCS_RULE_TWOFOLD_H
 
 #include "base/numeric.h"
 

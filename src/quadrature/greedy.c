@@ -1,9 +1,9 @@
 /* The paper's Algorithm 1, with its two repairs: the largest profit is taken over all candidates, as its tables show,
  * and a profit of 0 / 0 is 0. It stops on its own profits, which bound nothing. */
 #include "base/error.h"
-#include "quadrature/adaptive/fetch.h"
 #include "quadrature/drivers.h"
-#include "quadrature/spectrum.h"
+#include "quadrature/fetch.h"
+#include "quadrature/frequencies.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     fccs_work *work;
-    fccs_spectrum spectrum;
+    fccs_frequency_table frequencies;
     fccs_fetcher fetcher;
     fccs_index_set set;
     block *blocks;
@@ -64,9 +64,9 @@ static uint32_t pop(greedy *g)
     return best;
 }
 
-static uint32_t tone_of(const greedy *g, size_t wave, size_t dim)
+static uint32_t entry_of(const greedy *g, size_t wave, size_t dim)
 {
-    return g->spectrum.tone_of[wave * g->work->problem->dim + dim];
+    return g->frequencies.entry_of[wave * g->work->problem->dim + dim];
 }
 
 static bool prepare_level(greedy *g, size_t dim, int level)
@@ -75,13 +75,13 @@ static bool prepare_level(greedy *g, size_t dim, int level)
     const size_t below = fccs_level_total(work->line.first, level - 1);
 
     for (size_t w = 0; w < work->problem->wave_count; w++) {
-        const uint32_t tone = tone_of(g, w, dim);
+        const uint32_t tone = entry_of(g, w, dim);
         if (g->differences[tone][level] != NULL) {
             continue;
         }
         fccs_complex *both = FCCS_NEW(&work->arena, fccs_complex, below + fccs_level_total(work->line.first, level));
-        if (both == NULL || !fccs_tone_weights(&g->spectrum, &work->line, &g->spectrum.tones[tone],
-                                               level > 1 ? level - 1 : 1, level, both)) {
+        if (both == NULL || !fccs_frequency_weights(&g->frequencies, &work->line, &g->frequencies.entries[tone],
+                                                    level > 1 ? level - 1 : 1, level, both)) {
             return false;
         }
         for (size_t n = 0; n < below; n++) {
@@ -104,18 +104,18 @@ static fccs_complex block_share(const greedy *g, const fccs_member *top, uint32_
 
     fccs_tile_cut(&tile, work->line.first, work->box.dim, fccs_member_index(m), false, 0, m->nodes);
     for (size_t a = 0, b = 0; a < top->active && work->line.first == FCCS_FIRST_MIDPOINT; a++) {
-        fccs_complex *const *differences = g->differences[tone_of(g, term->wave, top->axes[a].dim)];
+        fccs_complex *const *differences = g->differences[entry_of(g, term->wave, top->axes[a].dim)];
         const bool shared = b < m->active && m->axes[b].dim == top->axes[a].dim;
         factor *= (shared ? 1 : differences[top->axes[a].level][0]) / creal(differences[1][0]);
         b += shared;
     }
     for (size_t n = 0; n < m->nodes; n++) {
-        fccs_complex value = fccs_channel_at(g->blocks[member].values + n * work->lanes, work->parts, term->channel);
+        fccs_complex value = fccs_channel_at(g->blocks[member].values + n * work->width, work->parts, term->channel);
         for (size_t a = 0; a < tile.axis_count; a++) {
             const size_t node =
                 fccs_level_total(work->line.first, axes[a].level - 1) + n / axes[a].stride % axes[a].count;
             value =
-                fccs_times(value, g->differences[tone_of(g, term->wave, axes[a].dim)][g->levels[axes[a].dim]][node]);
+                fccs_times(value, g->differences[entry_of(g, term->wave, axes[a].dim)][g->levels[axes[a].dim]][node]);
         }
         sum += value;
     }
@@ -131,7 +131,7 @@ static void add_shares(greedy *g, const fccs_member *top, uint32_t member, uint3
 
     for (size_t t = 0; t < problem->term_count; t++) {
         const fccs_term *term = &problem->terms[t];
-        g->changes[term->integral] += fccs_times(g->spectrum.factors[t], block_share(g, top, member, term));
+        g->changes[term->integral] += fccs_times(g->frequencies.factors[t], block_share(g, top, member, term));
     }
     for (size_t a = 0; a < m->active; a++) {
         if (m->axes[a].dim >= from) {
@@ -148,7 +148,7 @@ static bool add_block(greedy *g, uint32_t member)
     const fccs_member *m = &g->set.members[member];
     block *b = &g->blocks[member];
 
-    *b = (block){FCCS_NEW(&work->arena, double, m->nodes * work->lanes), FCCS_NEW(&work->arena, double, integrals), 0,
+    *b = (block){FCCS_NEW(&work->arena, double, m->nodes * work->width), FCCS_NEW(&work->arena, double, integrals), 0,
                  member == 0};
     for (size_t a = 0; a < m->active; a++) {
         g->levels[m->axes[a].dim] = m->axes[a].level;
@@ -239,7 +239,7 @@ static fccs_status iterate(greedy *g, fccs_error *error)
         if (ends || g->set.nodes > noted + noted / 16) {
             noted = g->set.nodes;
             sum_candidates(g);
-            fccs_work_read(work);
+            fccs_work_update_estimate(work);
             FCCS_TRY(fccs_work_milestone(work, g->fetcher.samples, error));
         }
         if (ends) {
@@ -256,7 +256,7 @@ static fccs_status lead(void *context, fccs_error *error)
     fccs_work *work = g->work;
     const fccs_problem *problem = work->problem;
 
-    FCCS_TRY(fccs_spectrum_init(&g->spectrum, work, error));
+    FCCS_TRY(fccs_frequency_table_init(&g->frequencies, work, error));
     if (!fccs_index_set_init(&g->set, problem->dim, work->line.first) ||
         g->set.nodes > fccs_sample_budget(work->method)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the first level alone has 2^%zu nodes; start from the midpoint",
@@ -268,7 +268,7 @@ static fccs_status lead(void *context, fccs_error *error)
         return FCCS_OK;
     }
     g->set.node_limit = fccs_sample_budget(work->method);
-    g->differences = fccs_arena_zeros(&work->arena, g->spectrum.tone_count, sizeof *g->differences);
+    g->differences = fccs_arena_zeros(&work->arena, g->frequencies.count, sizeof *g->differences);
     g->changes = FCCS_NEW(&work->arena, fccs_complex, problem->integral_count);
     g->inactive = FCCS_NEW(&work->arena, fccs_complex, problem->wave_count);
     g->levels = FCCS_NEW(&work->arena, int, problem->dim);
@@ -279,7 +279,7 @@ static fccs_status lead(void *context, fccs_error *error)
         g->levels[j] = 1;
         for (size_t w = 0; w < problem->wave_count; w++) {
             const double weight =
-                work->line.first == FCCS_FIRST_MIDPOINT ? creal(g->differences[tone_of(g, w, j)][1][0]) : 1;
+                work->line.first == FCCS_FIRST_MIDPOINT ? creal(g->differences[entry_of(g, w, j)][1][0]) : 1;
             g->inactive[w] = j == 0 ? weight : g->inactive[w] * weight;
         }
     }
@@ -303,6 +303,6 @@ fccs_status fccs_drive_greedy(fccs_work *work, fccs_error *error)
     free(g.heap);
     fccs_index_set_free(&g.set);
     fccs_fetcher_free(&g.fetcher);
-    fccs_spectrum_free(&g.spectrum);
+    fccs_frequency_table_free(&g.frequencies);
     return status;
 }

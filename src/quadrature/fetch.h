@@ -1,7 +1,7 @@
 /* Gets rank 0 the samples that an adaptive rule asks for: from the journal if they are there, else from the ranks.
  * Large blocks are cut into pieces and small ones bundled into units, by rules that ignore the number of ranks. */
-#ifndef FCCS_QUADRATURE_ADAPTIVE_FETCH_H
-#define FCCS_QUADRATURE_ADAPTIVE_FETCH_H
+#ifndef FCCS_QUADRATURE_FETCH_H
+#define FCCS_QUADRATURE_FETCH_H
 
 #include "grid/index_set.h"
 #include "quadrature/loader.h"

@@ -1,4 +1,4 @@
-#include "quadrature/adaptive/fetch.h"
+#include "quadrature/fetch.h"
 
 #include "base/error.h"
 
@@ -127,7 +127,7 @@ static fccs_status flush(fccs_fetcher *f, fccs_message *reply, fccs_error *error
 
 static fccs_status load_block(fccs_fetcher *f, const uint64_t *piece, fccs_message *reply, fccs_error *error)
 {
-    fccs_axis axes[FCCS_MAX_AXES];
+    fccs_index_entry axes[FCCS_MAX_AXES];
     fccs_tile_axis tile_axes[FCCS_MAX_AXES];
     fccs_tile tile = {.axes = tile_axes};
     const size_t length = piece[0] <= f->loader.capacity ? piece[0] : fccs_tile_length(0, f->loader.capacity);
@@ -280,11 +280,11 @@ void fccs_fetch_read(fccs_fetcher *f, size_t count, double *channels)
 
     for (size_t done = 0; done < count;) {
         const struct fccs_piece *piece = &f->pieces[f->next_read++];
-        double *out = channels + done * work->lanes;
+        double *out = channels + done * work->width;
         if (problem->expand != NULL) {
             problem->expand(problem->context, piece->count, piece->samples, (fccs_complex *)out);
         } else {
-            memcpy(out, piece->samples, piece->count * work->lanes * sizeof *out);
+            memcpy(out, piece->samples, piece->count * work->width * sizeof *out);
         }
         done += piece->count;
     }
