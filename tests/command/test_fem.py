@@ -56,6 +56,10 @@ def test_petsc_failures_are_one_line(fccs):
     for options, code, words in (
         ("-ksp_type nonesuch", 2, "nonesuch"),
         ("-ksp_type gmres -pc_type none -ksp_max_it 2", 1, "DIVERGED_ITS"),
+        ("-pc_type jacobi", 1, "did not converge"),
+        ("-ksp_type gmres -pc_type none -ksp_rtol 0.5", 1, "did not converge"),
+        ("-ksp_type gmres -ksp_atol 1e30", 1, "did not converge"),
+        ("-ksp_type richardson -pc_type sor -ksp_norm_type none -ksp_max_it 3", 1, "did not converge"),
         ("-options_file nowhere", 2, "nowhere"),
     ):
         message = fccs.refusal(f"{line} {options}", code=code)
@@ -63,9 +67,54 @@ def test_petsc_failures_are_one_line(fccs):
         assert len(message.splitlines()) == 1
 
 
+@pytest.mark.parametrize("rtol", ["1e-2", "1e-3", "1e-5"])
+def test_a_loose_linear_solver_fails_or_is_right(fccs, rtol):
+    line = f"helmholtz {MEDIA['model']} --rule gauss --points 2"
+    weak = f"--solver fem --degree 4 --cells 100 -ksp_type gmres -ksp_gmres_restart 200 -pc_type sor -ksp_rtol {rtol}"
+    done = fccs.run(f"{line} {weak} --json", code=(0, 1))
+    if done.returncode == 0:
+        assert fccs.parse(done.stdout).values == pytest.approx(fccs.json(line).values, abs=1e-10)
+    else:
+        assert "did not converge" in done.stderr
+
+
+def test_options_for_other_programs_do_not_reach_the_solver(fccs, tmp_path):
+    line = f"helmholtz {MEDIA['bragg']} --solver fem --rule gauss --points 3"
+    clean = fccs.json(line)["results"]
+    foreign = "-pc_type jacobi\n-ksp_type nonesuch\n-vec_type nonesuch\n"
+    assert fccs.json(line, env={"PETSC_OPTIONS": foreign.replace("\n", " ")})["results"] == clean
+    (tmp_path / ".petscrc").write_text(foreign)
+    assert fccs.json(line)["results"] == clean
+
+
+def test_options_for_fccs_reach_the_solver(fccs, tmp_path):
+    line = f"helmholtz {MEDIA['bragg']} --solver fem --rule gauss --points 2"
+    prefixed = {"PETSC_OPTIONS": "-fccs_ksp_type nonesuch"}
+    assert "nonesuch" in fccs.refusal(line, env=prefixed)
+    assert "unused" not in fccs.run(f"{line} -ksp_type gmres", env=prefixed).stderr.lower()
+    (tmp_path / "solver.txt").write_text("-ksp_type absent\n")
+    assert "absent" in fccs.refusal(f"{line} -options_file solver.txt")
+
+
+# As in a PETSc with real scalars, the type PETSC_COMPLEX (2) is an error. PETSC_INT is 16.
+REAL_PETSC = """
+#include <stddef.h>
+int PetscDataTypeGetSize(int type, size_t *size) { if (type != 16) return 62; *size = sizeof(int); return 0; }
+"""
+
+
+@pytest.mark.unsanitized
+def test_a_real_petsc_in_the_process_is_refused(fccs, compile_plugin):
+    line = f"helmholtz {MEDIA['bragg']} --rule gauss --points 2"
+    host = {"LD_PRELOAD": str(compile_plugin(REAL_PETSC))}
+    assert "has loaded one with real scalars" in fccs.refusal(f"{line} --solver fem", env=host)
+    assert fccs.json(line, env=host).values == fccs.json(line).values
+
+
 def test_a_misspelt_petsc_option_is_named(fccs):
-    done = fccs.run(f"helmholtz {MEDIA['bragg']} --solver fem --rule gauss --points 2 -ksp_tpye gmres")
+    done = fccs.run(f"helmholtz {MEDIA['bragg']} --solver fem --rule gauss --points 2 -ksp_tpye gmres -pc_type lu")
     assert "-ksp_tpye" in done.stderr
+    assert "-pc_type" not in done.stderr
 
 
 @pytest.mark.unsanitized

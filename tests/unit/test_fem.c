@@ -6,6 +6,9 @@
 #include <stdarg.h>
 
 #include <cmocka.h>
+#ifdef FCCS_HAVE_PETSC
+#include <petscsys.h>
+#endif
 
 /* The media have one random dimension.
  *   SLOPED: n = (1 + y/4) / (1 + x), with a source made for the particular solution exp(x), and g = (1 + i) (1 + x).
@@ -347,6 +350,31 @@ static void takes_petsc_options_and_leaves_signals_alone(void **state)
     fccs_fem_stop();
 }
 
+#ifdef FCCS_HAVE_PETSC
+static void takes_only_prefixed_options_from_a_host(void **state)
+{
+    PetscBool used = PETSC_TRUE;
+    example e;
+
+    (void)state;
+    pose(&e, SLOPED, 5, 0.5);
+    const outcome alone = solve(&e);
+    assert_int_equal(PetscInitializeNoArguments(), 0);
+    assert_int_equal(PetscOptionsInsertString(NULL, "-pc_type jacobi -vec_type nonesuch -sub_pc_type nonesuch"), 0);
+    assert_true(solve(&e).miss == alone.miss);
+    assert_int_equal(PetscOptionsUsed(NULL, "pc_type", &used), 0);
+    assert_false(used);
+
+    /* Block Jacobi makes an inner solver, which must not see the host's options either. */
+    assert_int_equal(PetscOptionsSetValue(NULL, "-fccs_pc_type", "bjacobi"), 0);
+    assert_true(solve(&e).error < 1e-10);
+    assert_int_equal(PetscOptionsSetValue(NULL, "-fccs_pc_type", "jacobi"), 0);
+    expect_failure(&e, FCCS_FAILED, "did not converge");
+    assert_true(PetscInitializeCalled);
+    assert_int_equal(PetscFinalize(), 0);
+}
+#endif
+
 static void says_that_petsc_is_missing(void **state)
 {
     example e;
@@ -371,6 +399,9 @@ int main(void)
         cmocka_unit_test(bits_do_not_depend_on_earlier_samples),
         cmocka_unit_test(refuses_what_it_cannot_mesh),
         cmocka_unit_test(takes_petsc_options_and_leaves_signals_alone),
+#ifdef FCCS_HAVE_PETSC
+        cmocka_unit_test(takes_only_prefixed_options_from_a_host),
+#endif
     };
 
     return fccs_fem_available(NULL) == FCCS_OK ? cmocka_run_group_tests(tests, NULL, NULL)

@@ -53,7 +53,7 @@ typedef struct {
     fccs_key key; /* identifies the discretisation; it belongs in the sampler's key */
 } fccs_fem_plan;
 
-/* FCCS_BAD_INPUT, with a message that says what is missing, in a build without complex PETSc. */
+/* FCCS_BAD_INPUT, with a message that says what is missing, unless complex PETSc is built in and loaded. */
 fccs_status fccs_fem_available(fccs_error *error);
 
 /* Makes the solver for one wavenumber; it does a few trial solves. Not collective, and every rank makes the same
@@ -69,7 +69,8 @@ fccs_status fccs_fem_solve(fccs_fem *fem, const double *y, fccs_complex *values,
 
 /* For a program that passes options such as "-ksp_type" "gmres" to PETSc: starts it with these `count` words, and
  * keeps it running until fccs_fem_stop, which prints what -log_view asks for. PETSc prints to stderr. If MPI is
- * running, both calls are collective over MPI_COMM_WORLD. Without them PETSc reads only PETSC_OPTIONS. */
+ * running, both calls are collective over MPI_COMM_WORLD. The solver sees these words, and of PETSc's global options
+ * only those with the prefix fccs_. */
 fccs_status fccs_fem_start(size_t count, const char *const *words, fccs_error *error);
 /* Call it before MPI_Finalize, once for each start that succeeded. */
 void fccs_fem_stop(void);

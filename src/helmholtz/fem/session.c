@@ -4,10 +4,16 @@
 
 #ifdef FCCS_HAVE_PETSC
 
+#include "helmholtz/fem/petsc_options.h"
+#include "helmholtz/fem/process_state.h"
 #include "helmholtz/fem/session.h"
 
 #include <pthread.h>
 #include <stdlib.h>
+
+enum {
+    LEADING_WORDS = 2 /* on the command line that PETSc starts with, before the user's */
+};
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -16,8 +22,9 @@ static struct {
     bool owned;       /* PETSc was started here, and ends with its last holder */
     bool has_options; /* from fccs_fem_start */
     bool used;
-    MPI_Comm world; /* PETSC_COMM_WORLD as it was before */
-    char **words;   /* PETSc keeps them */
+    MPI_Comm world;       /* PETSC_COMM_WORLD as it was before */
+    char **words;         /* PETSc keeps them */
+    PetscOptions options; /* the only ones that the solver sees */
     fccs_arena arena;
     fccs_error cause;
 } session;
@@ -38,6 +45,7 @@ void fccs_petsc_enter(void)
     pthread_mutex_lock(&lock);
     session.used = true;
     PetscPushErrorHandler(remember, NULL);
+    PetscOptionsPush(session.options);
 }
 
 fccs_status fccs_petsc_leave(PetscErrorCode code, fccs_status failure, fccs_error *error)
@@ -46,6 +54,7 @@ fccs_status fccs_petsc_leave(PetscErrorCode code, fccs_status failure, fccs_erro
                                          : FCCS_FAIL(error, code == PETSC_ERR_MEM ? FCCS_NO_MEMORY : failure,
                                                      "PETSc: %s", session.cause.message);
 
+    PetscOptionsPop();
     PetscPopErrorHandler();
     pthread_mutex_unlock(&lock);
     return status;
@@ -61,16 +70,10 @@ static void end_mpi(void)
     }
 }
 
-/* MPI cannot start twice, so it stays until the process ends. Without a launcher, these settings spare Open MPI a
- * daemon and a search for networks: most of half a second. */
-static fccs_status need_mpi(fccs_error *error)
+/* Starts MPI unless it is running. MPI cannot start twice, so it then stays until the process ends. Open MPI installs
+ * signal handlers as it starts, and sets variables that make a child mpirun fail; both are undone. */
+static fccs_status start_mpi(fccs_error *error)
 {
-    static const char *const hints[][2] = {
-        {"OMPI_MCA_ess_singleton_isolated", "1"}, {"OMPI_MCA_pml", "ob1"}, {"OMPI_MCA_btl", "self"}};
-    enum {
-        HINTS = sizeof hints / sizeof *hints
-    };
-    bool added[HINTS];
     int started = 0;
     int ended = 0;
     int threads = 0;
@@ -83,16 +86,18 @@ static fccs_status need_mpi(fccs_error *error)
     if (started) {
         return FCCS_OK;
     }
-    const bool alone = getenv("OMPI_COMM_WORLD_SIZE") == NULL && getenv("PMIX_RANK") == NULL;
-    for (size_t n = 0; n < HINTS; n++) {
-        added[n] = alone && getenv(hints[n][0]) == NULL && setenv(hints[n][0], hints[n][1], 0) == 0;
+    fccs_process_state *before = fccs_process_state_save();
+    if (before == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    /* Without a launcher, these settings spare Open MPI a daemon and a search for networks: most of half a second. */
+    if (getenv("OMPI_COMM_WORLD_SIZE") == NULL && getenv("PMIX_RANK") == NULL) {
+        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+        setenv("OMPI_MCA_pml", "ob1", 0);
+        setenv("OMPI_MCA_btl", "self", 0);
     }
     const int code = MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &threads);
-    for (size_t n = 0; n < HINTS; n++) {
-        if (added[n]) {
-            unsetenv(hints[n][0]);
-        }
-    }
+    fccs_process_state_restore(before);
     if (code != MPI_SUCCESS) {
         return FCCS_FAIL(error, FCCS_FAILED, "MPI, which PETSc needs, did not start");
     }
@@ -100,13 +105,37 @@ static fccs_status need_mpi(fccs_error *error)
     return FCCS_OK;
 }
 
+/* All builds of PETSc export the same symbols, so a host program's PETSc takes the place of the one that fccs was
+ * compiled for. With other sizes of numbers, the first matrix would corrupt the heap. */
+static fccs_status check_loaded_petsc(fccs_error *error)
+{
+    size_t scalar_size = 0;
+    size_t integer_size = 0;
+
+    PetscPushErrorHandler(remember, NULL);
+    PetscDataTypeGetSize(PETSC_COMPLEX, &scalar_size);
+    PetscDataTypeGetSize(PETSC_INT, &integer_size);
+    PetscPopErrorHandler();
+    if (scalar_size != sizeof(PetscScalar) || integer_size != sizeof(PetscInt)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "the fem solver needs PETSc with complex double scalars and %zu-bit indices, but this program "
+                         "has loaded one with %s; link it to the PETSc that fccs was built with, or use "
+                         "`solver=\"auto\"`",
+                         8 * sizeof(PetscInt),
+                         scalar_size == sizeof(PetscScalar) ? "other indices"
+                         : scalar_size == 0                 ? "real scalars"
+                                                            : "another precision");
+    }
+    return FCCS_OK;
+}
+
 static bool copy_words(size_t count, const char *const *words)
 {
-    static const char *const leading[] = {"fccs", "-no_signal_handler"};
+    static const char *const leading[LEADING_WORDS] = {"fccs", "-no_signal_handler"};
 
-    session.words = FCCS_NEW(&session.arena, char *, count + 3);
-    for (size_t n = 0; session.words != NULL && n < count + 2; n++) {
-        const char *word = n < 2 ? leading[n] : words[n - 2];
+    session.words = FCCS_NEW(&session.arena, char *, LEADING_WORDS + count + 1);
+    for (size_t n = 0; session.words != NULL && n < LEADING_WORDS + count; n++) {
+        const char *word = n < LEADING_WORDS ? leading[n] : words[n - LEADING_WORDS];
         session.words[n] = FCCS_NEW(&session.arena, char, strlen(word) + 1);
         if (session.words[n] != NULL) {
             memcpy(session.words[n], word, strlen(word) + 1);
@@ -115,7 +144,7 @@ static bool copy_words(size_t count, const char *const *words)
     return !session.arena.failed;
 }
 
-static void forget(void)
+static void release_words(void)
 {
     PETSC_COMM_WORLD = session.world;
     fccs_arena_free(&session.arena);
@@ -124,12 +153,12 @@ static void forget(void)
 
 static fccs_status start_petsc(MPI_Comm world, size_t count, const char *const *words, fccs_error *error)
 {
-    int length = (int)count + 2;
+    int length = LEADING_WORDS + (int)count;
 
-    FCCS_TRY(need_mpi(error));
+    FCCS_TRY(start_mpi(error));
     session.world = PETSC_COMM_WORLD;
     if (!copy_words(count, words)) {
-        forget();
+        release_words();
         return FCCS_OUT_OF_MEMORY(error);
     }
     PETSC_COMM_WORLD = world;
@@ -137,7 +166,7 @@ static fccs_status start_petsc(MPI_Comm world, size_t count, const char *const *
     const PetscErrorCode code = PetscInitialize(&length, &session.words, NULL, NULL);
     PetscPopErrorHandler();
     if (code != 0) {
-        forget();
+        release_words();
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "PETSc did not start: %s", session.cause.message);
     }
     PETSC_STDOUT = stderr;
@@ -147,15 +176,41 @@ static fccs_status start_petsc(MPI_Comm world, size_t count, const char *const *
     return FCCS_OK;
 }
 
-static fccs_status hold(MPI_Comm world, size_t count, const char *const *words, fccs_error *error)
+static void end_session(void)
+{
+    PetscOptionsDestroy(&session.options);
+    if (session.owned) {
+        PetscFinalize();
+        release_words();
+    }
+}
+
+static fccs_status begin_session(MPI_Comm world, size_t count, const char *const *words, fccs_error *error)
+{
+    FCCS_TRY(check_loaded_petsc(error));
+    if (!PetscInitializeCalled) {
+        FCCS_TRY(start_petsc(world, count, words, error));
+    }
+    PetscPushErrorHandler(remember, NULL);
+    const PetscErrorCode code =
+        fccs_petsc_options_create((int)count, count > 0 ? session.words + LEADING_WORDS : NULL, &session.options);
+    PetscPopErrorHandler();
+    if (code != 0) {
+        end_session();
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "PETSc: %s", session.cause.message);
+    }
+    return FCCS_OK;
+}
+
+static fccs_status acquire(MPI_Comm world, size_t count, const char *const *words, fccs_error *error)
 {
     fccs_status status = FCCS_OK;
 
     pthread_mutex_lock(&lock);
-    if (!PetscInitializeCalled) {
-        status = start_petsc(world, count, words, error);
-    } else if (count > 0) {
+    if (count > 0 && PetscInitializeCalled) {
         status = FCCS_FAIL(error, FCCS_BAD_INPUT, "PETSc is running already, so it cannot be started with options");
+    } else if (session.holders == 0) {
+        status = begin_session(world, count, words, error);
     }
     session.holders += status == FCCS_OK;
     pthread_mutex_unlock(&lock);
@@ -164,31 +219,32 @@ static fccs_status hold(MPI_Comm world, size_t count, const char *const *words, 
 
 fccs_status fccs_fem_available(fccs_error *error)
 {
-    (void)error;
-    return FCCS_OK;
+    pthread_mutex_lock(&lock);
+    const fccs_status status = check_loaded_petsc(error);
+    pthread_mutex_unlock(&lock);
+    return status;
 }
 
-/* On its own, so that ranks outside the run's communicator need not take part. */
+/* PETSc starts on MPI_COMM_SELF, so that ranks outside the run's communicator need not take part. */
 fccs_status fccs_fem_acquire(fccs_error *error)
 {
-    return hold(MPI_COMM_SELF, 0, NULL, error);
+    return acquire(MPI_COMM_SELF, 0, NULL, error);
 }
 
 fccs_status fccs_fem_start(size_t count, const char *const *words, fccs_error *error)
 {
-    return hold(MPI_COMM_WORLD, count, words, error);
+    return acquire(MPI_COMM_WORLD, count, words, error);
 }
 
 void fccs_fem_stop(void)
 {
     pthread_mutex_lock(&lock);
-    if (--session.holders == 0 && session.owned) {
+    if (--session.holders == 0) {
         /* PETSc ignores a misspelt option, so it is at least named. */
-        if (session.has_options && session.used) {
-            PetscOptionsLeft(NULL);
+        if (session.owned && session.has_options && session.used) {
+            fccs_petsc_options_report_unused(session.options);
         }
-        PetscFinalize();
-        forget();
+        end_session();
     }
     pthread_mutex_unlock(&lock);
 }

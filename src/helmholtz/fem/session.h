@@ -1,4 +1,4 @@
-/* Calls into PETSc: one thread at a time, and with its errors turned into messages. */
+/* Calls into PETSc: one thread at a time, with fccs's own options, and with errors turned into messages. */
 #ifndef FCCS_HELMHOLTZ_FEM_SESSION_H
 #define FCCS_HELMHOLTZ_FEM_SESSION_H
 

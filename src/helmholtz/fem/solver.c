@@ -7,6 +7,8 @@ enum {
     MOST_ITERATIONS = 8
 };
 
+#define ROUNDOFF_RESIDUAL (256 * DBL_EPSILON)
+
 /* Sums over the cell functionals of one output. */
 struct fccs_fem_sums {
     fccs_complex enriched;
@@ -81,9 +83,9 @@ static double largest(size_t count, const fccs_complex *vector)
     return most;
 }
 
-/* Solves for the correction that the residual of `equations` calls for, into `correction`. The hats' stiffness acts
- * on differences, so the residual is accurate however short the cells are. */
-static fccs_status find_correction(fccs_fem_solver *solver, const fccs_fem_equations *equations, fccs_error *error)
+/* Puts the residual of `equations` into `correction`. The hats' stiffness acts on differences, so the residual is
+ * accurate however short the cells are. */
+static void find_residual(fccs_fem_solver *solver, const fccs_fem_equations *equations)
 {
     const fccs_fem_space *space = &solver->space;
     const size_t kept = space->kept;
@@ -107,7 +109,39 @@ static fccs_status find_correction(fccs_fem_solver *solver, const fccs_fem_equat
         flux_before = flux;
     }
     solver->correction[last] -= flux_before + fccs_times(boundary_term(solver->problem), solver->solution[last]);
+}
+
+/* Solves for the correction that the residual of `equations` calls for. */
+static fccs_status find_correction(fccs_fem_solver *solver, const fccs_fem_equations *equations, fccs_error *error)
+{
+    find_residual(solver, equations);
     return fccs_fem_system_solve(solver->system, solver->correction, error);
+}
+
+/* Iterative refinement may stall at round-off, but a weak linear solver makes it stall earlier. The residual, relative
+ * to the largest terms of the equations, tells the two apart. */
+static fccs_status check_stalled_refinement(fccs_fem_solver *solver, fccs_error *error)
+{
+    const fccs_fem_space *space = &solver->space;
+    const fccs_fem_equations *equations = &solver->assembly.base;
+    const size_t last = solver->unknowns - 1;
+    double entry = 0;
+
+    for (size_t cell = 0; cell < space->cells; cell++) {
+        entry = fccs_max(entry, 1 / (space->edges[cell + 1] - space->edges[cell]) + solver->assembly.masses[cell]);
+    }
+    const double scale = entry * largest(solver->unknowns, solver->solution) +
+                         size_of(fccs_times(boundary_term(solver->problem), solver->solution[last])) +
+                         largest(space->cells * space->kept, equations->loads) + DBL_MIN / DBL_EPSILON;
+    find_residual(solver, equations);
+    const double residual = largest(last, solver->correction + 1) / scale;
+    if (residual > ROUNDOFF_RESIDUAL) {
+        return FCCS_FAIL(error, FCCS_FAILED,
+                         "iterative refinement did not converge: PETSc's linear solver left a relative residual of "
+                         "%.2g; choose a stronger solver or a tighter tolerance in its options",
+                         residual);
+    }
+    return FCCS_OK;
 }
 
 /* Iterative refinement from zero. A plain solve would lose digits as the square of the number of cells. */
@@ -125,12 +159,15 @@ static fccs_status find_solution(fccs_fem_solver *solver, fccs_error *error)
         }
         const double step = largest(solver->unknowns, solver->correction);
         first = iteration == 0 ? step : first;
-        if (step == 0 || (iteration > 0 && (step > before / 2 || step / before * step <= DBL_EPSILON * first))) {
+        if (step == 0 || (iteration > 0 && step / before * step <= DBL_EPSILON * first)) {
+            return FCCS_OK;
+        }
+        if (iteration > 0 && step > before / 2) {
             break;
         }
         before = step;
     }
-    return FCCS_OK;
+    return check_stalled_refinement(solver, error);
 }
 
 /* Round-off in the matrix acts like a small change in k^2, which a long path or a resonance amplifies. */

@@ -3,6 +3,7 @@
 #include "helmholtz/fem/system.h"
 
 #include "base/error.h"
+#include "base/numeric.h"
 
 #ifdef FCCS_HAVE_PETSC
 
@@ -10,6 +11,12 @@
 
 #include <petscksp.h>
 #include <stdlib.h>
+
+/* A solve has converged if its true residual is at most this share of the right-hand side. Iterative refinement
+ * supplies the other digits. */
+#define RESIDUAL_REDUCTION 1e-2
+/* No solver can reduce a row's residual below round-off, so a componentwise backward error of this size is allowed. */
+#define BACKWARD_ERROR 1e-10
 
 struct fccs_fem_system {
     const fccs_fem_space *space;
@@ -137,7 +144,33 @@ fccs_status fccs_fem_system_fill(fccs_fem_system *system, const double *blocks, 
     return fccs_petsc_leave(fill(system, blocks, boundary), FCCS_FAILED, error);
 }
 
-static PetscErrorCode solve(fccs_fem_system *system, fccs_complex *vector, KSPConvergedReason *reason)
+static double abs_sum(fccs_complex z)
+{
+    return fabs(creal(z)) + fabs(cimag(z));
+}
+
+/* The largest residual that round-off does not explain, relative to the right-hand side; infinite if one is NaN. */
+static double relative_residual(const fccs_fem_system *system, const fccs_complex *right_side, const PetscScalar *x)
+{
+    double largest = 0;
+    double size = DBL_MIN / DBL_EPSILON;
+
+    for (size_t row = 0; row < system->rows; row++) {
+        fccs_complex residual = right_side[system->rows - row];
+        double terms = 0;
+        size = fccs_max(size, abs_sum(residual));
+        for (PetscInt n = system->starts[row]; n < system->starts[row + 1]; n++) {
+            const fccs_complex term = fccs_times(system->entries[n], x[system->columns[n]]);
+            residual -= term;
+            terms += abs_sum(term);
+        }
+        const double excess = abs_sum(residual) - BACKWARD_ERROR * terms;
+        largest = isnan(excess) ? INFINITY : fccs_max(largest, excess);
+    }
+    return largest / size;
+}
+
+static PetscErrorCode solve(fccs_fem_system *system, fccs_complex *vector, KSPConvergedReason *reason, double *residual)
 {
     PetscScalar *given = NULL;
     const PetscScalar *found = NULL;
@@ -150,6 +183,7 @@ static PetscErrorCode solve(fccs_fem_system *system, fccs_complex *vector, KSPCo
     PetscCall(KSPSolve(system->solver, system->right_side, system->solution));
     PetscCall(KSPGetConvergedReason(system->solver, reason));
     PetscCall(VecGetArrayRead(system->solution, &found));
+    *residual = relative_residual(system, vector, found);
     for (size_t row = 0; row < system->rows; row++) {
         vector[system->rows - row] = found[row];
     }
@@ -160,12 +194,20 @@ static PetscErrorCode solve(fccs_fem_system *system, fccs_complex *vector, KSPCo
 fccs_status fccs_fem_system_solve(fccs_fem_system *system, fccs_complex *vector, fccs_error *error)
 {
     KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    double residual = 0;
 
     fccs_petsc_enter();
-    FCCS_TRY(fccs_petsc_leave(solve(system, vector, &reason), FCCS_FAILED, error));
+    FCCS_TRY(fccs_petsc_leave(solve(system, vector, &reason, &residual), FCCS_FAILED, error));
     /* On a zero pivot KSPSolve still returns success. */
     if (reason <= 0) {
         return FCCS_FAIL(error, FCCS_FAILED, "PETSc's linear solver stopped with %s", KSPConvergedReasons[reason]);
+    }
+    /* PETSc does not see the true residual of a preconditioned method, and KSPPREONLY looks at none. */
+    if (residual > RESIDUAL_REDUCTION) {
+        return FCCS_FAIL(error, FCCS_FAILED,
+                         "PETSc's linear solver did not converge: it left a relative residual of %.2g; choose a "
+                         "stronger solver or a tighter tolerance in its options",
+                         residual);
     }
     return FCCS_OK;
 }

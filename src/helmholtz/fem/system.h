@@ -16,7 +16,8 @@ void fccs_fem_system_destroy(fccs_fem_system *system);
 /* Sets the matrix from the cells' blocks, the hats' stiffness, and `boundary` on the last unknown. */
 fccs_status fccs_fem_system_fill(fccs_fem_system *system, const double *blocks, fccs_complex boundary,
                                  fccs_error *error);
-/* Replaces the right-hand side in `vector` by the solution, whose first entry, at x = 0, is zero. */
+/* Replaces the right-hand side in `vector` by the solution, whose first entry, at x = 0, is zero. Fails if PETSc
+ * reports no convergence, or if the true residual shows none. */
 fccs_status fccs_fem_system_solve(fccs_fem_system *system, fccs_complex *vector, fccs_error *error);
 
 #endif
