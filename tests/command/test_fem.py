@@ -96,10 +96,9 @@ def test_options_for_fccs_reach_the_solver(fccs, tmp_path):
     assert "absent" in fccs.refusal(f"{line} -options_file solver.txt")
 
 
-# As in a PETSc with real scalars, the type PETSC_COMPLEX (2) is an error. PETSC_INT is 16.
+# As in a PETSc with real scalars, the type named "scalar" is PETSC_DOUBLE, which is 1.
 REAL_PETSC = """
-#include <stddef.h>
-int PetscDataTypeGetSize(int type, size_t *size) { if (type != 16) return 62; *size = sizeof(int); return 0; }
+int PetscDataTypeFromString(const char *name, int *type, int *found) { *type = *found = 1; return 0; }
 """
 
 

@@ -109,22 +109,23 @@ static fccs_status start_mpi(fccs_error *error)
  * compiled for. With other sizes of numbers, the first matrix would corrupt the heap. */
 static fccs_status check_loaded_petsc(fccs_error *error)
 {
+    PetscDataType scalar = PETSC_DATATYPE_UNKNOWN;
+    PetscBool found = PETSC_FALSE;
     size_t scalar_size = 0;
     size_t integer_size = 0;
 
     PetscPushErrorHandler(remember, NULL);
-    PetscDataTypeGetSize(PETSC_COMPLEX, &scalar_size);
+    /* The macro PETSC_SCALAR is fixed at compile time, but its name is looked up by the loaded library. */
+    PetscDataTypeFromString("scalar", &scalar, &found);
+    PetscDataTypeGetSize(scalar, &scalar_size);
     PetscDataTypeGetSize(PETSC_INT, &integer_size);
     PetscPopErrorHandler();
-    if (scalar_size != sizeof(PetscScalar) || integer_size != sizeof(PetscInt)) {
+    if (scalar != PETSC_COMPLEX || scalar_size != sizeof(PetscScalar) || integer_size != sizeof(PetscInt)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT,
                          "the fem solver needs PETSc with complex double scalars and %zu-bit indices, but this program "
                          "has loaded one with %s; link it to the PETSc that fccs was built with, or use "
                          "`solver=\"auto\"`",
-                         8 * sizeof(PetscInt),
-                         scalar_size == sizeof(PetscScalar) ? "other indices"
-                         : scalar_size == 0                 ? "real scalars"
-                                                            : "another precision");
+                         8 * sizeof(PetscInt), scalar != PETSC_COMPLEX ? "real scalars" : "other sizes of numbers");
     }
     return FCCS_OK;
 }
