@@ -12,9 +12,11 @@ pytestmark = pytest.mark.unsanitized
 BELOW = {
     "base": [],
     "rule": ["base"],
-    "grid": ["rule"],
+    "axis": ["rule"],
+    "grid": ["axis"],
+    "interpolant": ["grid"],
     "parallel": ["rule"],
-    "quadrature": ["grid", "parallel"],
+    "quadrature": ["interpolant", "parallel"],
     "store": ["quadrature"],
     "run": ["store"],
     "text": ["base"],

@@ -5,6 +5,7 @@
 #include <complex.h>
 #include <float.h>
 #include <math.h>
+#include <stdint.h>
 
 #define FCCS_PI 3.14159265358979323846
 
@@ -25,6 +26,10 @@
 
 /* Four doubles at any address of a double. Sums kept in its lanes add up the same way on every instruction set. */
 typedef double fccs_real4 __attribute__((vector_size(32), aligned(8), may_alias));
+
+typedef int64_t fccs_bits4 __attribute__((vector_size(32), aligned(8), may_alias));
+
+#define FCCS_ABS4(vector) ((fccs_real4)((fccs_bits4)(vector)&INT64_MAX))
 
 /* For the pieces of an FCCS_VECTORISED function, which must be compiled as part of each of its versions. */
 #define FCCS_KERNEL static inline __attribute__((always_inline))

@@ -51,16 +51,16 @@ void fccs_tile_cut(fccs_tile *tile, fccs_first_level first_level, size_t dim, fc
     }
 }
 
-FCCS_VECTORISED static void fill_axes(const fccs_tile *tile, const fccs_line *line, const fccs_box *box, double *coords)
+FCCS_VECTORISED static void fill_axes(const fccs_tile *tile, const fccs_domain *domain, double *coords)
 {
     const size_t count = tile->count;
 
     for (size_t a = 0; a < tile->axis_count; a++, coords += count) {
         const fccs_tile_axis axis = tile->axes[a];
-        const double *nodes = fccs_line_nodes(line, axis.level) + axis.first;
+        const double *nodes = domain->axes[axis.dim]->nodes[axis.level] + axis.first;
         if (count < 4) {
-            coords[0] = fccs_box_map(box, axis.dim, nodes[0]);
-            coords[count - 1] = fccs_box_map(box, axis.dim, nodes[axis.count - 1]);
+            coords[0] = nodes[0];
+            coords[count - 1] = nodes[axis.count - 1];
             continue;
         }
         /* Four points at a time: one period of the pattern, and its copies. */
@@ -69,11 +69,8 @@ FCCS_VECTORISED static void fill_axes(const fccs_tile *tile, const fccs_line *li
         const size_t period = fccs_max_size((size_t)axis.count * axis.stride, 4);
         const size_t run = fccs_max_size(axis.stride, 4);
         for (size_t p = 0; p < period; p += run) {
-            fccs_real4 values = {nodes[(p >> shift) & last], nodes[((p + 1) >> shift) & last],
-                                 nodes[((p + 2) >> shift) & last], nodes[((p + 3) >> shift) & last]};
-            for (int q = 0; q < 4 && !box->reference; q++) {
-                values[q] = fccs_box_map(box, axis.dim, values[q]);
-            }
+            const fccs_real4 values = {nodes[(p >> shift) & last], nodes[((p + 1) >> shift) & last],
+                                       nodes[((p + 2) >> shift) & last], nodes[((p + 3) >> shift) & last]};
             for (size_t copy = p; copy < count; copy += period) {
                 for (size_t q = 0; q < run; q += 4) {
                     *(fccs_real4 *)(coords + copy + q) = values;
@@ -83,10 +80,10 @@ FCCS_VECTORISED static void fill_axes(const fccs_tile *tile, const fccs_line *li
     }
 }
 
-void fccs_tile_fill(const fccs_tile *tile, const fccs_line *line, const fccs_box *box, uint32_t *dims, double *coords)
+void fccs_tile_fill(const fccs_tile *tile, const fccs_domain *domain, uint32_t *dims, double *coords)
 {
     for (size_t a = 0; a < tile->axis_count; a++) {
         dims[a] = tile->axes[a].dim;
     }
-    fill_axes(tile, line, box, coords);
+    fill_axes(tile, domain, coords);
 }

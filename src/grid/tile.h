@@ -3,8 +3,7 @@
 #ifndef FCCS_GRID_TILE_H
 #define FCCS_GRID_TILE_H
 
-#include "grid/box.h"
-#include "grid/index.h"
+#include "grid/domain.h"
 
 typedef struct {
     uint32_t dim;
@@ -34,7 +33,7 @@ static inline size_t fccs_tile_length(uint64_t first, size_t limit)
 void fccs_tile_cut(fccs_tile *tile, fccs_first_level first_level, size_t dim, fccs_index index, bool longest_fastest,
                    uint64_t first, size_t count);
 
-/* Writes the tile's dimensions and coordinates as an fccs_patch holds them. */
-void fccs_tile_fill(const fccs_tile *tile, const fccs_line *line, const fccs_box *box, uint32_t *dims, double *coords);
+/* Writes the tile's dimensions and coordinates as an fccs_patch holds them. Its levels must have been reached. */
+void fccs_tile_fill(const fccs_tile *tile, const fccs_domain *domain, uint32_t *dims, double *coords);
 
 #endif

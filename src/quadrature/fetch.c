@@ -28,7 +28,7 @@ bool fccs_fetcher_init(fccs_fetcher *f, fccs_work *work)
 {
     const size_t dim = work->problem->dim;
 
-    *f = (fccs_fetcher){.work = work, .key = fccs_key_add(work->problem->sampler.key, work->line.first)};
+    *f = (fccs_fetcher){.work = work, .key = fccs_key_add(work->problem->sampler.key, work->domain.first)};
     if (!fccs_loader_init(&f->loader, work, work->grain, fccs_min_size(dim, FCCS_MAX_AXES))) {
         return false;
     }
@@ -36,9 +36,7 @@ bool fccs_fetcher_init(fccs_fetcher *f, fccs_work *work)
     f->block_piece = fccs_tile_length(0, fccs_max_size(1, work->grain / PIECES_IN_GRAIN));
     f->cloud_piece = fccs_min_size(f->block_piece, fccs_max_size(16, CLOUD_DOUBLES / dim));
     f->key = fccs_key_add(f->key, f->block_piece);
-    for (size_t j = 0; j < dim; j++) {
-        f->key = fccs_key_add_double(fccs_key_add_double(f->key, work->box.lower[j]), work->box.upper[j]);
-    }
+    f->key = fccs_domain_add_to_key(&work->domain, f->key);
     return true;
 }
 
@@ -80,8 +78,8 @@ void fccs_fetch_cloud(fccs_fetcher *f, const fccs_cloud *cloud)
 
 static bool describe_piece(const fccs_fetcher *f, const struct fccs_piece *piece, fccs_message *order)
 {
-    const fccs_box *box = &f->work->box;
-    uint64_t *words = fccs_message_extend(order, 3 + (piece->cloud ? box->dim * piece->count : piece->index.active));
+    const fccs_domain *domain = &f->work->domain;
+    uint64_t *words = fccs_message_extend(order, 3 + (piece->cloud ? domain->dim * piece->count : piece->index.active));
 
     if (words == NULL) {
         return false;
@@ -94,9 +92,10 @@ static bool describe_piece(const fccs_fetcher *f, const struct fccs_piece *piece
     }
     double *points = (double *)(words + 3);
     piece->cloud->generate(piece->cloud->context, piece->first, piece->count, points);
-    for (size_t j = 0; j < box->dim && !box->reference; j++) {
+    for (size_t j = 0; j < domain->dim; j++) {
+        const fccs_axis *axis = domain->axes[j];
         for (size_t p = 0; p < piece->count; p++) {
-            points[j * piece->count + p] = fccs_box_map(box, j, points[j * piece->count + p]);
+            points[j * piece->count + p] = axis->kind->coordinate(axis, points[j * piece->count + p]);
         }
     }
     return true;
@@ -131,20 +130,17 @@ static fccs_status load_block(fccs_fetcher *f, const uint64_t *piece, fccs_messa
     fccs_tile_axis tile_axes[FCCS_MAX_AXES];
     fccs_tile tile = {.axes = tile_axes};
     const size_t length = piece[0] <= f->loader.capacity ? piece[0] : fccs_tile_length(0, f->loader.capacity);
-    int top = 1;
 
-    for (size_t a = 0; a < piece[2]; a++) {
-        memcpy(&axes[a], piece + 3 + a, sizeof *axes);
-        top = axes[a].level > top ? axes[a].level : top;
-    }
-    if (!fccs_line_reach(&f->work->line, top)) {
+    memcpy(axes, piece + 3, piece[2] * sizeof *axes);
+    if (!fccs_domain_reach(&f->work->domain, (fccs_index){piece[2], axes})) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     for (uint64_t first = piece[1]; first < piece[1] + piece[0]; first += length) {
         if (f->loader.batch.count + length > f->loader.capacity) {
             FCCS_TRY(flush(f, reply, error));
         }
-        fccs_tile_cut(&tile, f->work->line.first, f->work->box.dim, (fccs_index){piece[2], axes}, false, first, length);
+        fccs_tile_cut(&tile, f->work->domain.first, f->work->domain.dim, (fccs_index){piece[2], axes}, false, first,
+                      length);
         fccs_loader_add_tile(&f->loader, &tile);
     }
     return FCCS_OK;
@@ -164,7 +160,7 @@ static fccs_status run(void *context, const uint64_t *order, size_t words, fccs_
             FCCS_TRY(flush(f, reply, error));
         }
         fccs_loader_add_points(&f->loader, piece[0], (const double *)(piece + 3));
-        piece += 3 + piece[0] * f->work->box.dim;
+        piece += 3 + piece[0] * f->work->domain.dim;
     }
     return flush(f, reply, error);
 }

@@ -8,9 +8,9 @@
 
 /* Points off the grid. */
 typedef struct {
-    fccs_key key; /* of the points, whatever the box and the sampler */
+    fccs_key key; /* of the points, whatever the domain and the sampler */
     size_t count;
-    /* Writes points `first` to `first + count`, in [-1, 1]^dim, as dim x count. */
+    /* Writes points `first` to `first + count`, in the parameters of the axes, as dim x count. */
     void (*generate)(const void *context, size_t first, size_t count, double *points);
     const void *context;
 } fccs_cloud;
@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     fccs_work *work;
     fccs_loader loader;
-    fccs_key key;       /* of the sampler on this box */
+    fccs_key key;       /* of the sampler on this domain */
     size_t block_piece; /* the most points in one piece */
     size_t cloud_piece;
     uint64_t samples;  /* asked for so far */
@@ -49,7 +49,7 @@ void fccs_fetch_cloud(fccs_fetcher *fetcher, const fccs_cloud *cloud);
 fccs_status fccs_fetch_run(fccs_fetcher *fetcher, bool *complete, fccs_error *error);
 /* Whether the next request, a block of `count` nodes, can be read yet. All can after a complete run. */
 bool fccs_fetch_ready(const fccs_fetcher *fetcher, size_t count);
-/* Writes the channels (count x lanes) of the next request, and raises the work's peaks. */
+/* Writes the channels (count x width) of the next request, and raises the work's peaks. */
 void fccs_fetch_read(fccs_fetcher *fetcher, size_t count, double *channels);
 
 /* Records the first `count` members as the stage's index set, if the engine keeps records. */

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 typedef struct {
-    double *values;  /* nodes x lanes */
+    double *values;  /* nodes x width */
     double *changes; /* the modulus of what it added to each integral */
     double profit;
     bool accepted; /* in the paper's L; the others are R_L */
@@ -26,7 +26,8 @@ typedef struct {
     uint32_t *heap; /* R_L, best first */
     size_t heap_count;
     size_t heap_capacity;
-    fccs_complex *(*differences)[FCCS_MAX_LEVEL + 1]; /* for each tone and level: its weights less the level below's */
+    fccs_complex *(
+        *differences)[FCCS_MAX_LEVEL + 1]; /* for each frequency and level: its weights less the level below's */
     fccs_complex *changes;
     fccs_complex *inactive; /* for each wave, the product of the midpoint's weights over all dimensions */
     int *levels;            /* of the index being added, in every dimension */
@@ -72,22 +73,22 @@ static uint32_t entry_of(const greedy *g, size_t wave, size_t dim)
 static bool prepare_level(greedy *g, size_t dim, int level)
 {
     fccs_work *work = g->work;
-    const size_t below = fccs_level_total(work->line.first, level - 1);
+    const size_t below = fccs_level_total(work->domain.first, level - 1);
 
     for (size_t w = 0; w < work->problem->wave_count; w++) {
-        const uint32_t tone = entry_of(g, w, dim);
-        if (g->differences[tone][level] != NULL) {
+        const uint32_t entry = entry_of(g, w, dim);
+        if (g->differences[entry][level] != NULL) {
             continue;
         }
-        fccs_complex *both = FCCS_NEW(&work->arena, fccs_complex, below + fccs_level_total(work->line.first, level));
-        if (both == NULL || !fccs_frequency_weights(&g->frequencies, &work->line, &g->frequencies.entries[tone],
-                                                    level > 1 ? level - 1 : 1, level, both)) {
+        fccs_complex *both = FCCS_NEW(&work->arena, fccs_complex, below + fccs_level_total(work->domain.first, level));
+        if (both == NULL ||
+            !fccs_frequency_weights(&g->frequencies.entries[entry], level > 1 ? level - 1 : 1, level, both)) {
             return false;
         }
         for (size_t n = 0; n < below; n++) {
             both[below + n] -= both[n];
         }
-        g->differences[tone][level] = both + below;
+        g->differences[entry][level] = both + below;
     }
     return true;
 }
@@ -102,18 +103,18 @@ static fccs_complex block_share(const greedy *g, const fccs_member *top, uint32_
     fccs_complex factor = g->inactive[term->wave];
     fccs_complex sum = 0;
 
-    fccs_tile_cut(&tile, work->line.first, work->box.dim, fccs_member_index(m), false, 0, m->nodes);
-    for (size_t a = 0, b = 0; a < top->active && work->line.first == FCCS_FIRST_MIDPOINT; a++) {
+    fccs_tile_cut(&tile, work->domain.first, work->domain.dim, fccs_member_index(m), false, 0, m->nodes);
+    for (size_t a = 0, b = 0; a < top->active && work->domain.first == FCCS_FIRST_MIDPOINT; a++) {
         fccs_complex *const *differences = g->differences[entry_of(g, term->wave, top->axes[a].dim)];
         const bool shared = b < m->active && m->axes[b].dim == top->axes[a].dim;
-        factor *= (shared ? 1 : differences[top->axes[a].level][0]) / creal(differences[1][0]);
+        factor *= (shared ? 1 : differences[top->axes[a].level][0]) / differences[1][0];
         b += shared;
     }
     for (size_t n = 0; n < m->nodes; n++) {
         fccs_complex value = fccs_channel_at(g->blocks[member].values + n * work->width, work->parts, term->channel);
         for (size_t a = 0; a < tile.axis_count; a++) {
             const size_t node =
-                fccs_level_total(work->line.first, axes[a].level - 1) + n / axes[a].stride % axes[a].count;
+                fccs_level_total(work->domain.first, axes[a].level - 1) + n / axes[a].stride % axes[a].count;
             value =
                 fccs_times(value, g->differences[entry_of(g, term->wave, axes[a].dim)][g->levels[axes[a].dim]][node]);
         }
@@ -257,7 +258,7 @@ static fccs_status lead(void *context, fccs_error *error)
     const fccs_problem *problem = work->problem;
 
     FCCS_TRY(fccs_frequency_table_init(&g->frequencies, work, error));
-    if (!fccs_index_set_init(&g->set, problem->dim, work->line.first) ||
+    if (!fccs_index_set_init(&g->set, problem->dim, work->domain.first) ||
         g->set.nodes > fccs_sample_budget(work->method)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the first level alone has 2^%zu nodes; start from the midpoint",
                          problem->dim);
@@ -278,15 +279,15 @@ static fccs_status lead(void *context, fccs_error *error)
         }
         g->levels[j] = 1;
         for (size_t w = 0; w < problem->wave_count; w++) {
-            const double weight =
-                work->line.first == FCCS_FIRST_MIDPOINT ? creal(g->differences[entry_of(g, w, j)][1][0]) : 1;
+            const fccs_complex weight =
+                work->domain.first == FCCS_FIRST_MIDPOINT ? g->differences[entry_of(g, w, j)][1][0] : 1;
             g->inactive[w] = j == 0 ? weight : g->inactive[w] * weight;
         }
     }
     FCCS_TRY(iterate(g, error));
     snprintf(
         work->estimate->note, sizeof work->estimate->note,
-        "Algorithm 1 stops on its local profits, so its error is no bound; without --paper the tolerance is checked.");
+        "Algorithm 1 stops on its local profits, so its error is no bound; without `paper` the tolerance is checked.");
     work->engine->bytes =
         fccs_max(work->engine->bytes, (double)(work->arena.bytes + work->engine->journal.arena.bytes));
     return fccs_record_members(work, &g->set, g->block_count, error);

@@ -22,7 +22,7 @@ bool fccs_loader_init(fccs_loader *loader, fccs_work *work, size_t points, size_
     loader->samples = fccs_arena_take(arena, capacity, problem->sampler.width * sizeof(double));
     loader->channels =
         problem->expand == NULL ? loader->samples : fccs_arena_take(arena, capacity, work->width * sizeof(double));
-    loader->batch = (fccs_batch){.dim = problem->dim, .centre = work->box.centre, .patches = loader->patches};
+    loader->batch = (fccs_batch){.dim = problem->dim, .centre = work->domain.centre, .patches = loader->patches};
     for (size_t j = 0; j < problem->dim && !arena->failed; j++) {
         loader->all_dims[j] = (uint32_t)j;
     }
@@ -34,7 +34,7 @@ void fccs_loader_add_tile(fccs_loader *loader, const fccs_tile *tile)
     uint32_t *dims = loader->dims + loader->dims_used;
     double *coords = loader->coords + loader->coords_used;
 
-    fccs_tile_fill(tile, &loader->work->line, &loader->work->box, dims, coords);
+    fccs_tile_fill(tile, &loader->work->domain, dims, coords);
     loader->patches[loader->batch.patch_count++] = (fccs_patch){tile->count, tile->axis_count, dims, coords};
     loader->batch.count += tile->count;
     loader->dims_used += tile->axis_count;

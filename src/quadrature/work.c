@@ -11,17 +11,18 @@ bool fccs_work_init(fccs_work *work, fccs_engine *engine, const fccs_problem *pr
     work->grain = fccs_max_size(1, method->batch != 0 ? method->batch : problem->sampler.grain);
     work->fraction = work->excess = -1;
     /* The default adaptive rule always nests from the midpoint. */
-    work->line.first = method->level > 0 || method->paper ? method->first_level : FCCS_FIRST_MIDPOINT;
+    const fccs_first_level first = method->level > 0 || method->paper ? method->first_level : FCCS_FIRST_MIDPOINT;
     work->integrals = FCCS_NEW(&work->arena, fccs_complex, problem->integral_count);
     work->errors = FCCS_NEW(&work->arena, double, problem->integral_count);
     work->peaks = FCCS_NEW(&work->arena, double, problem->channel_count);
     work->qois = FCCS_NEW(&work->arena, fccs_qoi, problem->result_count);
-    return fccs_box_init(&work->box, problem->dim, problem->lower, problem->upper, &work->arena) && !work->arena.failed;
+    return fccs_domain_init(&work->domain, problem->dim, problem->lower, problem->upper, first) &&
+           fccs_box_init(&work->box, problem->dim, problem->lower, problem->upper, &work->arena) && !work->arena.failed;
 }
 
 void fccs_work_free(fccs_work *work)
 {
-    fccs_line_free(&work->line);
+    fccs_domain_free(&work->domain);
     fccs_arena_free(&work->arena);
 }
 

@@ -3,7 +3,7 @@
 #define FCCS_QUADRATURE_WORK_H
 
 #include "grid/box.h"
-#include "grid/index.h"
+#include "grid/domain.h"
 #include "quadrature/engine.h"
 
 typedef struct {
@@ -13,8 +13,8 @@ typedef struct {
     fccs_estimate *estimate; /* the driver's to fill, on rank 0 */
 
     fccs_arena arena;
-    fccs_box box;
-    fccs_line line;
+    fccs_domain domain;
+    fccs_box box; /* the same, for the Gauss and lattice rules */
     size_t parts; /* doubles in one channel's value */
     size_t width; /* doubles in all channels at one point */
     size_t grain;
@@ -48,10 +48,11 @@ fccs_status fccs_work_claim(fccs_work *work, double bytes, fccs_error *error);
 /* Reports progress, saves a checkpoint if one is due, and sets `stop` if the run is to end. */
 fccs_status fccs_work_poll(fccs_work *work, bool *stop, fccs_error *error);
 
-/* Turns the integrals and their errors into the qois, and those into the estimate's values and errors. */
+/* Turns the integrals and their errors into the quantities of interest, and those into the estimate's values and
+ * errors. */
 void fccs_work_update_estimate(fccs_work *work);
 
-/* The error that one qoi takes from these errors of the integrals. */
+/* The error that one quantity of interest takes from these errors of the integrals. */
 static inline double fccs_qoi_error(const fccs_qoi *qoi, const double *errors)
 {
     double sum = 0;

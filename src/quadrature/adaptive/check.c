@@ -32,7 +32,7 @@ void fccs_cover_add(fccs_cover *cover, double size)
 void fccs_block_parts(const fccs_adaptive *s, uint32_t member, size_t axis, size_t channel, double parts[2])
 {
     const fccs_member *m = &s->set.members[member];
-    const double *surplus = fccs_surpluses(&s->hierarchy, member);
+    const double *surplus = fccs_interpolant_surpluses(&s->interpolant, member);
     int bits = 0;
     double even = 0;
     double odd = 0;
@@ -70,24 +70,40 @@ double fccs_explained(const fccs_adaptive *s, const fccs_alarm *alarm, fccs_cove
            roundoffs * noise;
 }
 
+bool fccs_interpolate(fccs_adaptive *s, uint32_t member, const fccs_real16 *coords, fccs_real16 *values)
+{
+    const fccs_member *m = &s->set.members[member];
+    const fccs_real16 *bases[FCCS_MAX_AXES];
+
+    if (!FCCS_RESERVE(s->tensors, s->tensor_capacity, FCCS_BATCH * (size_t)m->nodes)) {
+        return false;
+    }
+    fccs_real16 *room = (fccs_real16 *)s->tensors;
+    for (size_t a = 0; a < m->active; room += fccs_level_size(m->axes[a++].level)) {
+        const fccs_axis *axis = s->work->domain.axes[m->axes[a].dim];
+        axis->kind->basis(axis, m->axes[a].level, &coords[a], room);
+        bases[a] = room;
+    }
+    return fccs_evaluate_block_with(&s->evaluator, member, bases, values, NULL);
+}
+
 static bool fit_probes(fccs_adaptive *s, uint32_t member)
 {
     const fccs_member *m = &s->set.members[member];
     const fccs_probes *p = &s->probes;
-    fccs_spots coords[FCCS_MAX_AXES];
+    fccs_real16 coords[FCCS_MAX_AXES];
 
-    for (size_t first = 0; first < p->count; first += FCCS_SPOTS) {
+    for (size_t first = 0; first < p->count; first += FCCS_BATCH) {
         for (size_t a = 0; a < m->active; a++) {
             const double *row = p->points + m->axes[a].dim * p->count + first;
-            if (first + FCCS_SPOTS <= p->count) {
+            if (first + FCCS_BATCH <= p->count) {
                 memcpy(coords[a].at, row, sizeof coords[a].at);
             } else {
-                coords[a] = (fccs_spots){{0}};
+                coords[a] = (fccs_real16){{0}};
                 memcpy(coords[a].at, row, (p->count - first) * sizeof *row);
             }
         }
-        if (!fccs_interpolate(&s->hierarchy, member, coords, 0, s->work->width,
-                              p->fits + first / FCCS_SPOTS * s->work->width)) {
+        if (!fccs_interpolate(s, member, coords, p->fits + first / FCCS_BATCH * s->work->width)) {
             return false;
         }
     }
@@ -96,14 +112,14 @@ static bool fit_probes(fccs_adaptive *s, uint32_t member)
 
 /* A block vanishes where any of its coordinates is at the centre, so its parts along an axis need only the base and
  * that reflection. Each base takes an equal share of the spots: itself, then as many reflections as fit. */
-static bool fit_parts(fccs_adaptive *s, uint32_t member, size_t first_axis, fccs_spots *values)
+static bool fit_parts(fccs_adaptive *s, uint32_t member, size_t first_axis, fccs_real16 *values)
 {
     const fccs_member *m = &s->set.members[member];
     const fccs_probes *p = &s->probes;
     const size_t lanes = s->work->width;
-    const size_t share = FCCS_SPOTS / p->bases;
+    const size_t share = FCCS_BATCH / p->bases;
     const size_t end = fccs_min_size(m->active, first_axis + share - 1);
-    fccs_spots coords[FCCS_MAX_AXES];
+    fccs_real16 coords[FCCS_MAX_AXES];
 
     for (size_t a = 0; a < m->active; a++) {
         for (size_t b = 0; b < p->bases; b++) {
@@ -114,7 +130,7 @@ static bool fit_parts(fccs_adaptive *s, uint32_t member, size_t first_axis, fccs
         }
     }
     memset(values, 0, lanes * sizeof *values);
-    if (!fccs_interpolate(&s->hierarchy, member, coords, 0, lanes, values)) {
+    if (!fccs_interpolate(s, member, coords, values)) {
         return false;
     }
     for (size_t b = 0; b < p->bases; b++) {
@@ -152,9 +168,9 @@ static void check_probes(fccs_adaptive *s, size_t c, fccs_cover cover, findings 
     fccs_alarm worst = {.residual = 0};
 
     for (size_t n = 0; n < p->count; n++) {
-        const double *fit = &p->fits[n / FCCS_SPOTS * lanes + c * parts].at[n % FCCS_SPOTS];
+        const double *fit = &p->fits[n / FCCS_BATCH * lanes + c * parts].at[n % FCCS_BATCH];
         const fccs_alarm alarm = {
-            n, FCCS_ABSENT, 0, c, distance(p->values + n * lanes + c * parts, fit, FCCS_SPOTS, parts), 1};
+            n, FCCS_ABSENT, 0, c, distance(p->values + n * lanes + c * parts, fit, FCCS_BATCH, parts), 1};
         found->seen = fccs_max(found->seen, alarm.residual);
         if (alarm.residual > worst.residual &&
             alarm.residual > fccs_explained(s, &alarm, cover, 0, fccs_channel_size(p->values + n * lanes, parts, c))) {
@@ -257,14 +273,14 @@ static void check_channels(fccs_adaptive *s)
 
 fccs_status fccs_check(fccs_adaptive *s, bool *complete, fccs_error *error)
 {
-    const size_t room = 3 * s->set.dim + 3 * s->work->problem->channel_count + FCCS_SPOTS * s->work->width;
+    const size_t room = 3 * s->set.dim + 3 * s->work->problem->channel_count + FCCS_BATCH * s->work->width;
 
     if (!FCCS_RESERVE(s->scratch, s->scratch_capacity, room)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     for (; s->probes.fitted < s->block_count && *complete; s->probes.fitted++) {
         const uint32_t member = (uint32_t)s->probes.fitted;
-        if (!fit_probes(s, member) || (s->probes.bases > 0 && !fit_parts(s, member, 0, (fccs_spots *)s->scratch))) {
+        if (!fit_probes(s, member) || (s->probes.bases > 0 && !fit_parts(s, member, 0, (fccs_real16 *)s->scratch))) {
             return FCCS_OUT_OF_MEMORY(error);
         }
         FCCS_TRY(fccs_poll_after(s, member, complete, error));

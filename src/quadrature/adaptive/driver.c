@@ -19,7 +19,7 @@ enum {
 static double bytes_used(const fccs_adaptive *s)
 {
     const fccs_journal *journal = &s->work->engine->journal;
-    const size_t arenas = s->work->arena.bytes + s->set.arena.bytes + s->hierarchy.arena.bytes + journal->arena.bytes;
+    const size_t arenas = s->work->arena.bytes + s->set.arena.bytes + s->interpolant.arena.bytes + journal->arena.bytes;
 
     /* The tables beside the arenas take about this much for each entry. */
     return (double)(arenas + 96 * (s->set.capacity + journal->capacity));
@@ -47,12 +47,12 @@ static fccs_status use_samples(void *context, fccs_error *error)
     while (running && s->block_count < s->set.count &&
            fccs_fetch_ready(&s->fetcher, s->set.members[s->block_count].nodes)) {
         const uint32_t member = (uint32_t)s->block_count;
-        double *values = fccs_hierarchy_open(&s->hierarchy, member);
+        double *values = fccs_interpolant_reserve(&s->interpolant);
         if (values == NULL) {
             return FCCS_OUT_OF_MEMORY(error);
         }
         fccs_fetch_read(&s->fetcher, s->set.members[member].nodes, values);
-        const fccs_verdict *verdicts = fccs_hierarchy_close(&s->hierarchy, member) ? fccs_judge(s) : NULL;
+        const fccs_verdict *verdicts = fccs_interpolant_append(&s->interpolant) ? fccs_judge(s) : NULL;
         if (verdicts == NULL || !fccs_book(s, verdicts)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
@@ -63,9 +63,6 @@ static fccs_status use_samples(void *context, fccs_error *error)
 
 static fccs_status sample_new_members(fccs_adaptive *s, bool *complete, fccs_error *error)
 {
-    if (!fccs_line_reach(&s->work->line, s->set.top_level)) {
-        return FCCS_OUT_OF_MEMORY(error);
-    }
     for (size_t member = s->block_count; member < s->set.count; member++) {
         fccs_fetch_block(&s->fetcher, &s->set, (uint32_t)member);
     }
@@ -292,8 +289,9 @@ static fccs_status lead(void *context, fccs_error *error)
         work->engine->samples += opening;
         return FCCS_OK;
     }
-    s->bands = (fccs_bands){.work = work, .frequencies = &s->frequencies};
-    s->hierarchy = (fccs_hierarchy){.set = &s->set, .line = &work->line, .lanes = work->width};
+    s->weights = (fccs_weight_table){.work = work, .frequencies = &s->frequencies};
+    s->interpolant = (fccs_interpolant){.set = &s->set, .domain = &work->domain, .width = work->width};
+    s->evaluator.interpolant = &s->interpolant;
     s->accounts = FCCS_NEW(&work->arena, fccs_account, problem->integral_count);
     s->open_errors = FCCS_NEW(&work->arena, double, problem->integral_count);
     s->stuck_errors = FCCS_NEW(&work->arena, double, problem->integral_count);
@@ -320,8 +318,8 @@ fccs_status fccs_drive_adaptive(fccs_work *work, fccs_error *error)
     free(s.open);
     free(s.scratch);
     free(s.tensors);
-    free(s.bands.scratch);
-    fccs_hierarchy_free(&s.hierarchy);
+    fccs_evaluator_free(&s.evaluator);
+    fccs_interpolant_free(&s.interpolant);
     fccs_index_set_free(&s.set);
     fccs_fetcher_free(&s.fetcher);
     fccs_frequency_table_free(&s.frequencies);

@@ -10,42 +10,16 @@
 #define SURPRISE 16.0
 #define BLINDING_LEVEL 5
 
-/* i to the number of odd parts at each node, as cosines and then sines. */
-FCCS_KERNEL void fill_turns(const fccs_member *m, double *restrict cosines, double *restrict sines)
-{
-    size_t count = 1;
-
-    cosines[0] = 1;
-    sines[0] = 0;
-    for (size_t a = m->active; a-- > 0; count *= 2) {
-        for (const size_t half = count * fccs_level_pairs(m->axes[a].level); count < half; count *= 2) {
-            for (size_t n = 0; n < count; n++) {
-                cosines[count + n] = cosines[n];
-                sines[count + n] = sines[n];
-            }
-        }
-        for (size_t n = 0; n < count; n++) {
-            cosines[count + n] = -sines[n];
-            sines[count + n] = cosines[n];
-        }
-    }
-}
-
 /* Sets `largest` to the largest surplus and the largest value. */
-FCCS_KERNEL void rotate(size_t nodes, size_t lanes, size_t parts, const double *surplus, const double *value,
-                        const double *turns, const fccs_verdict *verdict, double largest[2])
+FCCS_KERNEL void measure(size_t nodes, size_t lanes, size_t parts, const double *surplus, const double *value,
+                         double largest[2])
 {
     double size = 0;
     double magnitude = 0;
 
 #pragma omp simd reduction(max : size, magnitude)
     for (size_t n = 0; n < nodes; n++) {
-        const double real = surplus[n * lanes];
-        const double imaginary = parts == 2 ? surplus[n * lanes + 1] : 0;
-        verdict->real[n] = real * turns[n] - imaginary * turns[nodes + n];
-        verdict->imaginary[n] = real * turns[nodes + n] + imaginary * turns[n];
-        verdict->sizes[n] = fabs(real) + fabs(imaginary);
-        size = fccs_max(size, verdict->sizes[n]);
+        size = fccs_max(size, fccs_channel_size(surplus + n * lanes, parts, 0));
         magnitude = fccs_max(magnitude, fccs_channel_size(value + n * lanes, parts, 0));
     }
     largest[0] = size;
@@ -68,7 +42,6 @@ FCCS_KERNEL void compare(fccs_adaptive *s, uint32_t member, size_t channel, cons
     /* An axis through the centre may show nothing of a dimension that matters elsewhere. */
     for (size_t parity = 0; parity < 2 && fccs_is_surveyed(m); parity++) {
         const double effect = s->surveys[channel].effects[2 * (size_t)m->axes[0].dim + parity];
-        verdict->sizes[parity] = fccs_max(verdict->sizes[parity], effect);
         size = fccs_max(size, effect);
     }
     for (size_t a = 0; a < m->active; a++) {
@@ -100,20 +73,18 @@ FCCS_VECTORISED static void judge_channels(fccs_adaptive *s, uint32_t member, fc
     const size_t parts = s->work->parts;
     const size_t lanes = s->work->width;
 
-    fill_turns(m, s->scratch, s->scratch + nodes);
     for (size_t c = 0; c < s->work->problem->channel_count; c++) {
-        const double *surplus = fccs_surpluses(&s->hierarchy, member) + c * parts;
-        const double *value = s->hierarchy.stages[member] + c * parts;
-        double *room = s->scratch + (2 + 3 * c) * nodes;
+        const double *surplus = fccs_interpolant_surpluses(&s->interpolant, member) + c * parts;
+        const double *value = s->interpolant.stages[member] + c * parts;
         double largest[2];
-        verdicts[c] = (fccs_verdict){.real = room, .imaginary = room + nodes, .sizes = room + 2 * nodes};
+        verdicts[c] = (fccs_verdict){0};
         if (!s->surveys[c].counts) {
             continue;
         }
         if (lanes == 1) {
-            rotate(nodes, 1, 1, surplus, value, s->scratch, &verdicts[c], largest);
+            measure(nodes, 1, 1, surplus, value, largest);
         } else {
-            rotate(nodes, lanes, parts, surplus, value, s->scratch, &verdicts[c], largest);
+            measure(nodes, lanes, parts, surplus, value, largest);
         }
         compare(s, member, c, largest, &verdicts[c]);
     }
@@ -123,18 +94,16 @@ const fccs_verdict *fccs_judge(fccs_adaptive *s)
 {
     const uint32_t member = (uint32_t)s->block_count;
     const size_t channels = s->work->problem->channel_count;
-    const size_t arrays = (2 + 3 * channels) * s->set.members[member].nodes;
     double *numbers = FCCS_NEW(&s->work->arena, double, 2 * channels + s->work->problem->integral_count);
 
     if (numbers == NULL || !FCCS_RESERVE(s->blocks, s->block_capacity, s->block_count + 1) ||
         !FCCS_RESERVE(s->open, s->open_capacity, s->open_count + 1) ||
-        !FCCS_RESERVE(s->scratch, s->scratch_capacity,
-                      arrays + channels * (sizeof(fccs_verdict) / sizeof(double) + 1))) {
+        !FCCS_RESERVE(s->scratch, s->scratch_capacity, channels * (sizeof(fccs_verdict) / sizeof(double) + 1))) {
         return NULL;
     }
     s->blocks[s->block_count++] = (fccs_block){.numbers = numbers};
     s->open[s->open_count++] = member;
-    fccs_verdict *verdicts = (fccs_verdict *)(s->scratch + arrays);
+    fccs_verdict *verdicts = (fccs_verdict *)s->scratch;
     judge_channels(s, member, verdicts);
     return verdicts;
 }

@@ -9,10 +9,6 @@
 #define LEAST_BOUND 0.05
 #define JITTER_MARGIN 3.0
 
-enum {
-    INNER_NODES = 16 /* the last axes are multiplied out to at least this many */
-};
-
 /* A quartet of terms. The sums leave out `factor` and `mean`. */
 struct fccs_ledger {
     fccs_real4 mean;   /* the product of the level-1 weights */
@@ -27,18 +23,9 @@ struct fccs_ledger {
     uint32_t integrals[4];
 };
 
-/* A product of axes' weights, and of their bounds. */
-typedef struct {
-    size_t count;
-    fccs_real4 *weights;
-    fccs_real4 *bounds;
-} tensor;
-
 /* One block for one quartet. */
 typedef struct {
     const fccs_verdict *verdicts[4];
-    tensor inner;
-    tensor outer;
     fccs_real4 length;
     fccs_real4 credit;    /* by which the bound is too large */
     fccs_real4 predicted; /* the least indicator that a parent suggests */
@@ -48,16 +35,15 @@ typedef struct {
 static void open_term(fccs_adaptive *s, size_t q, int i)
 {
     const fccs_problem *problem = s->work->problem;
-    const fccs_term *term = fccs_quartet_term(problem, q, i);
+    const fccs_term *term = fccs_group_term(problem, q, i);
     const size_t t = (size_t)(term - problem->terms);
     struct fccs_ledger *ledger = &s->ledgers[q];
     double mean = 1;
     double gain = 1;
 
     for (uint32_t j = 0; j < problem->dim; j++) {
-        const double weight =
-            fccs_frequency_mean(&s->frequencies.entries[s->frequencies.entry_of[term->wave * problem->dim + j]]);
-        const fccs_real4 *bounds = fccs_band_of(&s->bands, (fccs_index_entry){j, 2}, q)->numbers + 2;
+        const double weight = creal(fccs_frequency_of(&s->frequencies, term->wave, j)->mean);
+        const fccs_real4 *bounds = fccs_weight_table_get(&s->weights, (fccs_index_entry){j, 2})[q].bounds;
         const double *shares = s->surveys[term->channel].shares + 2 * (size_t)j;
         const double growth = 1 + shares[0] * bounds[0][i] + shares[1] * bounds[1][i];
         s->growths[q * problem->dim + j][i] = growth;
@@ -77,46 +63,27 @@ bool fccs_open_ledgers(fccs_adaptive *s)
 {
     const fccs_problem *problem = s->work->problem;
 
-    s->ledgers = FCCS_NEW(&s->work->arena, struct fccs_ledger, fccs_quartets(problem));
-    s->growths = FCCS_NEW(&s->work->arena, fccs_real4, fccs_quartets(problem) * problem->dim);
+    s->ledgers = FCCS_NEW(&s->work->arena, struct fccs_ledger, fccs_term_groups(problem));
+    s->growths = FCCS_NEW(&s->work->arena, fccs_real4, fccs_term_groups(problem) * problem->dim);
     s->gains = FCCS_NEW(&s->work->arena, double, problem->term_count);
     s->bare_indicators = FCCS_NEW(&s->work->arena, double, problem->dim * problem->integral_count);
     for (uint32_t j = 0; j < problem->dim; j++) {
-        if (s->work->arena.failed || !fccs_need_bands(&s->bands, (fccs_index_entry){j, 2})) {
+        if (s->work->arena.failed || !fccs_weight_table_get(&s->weights, (fccs_index_entry){j, 2})) {
             return false;
         }
     }
-    for (size_t n = 0; n < 4 * fccs_quartets(problem); n++) {
+    for (size_t n = 0; n < 4 * fccs_term_groups(problem); n++) {
         open_term(s, n / 4, (int)(n % 4));
     }
     return true;
 }
 
-/* Multiplies by one more axis, which runs slower than the others. The lanes of `flatness` that are not 0 take the flat
- * weights times it in place of the bounds. */
-FCCS_KERNEL void extend(tensor *t, size_t nodes, const fccs_band *band, const double *flat, const fccs_real4 *flatness)
-{
-    for (size_t p = nodes; p-- > 0;) {
-        const fccs_real4 weight = band->numbers[p];
-        fccs_real4 bound = band->numbers[nodes + p];
-        if (flat != NULL) {
-            FCCS_EACH_LANE (i, 4) {
-                bound[i] = (*flatness)[i] != 0 ? flat[p] * (*flatness)[i] : bound[i];
-            }
-        }
-        for (size_t n = 0; n < t->count; n++) {
-            t->weights[p * t->count + n] = t->weights[n] * weight;
-            t->bounds[p * t->count + n] = t->bounds[n] * bound;
-        }
-    }
-    t->count *= nodes;
-}
-
-FCCS_KERNEL void add_axis(const fccs_adaptive *s, const fccs_member *m, size_t a, size_t q, entry *e)
+FCCS_KERNEL void add_axis(fccs_adaptive *s, const fccs_member *m, size_t a, size_t q, entry *e,
+                          fccs_level_weights *band, fccs_real4 *room)
 {
     const fccs_index_entry axis = m->axes[a];
-    const fccs_band *band = fccs_band_of(&s->bands, axis, q);
-    const size_t nodes = 2 * fccs_level_pairs(axis.level);
+    *band = fccs_weight_table_get(&s->weights, axis)[q];
+    const size_t nodes = fccs_level_size(axis.level);
     const fccs_real4 growth = s->growths[q * s->set.dim + axis.dim];
     fccs_real4 flatness = {0};
     fccs_real4 credit = growth;
@@ -136,40 +103,23 @@ FCCS_KERNEL void add_axis(const fccs_adaptive *s, const fccs_member *m, size_t a
         /* Oscillation damps only what is resolved: a jump or a resonance passes it. So it earns no credit on a rough
          * axis, nor on the axes through the centre, which are cheap enough to be resolved outright. */
         if (!e->verdicts[i]->quiet &&
-            ((m->active == 1 && !s->work->problem->smooth) || (rough && band->frequency[i] > 1))) {
+            ((m->active == 1 && !s->work->problem->smooth) ||
+             (rough && fabs(fccs_frequency_of(&s->frequencies, fccs_group_term(s->work->problem, q, i)->wave, axis.dim)
+                                ->frequency) > 1))) {
             flatness[i] = band->undamping[i];
             flat = true;
-        } else if (axis.level > 3 && !rough && band->frequency[i] <= (double)nodes / 2) {
-            /* Resolved surpluses alternate in sign from node to node, and a slow oscillator averages them away. */
-            credit[i] *= axis.level == 4 ? 3 : 10;
+        } else if (!rough) {
+            credit[i] *= band->cancellation[i];
         }
     }
-    extend(e->inner.count < INNER_NODES ? &e->inner : &e->outer, nodes, band, flat ? s->bands.flat[axis.level] : NULL,
-           &flatness);
+    for (size_t p = 0; p < nodes && flat; p++) {
+        FCCS_EACH_LANE (i, 4) {
+            room[p][i] = flatness[i] != 0 ? band->undamped[p] * flatness[i] : band->bounds[p][i];
+        }
+    }
+    band->bounds = flat ? room : band->bounds;
     e->credit *= credit;
     e->length *= band->length;
-}
-
-#define ACROSS(v, array, n) ((fccs_real4){(v)[0]->array[n], (v)[1]->array[n], (v)[2]->array[n], (v)[3]->array[n]})
-
-FCCS_KERNEL void contract(entry *e, bool one_channel)
-{
-    const fccs_verdict *const *v = e->verdicts;
-
-    for (size_t o = 0, node = 0; o < e->outer.count; o++) {
-        fccs_real4 real = {0};
-        fccs_real4 imaginary = {0};
-        fccs_real4 bound = {0};
-        for (size_t n = 0; n < e->inner.count; n++, node++) {
-            real += one_channel ? e->inner.weights[n] * v[0]->real[node] : e->inner.weights[n] * ACROSS(v, real, node);
-            imaginary += one_channel ? e->inner.weights[n] * v[0]->imaginary[node]
-                                     : e->inner.weights[n] * ACROSS(v, imaginary, node);
-            bound += one_channel ? e->inner.bounds[n] * v[0]->sizes[node] : e->inner.bounds[n] * ACROSS(v, sizes, node);
-        }
-        e->sums[0] += real * e->outer.weights[o];
-        e->sums[1] += imaginary * e->outer.weights[o];
-        e->sums[2] += bound * e->outer.bounds[o];
-    }
 }
 
 /* An analytic channel has no kink for the cancellation within a block to hide, so part of it is believed. */
@@ -213,69 +163,77 @@ FCCS_KERNEL void post(const entry *e, struct fccs_ledger *ledger, double *indica
     }
 }
 
-FCCS_KERNEL void post_bare(const entry *e, const struct fccs_ledger *ledger, double *indicators)
+/* Posts the bare indicators of a surveyed block, and raises its surpluses to the survey's effects in the bound. */
+FCCS_KERNEL void post_surveyed(fccs_adaptive *s, entry *e, size_t q, const fccs_real4 *bounds)
 {
+    const uint32_t member = (uint32_t)s->block_count - 1;
+    const size_t dim = s->set.members[member].axes[0].dim;
+    const struct fccs_ledger *ledger = &s->ledgers[q];
+    const double *surpluses = fccs_interpolant_surpluses(&s->interpolant, member);
+
     for (int i = 0; i < 4; i++) {
-        const fccs_verdict *v = e->verdicts[i];
-        double bound = 0;
-        for (int parity = 0; parity < 2; parity++) {
-            bound += e->inner.bounds[parity][i] * (fabs(v->real[parity]) + fabs(v->imaginary[parity]));
+        s->bare_indicators[dim * s->work->problem->integral_count + ledger->integrals[i]] +=
+            e->sums[2][i] * (ledger->gain[i] / e->credit[i]) * ledger->factor[i] * MARGIN;
+        e->sums[2][i] = 0;
+        for (size_t parity = 0; parity < 2; parity++) {
+            const double own =
+                fccs_channel_size(surpluses + parity * s->work->width, s->work->parts, ledger->channels[i]);
+            e->sums[2][i] +=
+                bounds[parity][i] * fccs_max(own, s->surveys[ledger->channels[i]].effects[2 * dim + parity]);
         }
-        indicators[ledger->integrals[i]] += bound * (ledger->gain[i] / e->credit[i]) * ledger->factor[i] * MARGIN;
     }
 }
 
-FCCS_VECTORISED static void book_quartets(fccs_adaptive *s, const fccs_member *m, const fccs_verdict *verdicts,
-                                          size_t inner_nodes)
+FCCS_VECTORISED static void book_quartets(fccs_adaptive *s, const fccs_member *m, const fccs_verdict *verdicts)
 {
     const fccs_real4 ones = {1, 1, 1, 1};
+    const uint32_t parts = (uint32_t)s->work->parts;
     double *indicators = fccs_block_indicators(s, &s->blocks[s->block_count - 1]);
-    fccs_real4 *room = (fccs_real4 *)s->tensors;
-    const size_t outer_nodes = m->nodes / inner_nodes;
+    fccs_level_weights weights[FCCS_MAX_AXES];
+    const fccs_level_weights *pointers[FCCS_MAX_AXES];
 
-    for (size_t q = 0; q < fccs_quartets(s->work->problem); q++) {
+    for (size_t q = 0; q < fccs_term_groups(s->work->problem); q++) {
         const uint32_t *c = s->ledgers[q].channels;
+        fccs_real4 *room = (fccs_real4 *)s->tensors;
+        fccs_block_integral integral;
         entry e = {{verdicts + c[0], verdicts + c[1], verdicts + c[2], verdicts + c[3]},
-                   {1, room, room + inner_nodes},
-                   {1, room + 2 * inner_nodes, room + 2 * inner_nodes + outer_nodes},
                    ones,
                    ones,
                    ones * (m->active > 1 ? INFINITY : 0),
                    {{0}}};
-        *e.inner.weights = *e.inner.bounds = *e.outer.weights = *e.outer.bounds = ones;
-        for (size_t a = m->active; a-- > 0;) {
-            add_axis(s, m, a, q, &e);
+        for (size_t a = m->active; a-- > 0; room += fccs_level_size(m->axes[a].level)) {
+            add_axis(s, m, a, q, &e, &weights[a], room);
+            pointers[a] = &weights[a];
         }
-        if (c[0] == c[1] && c[0] == c[2] && c[0] == c[3]) {
-            contract(&e, true);
-        } else {
-            contract(&e, false);
-        }
+        fccs_contract_block(&s->interpolant, (uint32_t)s->block_count - 1,
+                            (uint32_t[]){c[0] * parts, c[1] * parts, c[2] * parts, c[3] * parts}, parts == 2, pointers,
+                            (fccs_block_integral *)room, &integral);
+        e.sums[0] = integral.real;
+        e.sums[1] = integral.imaginary;
+        e.sums[2] = integral.bound;
         if (s->work->problem->analytic && m->active > 1) {
             credit_cancellation(&e);
         }
-        post(&e, &s->ledgers[q], indicators);
         if (fccs_is_surveyed(m)) {
-            post_bare(&e, &s->ledgers[q], s->bare_indicators + m->axes[0].dim * s->work->problem->integral_count);
+            post_surveyed(s, &e, q, weights[0].bounds);
         }
+        post(&e, &s->ledgers[q], indicators);
     }
 }
 
 bool fccs_book(fccs_adaptive *s, const fccs_verdict *verdicts)
 {
     const fccs_member *m = &s->set.members[s->block_count - 1];
-    size_t inner_nodes = 1;
 
-    for (size_t a = m->active; a-- > 0;) {
-        inner_nodes *= inner_nodes < INNER_NODES ? 2 * fccs_level_pairs(m->axes[a].level) : 1;
-        if (!fccs_need_bands(&s->bands, m->axes[a])) {
+    for (size_t a = 0; a < m->active; a++) {
+        if (fccs_weight_table_get(&s->weights, m->axes[a]) == NULL) {
             return false;
         }
     }
-    if (!FCCS_RESERVE(s->tensors, s->tensor_capacity, 8 * (inner_nodes + m->nodes / inner_nodes))) {
+    if (!FCCS_RESERVE(s->tensors, s->tensor_capacity, 10 * (size_t)m->nodes)) {
         return false;
     }
-    book_quartets(s, m, verdicts, inner_nodes);
+    book_quartets(s, m, verdicts);
     return true;
 }
 

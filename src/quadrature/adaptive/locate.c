@@ -21,7 +21,8 @@ typedef struct {
     size_t stride;
     double *point;
     double *values; /* 3 x lanes */
-    bool *chased;   /* by dimension, in this round */
+    fccs_real16 *fits;
+    bool *chased; /* by dimension, in this round */
     size_t kept;
     bool failed; /* too many dimensions, or no samples left */
     bool complete;
@@ -43,11 +44,10 @@ static void generate(const void *context, size_t first, size_t count, double *po
 }
 
 /* The interpolant at the three variants, and the open blocks that do not vanish there. */
-static bool fit(const search *h, fccs_spots *fits, fccs_cover *cover, double own[2])
+static bool fit(const search *h, fccs_real16 *fits, fccs_cover *cover, double own[2])
 {
     fccs_adaptive *s = h->state;
-    const size_t parts = s->work->parts;
-    fccs_spots coords[FCCS_MAX_AXES];
+    fccs_real16 coords[FCCS_MAX_AXES];
 
     for (uint32_t member = 0; member < s->block_count; member++) {
         const fccs_member *m = &s->set.members[member];
@@ -61,13 +61,13 @@ static bool fit(const search *h, fccs_spots *fits, fccs_cover *cover, double own
         const bool open = !s->blocks[member].expanded;
         for (a = 0; a < m->active; a++) {
             const size_t j = m->axes[a].dim;
-            coords[a] = (fccs_spots){{coordinate(h, j, 0), coordinate(h, j, 1), coordinate(h, j, 2)}};
+            coords[a] = (fccs_real16){{coordinate(h, j, 0), coordinate(h, j, 1), coordinate(h, j, 2)}};
             if (open && j == h->alarm.dim) {
                 fccs_block_parts(s, member, a, h->alarm.channel, own);
             }
         }
         fccs_cover_add(cover, open ? s->blocks[member].numbers[h->alarm.channel] : 0);
-        if (!fccs_interpolate(&s->hierarchy, member, coords, h->alarm.channel * parts, parts, fits)) {
+        if (!fccs_interpolate(s, member, coords, fits)) {
             return false;
         }
     }
@@ -79,7 +79,7 @@ static fccs_status still_alarms(search *h, bool *alarms, fccs_error *error)
     fccs_adaptive *s = h->state;
     const size_t parts = s->work->parts;
     fccs_cloud cloud = {{{h->alarm.dim, 0}}, h->alarm.dim == FCCS_ABSENT ? 1 : 3, generate, h};
-    fccs_spots fits[2] = {{{0}}};
+    fccs_real16 *fits = memset(h->fits, 0, s->work->width * sizeof *fits);
     fccs_cover cover = {0, 0};
     double own[2] = {0, 0};
     double residual = 0;
@@ -108,7 +108,8 @@ static fccs_status still_alarms(search *h, bool *alarms, fccs_error *error)
         double sum = 0;
         for (size_t v = 0; v < cloud.count; v++) {
             sum += functionals[cloud.count == 1 ? 2 : h->alarm.parity][v] *
-                   (h->values[v * s->work->width + h->alarm.channel * parts + part] - fits[part].at[v]);
+                   (h->values[v * s->work->width + h->alarm.channel * parts + part] -
+                    fits[h->alarm.channel * parts + part].at[v]);
         }
         residual += fabs(sum);
     }
@@ -219,6 +220,7 @@ fccs_status fccs_chase(fccs_adaptive *s, bool *complete, fccs_error *error)
     search h = {.state = s,
                 .point = FCCS_NEW(&arena, double, s->set.dim),
                 .values = FCCS_NEW(&arena, double, 3 * s->work->width),
+                .fits = FCCS_NEW(&arena, fccs_real16, s->work->width),
                 .chased = FCCS_NEW(&arena, bool, s->set.dim),
                 .complete = true};
     const fccs_status status = arena.failed ? FCCS_OUT_OF_MEMORY(error) : chase_all(&h, error);

@@ -6,9 +6,10 @@
 #ifndef FCCS_QUADRATURE_ADAPTIVE_STATE_H
 #define FCCS_QUADRATURE_ADAPTIVE_STATE_H
 
-#include "quadrature/adaptive/bands.h"
-#include "quadrature/adaptive/interpolant.h"
+#include "interpolant/contract.h"
+#include "interpolant/evaluate.h"
 #include "quadrature/fetch.h"
+#include "quadrature/weights.h"
 
 typedef struct {
     /* For each channel its largest surplus, then for each channel the largest value that went into it, then for each
@@ -44,7 +45,7 @@ typedef struct {
     double *base_values; /* bases x lanes */
     double *parts;       /* bases x dim x parity x lanes: the even and odd part of f along the dimension */
     /* The same of the interpolant of the first `fitted` blocks. */
-    fccs_spots *fits;
+    fccs_real16 *fits;
     double *part_fits;
     size_t fitted;
 } fccs_probes;
@@ -77,10 +78,11 @@ typedef struct {
 typedef struct {
     fccs_work *work;
     fccs_frequency_table frequencies;
-    fccs_bands bands;
+    fccs_weight_table weights;
     fccs_fetcher fetcher;
     fccs_index_set set;
-    fccs_hierarchy hierarchy;
+    fccs_interpolant interpolant;
+    fccs_evaluator evaluator;
     fccs_probes probes;
     fccs_survey *surveys; /* by channel */
 
@@ -158,9 +160,6 @@ static inline fccs_status fccs_poll_after(fccs_adaptive *state, uint32_t member,
 
 /* A block's surpluses in one channel, each times i for every odd part, and how they compare with its parents'. */
 typedef struct {
-    double *real;
-    double *imaginary;
-    double *sizes;
     double noise;   /* in one sample */
     uint64_t rough; /* a bit for each axis along which they decay slowly */
     bool quiet;     /* they are down to round-off */
@@ -222,6 +221,9 @@ double fccs_explained(const fccs_adaptive *state, const fccs_alarm *alarm, fccs_
                       double magnitude);
 /* Compares the interpolant with every probe, and sets the alarms and what the integrals' accounts take from them. */
 fccs_status fccs_check(fccs_adaptive *state, bool *complete, fccs_error *error);
+
+/* Adds one block at the points `coords`, which has an entry for each of its axes, to every component of `values`. */
+bool fccs_interpolate(fccs_adaptive *state, uint32_t member, const fccs_real16 *coords, fccs_real16 *values);
 
 /* locate.c */
 

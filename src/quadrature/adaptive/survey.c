@@ -254,7 +254,7 @@ fccs_status fccs_survey_channels(fccs_adaptive *s, bool *complete, fccs_error *e
     p->base_values = FCCS_NEW(arena, double, lanes * p->bases);
     p->parts = FCCS_NEW(arena, double, 2 * p->bases * dim * lanes);
     p->part_fits = FCCS_NEW(arena, double, 2 * p->bases * dim * lanes);
-    p->fits = FCCS_NEW(arena, fccs_spots, (p->count + FCCS_SPOTS - 1) / FCCS_SPOTS * lanes);
+    p->fits = FCCS_NEW(arena, fccs_real16, (p->count + FCCS_BATCH - 1) / FCCS_BATCH * lanes);
     s->surveys = FCCS_NEW(arena, fccs_survey, problem->channel_count);
     double *effects = FCCS_NEW(arena, double, 4 * dim * problem->channel_count);
     double *largest = FCCS_NEW(arena, double, 2 * problem->integral_count);

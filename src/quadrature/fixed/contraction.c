@@ -15,7 +15,7 @@ double fccs_contraction_bytes(const fccs_work *work, const fccs_frequency_table 
 {
     size_t starts[FCCS_MAX_LEVEL + 1];
     const int level = work->method->level;
-    const double table = (double)lay_out(work->line.first, level, starts) * sizeof(double);
+    const double table = (double)lay_out(work->domain.first, level, starts) * sizeof(double);
     const double products = (double)(work->problem->dim + 1 + (size_t)level) * level * sizeof(fccs_complex);
 
     return (double)(frequencies->count + 2) * table + (double)work->problem->wave_count * products;
@@ -24,7 +24,7 @@ double fccs_contraction_bytes(const fccs_work *work, const fccs_frequency_table 
 /* `weights` holds those of every level, one after another. */
 static void fill_differences(const fccs_contraction *c, const fccs_complex *weights, double *table)
 {
-    const fccs_first_level first = c->work->line.first;
+    const fccs_first_level first = c->work->domain.first;
 
     for (int at = 1; at <= (int)c->level; weights += fccs_level_total(first, at++)) {
         const fccs_complex *below = weights - fccs_level_total(first, at - 1);
@@ -72,7 +72,7 @@ bool fccs_contraction_init(fccs_contraction *c, fccs_work *work, fccs_frequency_
     fccs_arena *arena = &work->arena;
 
     *c = (fccs_contraction){.work = work, .frequencies = frequencies, .level = level};
-    c->table_size = lay_out(work->line.first, (int)level, c->starts);
+    c->table_size = lay_out(work->domain.first, (int)level, c->starts);
     c->differences = fccs_arena_take(arena, frequencies->count, c->table_size * sizeof(double));
     c->suffixes = FCCS_NEW(arena, fccs_complex, waves * (dim + 1) * level);
     c->prefixes = FCCS_NEW(arena, fccs_complex, waves * level * level);
@@ -82,7 +82,7 @@ bool fccs_contraction_init(fccs_contraction *c, fccs_work *work, fccs_frequency_
         return false;
     }
     for (size_t t = 0; t < frequencies->count; t++) {
-        if (!fccs_frequency_weights(frequencies, &work->line, &frequencies->entries[t], 1, (int)level, weights)) {
+        if (!fccs_frequency_weights(&frequencies->entries[t], 1, (int)level, weights)) {
             return false;
         }
         fill_differences(c, weights, c->differences + t * c->table_size);
@@ -90,7 +90,7 @@ bool fccs_contraction_init(fccs_contraction *c, fccs_work *work, fccs_frequency_
     for (size_t w = 0; w < waves; w++) {
         fccs_complex *suffix = c->suffixes + w * (dim + 1) * level;
         suffix[dim * level] = 1;
-        for (size_t j = dim; j-- > 0 && work->line.first == FCCS_FIRST_MIDPOINT;) {
+        for (size_t j = dim; j-- > 0 && work->domain.first == FCCS_FIRST_MIDPOINT;) {
             multiply(level, suffix + (j + 1) * level, midpoint_of(c, w, j), suffix + j * level);
         }
     }
@@ -166,7 +166,7 @@ FCCS_KERNEL void fold_axis(const double *table, size_t size, size_t length, size
 FCCS_KERNEL void contract_component(const fccs_contraction *c, const fccs_tile *tile, size_t wave, size_t terms,
                                     const double *values)
 {
-    const fccs_first_level first = c->work->line.first;
+    const fccs_first_level first = c->work->domain.first;
     const fccs_tile_axis *axis = &tile->axes[tile->fastest];
     const double *table = table_of(c, wave, axis->dim) + c->starts[axis->level] + axis->first;
     size_t size = (size_t)1 << fccs_level_bits(first, axis->level);
@@ -211,7 +211,7 @@ FCCS_KERNEL void contract_terms(const fccs_contraction *c, const fccs_tile *tile
                 product[s] = part == 0 ? c->rows[s] : product[s] + CMPLX(-cimag(c->rows[s]), creal(c->rows[s]));
             } while (++s < terms);
         } while (++part < c->work->parts);
-        if (c->work->line.first == FCCS_FIRST_MIDPOINT) {
+        if (c->work->domain.first == FCCS_FIRST_MIDPOINT) {
             multiply(terms, product, c->prefixes + (wave * c->level + last) * c->level, product);
             multiply(terms, product, c->suffixes + (wave * (problem->dim + 1) + tile->axes[last].dim + 1) * c->level,
                      product);
@@ -228,7 +228,7 @@ FCCS_KERNEL void contract_terms(const fccs_contraction *c, const fccs_tile *tile
 FCCS_VECTORISED static void contract(fccs_contraction *c, const fccs_tile *tile, size_t slack, const double *values,
                                      size_t stride, fccs_complex *contributions)
 {
-    if (c->work->line.first == FCCS_FIRST_MIDPOINT) {
+    if (c->work->domain.first == FCCS_FIRST_MIDPOINT) {
         update_prefixes(c, tile);
     }
     /* Nearly all nodes have a slack of 0 or 1, for which the loops over degrees unroll. */
@@ -255,11 +255,11 @@ static void sum_differences(const fccs_contraction *c, size_t wave, size_t dim, 
 
     memset(sums, 0, c->level * sizeof *sums);
     if (!entry->plain || entry->frequency == 0) {
-        sums[0] = fccs_frequency_mean(entry);
+        sums[0] = entry->mean;
         return;
     }
     for (size_t level = 1; level <= c->level; level++) {
-        const size_t count = (size_t)1 << fccs_level_bits(c->work->line.first, (int)level);
+        const size_t count = (size_t)1 << fccs_level_bits(c->work->domain.first, (int)level);
         const double *row = table_of(c, wave, dim) + c->starts[level];
         for (size_t at = level; at <= c->level; at++, row += 2 * count) {
             for (size_t n = 0; n < count; n++) {

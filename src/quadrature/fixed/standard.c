@@ -193,19 +193,19 @@ static fccs_status prepare(standard *s, fccs_stream *stream, fccs_error *error)
     const int level = work->method->level;
     char what[32];
 
-    if (!fccs_smolyak_init(&s->grid, dim, level, work->line.first, &work->arena)) {
+    if (!fccs_smolyak_init(&s->grid, dim, level, work->domain.first, &work->arena)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     snprintf(what, sizeof what, "`level=%d`", level);
     FCCS_TRY(fccs_stream_check_size(work, fccs_smolyak_nodes(&s->grid), what,
-                                    work->line.first == FCCS_FIRST_MIDPOINT
+                                    work->domain.first == FCCS_FIRST_MIDPOINT
                                         ? "lower the level, or use `tol`"
                                         : "lower the level, or start from the midpoint",
                                     error));
     stream->nodes = (uint64_t)fccs_smolyak_nodes(&s->grid);
     FCCS_TRY(fccs_frequency_table_init(&s->frequencies, work, error));
 
-    const size_t axes = work->line.first == FCCS_FIRST_MIDPOINT ? fccs_min_size(dim, (size_t)level - 1) : dim;
+    const size_t axes = work->domain.first == FCCS_FIRST_MIDPOINT ? fccs_min_size(dim, (size_t)level - 1) : dim;
     fccs_loader_init(&s->loader, work, fccs_stream_unit(work, stream->nodes), axes);
     const size_t points = s->loader.capacity;
     s->tiles = fccs_arena_take(&work->arena, points, sizeof *s->tiles);
@@ -217,8 +217,11 @@ static fccs_status prepare(standard *s, fccs_stream *stream, fccs_error *error)
     if (work->engine->dry_run) {
         return FCCS_OK;
     }
-    if (!fccs_contraction_init(&s->contraction, work, &s->frequencies, points) ||
-        !fccs_line_reach(&work->line, level)) {
+    bool ready = fccs_contraction_init(&s->contraction, work, &s->frequencies, points);
+    for (size_t j = 0; j < dim && ready; j++) {
+        ready = fccs_axis_reach(work->domain.axes[j], level);
+    }
+    if (!ready) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     return work->engine->keep_records && fccs_executor_rank(work->engine->executor) == 0 ? record(s, error) : FCCS_OK;

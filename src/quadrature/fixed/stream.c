@@ -70,9 +70,7 @@ static fccs_key stream_key(const stream_state *s)
     for (size_t n = 0; n < method->point_count; n++) {
         key = fccs_key_add(key, method->points[n]);
     }
-    for (size_t j = 0; j < problem->dim; j++) {
-        key = fccs_key_add_double(fccs_key_add_double(key, s->work->box.lower[j]), s->work->box.upper[j]);
-    }
+    key = fccs_domain_add_to_key(&s->work->domain, key);
     for (size_t w = 0; w < problem->wave_count; w++) {
         key = fccs_key_add_double(key, problem->waves[w].wavenumber);
         for (size_t j = 0; j < problem->dim && problem->waves[w].direction != NULL; j++) {
