@@ -53,11 +53,22 @@ FCCS_API fccs_status fccs_helmholtz_set_medium_formulas(fccs_helmholtz *problem,
                                                         fccs_error *error);
 FCCS_API void fccs_helmholtz_set_medium_callback(fccs_helmholtz *problem, fccs_medium_fn medium, void *context);
 /* `table` is rows x columns, row by row, with the columns x, n_0, n_1, ... The rows may come in any order and spacing,
- * and must cover [0, 1]. A `dim` below columns - 2 uses the leading columns. */
+ * and must cover [0, 1] to within one step. Two rows with one x, in a table sorted by x, make a jump. A `dim` below
+ * columns - 2 uses the leading columns. The result's notes say what was read. */
 FCCS_API fccs_status fccs_helmholtz_set_medium_table(fccs_helmholtz *problem, size_t rows, size_t columns,
                                                      const double *table, fccs_error *error);
-/* The same from a CSV, whitespace-separated or HDF5 file, which is read at once. */
+/* The same with a name for each column, such as "n2", which places it as a file's header does; "-" leaves one out. */
+FCCS_API fccs_status fccs_helmholtz_set_medium_table_columns(fccs_helmholtz *problem, size_t rows, size_t columns,
+                                                             const double *table, const char *const *names,
+                                                             fccs_error *error);
+/* The same from a text, HDF5 or NumPy file, which is read at once. */
 FCCS_API fccs_status fccs_helmholtz_set_medium_file(fccs_helmholtz *problem, const char *path, fccs_error *error);
+/* The same, leaving out the columns or datasets that `skipped` names. Unless `name_count` is 0, `names` then replaces
+ * the names of the rest. Messages call these two lists `skip_columns` and `columns`. */
+FCCS_API fccs_status fccs_helmholtz_set_medium_file_columns(fccs_helmholtz *problem, const char *path,
+                                                            size_t name_count, const char *const *names,
+                                                            size_t skip_count, const char *const *skipped,
+                                                            fccs_error *error);
 
 /* ---- The other data ---- */
 

@@ -92,15 +92,21 @@ fccs_status fccs_helmholtz_add_table_notes(const fccs_helmholtz *problem, const 
     if (table->rows == 0) {
         return FCCS_OK;
     }
-    snprintf(
-        note, sizeof note,
-        "The table's %zu rows determine the index to about %.0e, and its integral over x to about %.0e; the errors "
-        "allow for that.",
-        table->rows, medium->error, medium->integral_error);
+    FCCS_TRY(fccs_facts_add_counts(&result->details, "table-rows", 1, &(uint64_t){table->rows}, error));
+    FCCS_TRY(fccs_facts_add_numbers(&result->details, "table-x", 2, table->range, error));
+    FCCS_TRY(fccs_facts_add_counts(&result->details, "table-modes", 1, &(uint64_t){table->modes}, error));
+    snprintf(note, sizeof note,
+             "The table has %zu rows, x from %.10g to %.10g, and %zu mode%s. They determine the index to about %.0e, "
+             "and its integral over x to about %.0e; the errors allow for that.",
+             table->rows, table->range[0], table->range[1], table->modes, table->modes == 1 ? "" : "s", medium->error,
+             medium->integral_error);
     FCCS_TRY(fccs_result_add_note(result, note, error));
-    if (table->terms > table->dim) {
+    for (size_t n = 0; n < table->note_count; n++) {
+        FCCS_TRY(fccs_result_add_note(result, table->notes[n], error));
+    }
+    if (table->modes > table->dim) {
         snprintf(note, sizeof note, "The dimension is %zu, so the table's terms after n%zu, up to n%zu, are left out.",
-                 table->dim, table->dim, table->terms);
+                 table->dim, table->dim, table->modes);
         FCCS_TRY(fccs_result_add_note(result, note, error));
     }
     return FCCS_OK;

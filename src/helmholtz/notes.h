@@ -8,7 +8,7 @@
 /* Adds the facts that identify the problem. */
 fccs_status fccs_helmholtz_add_facts(const fccs_helmholtz *problem, const fccs_medium *medium, fccs_result *result,
                                      fccs_error *error);
-/* If the medium is a table, adds notes on how well the table determines it. */
+/* If the medium is a table, records what was read, and adds notes on how well the table determines it. */
 fccs_status fccs_helmholtz_add_table_notes(const fccs_helmholtz *problem, const fccs_medium *medium,
                                            fccs_result *result, fccs_error *error);
 /* Records what was chosen at one wavenumber, and explains what kept its results from their tolerance. `explained` is

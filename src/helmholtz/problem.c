@@ -150,21 +150,49 @@ static void adopt_table(fccs_helmholtz *problem, const fccs_medium_table *table)
 fccs_status fccs_helmholtz_set_medium_table(fccs_helmholtz *problem, size_t rows, size_t columns, const double *table,
                                             fccs_error *error)
 {
+    return fccs_helmholtz_set_medium_table_columns(problem, rows, columns, table, NULL, error);
+}
+
+fccs_status fccs_helmholtz_set_medium_table_columns(fccs_helmholtz *problem, size_t rows, size_t columns,
+                                                    const double *table, const char *const *names, fccs_error *error)
+{
     fccs_medium_table copy;
 
-    FCCS_TRY(fccs_medium_table_copy(&copy, rows, columns, table, problem->given_dim, error));
+    FCCS_TRY(fccs_medium_table_copy(&copy, rows, columns, table, names, problem->given_dim, error));
     adopt_table(problem, &copy);
     return FCCS_OK;
 }
 
 fccs_status fccs_helmholtz_set_medium_file(fccs_helmholtz *problem, const char *path, fccs_error *error)
 {
+    return fccs_helmholtz_set_medium_file_columns(problem, path, 0, NULL, 0, NULL, error);
+}
+
+static bool is_complete(fccs_names list)
+{
+    bool complete = list.count == 0 || list.items != NULL;
+
+    for (size_t n = 0; complete && n < list.count; n++) {
+        complete = list.items[n] != NULL && *list.items[n] != '\0';
+    }
+    return complete;
+}
+
+fccs_status fccs_helmholtz_set_medium_file_columns(fccs_helmholtz *problem, const char *path, size_t name_count,
+                                                   const char *const *names, size_t skip_count,
+                                                   const char *const *skipped, fccs_error *error)
+{
+    const fccs_names new_names = {name_count, names};
+    const fccs_names left_out = {skip_count, skipped};
     fccs_medium_table table;
 
     if (path == NULL) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the medium's file has no name");
     }
-    FCCS_TRY(fccs_medium_table_read(&table, path, problem->given_dim, error));
+    if (!is_complete(new_names) || !is_complete(left_out)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "a name in `columns` or `skip_columns` is empty");
+    }
+    FCCS_TRY(fccs_medium_table_read(&table, path, new_names, left_out, problem->given_dim, error));
     adopt_table(problem, &table);
     return FCCS_OK;
 }

@@ -39,6 +39,7 @@ void fccs_options_destroy(fccs_options *options)
     free(options->command_line);
     free(options->problem_text);
     fccs_facts_free(&options->facts);
+    fccs_facts_free(&options->notes);
     free(options);
 }
 

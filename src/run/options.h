@@ -24,6 +24,7 @@ struct fccs_options {
     char *command_line;
     char *problem_text;
     fccs_facts facts;
+    fccs_facts notes; /* Their values join the result's notes, and are stored with them. */
 };
 
 /* What NULL options stand for. */

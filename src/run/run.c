@@ -29,6 +29,9 @@ static fccs_status prepare(run_state *run, fccs_error *error)
 
     FCCS_TRY(run->task->prepare(run->task->context, &options->method, &run->result, error));
     FCCS_TRY(fccs_options_check(options, run->result->dim, error));
+    for (size_t n = 0; n < options->notes.count; n++) {
+        FCCS_TRY(fccs_result_add_note(run->result, options->notes.items[n].value, error));
+    }
     run->result->ranks = fccs_executor_ranks(run->engine.executor);
     return fccs_run_needs_facts(options) ? fccs_identity_complete(options, run->result, &run->settings, error)
                                          : FCCS_OK;

@@ -7,6 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    LONGEST_COMPLEX = 256
+};
+
 size_t fccs_comment_marker(const char *text)
 {
     if (*text != '#') {
@@ -36,14 +40,29 @@ static bool is_ascii(const char *text)
     return all < 0x80 && !control;
 }
 
-/* Where the cell that starts at `text` ends. A separator between quotes belongs to the cell. */
+/* The quote that closes the one at `text`, or NULL. A doubled quote stands for itself. */
+static char *find_closing_quote(char *text)
+{
+    char *closing = strchr(text + 1, *text);
+
+    while (closing != NULL && closing[1] == *text) {
+        closing = strchr(closing + 2, *text);
+    }
+    return closing;
+}
+
+/* Where the cell that starts at `text` ends. A separator belongs to the cell if it is between quotes, or between the
+ * parentheses of a complex number. */
 static char *find_end(char *text, char separator)
 {
     char *at = text;
 
     if (*text == '"' || *text == '\'') {
-        char *closing = strchr(text + 1, *text);
+        char *closing = find_closing_quote(text);
         at = closing == NULL ? text : closing;
+    } else if (*text == '(') {
+        char *closing = text + 1 + strspn(text + 1, "0123456789+-.eEdD, ");
+        at = *closing == ')' ? closing : text;
     }
     for (; *at != '\0' && *at != separator; at++) {
         if (is_blank(*at, separator) && (separator == ' ' || (at[1] == '#' && fccs_comment_marker(at + 1) > 0))) {
@@ -51,6 +70,17 @@ static char *find_end(char *text, char separator)
         }
     }
     return at;
+}
+
+static void undouble(char *text, char quote)
+{
+    char *to = text;
+
+    for (const char *from = text; *from != '\0'; from++) {
+        *to++ = *from;
+        from += from[0] == quote && from[1] == quote;
+    }
+    *to = '\0';
 }
 
 static char *tidy(char *start, char *end)
@@ -61,6 +91,7 @@ static char *tidy(char *start, char *end)
     *end = '\0';
     if (end - start >= 2 && (*start == '"' || *start == '\'') && end[-1] == *start) {
         end[-1] = '\0';
+        undouble(start + 1, *start);
         return fccs_text_trim(start + 1);
     }
     return start;
@@ -158,4 +189,66 @@ bool fccs_cell_number(const char *cell, fccs_number *number)
     }
     number->value = *cell == '-' ? -number->value : number->value;
     return true;
+}
+
+/* The sign between the two parts of a + bj, or NULL if there is only an imaginary part. */
+static char *find_joining_sign(char *text)
+{
+    for (char *at = text + 1; *at != '\0'; at++) {
+        if ((*at == '+' || *at == '-') && strchr("eEdD", at[-1]) == NULL) {
+            return at;
+        }
+    }
+    return NULL;
+}
+
+/* Reads a + bj once its unit is cut off. "1 -2j" is not one number, since it could be two cells. */
+static bool read_sum(char *text, fccs_number parts[2])
+{
+    char *sign = *text == '\0' ? NULL : find_joining_sign(text);
+
+    if (sign == NULL) {
+        parts[0] = (fccs_number){0};
+        return fccs_cell_number(text, &parts[1]);
+    }
+    const bool negative = *sign == '-';
+    const bool spaced = sign[-1] == ' ' && sign[1] == ' ';
+
+    *(sign - spaced) = '\0';
+    if (!fccs_cell_number(text, &parts[0]) || !fccs_cell_number(sign + 1 + spaced, &parts[1])) {
+        return false;
+    }
+    parts[1].value = negative ? -parts[1].value : parts[1].value;
+    return true;
+}
+
+bool fccs_cell_complex(const char *cell, fccs_number parts[2])
+{
+    char text[LONGEST_COMPLEX];
+    size_t length = strlen(cell);
+    const bool bracketed = length > 2 && cell[0] == '(' && cell[length - 1] == ')';
+
+    length -= 2 * (size_t)bracketed;
+    if (length < 2 || length >= sizeof text) {
+        return false;
+    }
+    memcpy(text, cell + bracketed, length);
+    text[length] = '\0';
+    if (strchr("ij", fccs_lower(text[length - 1])) != NULL || strcmp(text + length - 2, "im") == 0) {
+        text[length - (text[length - 1] == 'm' ? 2 : 1)] = '\0';
+        return read_sum(text, parts);
+    }
+    char *comma = bracketed ? strchr(text, ',') : NULL;
+    if (comma == NULL || strchr(comma + 1, ',') != NULL) {
+        return false;
+    }
+    *comma = '\0';
+    return fccs_cell_number(fccs_text_trim(text), &parts[0]) && fccs_cell_number(fccs_text_trim(comma + 1), &parts[1]);
+}
+
+bool fccs_cell_is_numeric(const char *cell)
+{
+    fccs_number parts[2];
+
+    return fccs_cell_number(cell, parts) || fccs_cell_complex(cell, parts);
 }

@@ -20,6 +20,10 @@ void fccs_cells_free(fccs_cells *cells);
 
 /* Reads a whole cell as a signed number, nan or inf. */
 bool fccs_cell_number(const char *cell, fccs_number *number);
+/* Reads a whole cell as a complex number: 1+2j, (1+2j), 2j, 1+2i, 1 + 2im or (1,2). A real number is not one. */
+bool fccs_cell_complex(const char *cell, fccs_number parts[2]);
+/* Whether a cell is a real or a complex number. */
+bool fccs_cell_is_numeric(const char *cell);
 
 /* The length of the comment marker that starts `text`, or 0. */
 size_t fccs_comment_marker(const char *text);

@@ -143,6 +143,12 @@ void fccs_lines_destroy(fccs_lines *lines)
     }
 }
 
+const char *fccs_lines_peek(const fccs_lines *lines, size_t *size)
+{
+    *size = lines->end;
+    return lines->chunk;
+}
+
 static uint32_t next_character(fccs_lines *lines)
 {
     if (lines->unit == 1) {

@@ -18,6 +18,8 @@ fccs_status fccs_file_open(const char *path, FILE **file, fccs_error *error);
 /* Borrows `file`, and `name` for messages. A file of more than `max_bytes` is refused. */
 fccs_status fccs_lines_create(FILE *file, const char *name, uint64_t max_bytes, fccs_lines **lines, fccs_error *error);
 void fccs_lines_destroy(fccs_lines *lines);
+/* The bytes that have been read from the file, at least its first thousand. Call it before the first line. */
+const char *fccs_lines_peek(const fccs_lines *lines, size_t *size);
 /* Gives the next line without its end, or NULL after the last. The caller may change it until the next call. Bytes of
  * a legacy code page become FCCS_REPLACEMENT, which the caller refuses wherever the text matters. */
 fccs_status fccs_lines_next(fccs_lines *lines, char **line, fccs_error *error);

@@ -8,17 +8,18 @@
 #include <string.h>
 
 enum {
-    MOST_TITLES = 10000
+    MOST_TITLES = 10000,
+    FEWEST_IN_NAMED_ROW = 3
 };
 
 typedef struct {
     size_t filled;
     size_t numbers;
-    size_t names;     /* that are like those of columns */
+    size_t names;     /* cells that look like the names of columns */
     size_t first_bad; /* the first filled cell that is not a number */
     bool starts_with_digit;
     bool counting; /* the numbers go up by one, as in the header "x,0,1,2" */
-} census;
+} cell_counts;
 
 void fccs_describe_bad_cell(const char *name, size_t line, size_t column, const char *cell, fccs_error *error)
 {
@@ -29,7 +30,7 @@ void fccs_describe_bad_cell(const char *name, size_t line, size_t column, const 
         advice = "; save the file as UTF-8";
     } else if (strpbrk(cell, "0123456789") != NULL && strpbrk(cell + 1, "+-,") != NULL &&
                strchr("ijIJ)", cell[strlen(cell) - 1]) != NULL) {
-        advice = "; give a complex number as two columns";
+        advice = "; write a complex number as 1+2j, or as two columns";
     } else if (strpbrk(cell, ",; \t") != NULL && strspn(cell, "0123456789+-eE.,; \t") == strlen(cell)) {
         advice = "; use one separator throughout, and none between thousands";
     } else if (column == 0 && fccs_is_letter(*cell) && strpbrk(cell, "0123456789") == NULL) {
@@ -57,9 +58,9 @@ static bool is_like_name(const char *cell)
     return letters > 0 && (fccs_is_digit(*rest) || (letters == 1 && strchr(" ([", *rest) != NULL));
 }
 
-static census take_census(const fccs_cells *cells)
+static cell_counts count_cells(const fccs_cells *cells)
 {
-    census found = {.first_bad = cells->count, .counting = true};
+    cell_counts found = {.first_bad = cells->count, .counting = true};
     double previous = 0;
 
     for (size_t c = 0; c < cells->count; c++) {
@@ -76,6 +77,9 @@ static census take_census(const fccs_cells *cells)
             found.counting &= number.mark == 0 && (found.numbers == 0 || number.value == previous + 1);
             previous = number.value;
             found.numbers++;
+        } else if (fccs_cell_is_numeric(cell)) {
+            found.counting = false;
+            found.numbers++;
         } else {
             found.first_bad = fccs_min_size(found.first_bad, c);
             found.names += is_like_name(cell);
@@ -84,7 +88,7 @@ static census take_census(const fccs_cells *cells)
     return found;
 }
 
-static fccs_status refuse_row(const fccs_preamble *preamble, size_t number, census found, fccs_error *error)
+static fccs_status refuse_row(const fccs_preamble *preamble, size_t number, cell_counts found, fccs_error *error)
 {
     fccs_describe_bad_cell(preamble->name, number, found.first_bad, preamble->cells.items[found.first_bad], error);
     return FCCS_BAD_INPUT;
@@ -100,7 +104,7 @@ static fccs_status check_title(fccs_preamble *preamble, const char *line, size_t
         if (!fccs_cells_split(&preamble->cells, line, *separator)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
-        const census found = take_census(&preamble->cells);
+        const cell_counts found = count_cells(&preamble->cells);
         const bool like_row = found.starts_with_digit || (found.numbers > 2 && !found.counting && *separator != ' ');
         if (like_row && 2 * found.numbers > found.filled && found.numbers < found.filled) {
             return refuse_row(preamble, number, found, error);
@@ -124,7 +128,7 @@ static fccs_status keep(fccs_preamble *preamble, char *line, size_t number, fccs
     if (text == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    if (preamble->count == FCCS_PREAMBLE_LINES) { /* comments give way first */
+    if (preamble->count == FCCS_PREAMBLE_LINES) { /* The oldest comment is dropped in preference to a title. */
         size_t dropped = 0;
         while (dropped < FCCS_PREAMBLE_LINES / 2 && !preamble->lines[dropped].comment) {
             dropped++;
@@ -165,7 +169,7 @@ static fccs_status find_header(fccs_preamble *preamble, char separator, size_t c
         if (!split_like_rows(cells, line->text, separator, count)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
-        const census found = take_census(cells);
+        const cell_counts found = count_cells(cells);
         const bool like_row = found.starts_with_digit || (found.numbers > 0 && !found.counting);
         const bool like_header = 2 * found.names >= found.filled && found.names > 0;
         if (cells->count == count && like_row && !line->comment && found.numbers < found.filled &&
@@ -188,25 +192,51 @@ static fccs_status find_header(fccs_preamble *preamble, char separator, size_t c
     return split ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
 }
 
-/* Whether the line above is a header that explains a row's few words as notes: a status, say, or a file's name. */
+/* Whether the line above is a header in which each word of the row has a column that is not named like one of numbers,
+ * such as a status or a file's name. */
 static bool explains_words(fccs_preamble *preamble, const fccs_cells *row, char separator)
 {
     const fccs_cells *header = &preamble->cells;
-    fccs_number number;
 
     if (preamble->count == 0 ||
         !split_like_rows(&preamble->cells, preamble->lines[preamble->count - 1].text, separator, row->count)) {
         return false;
     }
-    const census found = take_census(header);
+    const cell_counts found = count_cells(header);
     bool explained = header->count == row->count && found.numbers == 0 && found.names > 0;
 
     for (size_t c = 0; explained && c < row->count; c++) {
         const char *name = header->items[c];
-        explained = *row->items[c] == '\0' || fccs_cell_number(row->items[c], &number) ||
+        explained = *row->items[c] == '\0' || fccs_cell_is_numeric(row->items[c]) ||
                     (fccs_is_letter(*row->items[c]) && *name != '\0' && !is_like_name(name));
     }
     return explained;
+}
+
+/* R's write.table, and pandas when it prints, label the rows and give the header no cell for the labels. Such a header
+ * has one cell fewer than the row, and is made of names or, like the label, is quoted. */
+static bool lacks_label_cell(fccs_preamble *preamble, const char *line, const fccs_cells *row, char separator)
+{
+    const fccs_preamble_line *above = preamble->count == 0 ? NULL : &preamble->lines[preamble->count - 1];
+    const char *label = row->items[0];
+
+    if (above == NULL || above->comment || *label == '\0' || label[strspn(label, "0123456789")] != '\0' ||
+        !split_like_rows(&preamble->cells, above->text, separator, row->count) || preamble->cells.count == row->count ||
+        !split_like_rows(&preamble->cells, above->text, separator, row->count - 1)) {
+        return false;
+    }
+    const cell_counts found = count_cells(&preamble->cells);
+    const bool quoted = *line == '"' && *above->text == '"';
+
+    return preamble->cells.count + 1 == row->count && found.filled + 1 == row->count && found.numbers == 0 &&
+           (quoted || (found.names >= 2 && 2 * found.names >= found.filled));
+}
+
+/* Whether a line is the name x followed by its values, rather than a header that numbers its columns. */
+static bool is_named_row(const fccs_cells *row, cell_counts found)
+{
+    return found.numbers >= FEWEST_IN_NAMED_ROW && found.numbers + 1 == row->count && !found.counting &&
+           fccs_equal_ignoring_case(row->items[0], "x");
 }
 
 fccs_status fccs_preamble_take(fccs_preamble *preamble, char *line, size_t number, fccs_cells *row, char *separator,
@@ -216,10 +246,17 @@ fccs_status fccs_preamble_take(fccs_preamble *preamble, char *line, size_t numbe
         if (!fccs_cells_split(row, line, *trial)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
-        const census found = take_census(row);
+        const cell_counts found = count_cells(row);
         if (found.numbers > 0 && found.numbers == found.filled) {
             *separator = *trial;
-            return find_header(preamble, *trial, row->count, number, error);
+            preamble->lacks_label_cell = lacks_label_cell(preamble, line, row, *trial);
+            preamble->header = preamble->lacks_label_cell ? &preamble->lines[preamble->count - 1] : NULL;
+            return preamble->lacks_label_cell ? FCCS_OK : find_header(preamble, *trial, row->count, number, error);
+        }
+        if (is_named_row(row, found)) {
+            *separator = *trial;
+            preamble->named_rows = true;
+            return FCCS_OK;
         }
         if (2 * found.numbers > found.filled && explains_words(preamble, row, *trial)) {
             *separator = *trial;

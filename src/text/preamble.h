@@ -26,6 +26,8 @@ typedef struct {
 
     const fccs_preamble_line *header; /* or NULL */
     fccs_cells cells;                 /* the header's */
+    bool lacks_label_cell;            /* each row starts with a label, for which the header has no cell */
+    bool named_rows;                  /* the table is transposed: each row is a name and then its numbers */
 } fccs_preamble;
 
 /* Takes the file's next line. If that is the first row, it sets `separator` and the header, and leaves the cells in

@@ -1,7 +1,8 @@
 #include "base/error.h"
 #include "base/numeric.h"
-#include "text/lines.h"
+#include "text/format.h"
 #include "text/table_formats.h"
+#include "text/table_layout.h"
 #include "text/unicode.h"
 
 #include <stdlib.h>
@@ -9,7 +10,8 @@
 #include <sys/stat.h>
 
 enum {
-    SHORTEST_TURNED = 8 /* fewer numbers could be in order by chance */
+    SHORTEST_TRANSPOSED = 8, /* fewer numbers could be in order by chance */
+    LISTED_UNREAD = 6
 };
 
 uint64_t fccs_table_max_bytes(const fccs_table_options *options)
@@ -19,63 +21,114 @@ uint64_t fccs_table_max_bytes(const fccs_table_options *options)
     return options->max_bytes == 0 || options->max_bytes > memory ? memory : options->max_bytes;
 }
 
-bool fccs_table_add_column(fccs_table *table, const char *name, int digits, int place)
+fccs_status fccs_table_admit(const fccs_table *table, const fccs_table_options *options, double rows, double columns,
+                             fccs_error *error)
+{
+    const uint64_t limit = fccs_table_max_bytes(options);
+
+    if (columns > FCCS_TABLE_MAX_COLUMNS || rows * columns * sizeof(double) > (double)limit) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "%s: a table of %.0f rows and %.0f columns is past the limit of %llu MiB or %d columns",
+                         table->name, rows, columns, (unsigned long long)(limit >> 20), FCCS_TABLE_MAX_COLUMNS);
+    }
+    return FCCS_OK;
+}
+
+const char *fccs_table_lower_copy(fccs_table *table, const char *name)
 {
     char *copy = fccs_text_copy(&table->arena, name, strlen(name));
 
     if (copy == NULL) {
-        return false;
+        return "";
     }
     for (char *at = copy; *at != '\0'; at++) {
         *at = fccs_lower(*at);
     }
-    table->column[table->columns++] = (fccs_column){copy, digits, place};
-    return true;
+    return copy;
 }
 
-static bool is_monotonic(const double *values, size_t count, size_t stride)
+bool fccs_table_add_column(fccs_table *table, fccs_column column)
 {
-    bool rising = true;
-    bool falling = true;
+    column.name = fccs_table_lower_copy(table, column.name);
+    table->named |= *column.name != '\0';
+    table->column[table->columns++] = column;
+    return !table->arena.failed;
+}
 
-    for (size_t n = 1; n < count; n++) {
-        rising &= values[n * stride] > values[(n - 1) * stride];
-        falling &= values[n * stride] < values[(n - 1) * stride];
+bool fccs_table_skips(fccs_table *table, const fccs_table_options *options, const char *name)
+{
+    bool skipped = false;
+
+    for (size_t n = 0; n < options->skipped.count; n++) {
+        const bool same = fccs_equal_ignoring_case(name, options->skipped.items[n]);
+        table->skip_found[n] |= same;
+        skipped |= same;
     }
-    return rising || falling;
+    return skipped;
+}
+
+void fccs_table_add_unread(fccs_table *table, const char *name)
+{
+    char shown[FCCS_EXCERPT_SIZE];
+
+    if (table->unread_count < LISTED_UNREAD) {
+        table->unread = fccs_text_format(&table->arena, "%s%s'%s'", table->unread, table->unread_count > 0 ? ", " : "",
+                                         fccs_text_excerpt(name, shown));
+    }
+    table->unread_count++;
+}
+
+const char *fccs_table_unread_note(fccs_table *table)
+{
+    if (table->unread_count == 0) {
+        return NULL;
+    }
+    const char *more = table->unread_count > LISTED_UNREAD
+                           ? fccs_text_format(&table->arena, " and %zu more", table->unread_count - LISTED_UNREAD)
+                           : "";
+    return fccs_text_format(&table->arena, "%s also holds %s%s, which %s not used: only columns of numbers are read.",
+                            table->name, table->unread, more, table->unread_count == 1 ? "is" : "are");
+}
+
+static fccs_status start(const char *name, const fccs_table_options *options, fccs_table *table, fccs_error *error)
+{
+    *table = (fccs_table){.unread = ""};
+    table->name = fccs_text_format(&table->arena, "%s", name);
+    table->skip_found = FCCS_NEW(&table->arena, bool, options->skipped.count + 1);
+    return table->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 }
 
 /* A plain wide matrix is stored column by column if x, or the node numbers, run along its first row and not down its
  * first column. */
-static fccs_status stand_upright(fccs_table *table, fccs_error *error)
+static bool is_stored_by_columns(const fccs_table *table)
 {
-    const size_t rows = table->columns;
-    const size_t columns = table->rows;
+    return table->binary && !table->named && table->column[0].part == FCCS_PART_WHOLE && table->columns > table->rows &&
+           table->columns >= SHORTEST_TRANSPOSED && fccs_is_monotonic(table->values, table->columns, 1, true) &&
+           !fccs_is_monotonic(table->values, table->rows, table->columns, true);
+}
 
-    if (table->named || rows <= columns || rows < SHORTEST_TURNED || !is_monotonic(table->values, rows, 1) ||
-        is_monotonic(table->values, columns, rows)) {
-        return FCCS_OK;
+/* Takes the status of the reader. */
+static fccs_status finish(fccs_status status, const fccs_table_options *options, fccs_table *table, fccs_error *error)
+{
+    if (status == FCCS_OK && is_stored_by_columns(table)) {
+        status = fccs_table_transpose(table, error);
     }
-    double *turned = calloc(rows, columns * sizeof *turned);
-    if (turned == NULL) {
+    if (status == FCCS_OK) {
+        status = table->arena.failed ? FCCS_OUT_OF_MEMORY(error) : fccs_table_select(table, options, error);
+    }
+    if (status != FCCS_OK) {
         fccs_table_free(table);
-        return FCCS_OUT_OF_MEMORY(error);
     }
-    for (size_t n = 0; n < rows * columns; n++) {
-        turned[n] = table->values[n % columns * rows + n / columns];
-    }
-    free(table->values);
-    table->values = turned;
-    table->rows = rows;
-    table->columns = columns;
-    return FCCS_OK;
+    return status;
 }
 
 static fccs_status read_hdf5(const char *path, const char *object, const fccs_table_options *options, fccs_table *table,
                              fccs_error *error)
 {
-    FCCS_TRY(fccs_table_read_hdf5(path, object, options, table, error));
-    return stand_upright(table, error);
+    const fccs_status status = start(path, options, table, error);
+
+    return finish(status == FCCS_OK ? fccs_table_read_hdf5(path, object, options, table, error) : status, options,
+                  table, error);
 }
 
 /* Looks for the HDF5 file in FILE:OBJECT, where either part may have colons of its own. */
@@ -94,6 +147,36 @@ static fccs_status read_named_object(const char *path, const fccs_table_options 
     }
     free(file);
     return status;
+}
+
+static fccs_status read_by_format(FILE *file, fccs_lines *lines, const fccs_table_options *options, fccs_table *table,
+                                  fccs_error *error)
+{
+    size_t size = 0;
+    const char *first_bytes = fccs_lines_peek(lines, &size);
+
+    if (fccs_is_npy(first_bytes, size)) {
+        return fccs_table_read_npy(first_bytes, size, file, options, table, error);
+    }
+    FCCS_TRY(fccs_refuse_foreign_format(table->name, first_bytes, size, error));
+    return fccs_table_read_text(lines, options, table, error);
+}
+
+fccs_status fccs_table_read_stream(FILE *file, const char *name, const fccs_table_options *options, fccs_table *table,
+                                   fccs_error *error)
+{
+    const uint64_t max_bytes = (options->max_bytes == 0 ? 4 : 1) * fccs_table_max_bytes(options);
+    fccs_lines *lines = NULL;
+    fccs_status status = start(name, options, table, error);
+
+    if (status == FCCS_OK) {
+        status = fccs_lines_create(file, name, max_bytes, &lines, error);
+    }
+    if (status == FCCS_OK) {
+        status = read_by_format(file, lines, options, table, error);
+    }
+    fccs_lines_destroy(lines);
+    return finish(status, options, table, error);
 }
 
 fccs_status fccs_table_read(const char *path, const fccs_table_options *options, fccs_table *table, fccs_error *error)
@@ -119,22 +202,49 @@ fccs_status fccs_table_read(const char *path, const fccs_table_options *options,
     return status;
 }
 
+static fccs_status copy_array(size_t rows, size_t columns, const double *values, const char *const *header,
+                              fccs_table *table, fccs_error *error)
+{
+    if (rows == 0 || columns == 0 || values == NULL) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s: has %zu rows of %zu columns, so it is empty", table->name,
+                         values == NULL ? 0 : rows, columns);
+    }
+    FCCS_TRY(fccs_table_admit(table, &(fccs_table_options){0}, (double)rows, (double)columns, error));
+    table->values = calloc(rows, columns * sizeof *values);
+    table->column = FCCS_NEW(&table->arena, fccs_column, columns);
+    if (table->values == NULL || table->column == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    memcpy(table->values, values, rows * columns * sizeof *values);
+    table->rows = rows;
+    table->binary = true;
+    for (size_t c = 0; c < columns; c++) {
+        const char *name = header == NULL || header[c] == NULL ? "" : header[c];
+        fccs_table_add_column(table, (fccs_column){.name = name, .digits = DBL_DECIMAL_DIG, .place = DBL_MIN_10_EXP});
+    }
+    return table->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
+}
+
+fccs_status fccs_table_copy(const char *name, size_t rows, size_t columns, const double *values,
+                            const char *const *header, fccs_table *table, fccs_error *error)
+{
+    fccs_status status = start(name, &(fccs_table_options){0}, table, error);
+
+    if (status == FCCS_OK) {
+        status = copy_array(rows, columns, values, header, table, error);
+    }
+    if (status != FCCS_OK) {
+        fccs_table_free(table);
+    }
+    return status;
+}
+
 void fccs_table_free(fccs_table *table)
 {
     free(table->values);
     free(table->lines);
     fccs_arena_free(&table->arena);
     *table = (fccs_table){0};
-}
-
-size_t fccs_table_find(const fccs_table *table, const char *name)
-{
-    size_t c = 0;
-
-    while (c < table->columns && strcmp(table->column[c].name, name) != 0) {
-        c++;
-    }
-    return c;
 }
 
 double fccs_table_rounding(const fccs_table *table, size_t column, double value)

@@ -1,14 +1,19 @@
+#define _DEFAULT_SOURCE /* for flock */
 #include "base/error.h"
 #include "base/hdf5_lock.h"
 #include "text/table_formats.h"
 #include "text/unicode.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <float.h>
 #include <hdf5.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 enum {
     LONGEST_NAME = 256,
@@ -22,6 +27,7 @@ typedef struct {
     size_t width;  /* elements in a row */
     size_t fields; /* numbers in an element */
     bool matrix;
+    bool is_complex;
     bool transposed; /* stored column by column, as MATLAB, Fortran and Julia do */
 } dataset;
 
@@ -32,7 +38,7 @@ typedef struct {
     dataset *datasets;
     size_t count, capacity;
     size_t groups;
-    char group[LONGEST_NAME]; /* the last one seen */
+    char group[LONGEST_NAME]; /* the first of those in the group that is being listed */
     fccs_status status;
     fccs_error *error;
 } reader;
@@ -77,6 +83,25 @@ static int digits_of_field(hid_t type, size_t field)
     return digits;
 }
 
+/* h5py stores a complex number as the fields r and i, MATLAB as real and imag, and Julia as re and im. */
+static bool is_complex_type(hid_t type)
+{
+    static const char *const pairs[][2] = {{"r", "i"}, {"real", "imag"}, {"re", "im"}};
+    bool found = false;
+
+    if (H5Tget_class(type) != H5T_COMPOUND || H5Tget_nmembers(type) != 2) {
+        return false;
+    }
+    char *first = H5Tget_member_name(type, 0);
+    char *second = H5Tget_member_name(type, 1);
+    for (size_t n = 0; n < sizeof pairs / sizeof *pairs && first != NULL && second != NULL; n++) {
+        found |= fccs_equal_ignoring_case(first, pairs[n][0]) && fccs_equal_ignoring_case(second, pairs[n][1]);
+    }
+    H5free_memory(first);
+    H5free_memory(second);
+    return found;
+}
+
 /* False for what is no array of numbers, such as a scalar or a text. `rows` is 0 for one of too many dimensions. */
 static bool measure(dataset *set)
 {
@@ -92,6 +117,7 @@ static bool measure(dataset *set)
     set->rows = extent[1] == 0 ? 0 : extent[0];
     set->width = extent[1];
     set->matrix = rank == 2;
+    set->is_complex = is_complex_type(type);
     set->fields = H5Tget_class(type) == H5T_COMPOUND && H5Tget_nmembers(type) > 0 ? (size_t)H5Tget_nmembers(type) : 1;
     for (size_t f = 0; f < set->fields; f++) {
         numeric &= digits_of_field(type, f) > 0;
@@ -101,19 +127,66 @@ static bool measure(dataset *set)
     return numeric;
 }
 
+/* An attribute that holds a number, such as a scale factor, could be meant to change the table. Those whose names start
+ * with an underscore belong to netCDF. */
+static herr_t visit_attribute(hid_t object, const char *name, const H5A_info_t *about, void *context)
+{
+    reader *in = context;
+    const hid_t attribute = H5Aopen(object, name, H5P_DEFAULT);
+    const hid_t type = H5Aget_type(attribute);
+
+    (void)about;
+    if (*name != '_' && digits_of(type) > 0 && !fccs_table_skips(in->table, in->options, name)) {
+        fccs_table_add_unread(in->table, name);
+    }
+    H5Tclose(type);
+    H5Aclose(attribute);
+    return 0;
+}
+
+static void record_attributes(reader *in, hid_t object)
+{
+    H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_INC, NULL, visit_attribute, in);
+}
+
+/* Reads a dataset that is no column if it is the scalar that the caller asks for, and otherwise records its name. */
+static void set_aside(const reader *in, hid_t object, const char *name)
+{
+    fccs_table *table = in->table;
+    bool read = false;
+
+    if (in->options->scalar != NULL && fccs_equal_ignoring_case(name, in->options->scalar) && !table->has_scalar &&
+        H5Iget_type(object) == H5I_DATASET) {
+        const hid_t space = H5Dget_space(object);
+        const hid_t type = H5Dget_type(object);
+        read = H5Sget_simple_extent_npoints(space) == 1 && digits_of(type) > 0 &&
+               H5Dread(object, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, &table->scalar) >= 0;
+        table->has_scalar = read;
+        H5Tclose(type);
+        H5Sclose(space);
+    }
+    if (!read) {
+        fccs_table_add_unread(table, name);
+    }
+}
+
 /* Takes over the object's handle. */
 static fccs_status add_object(reader *in, hid_t object, const char *name)
 {
     dataset set = {.id = object};
+    const bool first_group = H5Iget_type(object) == H5I_GROUP && in->groups++ == 0;
 
-    if (H5Iget_type(object) == H5I_GROUP) {
-        in->groups++;
+    if (first_group) {
         snprintf(in->group, sizeof in->group, "%s", name);
     }
     if (H5Iget_type(object) != H5I_DATASET || !measure(&set)) {
+        if (!first_group) {
+            set_aside(in, object, name);
+        }
         H5Oclose(object);
         return FCCS_OK;
     }
+    record_attributes(in, object);
     if (!FCCS_RESERVE(in->datasets, in->capacity, in->count + 1)) {
         H5Oclose(object);
         return FCCS_OUT_OF_MEMORY(in->error);
@@ -126,10 +199,13 @@ static fccs_status add_object(reader *in, hid_t object, const char *name)
 static herr_t visit_link(hid_t group, const char *name, const H5L_info_t *link, void *context)
 {
     reader *in = context;
-    const hid_t object = H5Oopen(group, name, H5P_DEFAULT);
     char shown[FCCS_EXCERPT_SIZE];
 
     (void)link;
+    if (fccs_table_skips(in->table, in->options, name)) {
+        return 0;
+    }
+    const hid_t object = H5Oopen(group, name, H5P_DEFAULT);
     in->status = object < 0 ? REFUSE(in, "'%s' cannot be opened; the file is damaged, or the link leads nowhere",
                                      fccs_text_excerpt(name, shown))
                             : add_object(in, object, name);
@@ -150,11 +226,14 @@ static fccs_status gather(reader *in, hid_t place, const char *name, int depth)
         return add_object(in, object, name);
     }
     in->groups = 0;
+    record_attributes(in, object);
     if (H5Literate(object, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, visit_link, in) < 0) {
         in->status = REFUSE(in, "the group '%s' is damaged", fccs_text_excerpt(name, shown));
     }
     if (in->status == FCCS_OK && in->count == 0 && in->groups == 1 && depth < DEEPEST_GROUP) {
         in->status = gather(in, object, memcpy(inner, in->group, sizeof inner), depth + 1);
+    } else if (in->groups > 0) {
+        fccs_table_add_unread(in->table, in->group);
     }
     H5Oclose(object);
     return in->status;
@@ -178,11 +257,36 @@ static int compare_names(const void *left, const void *right)
     return x_first != 0 ? x_first : order;
 }
 
-/* The first dataset, which is x if there is one, gives the number of rows; a matrix that fits only sideways is turned.
- */
+/* MATLAB stores a scalar as an array of one element. Beside longer arrays it is no column. */
+static void drop_scalars(reader *in)
+{
+    size_t kept = 0;
+    bool longer = false;
+
+    for (const dataset *set = in->datasets; set < in->datasets + in->count; set++) {
+        longer |= set->rows > 1 || (fccs_equal_ignoring_case(set->name, "x") && set->width > 1);
+    }
+    for (const dataset *set = in->datasets; set < in->datasets + in->count; set++) {
+        if (longer && set->rows == 1 && set->width == 1) {
+            set_aside(in, set->id, set->name);
+            H5Oclose(set->id);
+        } else {
+            in->datasets[kept++] = *set;
+        }
+    }
+    in->count = kept;
+}
+
+/* The first vector, which is x if there is one, gives the number of rows. A matrix that has that many columns instead
+ * is transposed. */
 static void orient(reader *in)
 {
     const dataset *first = in->datasets;
+
+    for (const dataset *set = in->datasets + in->count; set-- > in->datasets;) {
+        first = !set->matrix ? set : first;
+    }
+    first = in->datasets->rows == 1 || in->datasets->width == 1 ? in->datasets : first;
     const size_t rows = in->count > 1 && first->rows == 1 ? first->width : first->rows;
 
     for (dataset *set = in->datasets; set < in->datasets + in->count; set++) {
@@ -202,24 +306,27 @@ static fccs_status count_columns(const reader *in, size_t *columns)
 
     for (const dataset *set = first; set < first + in->count; set++) {
         if (set->rows == 0) {
-            return REFUSE(in, "the dataset '%s' is empty, or has more than two dimensions", set->name);
+            return REFUSE(in,
+                          "the dataset '%s' is empty, or has more than two dimensions; `skip_columns` leaves it out",
+                          set->name);
+        }
+        if (strcmp(set->name, "block0_values") == 0) {
+            return REFUSE(in, "%s", "this is pandas' own HDF5 layout, which fccs does not read; use to_csv instead");
         }
         if (set->rows != first->rows) {
-            return REFUSE(in, "'%s' has %zu rows but '%s' has %zu; pick the table with %s:NAME", first->name,
-                          first->rows, set->name, set->rows, in->path);
+            return REFUSE(
+                in,
+                "'%s' has %zu rows but '%s' has %zu; leave one out with `skip_columns`, or pick the table with %s:NAME",
+                first->name, first->rows, set->name, set->rows, in->path);
         }
         count += (double)set->width * (double)set->fields;
     }
-    const uint64_t limit = fccs_table_max_bytes(in->options);
-    if (count > FCCS_TABLE_MAX_COLUMNS || count * (double)first->rows * sizeof(double) > (double)limit) {
-        return REFUSE(in, "a table of %zu rows and %.0f columns is past the limit of %llu MiB or %d columns",
-                      first->rows, count, (unsigned long long)(limit >> 20), FCCS_TABLE_MAX_COLUMNS);
-    }
+    FCCS_TRY(fccs_table_admit(in->table, in->options, (double)first->rows, count, in->error));
     *columns = (size_t)count;
     return FCCS_OK;
 }
 
-static bool name_column(const reader *in, const dataset *set, size_t element, const char *field, int digits)
+static bool name_column(const reader *in, const dataset *set, size_t element, const char *field, fccs_column column)
 {
     const bool lone = in->count == 1;
     char subscript[24] = "";
@@ -230,8 +337,8 @@ static bool name_column(const reader *in, const dataset *set, size_t element, co
     }
     snprintf(name, sizeof name, "%s%s%s%.200s", lone ? "" : set->name, subscript,
              field != NULL && (!lone || set->matrix) ? "." : "", field == NULL ? "" : field);
-    in->table->named |= *name != '\0';
-    return fccs_table_add_column(in->table, name, digits, DBL_MIN_10_EXP);
+    column.name = name;
+    return fccs_table_add_column(in->table, column);
 }
 
 /* Names a dataset's columns, and returns its type with every number a double; negative when memory runs out. */
@@ -245,7 +352,9 @@ static hid_t describe(const reader *in, const dataset *set)
     for (size_t c = 0; named && c < set->width * set->fields; c++) {
         const size_t f = c % set->fields;
         char *field = compound ? H5Tget_member_name(stored, (unsigned)f) : NULL;
-        named = name_column(in, set, c / set->fields, field, digits_of_field(stored, f)) &&
+        const fccs_part part = !set->is_complex ? FCCS_PART_WHOLE : f == 0 ? FCCS_PART_REAL : FCCS_PART_IMAGINARY;
+        const fccs_column column = {.part = part, .digits = digits_of_field(stored, f), .place = DBL_MIN_10_EXP};
+        named = name_column(in, set, c / set->fields, set->is_complex ? NULL : field, column) &&
                 (!compound || c != f || H5Tinsert(type, field, f * sizeof(double), H5T_NATIVE_DOUBLE) >= 0);
         H5free_memory(field);
     }
@@ -266,7 +375,8 @@ static fccs_status copy_numbers(const reader *in, const dataset *set, const doub
         const size_t column = n % width;
         const size_t turned = (column / set->fields * set->rows + row) * set->fields + column % set->fields;
         const double value = numbers[set->transposed ? turned : n];
-        if (!in->options->allow_non_finite && !isfinite(value)) {
+        if (!in->options->allow_non_finite && !isfinite(value) &&
+            !fccs_table_skips(table, in->options, table->column[table->columns - width + column].name)) {
             return REFUSE(in, "row %zu, column %zu of '%s' (counting from 0) is not a finite number", row, column,
                           set->name);
         }
@@ -307,10 +417,12 @@ static fccs_status read_all(reader *in, hid_t file, const char *object)
     if (in->count == 0) {
         return REFUSE(in, "found no array of numbers; name a dataset or a group with %s:NAME", in->path);
     }
+    drop_scalars(in);
     qsort(in->datasets, in->count, sizeof *in->datasets, compare_names);
     orient(in);
     FCCS_TRY(count_columns(in, &columns));
     table->rows = in->datasets[0].rows;
+    table->binary = true;
     table->values = calloc(fccs_max_size(table->rows * columns, 1), sizeof *table->values);
     table->column = FCCS_NEW(&table->arena, fccs_column, columns);
     if (table->values == NULL || table->column == NULL) {
@@ -322,6 +434,33 @@ static fccs_status read_all(reader *in, hid_t file, const char *object)
     return FCCS_OK;
 }
 
+static bool is_locked_by_writer(const char *path)
+{
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    const bool locked = descriptor >= 0 && flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+
+    if (descriptor >= 0) {
+        close(descriptor);
+    }
+    return locked;
+}
+
+/* HDF5's lock keeps a half-written file from being read, but some cluster file systems have no locks. */
+static hid_t open_file(const char *path)
+{
+    hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+
+    if (file < 0 && !is_locked_by_writer(path)) {
+        const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
+        H5Pset_file_locking(access, false, true);
+#endif
+        file = H5Fopen(path, H5F_ACC_RDONLY, access);
+        H5Pclose(access);
+    }
+    return file;
+}
+
 fccs_status fccs_table_read_hdf5(const char *path, const char *object, const fccs_table_options *options,
                                  fccs_table *table, fccs_error *error)
 {
@@ -331,7 +470,7 @@ fccs_status fccs_table_read_hdf5(const char *path, const char *object, const fcc
     fccs_hdf5_lock();
     H5E_BEGIN_TRY
     {
-        const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+        const hid_t file = open_file(path);
         status = read_all(&in, file, object);
         for (size_t s = 0; s < in.count; s++) {
             H5Oclose(in.datasets[s].id);
@@ -341,8 +480,5 @@ fccs_status fccs_table_read_hdf5(const char *path, const char *object, const fcc
     H5E_END_TRY
     fccs_hdf5_unlock();
     free(in.datasets);
-    if (status != FCCS_OK) {
-        fccs_table_free(table);
-    }
     return status;
 }

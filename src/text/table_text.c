@@ -1,8 +1,8 @@
 /* The first row of numbers fixes a text table's separator and columns, and every later row must agree with it. */
 #include "base/error.h"
-#include "text/lines.h"
 #include "text/preamble.h"
 #include "text/table_formats.h"
+#include "text/table_layout.h"
 #include "text/unicode.h"
 
 #include <limits.h>
@@ -12,8 +12,10 @@
 
 typedef enum {
     NUMBERS,
+    COMPLEX_NUMBERS,
     BLANK, /* a spreadsheet may have such columns */
-    NOTES
+    WORDS,
+    SKIPPED
 } role;
 
 typedef struct {
@@ -30,8 +32,12 @@ typedef struct {
 
     char separator;
     size_t cell_count;
-    size_t fewest_cells; /* notes at the end may be left out */
+    size_t fewest_cells; /* a row may end before its last columns of words */
     role *roles;
+    const char **row_names; /* in a table with named rows */
+    size_t row_name_capacity;
+    char label_separator; /* if the first row may be a header such as ",0,1,2", what it starts with; otherwise 0 */
+    bool numbered_header; /* it proved to be one */
 
     size_t point_line; /* the first with a decimal point, or 0 */
     size_t comma_line;
@@ -42,27 +48,62 @@ typedef struct {
 #define REFUSE(in, line, format, ...)                                                                                  \
     FCCS_FAIL((in)->error, FCCS_BAD_INPUT, "%s:%zu: " format, (in)->name, (line), __VA_ARGS__)
 
+static bool holds_numbers(role kind)
+{
+    return kind == NUMBERS || kind == COMPLEX_NUMBERS;
+}
+
+/* The header's name for a cell of the rows. pandas calls an index that it has read back "Unnamed: 0". */
+static const char *name_of(const reader *in, size_t c)
+{
+    const size_t shift = in->preamble.lacks_label_cell;
+    const char *name = in->preamble.header == NULL || c < shift ? "" : in->preamble.cells.items[c - shift];
+
+    return c == 0 && strcmp(name, "Unnamed: 0") == 0 ? "" : name;
+}
+
+static role find_role(reader *in, size_t c)
+{
+    const char *cell = in->cells.items[c];
+    fccs_number parts[2];
+
+    if (fccs_table_skips(in->table, in->options, name_of(in, c))) {
+        return SKIPPED;
+    }
+    if (fccs_cell_number(cell, parts)) {
+        return NUMBERS;
+    }
+    if (fccs_cell_complex(cell, parts)) {
+        return COMPLEX_NUMBERS;
+    }
+    return *cell == '\0' ? BLANK : WORDS;
+}
+
 static fccs_status name_columns(reader *in)
 {
     fccs_table *table = in->table;
-    const fccs_preamble_line *header = in->preamble.header;
 
-    table->named = header != NULL;
-    table->header_line = header == NULL ? 0 : header->number;
     for (size_t c = 0; c < in->cell_count; c++) {
-        const char *typed = header == NULL ? "" : in->preamble.cells.items[c];
-        const role if_not_number = *in->cells.items[c] == '\0' ? BLANK : NOTES;
-        fccs_number number;
-        in->roles[c] = fccs_cell_number(in->cells.items[c], &number) ? NUMBERS : if_not_number;
-        in->fewest_cells = in->roles[c] == NUMBERS ? c + 1 : in->fewest_cells;
-        if (in->roles[c] == BLANK && *typed != '\0') {
+        const char *name = name_of(in, c);
+        in->roles[c] = find_role(in, c);
+        if (in->roles[c] == BLANK && *name != '\0') {
             return REFUSE(in, in->line, "column %zu is empty; give every cell a number", c + 1);
         }
-        if (in->roles[c] == NUMBERS && !fccs_table_add_column(table, typed, 0, INT_MAX)) {
-            return FCCS_OUT_OF_MEMORY(in->error);
+        if (in->roles[c] == WORDS && *name != '\0') {
+            fccs_table_add_unread(table, name);
+        } else if (in->roles[c] == NUMBERS) {
+            fccs_table_add_column(table, (fccs_column){name, FCCS_PART_WHOLE, 0, INT_MAX});
+            in->fewest_cells = c + 1;
+        } else if (in->roles[c] == COMPLEX_NUMBERS) {
+            fccs_table_add_column(table, (fccs_column){name, FCCS_PART_REAL, 0, INT_MAX});
+            fccs_table_add_column(table, (fccs_column){name, FCCS_PART_IMAGINARY, 0, INT_MAX});
+            in->fewest_cells = c + 1;
         }
     }
-    return FCCS_OK;
+    if (table->columns == 0) {
+        return REFUSE(in, in->line, "%s", "`skip_columns` leaves no column");
+    }
+    return table->arena.failed ? FCCS_OUT_OF_MEMORY(in->error) : FCCS_OK;
 }
 
 static fccs_status start_rows(reader *in)
@@ -73,9 +114,10 @@ static fccs_status start_rows(reader *in)
     if (in->cell_count > FCCS_TABLE_MAX_COLUMNS) {
         return REFUSE(in, in->line, "the row has more cells than the limit of %d", FCCS_TABLE_MAX_COLUMNS);
     }
-    in->could_be_halves = in->separator == ',' && in->cell_count == 2 && in->preamble.header == NULL;
+    in->could_be_halves =
+        in->separator == ',' && in->cell_count == 2 && in->preamble.header == NULL && !in->numbered_header;
     in->roles = FCCS_NEW(&table->arena, role, in->cell_count);
-    table->column = FCCS_NEW(&table->arena, fccs_column, in->cell_count);
+    table->column = FCCS_NEW(&table->arena, fccs_column, 2 * in->cell_count);
     return table->arena.failed ? FCCS_OUT_OF_MEMORY(in->error) : name_columns(in);
 }
 
@@ -110,26 +152,41 @@ static fccs_status check_mark(reader *in, const char *cell, const fccs_number *n
     return FCCS_OK;
 }
 
-static fccs_status read_cell(reader *in, size_t c, fccs_column *column, double *value)
+static fccs_status store_number(reader *in, size_t c, const fccs_number *number, fccs_column *column, double *value)
 {
     const char *cell = in->cells.items[c];
     char shown[FCCS_EXCERPT_SIZE];
-    fccs_number number;
 
-    if (!fccs_cell_number(cell, &number)) {
-        fccs_describe_bad_cell(in->name, in->line, c, cell, in->error);
-        return FCCS_BAD_INPUT;
-    }
-    *value = number.value;
-    if (!isfinite(number.value)) {
+    *value = number->value;
+    if (!isfinite(number->value)) {
         return in->options->allow_non_finite ? FCCS_OK
                                              : REFUSE(in, in->line, "'%s' in column %zu is not a finite number",
                                                       fccs_text_excerpt(cell, shown), c + 1);
     }
-    column->digits = number.digits > column->digits ? number.digits : column->digits;
-    column->place = number.place < column->place ? number.place : column->place;
-    in->could_be_halves &= number.mark == 0 && (c == 0 || fccs_is_digit(*cell));
-    return number.mark == 0 ? FCCS_OK : check_mark(in, cell, &number);
+    column->digits = number->digits > column->digits ? number->digits : column->digits;
+    column->place = number->place < column->place ? number->place : column->place;
+    in->could_be_halves &= in->roles[c] == NUMBERS && number->mark == 0 && (c == 0 || fccs_is_digit(*cell));
+    return number->mark == 0 ? FCCS_OK : check_mark(in, cell, number);
+}
+
+/* Fills one column, or two if the cell's role is complex. */
+static fccs_status read_cell(reader *in, size_t c, fccs_column *columns, double *values)
+{
+    const char *cell = in->cells.items[c];
+    fccs_number parts[2];
+
+    if (fccs_cell_number(cell, parts)) {
+        parts[1] = (fccs_number){0};
+    } else if (!fccs_cell_complex(cell, parts)) {
+        fccs_describe_bad_cell(in->name, in->line, c, cell, in->error);
+        return FCCS_BAD_INPUT;
+    } else if (in->roles[c] == NUMBERS) {
+        return REFUSE(in, in->line,
+                      "column %zu is complex here but real on line %zu; write every cell as 1+0j, or use two columns",
+                      c + 1, in->table->lines[0]);
+    }
+    FCCS_TRY(store_number(in, c, &parts[0], &columns[0], &values[0]));
+    return in->roles[c] == NUMBERS ? FCCS_OK : store_number(in, c, &parts[1], &columns[1], &values[1]);
 }
 
 static fccs_status make_room(reader *in)
@@ -150,11 +207,10 @@ static fccs_status refuse_length(const reader *in)
 {
     const fccs_cells *cells = &in->cells;
     const bool commas = in->separator == ',' && cells->count > in->cell_count;
-    fccs_number number;
 
     for (size_t c = 0; c < cells->count; c++) {
-        const bool notes = c < in->cell_count && in->roles[c] == NOTES;
-        if (!notes && *cells->items[c] != '\0' && !fccs_cell_number(cells->items[c], &number)) {
+        const bool any_text = c < in->cell_count && (in->roles[c] == WORDS || in->roles[c] == SKIPPED);
+        if (!any_text && *cells->items[c] != '\0' && !fccs_cell_is_numeric(cells->items[c])) {
             fccs_describe_bad_cell(in->name, in->line, c, cells->items[c], in->error);
             return FCCS_BAD_INPUT;
         }
@@ -170,10 +226,10 @@ static fccs_status check_role(const reader *in, size_t c)
     const char *cell = in->cells.items[c];
     fccs_number number;
 
-    if (in->roles[c] == NOTES && fccs_cell_number(cell, &number) && isfinite(number.value)) {
+    if (in->roles[c] == WORDS && fccs_cell_number(cell, &number) && isfinite(number.value)) {
         return REFUSE(in, in->table->lines[0], "column %zu is not a number, but on line %zu it is", c + 1, in->line);
     }
-    if (in->roles[c] == (*cell == '\0' ? NUMBERS : BLANK)) {
+    if (*cell == '\0' ? holds_numbers(in->roles[c]) : in->roles[c] == BLANK) {
         return REFUSE(in, *cell == '\0' ? in->line : in->table->lines[0],
                       "column %zu is empty; give every cell a number", c + 1);
     }
@@ -192,12 +248,66 @@ static fccs_status add_row(reader *in)
 
     for (size_t c = 0, column = 0; c < in->cells.count; c++) {
         FCCS_TRY(check_role(in, c));
-        if (in->roles[c] == NUMBERS) {
+        if (holds_numbers(in->roles[c])) {
             FCCS_TRY(read_cell(in, c, &table->column[column], &row[column]));
-            column++;
+            column += in->roles[c] == NUMBERS ? 1 : 2;
         }
     }
+    if (in->preamble.named_rows) {
+        if (!FCCS_RESERVE(in->row_names, in->row_name_capacity, table->rows + 1)) {
+            return FCCS_OUT_OF_MEMORY(in->error);
+        }
+        in->row_names[table->rows] = fccs_table_lower_copy(table, in->cells.items[0]);
+    }
     table->lines[table->rows++] = in->line;
+    return FCCS_OK;
+}
+
+/* Records whether the first row is 0,1,2,..., which a data frame writes as the header of columns without names. */
+static void inspect_first_row(reader *in, const char *line)
+{
+    fccs_table *table = in->table;
+    const char *start = line + (strncmp(line, "\"\"", 2) == 0 ? 2 : 0);
+
+    table->first_row_counts = in->preamble.header == NULL && !in->numbered_header && !in->preamble.named_rows &&
+                              fccs_is_counting(table->values, table->columns, 1);
+    for (size_t c = 0; c < table->columns; c++) {
+        table->first_row_counts &= table->column[c].place == 0 && table->column[c].part == FCCS_PART_WHOLE;
+    }
+    if (table->first_row_counts && *start != '\0' && strchr(",;\t ", *start) != NULL) {
+        in->label_separator = (char)(*start == '\t' ? ' ' : *start);
+    }
+}
+
+/* A first row such as ",0,1,2" is a header if the next line fills the blank with a label. The rows then start anew. */
+static fccs_status reconsider_first_row(reader *in, const char *line)
+{
+    fccs_table *table = in->table;
+
+    if (!fccs_cells_split(&in->cells, line, in->label_separator)) {
+        return FCCS_OUT_OF_MEMORY(in->error);
+    }
+    if (in->cells.count == table->columns + 1 && *in->cells.items[0] != '\0') {
+        table->rows = table->columns = 0;
+        in->separator = 0;
+        in->numbered_header = true;
+    }
+    in->label_separator = 0;
+    return FCCS_OK;
+}
+
+static fccs_status read_first_row(reader *in, char *line)
+{
+    FCCS_TRY(fccs_preamble_take(&in->preamble, line, in->line, &in->cells, &in->separator, in->error));
+    if (in->separator == 0 && in->numbered_header) {
+        return REFUSE(in, in->line, "%s", "the row below the header is not all numbers");
+    }
+    if (in->separator == 0) {
+        return FCCS_OK;
+    }
+    FCCS_TRY(start_rows(in));
+    FCCS_TRY(add_row(in));
+    inspect_first_row(in, line);
     return FCCS_OK;
 }
 
@@ -206,33 +316,51 @@ static fccs_status read_line(reader *in, char *line)
     if (line[strspn(line, ",;|\"` \t")] == '\0') {
         return FCCS_OK;
     }
+    if (in->label_separator != 0) {
+        FCCS_TRY(reconsider_first_row(in, line));
+    }
     if (in->separator == 0) {
-        FCCS_TRY(fccs_preamble_take(&in->preamble, line, in->line, &in->cells, &in->separator, in->error));
-        if (in->separator == 0) {
-            return FCCS_OK;
-        }
-        FCCS_TRY(start_rows(in));
-    } else if (!fccs_cells_split(&in->cells, line, in->separator)) {
+        return read_first_row(in, line);
+    }
+    if (!fccs_cells_split(&in->cells, line, in->separator)) {
         return FCCS_OUT_OF_MEMORY(in->error);
     }
     return in->cells.count == 0 || repeats_header(in) ? FCCS_OK : add_row(in);
 }
 
-/* Data frames write their row numbers in a first column with no name. */
-static void drop_row_labels(fccs_table *table)
+/* A data frame writes its index in a first column with no name. One that only counts the rows is dropped. */
+static fccs_status settle_index(reader *in)
 {
-    const size_t kept = table->columns - 1;
-    bool labels =
-        table->named && kept > 0 && *table->column[0].name == '\0' && (table->values[0] == 0 || table->values[0] == 1);
+    fccs_table *table = in->table;
 
-    for (size_t r = 1; labels && r < table->rows; r++) {
-        labels = table->values[r * table->columns] == table->values[0] + (double)r;
+    table->indexed = (in->preamble.header != NULL || in->numbered_header) && table->columns > 1 &&
+                     *table->column[0].name == '\0' && table->column[0].part == FCCS_PART_WHOLE;
+    if (in->preamble.lacks_label_cell && !fccs_table_column_is_whole(table, 0)) {
+        return REFUSE(in, table->lines[0], "the row has %zu cells, but the header on line %zu has %zu", in->cell_count,
+                      in->preamble.header->number, in->cell_count - 1);
     }
-    for (size_t r = 0; labels && r < table->rows; r++) {
-        memmove(table->values + r * kept, table->values + r * table->columns + 1, kept * sizeof *table->values);
+    if (table->indexed && fccs_is_counting(table->values, table->rows, table->columns) &&
+        (table->rows > 2 || fccs_table_column_is_whole(table, 0))) {
+        fccs_table_drop_first_column(table);
     }
-    table->column += labels;
-    table->columns -= labels;
+    return FCCS_OK;
+}
+
+static fccs_status transpose_named_rows(reader *in)
+{
+    fccs_table *table = in->table;
+
+    for (size_t c = 0; c < table->columns; c++) {
+        if (table->column[c].part != FCCS_PART_WHOLE) {
+            return REFUSE(in, table->lines[0], "%s", "complex numbers must be in columns, not in named rows");
+        }
+    }
+    FCCS_TRY(fccs_table_transpose(table, in->error));
+    for (size_t c = 0; c < table->columns; c++) {
+        table->column[c].name = in->row_names[c];
+    }
+    table->named = true;
+    return FCCS_OK;
 }
 
 static fccs_status finish(reader *in)
@@ -258,8 +386,7 @@ static fccs_status finish(reader *in)
     for (size_t c = 0; c < table->columns; c++) {
         table->column[c].place = table->column[c].place == INT_MAX ? 0 : table->column[c].place;
     }
-    drop_row_labels(table);
-    return FCCS_OK;
+    return in->preamble.named_rows ? transpose_named_rows(in) : settle_index(in);
 }
 
 static fccs_status read_all(reader *in)
@@ -275,26 +402,20 @@ static fccs_status read_all(reader *in)
     }
 }
 
-fccs_status fccs_table_read_stream(FILE *file, const char *name, const fccs_table_options *options, fccs_table *table,
-                                   fccs_error *error)
+fccs_status fccs_table_read_text(fccs_lines *lines, const fccs_table_options *options, fccs_table *table,
+                                 fccs_error *error)
 {
-    reader in = {.name = name,
+    reader in = {.name = table->name,
                  .options = options,
                  .max_bytes = fccs_table_max_bytes(options),
                  .table = table,
-                 .preamble = {.name = name},
+                 .lines = lines,
+                 .preamble = {.name = table->name},
                  .error = error};
-
-    *table = (fccs_table){0};
-    FCCS_TRY(
-        fccs_lines_create(file, name, options->max_bytes == 0 ? 4 * in.max_bytes : in.max_bytes, &in.lines, error));
     const fccs_status status = read_all(&in);
 
-    fccs_lines_destroy(in.lines);
     fccs_preamble_free(&in.preamble);
     fccs_cells_free(&in.cells);
-    if (status != FCCS_OK) {
-        fccs_table_free(table);
-    }
+    free((void *)in.row_names);
     return status;
 }

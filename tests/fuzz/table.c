@@ -1,4 +1,4 @@
-/* Reads the input as a text table. */
+/* Reads the input as a table in text or in NumPy's format. */
 #include "text/table.h"
 #include "fuzz.h"
 
@@ -16,11 +16,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         REQUIRE(table.rows > 0 && table.columns > 0);
     }
     for (size_t r = 0; r < table.rows; r++) {
-        REQUIRE(table.lines[r] > (r == 0 ? table.header_line : table.lines[r - 1]));
+        REQUIRE(table.lines == NULL || table.lines[r] > (r == 0 ? 0 : table.lines[r - 1]));
         for (size_t c = 0; c < table.columns; c++) {
             const double value = table.values[r * table.columns + c];
             REQUIRE(isfinite(value) ? fccs_table_rounding(&table, c, value) >= 0 : options.allow_non_finite);
-            REQUIRE(fccs_table_find(&table, table.column[c].name) <= c);
+            REQUIRE(table.column[c].part != FCCS_PART_REAL || table.column[c + 1].part == FCCS_PART_IMAGINARY);
         }
     }
     fccs_table_free(&table);

@@ -47,6 +47,11 @@ static void untidy_tables_give_the_same_numbers(void **state)
         {";x;;n0;n1\n;0;;1;-0.25\n;0.5;;1.5;0.001\n", "x|n0|n1"},
         {u8"x,n0,n1\n0,1,-0.25\n\uFEFFx,n0,n1\n0.5,1.5,0.001\n", "x|n0|n1"},
         {"Milieu \xe9tudi\xe9\nx,0,1\n0,1,-0.25 # \xb5m\n0.5,1.5,0.001\n", "x|0|1"},
+        {",0,1,2\n0,0,1,-0.25\n1,0.5,1.5,0.001\n", ""},
+        {"\t0\t1\t2\n0\t0\t1\t-0.25\n1\t0.5\t1.5\t0.001\n", ""},
+        {"\"x\" \"n0\" \"n1\"\n\"1\" 0 1 -0.25\n\"2\" 0.5 1.5 0.001\n", "x|n0|n1"},
+        {"Unnamed: 0,x,n0,n1\n0,0,1,-0.25\n1,0.5,1.5,0.001\n", "x|n0|n1"},
+        {"x,\"\"\"a\"\",b\",\"c\"\"\"\n0,1,-0.25\n0.5,1.5,0.001\n", "x|\"a\",b|c\""},
         {"| x | n0 | n1 |\n|---|---|---|\n| 0 | 1 | -0.25 |\n| 0.5 | 1.5 | 0.001 |\n", "x|n0|n1"},
     };
     fccs_table table;
@@ -77,7 +82,9 @@ static void doubtful_tables_are_refused(void **state)
         {"1.5\n#N/A\n2.5", "t:2: '#N/A'"},
         {"#DIV/0!\n2.5", "t:1: '#DIV/0!'"},
         {"0 1.5\n1 ******", "t:2: '******'"},
-        {"0 1.5\n1 1+2j", "two columns"},
+        {"0 1.5\n1 1+2j", "t:2: column 2 is complex here but real on line 1"},
+        {"x n0\n0 1.5 2\n0.5 1.5 2", "t:2: the row has 3 cells, but the header on line 1 has 2"},
+        {",0,1\n0,1,failed\n1,1.5,2", "t:2:"},
         {"0 1.5\nend of table", "start a line of text with '#'"},
         {"0 1.5\n1 \x96"
          "2",
@@ -101,6 +108,44 @@ static void doubtful_tables_are_refused(void **state)
                    "limit");
 }
 
+static void complex_cells_take_two_columns(void **state)
+{
+    static const char *const cases[] = {"7 (1.5e+00-2e-01j)", "7,1.5-0.2j",    "7,1.5-0.2i", "7, 1.5 - 0.2im",
+                                        "7 (1.5,-0.2)",       "7,(1.5, -0.2)", "7;1,5-0,2i", "7 (1.5+-0.2j)"};
+    fccs_table table;
+    fccs_error error;
+
+    (void)state;
+    for (size_t c = 0; c < COUNT(cases); c++) {
+        assert_accepted(cases[c], read_text(cases[c], (fccs_table_options){0}, &table, &error), &error);
+        assert_true(table.columns == 3 && table.column[1].part == FCCS_PART_REAL);
+        assert_int_equal(table.column[2].part, FCCS_PART_IMAGINARY);
+        assert_memory_equal(table.values, ((double[]){7, 1.5, -0.2}), 3 * sizeof(double));
+        fccs_table_free(&table);
+    }
+    assert_int_equal(read_text("1 -2j\n3 4", (fccs_table_options){0}, &table, NULL), FCCS_OK);
+    assert_memory_equal(table.values, ((double[]){1, 0, -2, 3, 4, 0}), 6 * sizeof(double));
+    fccs_table_free(&table);
+}
+
+static void every_truncated_npy_file_is_refused(void **state)
+{
+    static const char header[] = "\x93NUMPY\1\0\x3b\0{'descr': '<f8', 'fortran_order': False, 'shape': (2, 3), }";
+    char bytes[sizeof header - 1 + sizeof CLEAN];
+    fccs_table table;
+
+    (void)state;
+    memcpy(bytes, header, sizeof header - 1);
+    memcpy(bytes + sizeof header - 1, CLEAN, sizeof CLEAN);
+    for (size_t size = 1; size <= sizeof bytes; size++) {
+        FILE *file = fmemopen(bytes, size, "r");
+        const fccs_status status = fccs_table_read_stream(file, "t", &(fccs_table_options){0}, &table, NULL);
+        fclose(file);
+        assert_int_equal(status, size == sizeof bytes ? FCCS_OK : FCCS_BAD_INPUT);
+    }
+    assert_clean(&table, "");
+}
+
 static void tables_keep_lines_and_precision(void **state)
 {
     fccs_table table;
@@ -109,10 +154,9 @@ static void tables_keep_lines_and_precision(void **state)
     assert_int_equal(read_text("title\nfixed digits v\n\n0.001200 1.234e-5 NaN\n# c\n12.500000 25 -Inf\n",
                                (fccs_table_options){.allow_non_finite = true}, &table, NULL),
                      FCCS_OK);
-    assert_true(table.header_line == 2 && table.lines[0] == 4 && table.lines[1] == 6);
+    assert_true(table.lines[0] == 4 && table.lines[1] == 6);
     assert_true(isnan(table.values[2]) && table.values[5] == -INFINITY);
-    assert_int_equal(fccs_table_find(&table, "digits"), 1);
-    assert_int_equal(fccs_table_find(&table, "x"), 3);
+    assert_string_equal(table.column[1].name, "digits");
     assert_true(fabs(fccs_table_rounding(&table, 0, 0.0012) / 0.5e-6 - 1) < 1e-9);
     assert_true(fabs(fccs_table_rounding(&table, 1, 1.234e-5) / 0.5e-8 - 1) < 1e-9);
     assert_true(fabs(fccs_table_rounding(&table, 1, 25) / 0.5e-2 - 1) < 1e-9);
@@ -163,11 +207,8 @@ static void write_examples(const char *path)
 
 static void hdf5_datasets_and_groups_are_tables(void **state)
 {
-    static const char *const good[][2] = {{"/deep/er/table", ""},
-                                          {"deep", ""},
-                                          {"apart", "x|n2|n10"},
-                                          {"mixed", "x|n[0]|n[1]"},
-                                          {"complex", "x|f.r|f.i"}};
+    static const char *const good[][2] = {
+        {"/deep/er/table", ""}, {"deep", ""}, {"apart", "x|n2|n10"}, {"mixed", "x|n[0]|n[1]"}, {"complex", "x|f|f"}};
     static const char *const bad[][2] = {{"empty", "name a dataset"},
                                          {"absent", "no dataset or group 'absent'"},
                                          {"uneven", "'b' has 3"},
@@ -204,7 +245,7 @@ static void matrices_stored_by_columns_are_turned(void **state)
     (void)state;
     write_examples("t.h5");
     assert_int_equal(fccs_table_read("t.h5:matlab", &(fccs_table_options){0}, &table, NULL), FCCS_OK);
-    assert_true(table.rows == 3 && table.columns == 3 && fccs_table_find(&table, "x") == 0);
+    assert_true(table.rows == 3 && table.columns == 3 && strcmp(table.column[0].name, "x") == 0);
     assert_memory_equal(table.values, ((double[]){7, 0, 0.5, 8, 1, 1.5, 9, -0.25, 1e-3}), 9 * sizeof(double));
     fccs_table_free(&table);
     assert_int_equal(fccs_table_read("t.h5:sideways", &(fccs_table_options){0}, &table, NULL), FCCS_OK);
@@ -218,6 +259,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(untidy_tables_give_the_same_numbers), cmocka_unit_test(doubtful_tables_are_refused),
         cmocka_unit_test(tables_keep_lines_and_precision),     SCRATCH_TEST(hdf5_datasets_and_groups_are_tables),
+        cmocka_unit_test(complex_cells_take_two_columns),      cmocka_unit_test(every_truncated_npy_file_is_refused),
         SCRATCH_TEST(matrices_stored_by_columns_are_turned),
     };
 

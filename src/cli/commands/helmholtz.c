@@ -1,5 +1,6 @@
 /* `fccs helmholtz`: poses the problem that the request describes, and solves it. */
 #include "cli/commands/commands.h"
+#include "cli/input/columns.h"
 #include "cli/options/method.h"
 #include "cli/options/numbers.h"
 #include "formula/formula.h"
@@ -27,6 +28,15 @@ static fccs_status check_formula(const fccs_request *request, fccs_option option
     return FCCS_OK;
 }
 
+static fccs_status read_table(fccs_request *request, const char *path, fccs_helmholtz *problem, fccs_error *error)
+{
+    fccs_table_options options = {0};
+
+    FCCS_TRY(fccs_columns_read_options(request, &options, error));
+    return fccs_helmholtz_set_medium_file_columns(problem, path, options.names.count, options.names.items,
+                                                  options.skipped.count, options.skipped.items, error);
+}
+
 static fccs_status create(fccs_request *request, fccs_helmholtz **problem, fccs_error *error)
 {
     const fccs_given *table = request->given[FCCS_OPT_MEDIUM];
@@ -35,7 +45,7 @@ static fccs_status create(fccs_request *request, fccs_helmholtz **problem, fccs_
     FCCS_TRY(fccs_settle_dim(request, error));
     if (table != NULL) {
         FCCS_TRY(fccs_helmholtz_create(request->dim, problem, error));
-        FCCS_TRY(fccs_helmholtz_set_medium_file(*problem, table->text, error));
+        FCCS_TRY(read_table(request, table->text, *problem, error));
         request->dim = fccs_helmholtz_dim(*problem);
         return FCCS_OK;
     }

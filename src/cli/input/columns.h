@@ -9,7 +9,8 @@
 
 typedef struct {
     const char *name;
-    size_t part[2]; /* the real part's column, and the imaginary part's or FCCS_NO_COLUMN */
+    size_t part[2];     /* the real part's column, and the imaginary part's or FCCS_NO_COLUMN */
+    bool named_as_part; /* as u_re is */
 } fccs_output_columns;
 
 typedef struct {
@@ -20,7 +21,10 @@ typedef struct {
     fccs_output_columns *outputs;
 } fccs_columns;
 
-/* The names are those of --columns, or else the table's. The arrays live in the request's arena. */
+/* Sets the lists of --columns and --skip-columns, which serve a medium's table too. */
+fccs_status fccs_columns_read_options(fccs_request *request, fccs_table_options *options, fccs_error *error);
+
+/* The arrays live in the request's arena. */
 fccs_status fccs_columns_identify(fccs_request *request, const char *path, const fccs_table *table,
                                   fccs_columns *columns, fccs_error *error);
 

@@ -6,6 +6,7 @@
 #include "cli/report/report.h"
 #include "run/integral.h"
 #include "run/options.h"
+#include "text/table_layout.h"
 #include "text/unicode.h"
 
 #include <glob.h>
@@ -23,35 +24,42 @@ typedef struct {
     const char *path;
     fccs_table table;
     fccs_columns columns;
-} sheet;
+} value_file;
 
 /* Where a node's values are. */
 typedef struct {
-    const sheet *sheet;
+    const value_file *file;
     size_t row;
 } place;
 
 typedef struct {
     const fccs_grid *grid;
     fccs_request *request;
-    sheet *sheets;
+    fccs_options *options;
+    fccs_table_options table_options;
+    value_file *files;
     size_t count;
     size_t capacity;
     uint64_t nodes;
     place *places;
-} reading;
+} value_reader;
 
 static double cell(place at, size_t column)
 {
-    return at.sheet->table.values[at.row * at.sheet->table.columns + column];
+    return fccs_table_cell(&at.file->table, at.row, column);
 }
 
-static const char *locate(const reading *in, place at)
+static const char *locate(const value_reader *in, place at)
 {
-    const size_t *lines = at.sheet->table.lines;
+    const size_t *lines = at.file->table.lines;
 
-    return fccs_request_format(in->request, lines != NULL ? "%s:%zu" : "%s, row %zu", at.sheet->path,
+    return fccs_request_format(in->request, lines != NULL ? "%s:%zu" : "%s, row %zu", at.file->path,
                                lines != NULL ? lines[at.row] : at.row);
+}
+
+static fccs_status add_note(const value_reader *in, const char *note, fccs_error *error)
+{
+    return fccs_facts_add(&in->options->notes, "note", note, error);
 }
 
 /* ---- Reading the files ---- */
@@ -67,34 +75,34 @@ static bool same_outputs(const fccs_columns *a, const fccs_columns *b)
     return same;
 }
 
-static fccs_status read_sheet(reading *in, const char *path, fccs_error *error)
+static fccs_status read_file(value_reader *in, const char *path, fccs_error *error)
 {
-    if (!FCCS_RESERVE(in->sheets, in->capacity, in->count + 1)) {
+    if (!FCCS_RESERVE(in->files, in->capacity, in->count + 1)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    sheet *added = &in->sheets[in->count];
-    *added = (sheet){.path = fccs_request_format(in->request, "%s", path)};
-    FCCS_TRY(fccs_table_read(path, &(fccs_table_options){.allow_non_finite = true}, &added->table, error));
+    value_file *added = &in->files[in->count];
+    *added = (value_file){.path = fccs_request_format(in->request, "%s", path)};
+    FCCS_TRY(fccs_table_read(path, &in->table_options, &added->table, error));
     in->count++;
     FCCS_TRY(fccs_columns_identify(in->request, path, &added->table, &added->columns, error));
-    if (!same_outputs(&in->sheets[0].columns, &added->columns)) {
+    if (!same_outputs(&in->files[0].columns, &added->columns)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s and %s have different columns of values; all files need the same",
-                         in->sheets[0].path, path);
+                         in->files[0].path, path);
     }
     return FCCS_OK;
 }
 
 /* A problem file has no shell to expand its patterns, and a job array may leave too many names for a command line. */
-static fccs_status read_matches(reading *in, const char *pattern, fccs_error *error)
+static fccs_status read_matches(value_reader *in, const char *pattern, fccs_error *error)
 {
     glob_t found = {0};
     fccs_status status = FCCS_OK;
 
     if (access(pattern, F_OK) == 0 || glob(pattern, 0, NULL, &found) != 0) {
-        status = read_sheet(in, pattern, error);
+        status = read_file(in, pattern, error);
     }
     for (size_t n = 0; n < found.gl_pathc && status == FCCS_OK; n++) {
-        status = read_sheet(in, found.gl_pathv[n], error);
+        status = read_file(in, found.gl_pathv[n], error);
     }
     globfree(&found);
     return status;
@@ -102,9 +110,9 @@ static fccs_status read_matches(reading *in, const char *pattern, fccs_error *er
 
 /* ---- Matching rows to nodes ---- */
 
-static fccs_status place_row(const reading *in, place at, fccs_error *error)
+static fccs_status place_row(const value_reader *in, place at, fccs_error *error)
 {
-    const size_t column = at.sheet->columns.node;
+    const size_t column = at.file->columns.node;
     const double node = column == FCCS_NO_COLUMN ? (double)at.row : cell(at, column);
     char text[FCCS_NUMBER_SIZE];
 
@@ -115,7 +123,7 @@ static fccs_status place_row(const reading *in, place at, fccs_error *error)
                                              : "if that column does not number the nodes, use --columns");
     }
     place *slot = &in->places[(uint64_t)node];
-    if (slot->sheet != NULL) {
+    if (slot->file != NULL) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s: node %.0f is repeated; it is also at %s", locate(in, at), node,
                          locate(in, *slot));
     }
@@ -123,8 +131,15 @@ static fccs_status place_row(const reading *in, place at, fccs_error *error)
     return FCCS_OK;
 }
 
-static fccs_status place_sheet(const reading *in, const sheet *source, fccs_error *error)
+static fccs_status place_file(const value_reader *in, value_file *source, fccs_error *error)
 {
+    if (source->table.first_row_counts && source->table.rows == in->nodes + 1) {
+        fccs_table_drop_first_row(&source->table);
+        FCCS_TRY(add_note(in, "The first row of the values numbers the columns, and is left out.", error));
+    }
+    if (source->table.indexed && source->columns.node == 0) {
+        FCCS_TRY(add_note(in, "The first column of the values has no name, and is taken as 'node'.", error));
+    }
     if (source->columns.node == FCCS_NO_COLUMN && (in->count > 1 || source->table.rows != in->nodes)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT,
                          "%s has %zu rows and no column 'node'; without it, one file must hold all %" PRIu64
@@ -132,9 +147,10 @@ static fccs_status place_sheet(const reading *in, const sheet *source, fccs_erro
                          source->path, source->table.rows, in->nodes);
     }
     if (source->columns.node == FCCS_NO_COLUMN && source->columns.coordinate_count == 0) {
-        fccs_request_note(in->request,
+        FCCS_TRY(add_note(in,
                           "The values have no column 'node' and no coordinates, so the rows are trusted to "
-                          "be this grid's nodes in order.");
+                          "be this grid's nodes in order.",
+                          error));
     }
     for (size_t row = 0; row < source->table.rows; row++) {
         FCCS_TRY(place_row(in, (place){source, row}, error));
@@ -142,14 +158,14 @@ static fccs_status place_sheet(const reading *in, const sheet *source, fccs_erro
     return FCCS_OK;
 }
 
-static fccs_status check_complete(const reading *in, fccs_error *error)
+static fccs_status check_complete(const value_reader *in, fccs_error *error)
 {
     const char *list = "";
     uint64_t missing = 0;
     size_t gaps = 0;
 
     for (uint64_t first = 0, end = 0; first < in->nodes; first = end + 1) {
-        for (end = first; end < in->nodes && in->places[end].sheet == NULL; end++) {
+        for (end = first; end < in->nodes && in->places[end].file == NULL; end++) {
             missing++;
         }
         if (end > first && gaps++ < LISTED_GAPS) {
@@ -170,18 +186,18 @@ static fccs_status check_complete(const reading *in, fccs_error *error)
 /* A coordinate may have been rounded when it was written, but a short one such as 0.5 does not excuse a gap of 0.05. */
 static fccs_status check_point(void *context, uint64_t node, const double *point, fccs_error *error)
 {
-    const reading *in = context;
+    const value_reader *in = context;
     const place at = in->places[node];
     char written[FCCS_NUMBER_SIZE];
     char wanted[FCCS_NUMBER_SIZE];
 
-    for (size_t j = 0; at.sheet != NULL && j < in->request->dim; j++) {
-        const size_t column = at.sheet->columns.coordinate[j];
+    for (size_t j = 0; at.file != NULL && j < in->request->dim; j++) {
+        const size_t column = at.file->columns.coordinate[j];
         if (column == FCCS_NO_COLUMN) {
             continue;
         }
         const double scale = fmax(fabs(in->grid->lower[j]), fabs(in->grid->upper[j]));
-        const double rounding = fmin(fccs_table_rounding(&at.sheet->table, column, cell(at, column)), 1e-3 * scale);
+        const double rounding = fmin(fccs_table_rounding(&at.file->table, column, cell(at, column)), 1e-3 * scale);
         if (!(fabs(cell(at, column) - point[j]) <= rounding + 1e-13 * scale)) {
             return FCCS_FAIL(error, FCCS_BAD_INPUT,
                              "%s: node %" PRIu64 " has y%zu = %s, but on this grid it has %s; give the rule and --box "
@@ -193,7 +209,7 @@ static fccs_status check_point(void *context, uint64_t node, const double *point
     return FCCS_OK;
 }
 
-static fccs_status place_all(reading *in, fccs_error *error)
+static fccs_status place_all(value_reader *in, fccs_error *error)
 {
     bool coordinates = false;
 
@@ -207,8 +223,8 @@ static fccs_status place_all(reading *in, fccs_error *error)
         return FCCS_OUT_OF_MEMORY(error);
     }
     for (size_t n = 0; n < in->count; n++) {
-        FCCS_TRY(place_sheet(in, &in->sheets[n], error));
-        coordinates = coordinates || in->sheets[n].columns.coordinate_count > 0;
+        FCCS_TRY(place_file(in, &in->files[n], error));
+        coordinates = coordinates || in->files[n].columns.coordinate_count > 0;
     }
     FCCS_TRY(check_complete(in, error));
     return coordinates ? fccs_grid_visit(in->grid, check_point, in, error) : FCCS_OK;
@@ -216,7 +232,7 @@ static fccs_status place_all(reading *in, fccs_error *error)
 
 /* ---- The sampler ---- */
 
-static fccs_status gather(const reading *in, size_t parts, fccs_values *values, fccs_key *key, fccs_error *error)
+static fccs_status gather(const value_reader *in, size_t parts, fccs_values *values, fccs_key *key, fccs_error *error)
 {
     double *next = values->numbers;
     char text[FCCS_NUMBER_SIZE];
@@ -224,7 +240,7 @@ static fccs_status gather(const reading *in, size_t parts, fccs_values *values, 
     for (uint64_t node = 0; node < in->nodes; node++) {
         const place at = in->places[node];
         for (size_t n = 0; n < values->width; n++, next++) {
-            const size_t column = at.sheet->columns.outputs[n / parts].part[n % parts];
+            const size_t column = at.file->columns.outputs[n / parts].part[n % parts];
             *next = column == FCCS_NO_COLUMN ? 0 : cell(at, column);
             if (!isfinite(*next)) {
                 return FCCS_FAIL(error, FCCS_BAD_INPUT,
@@ -249,30 +265,69 @@ static fccs_status look_up(void *context, const fccs_batch *batch, double *sampl
 }
 
 /* Values of a few digits are taken as exact, and those of 13 or more as good as doubles. */
-static void note_rounding(const reading *in)
+static fccs_status note_rounding(const value_reader *in, fccs_error *error)
 {
-    for (size_t n = 0; n < in->sheets[0].columns.output_count; n++) {
+    for (size_t n = 0; n < in->files[0].columns.output_count; n++) {
         int digits = 0;
-        for (const sheet *source = in->sheets; source < in->sheets + in->count; source++) {
+        for (const value_file *source = in->files; source < in->files + in->count; source++) {
             digits = (int)fmax(digits, source->table.column[source->columns.outputs[n].part[0]].digits);
         }
         if (digits > 2 && digits < 13) {
-            fccs_request_note(in->request, fccs_request_format(in->request,
-                                                               "Some values have only %d digits. The error does not "
-                                                               "include their rounding; write them with 17.",
-                                                               digits));
-            return;
+            return add_note(in,
+                            fccs_request_format(in->request,
+                                                "Some values have only %d digits. The error does not "
+                                                "include their rounding; write them with 17.",
+                                                digits),
+                            error);
         }
     }
+    return FCCS_OK;
 }
 
-static fccs_status assemble(reading *in, fccs_values *values, fccs_options *options, fccs_integral **integral,
+static fccs_status note_contents(const value_reader *in, fccs_error *error)
+{
+    const fccs_columns *columns = &in->files[0].columns;
+    const fccs_output_columns *lone_part = NULL;
+    char excerpt[FCCS_EXCERPT_SIZE];
+    const char *unread = NULL;
+    size_t complex_outputs = 0;
+
+    for (const fccs_output_columns *output = columns->outputs + columns->output_count; output-- > columns->outputs;) {
+        complex_outputs += output->part[1] != FCCS_NO_COLUMN;
+        lone_part = output->named_as_part && output->part[1] == FCCS_NO_COLUMN ? output : lone_part;
+    }
+    if (lone_part != NULL) {
+        const char *name = fccs_text_excerpt(in->files[0].table.column[lone_part->part[0]].name, excerpt);
+        FCCS_TRY(add_note(
+            in,
+            fccs_request_format(
+                in->request,
+                "The column '%s' is a real part, and no column is its imaginary part, which is taken as 0.", name),
+            error));
+    }
+    for (size_t n = 0; n < in->count && unread == NULL; n++) {
+        unread = fccs_table_unread_note(&in->files[n].table);
+    }
+    if (unread != NULL) {
+        FCCS_TRY(add_note(in, unread, error));
+    }
+    return add_note(in,
+                    fccs_request_format(in->request,
+                                        "The values are %" PRIu64
+                                        " row%s from %zu file%s, with %zu output%s (%zu complex).",
+                                        in->nodes, fccs_plural(in->nodes), in->count, fccs_plural(in->count),
+                                        columns->output_count, fccs_plural(columns->output_count), complex_outputs),
+                    error);
+}
+
+static fccs_status assemble(value_reader *in, fccs_values *values, fccs_options *options, fccs_integral **integral,
                             fccs_error *error)
 {
     fccs_request *request = in->request;
     fccs_sampler sampler = {.evaluate = look_up, .context = values, .grain = GRAIN};
     size_t parts = 1;
 
+    FCCS_TRY(fccs_columns_read_options(request, &in->table_options, error));
     for (const fccs_given *given = request->given[FCCS_OPT_VALUES]; given != NULL; given = given->next) {
         FCCS_TRY(read_matches(in, given->text, error));
     }
@@ -280,7 +335,7 @@ static fccs_status assemble(reading *in, fccs_values *values, fccs_options *opti
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "--values names no file");
     }
     FCCS_TRY(place_all(in, error));
-    const fccs_columns *columns = &in->sheets[0].columns;
+    const fccs_columns *columns = &in->files[0].columns;
     for (size_t n = 0; n < columns->output_count; n++) {
         parts = columns->outputs[n].part[1] == FCCS_NO_COLUMN ? parts : 2;
         FCCS_TRY(fccs_options_add_fact(options, FCCS_FACT_COLUMN, columns->outputs[n].name, error));
@@ -292,7 +347,8 @@ static fccs_status assemble(reading *in, fccs_values *values, fccs_options *opti
         return FCCS_OUT_OF_MEMORY(error);
     }
     FCCS_TRY(gather(in, parts, values, &sampler.key, error));
-    note_rounding(in);
+    FCCS_TRY(note_rounding(in, error));
+    FCCS_TRY(note_contents(in, error));
     FCCS_TRY(fccs_options_add_fact(options, "checksum",
                                    fccs_request_format(request, "%016" PRIx64, sampler.key.word[0]), error));
     FCCS_TRY(fccs_integral_create(request->dim, columns->output_count, integral, error));
@@ -303,13 +359,14 @@ static fccs_status assemble(reading *in, fccs_values *values, fccs_options *opti
 fccs_status fccs_values_open(fccs_values *values, const fccs_grid *grid, fccs_options *options,
                              fccs_integral **integral, fccs_error *error)
 {
-    reading in = {.grid = grid, .request = grid->request};
+    value_reader in = {
+        .grid = grid, .request = grid->request, .options = options, .table_options = {.allow_non_finite = true}};
     const fccs_status status = assemble(&in, values, options, integral, error);
 
     for (size_t n = 0; n < in.count; n++) {
-        fccs_table_free(&in.sheets[n].table);
+        fccs_table_free(&in.files[n].table);
     }
-    free(in.sheets);
+    free(in.files);
     free(in.places);
     return status;
 }

@@ -34,6 +34,7 @@ const fccs_command_entry fccs_commands[FCCS_COMMANDS] = {
 #define SIMULATOR(traits) FCCS_IN_INTEGRATE, (traits), "Samples from another program"
 #define WAVE(traits) FCCS_IN_HELMHOLTZ, (traits), "The wave and its medium"
 #define SOLVER(traits) FCCS_IN_HELMHOLTZ, (traits), "Quantities and solver"
+#define TABLE(traits) FCCS_IN_RUNS, (traits), "Tables"
 #define SIZE(traits) FCCS_IN_RUNS, (traits), "Dimension and wavenumbers"
 #define RULE(traits) FCCS_IN_RUNS, (traits), "The rule"
 #define COST(traits) FCCS_IN_RUNS, (traits), "Cost"
@@ -60,16 +61,14 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
                               "Write the numbered nodes of a fixed rule and stop: HDF5 if FILE ends in .h5 or .hdf5, "
                               "else CSV; - is standard output."},
     [FCCS_OPT_VALUES] = {"values", "FILE...", SIMULATOR(FCCS_PATH | FCCS_REPEATS | FCCS_MANY),
-                         "Take f at those nodes from tables (text or HDF5) with a column 'node' and one for each "
+                         "Take f at those nodes from tables (text, HDF5 or .npy) with a column 'node' and one for each "
                          "output. Columns NAME_re and NAME_im make a complex output, and y1, y2, ... are checked "
                          "against the nodes."},
-    [FCCS_OPT_COLUMNS] = {"columns", "LIST", SIMULATOR(0),
-                          "Names for the columns of those tables, such as node,re,im; - skips a column."},
 
     [FCCS_OPT_N0] = {"n0", "FORMULA", WAVE(0), "The mean index, in x. Default 1."},
     [FCCS_OPT_NJ] = {"nj", "FORMULA", WAVE(0), "The coefficient of y_j in the index, in j and x."},
     [FCCS_OPT_MEDIUM] = {"medium", "FILE", WAVE(FCCS_PATH),
-                         "The same from a table (text or HDF5) of x, n0, n1, ..., nd that covers [0, 1]."},
+                         "The same from a table (text, HDF5 or .npy) of x, n0, n1, ..., nd that covers [0, 1]."},
     [FCCS_OPT_SOURCE] = {"source", "FORMULA", WAVE(0), "F(x), real or complex. Default 0."},
     [FCCS_OPT_U_LEFT] = {"u-left", "Z", WAVE(0), "u(0), real or complex. Default 1."},
     [FCCS_OPT_N_INF] = {"n-inf", "N", WAVE(0), "The index beyond x = 1. Default 1."},
@@ -85,6 +84,12 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
     [FCCS_OPT_ORDER] = {"order", "M", SOLVER(0), "The order of the asymptotic solver. Default 1."},
     [FCCS_OPT_CELLS] = {"cells", "N", SOLVER(0), "The cells of a uniform mesh for fem. Default: chosen for k."},
     [FCCS_OPT_DEGREE] = {"degree", "P", SOLVER(0), "The degree of the elements for fem. Default: chosen for k."},
+
+    [FCCS_OPT_COLUMNS] = {"columns", "LIST", TABLE(0),
+                          "Names for all the columns of a table, in place of its header: node,re,im for values, or "
+                          "x,n0,n1,n2 for a medium. A - leaves a column out."},
+    [FCCS_OPT_SKIP_COLUMNS] = {"skip-columns", "LIST", TABLE(0),
+                               "The columns of a table, or its HDF5 datasets, to leave out, by name."},
 
     [FCCS_OPT_DIM] = {"dim", "D", SIZE(0),
                       "The number of dimensions. Default: the length of a list given, else the highest yN used, or "

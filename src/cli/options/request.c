@@ -1,5 +1,6 @@
 #include "cli/options/request.h"
 
+#include "text/format.h"
 #include "text/suggest.h"
 #include "text/unicode.h"
 
@@ -141,14 +142,7 @@ const char *fccs_request_format(fccs_request *request, const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
-    const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
-    va_end(arguments);
-    char *text = FCCS_NEW(&request->arena, char, size);
-    if (text == NULL) {
-        return "";
-    }
-    va_start(arguments, format);
-    vsnprintf(text, size, format, arguments);
+    const char *text = fccs_text_vformat(&request->arena, format, arguments);
     va_end(arguments);
     return text;
 }

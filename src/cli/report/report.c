@@ -42,7 +42,7 @@ void fccs_report_print(const fccs_report *report, const fccs_request *request, F
 
     if (!json && (!fccs_request_is(request, FCCS_OPT_CSV, "-") || report->result->outcome == FCCS_DRY_RUN)) {
         fccs_report_table(report, out);
-        fccs_report_notes(report, out);
+        fccs_report_notes(report, false, out);
         return;
     }
     if (json) {
@@ -50,8 +50,6 @@ void fccs_report_print(const fccs_report *report, const fccs_request *request, F
     } else {
         fccs_report_csv(report, out);
     }
-    if (!json || !fccs_request_has(request, FCCS_OPT_QUIET)) {
-        fflush(out);
-        fccs_report_notes(report, stderr);
-    }
+    fflush(out);
+    fccs_report_notes(report, json && fccs_request_has(request, FCCS_OPT_QUIET), stderr);
 }

@@ -28,7 +28,8 @@ fccs_status fccs_report_make(fccs_report *report, const fccs_result *result, con
 void fccs_report_print(const fccs_report *report, const fccs_request *request, FILE *out);
 
 void fccs_report_table(const fccs_report *report, FILE *out);
-void fccs_report_notes(const fccs_report *report, FILE *out);
+/* A warning is a note that starts with "Warning: ". */
+void fccs_report_notes(const fccs_report *report, bool only_warnings, FILE *out);
 void fccs_report_json(const fccs_report *report, FILE *out);
 void fccs_report_csv(const fccs_report *report, FILE *out);
 /* Whether a file starts as fccs_report_csv starts. */

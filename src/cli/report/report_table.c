@@ -150,11 +150,16 @@ void fccs_report_table(const fccs_report *report, FILE *out)
     print_summary(report, out);
 }
 
-void fccs_report_notes(const fccs_report *report, FILE *out)
+void fccs_report_notes(const fccs_report *report, bool only_warnings, FILE *out)
 {
+    static const char mark[] = "Warning: ";
+
     for (size_t n = 0; n < report->result->note_count; n++) {
-        fputs("note: ", out);
-        fccs_print_text(out, report->notes[n]);
-        fputc('\n', out);
+        const bool warning = strncmp(report->notes[n], mark, sizeof mark - 1) == 0;
+        if (warning || !only_warnings) {
+            fputs(warning ? "WARNING: " : "note: ", out);
+            fccs_print_text(out, report->notes[n] + (warning ? sizeof mark - 1 : 0));
+            fputc('\n', out);
+        }
     }
 }

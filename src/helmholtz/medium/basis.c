@@ -176,8 +176,8 @@ void fccs_basis_fit(const fccs_basis *basis, size_t size, const double *values, 
     }
 }
 
-bool fccs_basis_convert(const fccs_basis *basis, size_t size, const double *coefficients, fccs_arena *arena,
-                        fccs_piecewise *function)
+bool fccs_basis_convert(const fccs_basis *basis, size_t size, const double *coefficients, double start, double end,
+                        fccs_arena *arena, fccs_piecewise *function)
 {
     const size_t degree = fccs_min_size(basis->degree, size - 1);
     const size_t spans = basis->size - basis->degree;
@@ -191,8 +191,8 @@ bool fccs_basis_convert(const fccs_basis *basis, size_t size, const double *coef
         fccs_chebyshev_matrix(degree, matrix);
     }
     for (size_t span = 0; span < spans && !scratch.failed; span++) {
-        const double left = count > 0 ? pieces[count - 1].right : 0;
-        const double right = span + 1 < spans ? fccs_min(basis->knots[basis->degree + span + 1], 1) : 1;
+        const double left = count > 0 ? pieces[count - 1].right : start;
+        const double right = span + 1 < spans ? fccs_min(basis->knots[basis->degree + span + 1], end) : end;
         double values[LONGEST_ROW];
         double row[LONGEST_ROW];
         if (right <= left) {

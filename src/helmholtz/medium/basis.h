@@ -28,8 +28,8 @@ void fccs_basis_forward(const fccs_basis *basis, size_t size, double *row);
 /* Fits `values` by the first `size` functions, and zeroes the other coefficients. Fills a residual for each row. */
 void fccs_basis_fit(const fccs_basis *basis, size_t size, const double *values, double *coefficients,
                     double *residuals);
-/* Converts such a fit to a piecewise Chebyshev series on [0, 1]. Returns false when memory runs out. */
-bool fccs_basis_convert(const fccs_basis *basis, size_t size, const double *coefficients, fccs_arena *arena,
-                        fccs_piecewise *function);
+/* Converts such a fit to a piecewise Chebyshev series on [start, end]. Returns false when memory runs out. */
+bool fccs_basis_convert(const fccs_basis *basis, size_t size, const double *coefficients, double start, double end,
+                        fccs_arena *arena, fccs_piecewise *function);
 
 #endif

@@ -1,4 +1,4 @@
-/* Chooses a smooth function for each column of a table, and estimates how well the column determines it.
+/* Chooses a smooth function for each column in each layer of a table, and estimates how well the column determines it.
  *
  * The candidates are one polynomial, then splines on ever more knots, then interpolating splines. The first that leaves
  * only the table's rounding is taken; failing that, the one with the least estimated error. */
@@ -12,11 +12,13 @@ enum {
     MOST_BASES = 40,
     /* A least-squares fit leaves this many degrees of freedom, so that its residual is meaningful. */
     SPARE_ROWS = 3,
-    NOISE_DRAWS = 3
+    NOISE_DRAWS = 3,
+    /* Beyond the rows, two fits share much of their error, so their difference is multiplied by this. */
+    EXTRAPOLATION_SAFETY = 4
 };
 
 typedef struct {
-    const fccs_medium_table *table;
+    const fccs_medium_layer *layer;
     size_t basis_count;
     fccs_basis bases[MOST_BASES]; /* made as they are needed */
     size_t strides[MOST_BASES];
@@ -24,7 +26,7 @@ typedef struct {
     size_t stable_terms;
     double amplification[FCCS_PIECE_MAX_DEGREE + 1];
     size_t probe_count;
-    double *probes; /* points of [0, 1], several between any two rows */
+    double *probes; /* points of the layer, several between any two rows and beyond the outermost */
     double *coefficients[2];
     double *residuals;
     double *noise;
@@ -55,7 +57,7 @@ static const fccs_basis *find_basis(fitter *state, size_t degree, size_t stride)
     }
     fccs_basis *basis = &state->bases[state->basis_count];
     state->strides[state->basis_count++] = stride;
-    return fccs_basis_init(basis, state->table->rows, state->table->x, degree, stride, &state->arena) ? basis : NULL;
+    return fccs_basis_init(basis, state->layer->rows, state->layer->x, degree, stride, &state->arena) ? basis : NULL;
 }
 
 static double value_at(const fccs_basis *basis, const double *coefficients, double x)
@@ -73,6 +75,11 @@ static double value_at(const fccs_basis *basis, const double *coefficients, doub
     return sum;
 }
 
+static bool is_extrapolated(const fccs_medium_layer *layer, double x)
+{
+    return x < layer->x[0] - FCCS_MEDIUM_SLACK || x > layer->x[layer->rows - 1] + FCCS_MEDIUM_SLACK;
+}
+
 /* The distance between the two fits in `coefficients`. A NULL basis stands for the zero function. */
 static distance measure(const fitter *state, const fccs_basis *first, const fccs_basis *second)
 {
@@ -82,7 +89,8 @@ static distance measure(const fitter *state, const fccs_basis *first, const fccs
 
     for (size_t p = 0; p < state->probe_count; p++) {
         const double x = state->probes[p];
-        const double gap = value_at(first, state->coefficients[0], x) - value_at(second, state->coefficients[1], x);
+        const double gap = (is_extrapolated(state->layer, x) ? EXTRAPOLATION_SAFETY : 1) *
+                           (value_at(first, state->coefficients[0], x) - value_at(second, state->coefficients[1], x));
         const double width = p > 0 ? x - state->probes[p - 1] : 0;
         integral += width * (gap + last) / 2;
         apart.mean += width * (fabs(gap) + fabs(last)) / 2;
@@ -99,7 +107,7 @@ static void add_noise(fitter *state, candidate *fit, double deviation)
     distance worst = {0};
 
     for (uint64_t draw = 0; draw < NOISE_DRAWS; draw++) {
-        for (size_t p = 0; p < state->table->rows; p++) {
+        for (size_t p = 0; p < state->layer->rows; p++) {
             state->noise[p] = fccs_uniform(draw, p) < 0.5 ? -deviation : deviation;
         }
         fccs_basis_fit(fit->basis, fit->size, state->noise, state->coefficients[1], state->residuals);
@@ -146,10 +154,11 @@ static bool is_short(double value)
 
 static candidate try_least_squares(fitter *state, size_t j, const fccs_basis *basis, size_t size)
 {
-    const size_t rows = state->table->rows;
-    const double *values = state->table->values + j * rows;
+    const size_t rows = state->layer->rows;
+    const double *values = state->layer->values + j * rows;
     const double precision = 2 * DBL_EPSILON * root_mean_square(rows, values, rows);
-    const double rounding = state->table->rounding[j];
+    const double rounding = state->layer->rounding[j];
+    const double width = state->layer->right - state->layer->left;
     candidate fit = {.basis = basis, .size = size};
 
     fccs_basis_fit(basis, size, values, state->coefficients[0], state->residuals);
@@ -159,12 +168,13 @@ static candidate try_least_squares(fitter *state, size_t j, const fccs_basis *ba
                                : fccs_max(deviation, rounding) * correlation_factor(rows, state->residuals);
     fit.explains_table = exact || deviation <= 1.3 * rounding;
     if (exact && size == 1 && !is_short(values[0])) {
-        fit.error = fit.integral_error = sqrt(3.0) * rounding;
+        fit.error = sqrt(3.0) * rounding;
+        fit.integral_error = fit.error * width;
     }
     /* A residual that rounding does not explain may be the medium's own detail. */
     for (size_t p = 0; p < rows && !fit.explains_table; p++) {
         fit.error = fccs_max(fit.error, fabs(state->residuals[p]));
-        fit.integral_error = deviation;
+        fit.integral_error = deviation * width;
     }
     /* A few more terms show what the fit may have left out. */
     if (basis->knots == NULL && !exact) {
@@ -182,7 +192,7 @@ static candidate try_least_squares(fitter *state, size_t j, const fccs_basis *ba
 /* The number of terms that gives the least residual, allowing for the noise that more terms amplify. */
 static size_t choose_terms(fitter *state, const fccs_basis *basis, const double *values)
 {
-    const size_t rows = state->table->rows;
+    const size_t rows = state->layer->rows;
     const double precision = 2 * DBL_EPSILON * root_mean_square(rows, values, rows);
     double least = INFINITY;
     size_t best = 1;
@@ -208,7 +218,7 @@ static size_t choose_terms(fitter *state, const fccs_basis *basis, const double 
 /* An interpolant has no residual, so its error is estimated from the interpolant of two degrees less. */
 static candidate try_interpolation(fitter *state, size_t j, size_t degree)
 {
-    const double *values = state->table->values + j * state->table->rows;
+    const double *values = state->layer->values + j * state->layer->rows;
     const fccs_basis *basis = find_basis(state, degree, 1);
     const fccs_basis *lower_order = find_basis(state, degree == 1 ? 0 : (degree - 2) | 1, degree > 1);
 
@@ -221,7 +231,7 @@ static candidate try_interpolation(fitter *state, size_t j, size_t degree)
     const double safety = degree > 3 ? 6 : 2;
     candidate fit = {basis, basis->size, safety * apart.largest, safety * apart.mean, false};
     const bool exact = apart.largest <= 64 * DBL_EPSILON * root_mean_square(basis->rows, values, basis->rows);
-    add_noise(state, &fit, exact ? 0 : state->table->rounding[j]);
+    add_noise(state, &fit, exact ? 0 : state->layer->rounding[j]);
     return fit;
 }
 
@@ -232,13 +242,13 @@ static candidate better(candidate best, candidate other)
 
 static candidate choose(fitter *state, size_t j)
 {
-    const size_t rows = state->table->rows;
+    const size_t rows = state->layer->rows;
     candidate best = {.error = INFINITY, .integral_error = INFINITY};
     size_t stride = 2;
 
     if (state->stable_terms > 0) {
         const fccs_basis *basis = &state->bases[0];
-        best = try_least_squares(state, j, basis, choose_terms(state, basis, state->table->values + j * rows));
+        best = try_least_squares(state, j, basis, choose_terms(state, basis, state->layer->values + j * rows));
     }
     while (stride * 16 < rows) {
         stride *= 2;
@@ -253,18 +263,29 @@ static candidate choose(fitter *state, size_t j)
     return best;
 }
 
+static void add_probes(fitter *state, double left, double right)
+{
+    const size_t parts = state->layer->rows < 1000 ? 4 : 2;
+
+    for (size_t part = 1; part <= parts && left < right; part++) {
+        state->probes[state->probe_count++] = left + (right - left) * (double)part / (double)parts;
+    }
+}
+
+/* Every estimate of the error is taken at the probes, so those beyond the rows make it count the extrapolation. */
 static void place_probes(fitter *state)
 {
-    const fccs_medium_table *table = state->table;
-    const size_t parts = table->rows < 1000 ? 4 : 2;
+    const fccs_medium_layer *layer = state->layer;
 
-    state->probes[state->probe_count++] = 0;
-    for (size_t p = 0; p + 1 < table->rows; p++) {
-        const double left = fccs_max(table->x[p], 0);
-        const double right = fccs_min(table->x[p + 1], 1);
-        for (size_t part = 1; part <= parts && left < right; part++) {
-            state->probes[state->probe_count++] = left + (right - left) * (double)part / (double)parts;
-        }
+    state->probes[state->probe_count++] = layer->left;
+    if (layer->x[0] > layer->left + FCCS_MEDIUM_SLACK) {
+        add_probes(state, layer->left, layer->x[0]);
+    }
+    for (size_t p = 0; p + 1 < layer->rows; p++) {
+        add_probes(state, fccs_max(layer->x[p], layer->left), fccs_min(layer->x[p + 1], layer->right));
+    }
+    if (layer->x[layer->rows - 1] < layer->right - FCCS_MEDIUM_SLACK) {
+        add_probes(state, layer->x[layer->rows - 1], layer->right);
     }
 }
 
@@ -288,9 +309,9 @@ static void find_stable_terms(fitter *state, const fccs_basis *basis)
 
 static bool start(fitter *state)
 {
-    const size_t rows = state->table->rows;
+    const size_t rows = state->layer->rows;
 
-    state->probes = FCCS_NEW(&state->arena, double, 4 * rows);
+    state->probes = FCCS_NEW(&state->arena, double, 4 * rows + 5);
     state->coefficients[0] = FCCS_NEW(&state->arena, double, rows);
     state->coefficients[1] = FCCS_NEW(&state->arena, double, rows);
     state->residuals = FCCS_NEW(&state->arena, double, rows);
@@ -310,31 +331,83 @@ static bool start(fitter *state)
 
 static bool fit_column(fitter *state, size_t j, fccs_arena *arena, fccs_piecewise *function)
 {
-    const double *values = state->table->values + j * state->table->rows;
+    const double *values = state->layer->values + j * state->layer->rows;
     const candidate fit = choose(state, j);
 
     if (state->arena.failed || fit.basis == NULL) {
         return false;
     }
     *function = (fccs_piecewise){0};
-    for (size_t p = 0; p < state->table->rows; p++) {
+    for (size_t p = 0; p < state->layer->rows; p++) {
         function->scale = fccs_max(function->scale, fabs(values[p]));
     }
     function->error = fit.error + DBL_EPSILON * function->scale;
-    function->integral_error = fit.integral_error + DBL_EPSILON * function->scale / 2;
+    function->integral_error =
+        fit.integral_error + DBL_EPSILON * function->scale / 2 * (state->layer->right - state->layer->left);
     fccs_basis_fit(fit.basis, fit.size, values, state->coefficients[0], state->residuals);
-    return fccs_basis_convert(fit.basis, fit.size, state->coefficients[0], arena, function);
+    return fccs_basis_convert(fit.basis, fit.size, state->coefficients[0], state->layer->left, state->layer->right,
+                              arena, function);
+}
+
+/* Fills fits[j * stride] for each j. */
+static bool fit_layer(const fccs_medium_layer *layer, size_t dim, fccs_arena *arena, fccs_piecewise *fits,
+                      size_t stride)
+{
+    fitter state = {.layer = layer};
+    bool fitted = start(&state);
+
+    for (size_t j = 0; j <= dim && fitted; j++) {
+        fitted = fit_column(&state, j, arena, &fits[j * stride]);
+    }
+    fccs_arena_free(&state.arena);
+    return fitted;
+}
+
+/* Joins one column's fits in all layers. A jump of height h that is misplaced by d changes the integral by h d, and the
+ * phase of the wave that it reflects by about as much again. */
+static bool join_layers(const fccs_medium_table *table, const fccs_piecewise *fits, fccs_arena *scratch,
+                        fccs_arena *arena, fccs_piecewise *function)
+{
+    size_t count = 0;
+
+    *function = (fccs_piecewise){0};
+    for (size_t n = 0; n < table->layer_count; n++) {
+        const fccs_medium_layer *layer = &table->layers[n];
+        count += fits[n].count;
+        function->scale = fccs_max(function->scale, fits[n].scale);
+        function->error = fccs_max(function->error, fits[n].error);
+        function->integral_error += fits[n].integral_error;
+        if (n > 0 && !is_short(layer->left)) {
+            const double height =
+                fccs_piecewise_value(&fits[n], layer->left) - fccs_piecewise_value(&fits[n - 1], layer->left);
+            function->integral_error += 2 * fabs(height) * layer->left_rounding;
+        }
+    }
+    fccs_piece *pieces = FCCS_NEW(scratch, fccs_piece, count);
+    for (size_t n = 0, filled = 0; n < table->layer_count && pieces != NULL; filled += fits[n++].count) {
+        memcpy(pieces + filled, fits[n].pieces, fits[n].count * sizeof *pieces);
+    }
+    return pieces != NULL && fccs_piecewise_assemble(function, count, pieces, arena);
 }
 
 fccs_status fccs_medium_table_fit(const fccs_medium_table *table, fccs_arena *arena, fccs_piecewise *functions,
                                   fccs_error *error)
 {
-    fitter state = {.table = table};
-    bool fitted = start(&state);
+    const size_t layers = table->layer_count;
 
-    for (size_t j = 0; j <= table->dim && fitted; j++) {
-        fitted = fit_column(&state, j, arena, &functions[j]);
+    if (layers == 1) {
+        return fit_layer(table->layers, table->dim, arena, functions, 1) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
     }
-    fccs_arena_free(&state.arena);
+    fccs_arena scratch = {0};
+    fccs_piecewise *fits = FCCS_NEW(&scratch, fccs_piecewise, (table->dim + 1) * layers);
+    bool fitted = fits != NULL;
+
+    for (size_t n = 0; n < layers && fitted; n++) {
+        fitted = fit_layer(&table->layers[n], table->dim, &scratch, fits + n, layers);
+    }
+    for (size_t j = 0; j <= table->dim && fitted; j++) {
+        fitted = join_layers(table, fits + j * layers, &scratch, arena, &functions[j]);
+    }
+    fccs_arena_free(&scratch);
     return fitted ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
 }

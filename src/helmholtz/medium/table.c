@@ -1,30 +1,75 @@
+/* Sorts a table's rows, checks that they cover [0, 1], and divides them into layers where x repeats. */
 #include "helmholtz/medium/table.h"
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "text/table.h"
+#include "helmholtz/medium/columns.h"
+#include "helmholtz/medium/layout.h"
+#include "text/format.h"
+#include "text/table_layout.h"
 
 #include <stdlib.h>
 
 enum {
     MOST_ROWS = 1000000,
-    OUTSIDE_ROWS = 4 /* kept beyond each end of [0, 1] */
+    OUTSIDE_ROWS = 4, /* kept beyond each end of [0, 1] */
+    FEWEST_ROWS_TO_EXTRAPOLATE = 4,
+    LISTED_JUMPS = 4
 };
 
-/* How far short of 0 or 1 a grid may stop, as one made by adding up its step does. */
-#define SLACK 1e-7
+/* Two values of x, or of n, that differ by less than this are the same. */
+#define SAME 1e-12
+/* A fit is extrapolated by one step of the grid at most, and never further than this. */
+#define LONGEST_EXTRAPOLATION 0.125
 
 typedef struct {
     double x;
     size_t row;
+    bool after_jump; /* it repeats the x of the entry before it */
 } entry;
 
-/* Where the numbers come from. Column order[0] is x, and order[j + 1] is n_j. */
 typedef struct {
+    fccs_medium_table *table;
     const fccs_table *cells;
-    const size_t *order;
-    const char *name;
-} origin;
+    const size_t *order; /* column order[0] is x, and order[j + 1] is n_j */
+    bool has_digits;     /* the cells tell how they were rounded */
+    double amplitude;    /* the factor on every mode */
+    entry *entries;      /* in order of x */
+    size_t count;
+    fccs_error *error;
+} builder;
+
+#define REFUSE(in, format, ...) FCCS_FAIL((in)->error, FCCS_BAD_INPUT, "%s: " format, (in)->cells->name, __VA_ARGS__)
+
+static double cell(const builder *in, size_t row, size_t column)
+{
+    return fccs_table_cell(in->cells, row, in->order[column]);
+}
+
+static double rounding_of(const builder *in, size_t column, double value)
+{
+    return in->has_digits ? fccs_table_rounding(in->cells, in->order[column], value) : 0;
+}
+
+static const char *line_word(const builder *in)
+{
+    return in->cells->lines != NULL ? "line" : "row";
+}
+
+static size_t line_of(const builder *in, size_t row)
+{
+    return in->cells->lines != NULL ? in->cells->lines[row] : row + 1;
+}
+
+/* Keeps a copy of the note, unless it is NULL. */
+static void add_note(fccs_medium_table *table, const char *note)
+{
+    if (note != NULL) {
+        table->notes[table->note_count++] = fccs_text_format(&table->arena, "%s", note);
+    }
+}
+
+/* ---- Sorting, and repeated x ---- */
 
 static int compare_entries(const void *first, const void *second)
 {
@@ -34,120 +79,338 @@ static int compare_entries(const void *first, const void *second)
     return a->x != b->x ? (a->x > b->x) - (a->x < b->x) : (a->row > b->row) - (a->row < b->row);
 }
 
-static double cell(const origin *from, size_t row, size_t column)
+/* The largest difference between two rows in any n_j, relative to 1 + |n_j|. */
+static double row_distance(const builder *in, const entry *a, const entry *b)
 {
-    return from->cells->values[row * from->cells->columns + (from->order != NULL ? from->order[column] : column)];
+    double largest = 0;
+
+    for (size_t column = 1; column < in->table->dim + 2; column++) {
+        const double value = cell(in, a->row, column);
+        largest = fccs_max(largest, fabs(cell(in, b->row, column) - value) / (1 + fabs(value)));
+    }
+    return largest;
 }
 
-static size_t line_of(const origin *from, size_t row)
+/* Returns through `ordered` whether the file has x in order. The entries then follow the file, so that the two rows of
+ * a jump keep their sides. */
+static fccs_status sort_rows(builder *in, bool *ordered)
 {
-    return from->cells->lines != NULL ? from->cells->lines[row] : row + 1;
-}
+    const size_t rows = in->cells->rows;
+    const bool falling = cell(in, 0, 0) > cell(in, rows - 1, 0);
 
-/* Sorts the rows, and drops those that repeat one exactly. */
-static fccs_status sort_rows(const origin *from, size_t dim, entry *entries, size_t *count, fccs_error *error)
-{
-    const char *unit = from->cells->lines != NULL ? "line" : "row";
-
-    for (size_t row = 0; row < from->cells->rows; row++) {
-        for (size_t column = 0; column < dim + 2; column++) {
-            if (!(fabs(cell(from, row, column)) < 1e100)) {
-                return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s: %s %zu, column %zu is not a finite number below 1e100",
-                                 from->name, unit, line_of(from, row), column + 1);
+    *ordered = true;
+    for (size_t p = 0; p < rows; p++) {
+        const size_t row = falling ? rows - 1 - p : p;
+        for (size_t column = 0; column < in->table->dim + 2; column++) {
+            if (!(fabs(cell(in, row, column)) < 1e100)) {
+                return REFUSE(in, "%s %zu, column %zu is not a finite number below 1e100", line_word(in),
+                              line_of(in, row), in->order[column] + 1);
             }
         }
-        entries[row] = (entry){cell(from, row, 0), row};
+        in->entries[p] = (entry){cell(in, row, 0), row, false};
+        *ordered = *ordered && (p == 0 || in->entries[p].x >= in->entries[p - 1].x - SAME);
     }
-    qsort(entries, from->cells->rows, sizeof *entries, compare_entries);
-    *count = 1;
-    for (size_t p = 1; p < from->cells->rows; p++) {
-        const entry *last = &entries[*count - 1];
-        if (entries[p].x - last->x > 1e-12) {
-            entries[(*count)++] = entries[p];
+    if (!*ordered) {
+        qsort(in->entries, rows, sizeof *in->entries, compare_entries);
+    }
+    return FCCS_OK;
+}
+
+static fccs_status refuse_repeat(const builder *in, const entry *first, const entry *second, const char *advice)
+{
+    return REFUSE(in, "%ss %zu and %zu give different values at x = %g; %s", line_word(in),
+                  line_of(in, fccs_min_size(first->row, second->row)),
+                  line_of(in, fccs_max_size(first->row, second->row)), first->x, advice);
+}
+
+/* Drops the rows that repeat one exactly, and marks those that repeat only its x. */
+static fccs_status find_jumps(builder *in, bool ordered)
+{
+    in->count = 1;
+    for (size_t p = 1; p < in->cells->rows; p++) {
+        const entry *last = &in->entries[in->count - 1];
+        entry next = in->entries[p];
+        next.after_jump = next.x - last->x <= SAME;
+        if (next.after_jump && row_distance(in, last, &next) <= SAME) {
             continue;
         }
-        for (size_t column = 1; column < dim + 2; column++) {
-            const double kept = cell(from, last->row, column);
-            if (fabs(cell(from, entries[p].row, column) - kept) > 1e-12 * (1 + fabs(kept))) {
-                return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                                 "%s: %ss %zu and %zu give different values of n%zu at x = %g; give x more digits, "
-                                 "or write a medium that jumps as a formula",
-                                 from->name, unit, line_of(from, last->row), line_of(from, entries[p].row), column - 1,
-                                 last->x);
-            }
+        if (next.after_jump && last->after_jump) {
+            return refuse_repeat(in, last, &next, "a jump takes two rows, and this is a third; give x more digits");
+        }
+        if (next.after_jump && !ordered) {
+            return refuse_repeat(in, last, &next, "if the medium jumps there, put all the rows in order of x");
+        }
+        next.x = next.after_jump ? last->x : next.x;
+        in->entries[in->count++] = next;
+    }
+    return FCCS_OK;
+}
+
+/* Writing x with too few digits also makes it repeat. The next x is then about one last digit away, and the values
+ * change no more across the repeat than between other rows. */
+static bool looks_rounded(const builder *in, size_t p)
+{
+    const entry *at = &in->entries[p];
+    const entry *outer = p >= 2 ? at - 2 : at + 1;
+    const double step =
+        fccs_max(p >= 2 ? row_distance(in, at - 2, at - 1) : 0, p + 1 < in->count ? row_distance(in, at, at + 1) : 0);
+
+    return fabs(outer->x - at->x) <= 5 * rounding_of(in, 0, at->x) && row_distance(in, at - 1, at) <= 2 * step;
+}
+
+static fccs_status check_jumps(const builder *in)
+{
+    const entry *doubtful = NULL;
+    size_t doubts = 0;
+    size_t jumps = 0;
+
+    for (size_t p = 1; p < in->count && in->count > 2; p++) {
+        jumps += in->entries[p].after_jump;
+        if (in->entries[p].after_jump && looks_rounded(in, p)) {
+            doubtful = doubts++ == 0 ? &in->entries[p] : doubtful;
         }
     }
+    return doubts > 1 && 2 * doubts > jumps
+               ? refuse_repeat(in, doubtful - 1, doubtful, "x seems to be rounded, so give it more digits")
+               : FCCS_OK;
+}
+
+/* ---- The range of x ---- */
+
+static const char *advise_rescaling(const builder *in)
+{
+    const double start = in->table->range[0];
+    const double length = in->table->range[1] - start;
+    const char *shifted =
+        start == 0 ? "x" : fccs_text_format(&in->table->arena, "(x %c %.10g)", start > 0 ? '-' : '+', fabs(start));
+
+    return fccs_text_format(&in->table->arena,
+                            "change x to %s / %.10g, and multiply `k` by %.10g and any `source` by its square", shifted,
+                            length, length);
+}
+
+static fccs_status check_range(const builder *in)
+{
+    fccs_medium_table *table = in->table;
+    const double first = table->range[0] = in->entries[0].x;
+    const double last = table->range[1] = in->entries[in->count - 1].x;
+    const double shortfall = fccs_max(first, 1 - last);
+    double step = 0;
+
+    for (size_t p = 1; p < in->count && in->count >= FEWEST_ROWS_TO_EXTRAPOLATE; p++) {
+        step = fccs_max(step, in->entries[p].x - in->entries[p - 1].x);
+    }
+    if (last - first <= SAME) {
+        return REFUSE(in, "x is %.10g in every row, but must cover [0, 1]; the columns are x, n0, n1, ...", first);
+    }
+    if (shortfall > FCCS_MEDIUM_SLACK + fccs_min(1.05 * step, LONGEST_EXTRAPOLATION)) {
+        return REFUSE(in,
+                      "x runs from %.10g to %.10g, but must cover [0, 1] to within one step; the columns are x, n0, "
+                      "n1, ... To solve on the table's own interval, %s",
+                      first, last, advise_rescaling(in));
+    }
+    if (fccs_max(-first, last - 1) > 10 * FCCS_MEDIUM_SLACK) {
+        add_note(table, fccs_text_format(&table->arena,
+                                         "Warning: the table's x runs from %.10g to %.10g, but only [0, 1] is solved. "
+                                         "To solve on all of it, %s.",
+                                         first, last, advise_rescaling(in)));
+    }
+    if (shortfall > FCCS_MEDIUM_SLACK) {
+        add_note(table, fccs_text_format(&table->arena,
+                                         "The table stops up to %.2g short of the ends of [0, 1], so its fit is "
+                                         "extrapolated there; the errors allow for that.",
+                                         shortfall));
+    }
     return FCCS_OK;
 }
 
-static void fill_column(fccs_medium_table *table, const origin *from, const entry *entries, size_t j)
+/* Keeps the layers that meet (0, 1), and of their rows beyond it only the nearest few. */
+static void trim_rows(builder *in)
 {
-    double *values = table->values + j * table->rows;
-    double squares = 0;
-
-    for (size_t p = 0; p < table->rows; p++) {
-        values[p] = cell(from, entries[p].row, j + 1);
-        const double written =
-            from->cells->column != NULL ? fccs_table_rounding(from->cells, from->order[j + 1], values[p]) : 0;
-        squares += written * written / 3;
-        table->key = fccs_key_add_double(fccs_key_add_double(table->key, table->x[p]), values[p]);
-    }
-    table->rounding[j] = sqrt(squares / (double)table->rows);
-}
-
-static fccs_status take_rows(fccs_medium_table *table, const origin *from, entry *entries, fccs_error *error)
-{
-    size_t count = 0;
     size_t first = 0;
+    size_t end = in->count;
 
-    FCCS_TRY(sort_rows(from, table->dim, entries, &count, error));
-    if (entries[0].x > SLACK || entries[count - 1].x < 1 - SLACK) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                         "%s: x runs from %.10g to %.10g, but must cover [0, 1]; the columns are x, n0, n1, ...",
-                         from->name, entries[0].x, entries[count - 1].x);
+    for (size_t p = 0; p < in->count && in->entries[p].x <= SAME; p++) {
+        first = in->entries[p].after_jump ? p : first;
     }
-    while (first + OUTSIDE_ROWS < count && entries[first + OUTSIDE_ROWS].x <= 0) {
+    for (size_t p = in->count; p-- > first + 1 && in->entries[p].x >= 1 - SAME;) {
+        end = in->entries[p].after_jump ? p : end;
+    }
+    if ((first > 0 && in->entries[first].x >= -SAME) || (end < in->count && in->entries[end].x <= 1 + SAME)) {
+        add_note(in->table, "The table jumps at an end of [0, 1], and only its value on the inside is used; `n_inf` "
+                            "gives the index beyond x = 1.");
+    }
+    while (first + OUTSIDE_ROWS < end && in->entries[first + OUTSIDE_ROWS].x <= 0) {
         first++;
     }
-    while (count > first + OUTSIDE_ROWS + 1 && entries[count - 1 - OUTSIDE_ROWS].x >= 1) {
-        count--;
+    while (end > first + OUTSIDE_ROWS + 1 && in->entries[end - 1 - OUTSIDE_ROWS].x >= 1) {
+        end--;
     }
-    table->rows = count - first;
-    table->x = FCCS_NEW(&table->arena, double, table->rows);
-    table->values = FCCS_NEW(&table->arena, double, table->rows *(table->dim + 1));
-    table->rounding = FCCS_NEW(&table->arena, double, table->dim + 1);
+    in->entries += first;
+    in->count = end - first;
+    in->entries[0].after_jump = false;
+}
+
+/* ---- The layers ---- */
+
+static void fill_column(const builder *in, fccs_medium_layer *layer, const entry *entries, size_t j)
+{
+    double *values = layer->values + j * layer->rows;
+    const double factor = j > 0 ? in->amplitude : 1;
+    double squares = 0;
+
+    for (size_t p = 0; p < layer->rows; p++) {
+        const double given = cell(in, entries[p].row, j + 1);
+        const double written = factor * rounding_of(in, j + 1, given);
+        values[p] = factor * given;
+        squares += written * written / 3;
+        in->table->key = fccs_key_add_double(fccs_key_add_double(in->table->key, layer->x[p]), values[p]);
+    }
+    layer->rounding[j] = sqrt(squares / (double)layer->rows);
+}
+
+static fccs_status add_layer(const builder *in, size_t first, size_t end)
+{
+    fccs_medium_table *table = in->table;
+    fccs_medium_layer *layer = &table->layers[table->layer_count++];
+    const entry *entries = in->entries + first;
+
+    if (end - first < 2) {
+        return REFUSE(in, "%s %zu is the only one on its side of x = %g; a medium needs two on each side of a jump",
+                      line_word(in), line_of(in, entries->row), entries->x);
+    }
+    *layer = (fccs_medium_layer){.left = first == 0 ? 0 : entries->x,
+                                 .right = end == in->count ? 1 : in->entries[end].x,
+                                 .left_rounding = first == 0 ? 0 : rounding_of(in, 0, entries->x),
+                                 .rows = end - first,
+                                 .x = FCCS_NEW(&table->arena, double, end - first),
+                                 .values = FCCS_NEW(&table->arena, double, (end - first) * (table->dim + 1)),
+                                 .rounding = FCCS_NEW(&table->arena, double, table->dim + 1)};
     if (table->arena.failed) {
-        return FCCS_OUT_OF_MEMORY(error);
+        return FCCS_OUT_OF_MEMORY(in->error);
     }
-    for (size_t p = 0; p < table->rows; p++) {
-        table->x[p] = entries[first + p].x;
+    for (size_t p = 0; p < layer->rows; p++) {
+        layer->x[p] = entries[p].x;
     }
     for (size_t j = 0; j <= table->dim; j++) {
-        fill_column(table, from, entries + first, j);
+        fill_column(in, layer, entries, j);
     }
     return FCCS_OK;
 }
 
-static fccs_status take(fccs_medium_table *table, const origin *from, size_t columns, size_t dim, fccs_error *error)
+static void note_jumps(fccs_medium_table *table)
 {
-    if (columns < 3 || from->cells->rows < 2) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                         "%s: has %zu rows of %zu columns; a medium needs two rows or more of x, n0, n1, ...",
-                         from->name, from->cells->rows, columns);
+    const size_t jumps = table->layer_count - 1;
+    const char *list = "";
+
+    for (size_t n = 1; n <= jumps && n <= LISTED_JUMPS; n++) {
+        list = fccs_text_format(&table->arena, "%s%s%.10g", list, n > 1 ? ", " : "", table->layers[n].left);
     }
-    if (dim > columns - 2) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s: has the terms n0 to n%zu, but the dimension is %zu", from->name,
-                         columns - 2, dim);
+    if (jumps > LISTED_JUMPS) {
+        list = fccs_text_format(&table->arena, "%s and %zu more", list, jumps - LISTED_JUMPS);
     }
-    table->terms = columns - 2;
-    table->dim = dim > 0 ? dim : columns - 2;
-    if (from->cells->rows > MOST_ROWS || table->dim > FCCS_MAX_DIM) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s: has %zu rows and %zu random terms; the limits are %d and %d",
-                         from->name, from->cells->rows, table->dim, MOST_ROWS, FCCS_MAX_DIM);
+    if (jumps > 0) {
+        add_note(table, fccs_text_format(&table->arena, "The table repeats x = %s, so the medium jumps there.", list));
     }
-    entry *entries = calloc(from->cells->rows, sizeof *entries);
-    const fccs_status status = entries != NULL ? take_rows(table, from, entries, error) : FCCS_OUT_OF_MEMORY(error);
-    free(entries);
+}
+
+static fccs_status divide_into_layers(builder *in)
+{
+    fccs_medium_table *table = in->table;
+    size_t layers = 1;
+    bool ordered = false;
+
+    FCCS_TRY(sort_rows(in, &ordered));
+    FCCS_TRY(find_jumps(in, ordered));
+    FCCS_TRY(check_jumps(in));
+    FCCS_TRY(check_range(in));
+    trim_rows(in);
+    for (size_t p = 0; p < in->count; p++) {
+        layers += in->entries[p].after_jump;
+    }
+    table->layers = FCCS_NEW(&table->arena, fccs_medium_layer, layers);
+    if (table->layers == NULL) {
+        return FCCS_OUT_OF_MEMORY(in->error);
+    }
+    for (size_t first = 0, end = 1; end <= in->count; end++) {
+        if (end == in->count || in->entries[end].after_jump) {
+            FCCS_TRY(add_layer(in, first, end));
+            first = end;
+        }
+    }
+    note_jumps(table);
+    return FCCS_OK;
+}
+
+/* A Karhunen-Loeve expansion is often stored as its modes and a scalar sigma that multiplies them. */
+static fccs_status find_amplitude(builder *in, const fccs_medium_columns *columns)
+{
+    const double sigma = in->cells->scalar;
+
+    in->amplitude = 1;
+    if (!in->cells->has_scalar || sigma == 1) {
+        return FCCS_OK;
+    }
+    if (columns->modes_are_terms) {
+        add_note(in->table, "The table's 'sigma' is not used, since its columns are n1, n2, ... themselves.");
+        return FCCS_OK;
+    }
+    if (!(fabs(sigma) < 1e50)) {
+        return REFUSE(in, "'sigma' is %g, but must be finite and below 1e50, since it multiplies the modes", sigma);
+    }
+    in->amplitude = sigma;
+    add_note(in->table, fccs_text_format(&in->table->arena,
+                                         "Warning: the table's modes are multiplied by its 'sigma', %.10g. If they "
+                                         "include it already, leave it out with `skip_columns=\"sigma\"`.",
+                                         sigma));
+    return FCCS_OK;
+}
+
+static fccs_status build(builder *in, fccs_table *cells, fccs_names names, size_t dim)
+{
+    fccs_medium_table *table = in->table;
+    fccs_medium_columns columns;
+    const char *rearranged = NULL;
+
+    FCCS_TRY(fccs_medium_layout_normalise(cells, names.count > 0, &rearranged, in->error));
+    FCCS_TRY(fccs_table_select(cells, &(fccs_table_options){.names = names}, in->error));
+    if (cells->columns < 3 || cells->rows < 2) {
+        return REFUSE(in, "has %zu rows of %zu columns; a medium needs two rows or more of x, n0, n1, ...", cells->rows,
+                      cells->columns);
+    }
+    FCCS_TRY(fccs_medium_columns_identify(cells, dim, &columns, in->error));
+    table->rows = cells->rows;
+    table->modes = columns.count - 2;
+    table->dim = dim > 0 ? dim : table->modes;
+    if (dim > table->modes) {
+        return REFUSE(in, "has the terms n0 to n%zu, but the dimension is %zu", table->modes, dim);
+    }
+    if (table->rows > MOST_ROWS || table->dim > FCCS_MAX_DIM) {
+        return REFUSE(in, "has %zu rows and %zu random terms; the limits are %d and %d", table->rows, table->dim,
+                      MOST_ROWS, FCCS_MAX_DIM);
+    }
+    in->order = columns.order;
+    in->entries = FCCS_NEW(&cells->arena, entry, cells->rows);
+    if (in->entries == NULL) {
+        return FCCS_OUT_OF_MEMORY(in->error);
+    }
+    FCCS_TRY(find_amplitude(in, &columns));
+    FCCS_TRY(divide_into_layers(in));
+    add_note(table, rearranged);
+    add_note(table, columns.guess);
+    add_note(table, columns.unused);
+    add_note(table, fccs_table_unread_note(cells));
+    return table->arena.failed || cells->arena.failed ? FCCS_OUT_OF_MEMORY(in->error) : FCCS_OK;
+}
+
+/* Frees the cells, and after a failure the table too. */
+static fccs_status convert(fccs_medium_table *table, fccs_table *cells, bool has_digits, fccs_names names, size_t dim,
+                           fccs_error *error)
+{
+    builder in = {.table = table, .cells = cells, .has_digits = has_digits, .error = error};
+    const fccs_status status = build(&in, cells, names, dim);
+
+    fccs_table_free(cells);
     if (status != FCCS_OK) {
         fccs_medium_table_free(table);
     }
@@ -155,76 +418,25 @@ static fccs_status take(fccs_medium_table *table, const origin *from, size_t col
 }
 
 fccs_status fccs_medium_table_copy(fccs_medium_table *table, size_t rows, size_t columns, const double *cells,
-                                   size_t dim, fccs_error *error)
+                                   const char *const *header, size_t dim, fccs_error *error)
 {
-    const fccs_table plain = {.rows = cells != NULL ? rows : 0, .columns = columns, .values = (double *)cells};
-    const origin from = {&plain, NULL, "the medium's table"};
+    fccs_table copy;
 
     *table = (fccs_medium_table){0};
-    return take(table, &from, columns, dim, error);
+    FCCS_TRY(fccs_table_copy("the medium's table", rows, columns, cells, header, &copy, error));
+    return convert(table, &copy, false, (fccs_names){0}, dim, error);
 }
 
-/* 0 for the name x, j + 1 for nj or n_j, and SIZE_MAX for any other. */
-static size_t named_place(const char *name)
+fccs_status fccs_medium_table_read(fccs_medium_table *table, const char *path, fccs_names names, fccs_names skipped,
+                                   size_t dim, fccs_error *error)
 {
-    if (strcmp(name, "x") == 0) {
-        return 0;
-    }
-    const char *digits = name[0] != 'n' ? "" : name + 1 + (name[1] == '_');
-    const size_t length = strspn(digits, "0123456789");
-    const bool numbered = length > 0 && length < 8 && (digits[length] == '\0' || strcmp(digits + length, "(x)") == 0);
-    return numbered ? (size_t)strtoul(digits, NULL, 10) + 1 : SIZE_MAX;
-}
-
-/* Names decide the order if they are those of a medium. A header in other words leaves the columns as they stand, and
- * one that is half of each is refused. */
-static fccs_status order_columns(const fccs_table *cells, const char *path, size_t *order, size_t *columns,
-                                 fccs_error *error)
-{
-    /* pandas writes its row numbers under an empty name. */
-    const size_t first =
-        cells->columns > 1 && cells->column[0].name[0] == '\0' && named_place(cells->column[1].name) != SIZE_MAX;
-    size_t misplaced = cells->columns;
-
-    *columns = cells->columns - first;
-    for (size_t column = cells->columns; column-- > first;) {
-        const size_t place = named_place(cells->column[column].name);
-        order[column - first] = column;
-        misplaced = place != SIZE_MAX && place != column - first ? column : misplaced;
-    }
-    if (misplaced == cells->columns) {
-        return FCCS_OK;
-    }
-    memset(order, 0xff, *columns * sizeof *order);
-    for (size_t column = first; column < cells->columns; column++) {
-        const size_t place = named_place(cells->column[column].name);
-        if (place >= *columns || order[place] != SIZE_MAX) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                             "%s: column %zu is named %s; the columns must be x, n0, n1, ..., each once and no others",
-                             path, misplaced + 1, cells->column[misplaced].name);
-        }
-        order[place] = column;
-    }
-    return FCCS_OK;
-}
-
-fccs_status fccs_medium_table_read(fccs_medium_table *table, const char *path, size_t dim, fccs_error *error)
-{
-    const fccs_table_options options = {0};
+    /* The names may leave out a column that is not finite. The columns that are used are checked in any case. */
+    const fccs_table_options options = {.skipped = skipped, .allow_non_finite = names.count > 0, .scalar = "sigma"};
     fccs_table cells;
-    size_t columns = 0;
 
     *table = (fccs_medium_table){0};
     FCCS_TRY(fccs_table_read(path, &options, &cells, error));
-    size_t *order = FCCS_NEW(&cells.arena, size_t, cells.columns);
-    const origin from = {&cells, order, path};
-    fccs_status status =
-        order != NULL ? order_columns(&cells, path, order, &columns, error) : FCCS_OUT_OF_MEMORY(error);
-    if (status == FCCS_OK) {
-        status = take(table, &from, columns, dim, error);
-    }
-    fccs_table_free(&cells);
-    return status;
+    return convert(table, &cells, true, names, dim, error);
 }
 
 void fccs_medium_table_free(fccs_medium_table *table)

@@ -23,4 +23,4 @@ class NotConvergedError(Error):
 
 
 class AccuracyWarning(UserWarning):
-    """The run in a file ended short of its tolerance."""
+    """The run in a file ended short of its tolerance, or a run may not have solved the problem that was meant."""

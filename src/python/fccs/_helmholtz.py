@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import functools
-import os
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fccs._convert import Path, choice, doubles, names, numeric, real, reals, scalar, text, view, whole
+from fccs._convert import choice, doubles, names, numeric, real, reals, scalar, text, view, whole
 from fccs._errors import InputError
 from fccs._library import call, ffi, library
+from fccs._medium import Names, Table, set_table
 from fccs._options import Options, run
 from fccs._result import Layout, Result
 from fccs._session import Session
@@ -30,7 +30,9 @@ def helmholtz(
     dim: int | None = None,
     n0: str | float | Curve | None = None,
     nj: str | Modes | None = None,
-    medium: Path | ArrayLike | None = None,
+    medium: Table | None = None,
+    columns: Names = None,
+    skip_columns: Names = None,
     source: str | complex | Curve | None = None,
     u_left: complex = 1,
     n_inf: float = 1,
@@ -49,7 +51,9 @@ def helmholtz(
 
     k, x: a number or a list each.
     n0, nj: both formulas, or both functions of an array x. n0 may be a number, and defaults to 1.
-    medium: instead of those, a table with the columns x, n0, n1, ...: an array, or the path of a file.
+    medium: instead of those, a table with the columns x, n0, n1, ...: the path of a file, an array, or a data frame,
+        record array or mapping, whose names place its columns as a file's header does.
+    columns: names for all the table's columns, where "-" leaves one out. skip_columns: the names of those to leave out.
     source, g: a formula in x, a number, or a function of an array x. g is the weight of the l2 and h1 functionals.
     quantity: one or several of mean, square, intensity, variance, l2 and h1.
     order: of the asymptotic solver. cells, degree: of the finite elements.
@@ -65,10 +69,12 @@ def helmholtz(
 
         size = 0 if dim is None else whole("dim", dim, least=1)
         problem = session.create("fccs_helmholtz", lib.fccs_helmholtz_create, size)
+        if medium is None and (columns is not None or skip_columns is not None):
+            raise InputError("`columns` and `skip_columns` need `medium`, a table")
         if medium is None and nj is not None and dim is not None:
             _set_modes(session, problem, 1 if n0 is None else n0, nj)
         elif medium is not None and n0 is None and nj is None:
-            _set_table(problem, medium)
+            set_table(problem, medium, columns, skip_columns)
         else:
             raise InputError("give the index either as dim and nj (and n0, unless it is 1), or as medium")
         _set_profile(session, problem, "source", "source", source)
@@ -116,17 +122,6 @@ def _set_modes(session: Session, problem: Any, n0: str | float | Curve, nj: str 
             _tabulate("nj", functools.partial(nj, j), count, x, values, real=True)
 
     lib.fccs_helmholtz_set_medium_callback(problem, session.c_function("fccs_medium_fn", fill), ffi.NULL)
-
-
-def _set_table(problem: Any, medium: Path | ArrayLike) -> None:
-    lib = library()
-    if isinstance(medium, str | os.PathLike):
-        call(lib.fccs_helmholtz_set_medium_file, problem, text("medium", medium))
-        return
-    table = reals("medium", medium, max_ndim=2)
-    if table.ndim != 2:
-        raise InputError(f"medium has shape {table.shape}; it needs the columns x, n0, n1, ...")
-    call(lib.fccs_helmholtz_set_medium_table, problem, *table.shape, doubles(table))
 
 
 def _set_profile(session: Session, problem: Any, role: str, name: str, profile: str | complex | Curve | None) -> None:

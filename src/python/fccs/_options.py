@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import functools
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 import numpy as np
 
 from fccs._convert import Path, choice, names, real, text, view, whole
-from fccs._errors import InputError, NotConvergedError
+from fccs._errors import AccuracyWarning, InputError, NotConvergedError
 from fccs._library import call, decode, ffi, library
 from fccs._result import Layout, Result
 from fccs._session import Session
@@ -138,6 +139,9 @@ def run(solver: Any, prepare: Callable[[Session], tuple[Any, Layout]], options: 
             problem, layout = prepare(session)
         with session.together():
             result = _copy_result(session.create("fccs_result", solver, problem, method), layout)
+    for note in result.notes:
+        if note.startswith("Warning: "):
+            warnings.warn(note.removeprefix("Warning: "), AccuracyWarning, stacklevel=3)
     check = options.get("check")
     if not result.ok and (check is None or check):
         raise NotConvergedError(result)
