@@ -40,3 +40,26 @@ const char *fccs_number_format(double value, char text[FCCS_NUMBER_SIZE])
     copy_with_point(local, text);
     return text;
 }
+
+/* It moves the point into the exponent, since strtod reads a number without one in any locale. */
+const char *fccs_number_parse(const char *text, double *value)
+{
+    char plain[2 * FCCS_NUMBER_SIZE];
+    const size_t whole = strspn(text, "-0123456789");
+    const char *fraction = text + whole + (text[whole] == '.');
+    const size_t decimals = strspn(fraction, "0123456789");
+    const char *rest = fraction + decimals;
+    char *end = NULL;
+    short exponent = 0;
+
+    if (whole == 0 || whole + decimals >= FCCS_NUMBER_SIZE) {
+        return NULL;
+    }
+    if (*rest == 'e') {
+        exponent = (short)strtol(rest + 1, &end, 10);
+        rest = end;
+    }
+    snprintf(plain, sizeof plain, "%.*s%.*se%d", (int)whole, text, (int)decimals, fraction, exponent - (int)decimals);
+    *value = strtod(plain, &end);
+    return *end == '\0' && isfinite(*value) ? rest : NULL;
+}

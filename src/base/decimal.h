@@ -1,4 +1,4 @@
-/* Writes numbers alike in every locale. */
+/* Writes and reads numbers alike in every locale. */
 #ifndef FCCS_BASE_DECIMAL_H
 #define FCCS_BASE_DECIMAL_H
 
@@ -8,5 +8,8 @@ enum {
 
 /* Writes the fewest digits that read back as `value`, in JSON's syntax, or nan, inf or -inf. Returns `text`. */
 const char *fccs_number_format(double value, char text[FCCS_NUMBER_SIZE]);
+
+/* Reads one finite number that fccs_number_format wrote at the start of `text`. Returns what follows it, or NULL. */
+const char *fccs_number_parse(const char *text, double *value);
 
 #endif

@@ -77,13 +77,52 @@ fccs_status fccs_launch_agree(const fccs_launch *launch, fccs_status status, fcc
     return fccs_executor_agree(launch->executor, status, error);
 }
 
+/* The variables in which launchers give the number of processes and each one's rank. Those of mpirun and mpiexec come
+ * before Slurm's, which they may inherit from an enclosing step. */
+static const struct {
+    const char *size;
+    const char *rank;
+} launcher_variables[] = {{"OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"},
+                          {"PMI_SIZE", "PMI_RANK"},
+                          {"SLURM_STEP_NUM_TASKS", "SLURM_PROCID"}};
+
+/* Under the launcher of another MPI, MPI_Init makes each process a job of its own without complaint. */
+static fccs_status check_launcher(fccs_launch *launch, fccs_error *error)
+{
+    char library[MPI_MAX_LIBRARY_VERSION_STRING];
+    int length = 0;
+
+    for (size_t n = 0; n < sizeof launcher_variables / sizeof *launcher_variables; n++) {
+        const char *size = getenv(launcher_variables[n].size);
+        if (size == NULL) {
+            continue;
+        }
+        if (strtol(size, NULL, 10) <= 1) {
+            break;
+        }
+        const char *rank = getenv(launcher_variables[n].rank);
+        launch->leader = rank == NULL || strcmp(rank, "0") == 0;
+        MPI_Get_library_version(library, &length);
+        library[strcspn(library, ",\n")] = '\0';
+        return FCCS_FAIL(
+            error, FCCS_BAD_INPUT,
+            "the launcher started %.20s processes (%s), but MPI finds each alone, and each would do the whole "
+            "run; use the launcher of the MPI that fccs was built with (%.80s), or set FCCS_MPI=0 if they are separate "
+            "runs",
+            size, launcher_variables[n].size, library);
+    }
+    return FCCS_OK;
+}
+
 fccs_status fccs_launch_check_copies(fccs_launch *launch, fccs_error *error)
 {
     const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
 
+    if (launch->communicator.given) {
+        return fccs_executor_ranks(launch->executor) == 1 ? check_launcher(launch, error) : FCCS_OK;
+    }
     /* With srun --pty only the first task runs the shell. */
-    if (launch->communicator.given || tasks == NULL || strcmp(tasks, "1") == 0 || variable_is("FCCS_MPI", "0") ||
-        getenv("SLURM_PTY_PORT") != NULL) {
+    if (tasks == NULL || strcmp(tasks, "1") == 0 || variable_is("FCCS_MPI", "0") || getenv("SLURM_PTY_PORT") != NULL) {
         return FCCS_OK;
     }
     launch->leader = variable_is("SLURM_PROCID", "0");

@@ -20,7 +20,8 @@ void fccs_launch_stop(fccs_launch *launch);
 /* Collective. As fccs_executor_agree, and names the rank if rank 0 was not among those that failed. */
 fccs_status fccs_launch_agree(const fccs_launch *launch, fccs_status status, fccs_error *error);
 
-/* Refuses to be one of several copies that srun started without MPI, each of which would do the whole run. */
+/* Refuses to be one of several copies that each would do the whole run: those that srun starts without MPI, or the
+ * launcher of another MPI. */
 fccs_status fccs_launch_check_copies(fccs_launch *launch, fccs_error *error);
 
 /* From here on, whatever a plugin or a library prints goes to standard error, and only `out` reaches the output. */

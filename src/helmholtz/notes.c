@@ -69,7 +69,7 @@ fccs_status fccs_helmholtz_add_facts(const fccs_helmholtz *problem, const fccs_m
     FCCS_TRY(add_functions(problem, medium, result, error));
     FCCS_TRY(fccs_result_add_numbers(result, "u-left", left[1] != 0 ? 2 : 1, left, error));
     FCCS_TRY(fccs_result_add_numbers(result, "n-inf", 1, &problem->n_inf, error));
-    FCCS_TRY(fccs_result_add_numbers(result, "k", problem->wavenumber_count, problem->wavenumbers, error));
+    FCCS_TRY(fccs_facts_add_inexact(&result->facts, "k", problem->wavenumber_count, problem->wavenumbers, error));
     FCCS_TRY(fccs_result_add_numbers(result, "x", problem->position_count, problem->positions, error));
     FCCS_TRY(fccs_result_add_fact(result, "quantity", quantities, error));
     FCCS_TRY(fccs_result_add_fact(result, "solver", fccs_solver_name(problem->solver), error));

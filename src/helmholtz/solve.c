@@ -244,7 +244,7 @@ static fccs_status solve_wavenumber(task_state *task, fccs_engine *engine, const
 {
     const double count = (double)task->problem->wavenumber_count;
     const fccs_outcome before = result->outcome;
-    fccs_sampling sampling = describe_sampling(task, method, task->problem->wavenumbers[number]);
+    fccs_sampling sampling = describe_sampling(task, method, result->labels[number * task->rows].wavenumber);
     fccs_stages stages = {.engine = engine,
                           .method = *method,
                           .sampling = &sampling,
@@ -273,12 +273,30 @@ static fccs_status solve_wavenumber(task_state *task, fccs_engine *engine, const
     return status;
 }
 
+/* Labels the rows, and so poses the problems, with the wavenumbers in the result's facts. */
+static fccs_status adopt_wavenumbers(task_state *task, fccs_result *result, fccs_error *error)
+{
+    double *wavenumbers = FCCS_NEW(&task->arena, double, task->problem->wavenumber_count);
+
+    if (wavenumbers == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    fccs_facts_read_numbers(&result->facts, "k", task->problem->wavenumber_count, wavenumbers);
+    for (size_t row = 0; row < result->count; row++) {
+        result->labels[row].wavenumber = wavenumbers[row / task->rows];
+    }
+    return FCCS_OK;
+}
+
 static fccs_status compute(void *context, fccs_engine *engine, const fccs_method *method, fccs_result *result,
                            fccs_error *error)
 {
     task_state *task = context;
     const size_t count = task->problem->wavenumber_count;
 
+    if (result->adopted) {
+        FCCS_TRY(fccs_executor_agree(engine->executor, adopt_wavenumbers(task, result, error), error));
+    }
     result->outcome = engine->dry_run ? FCCS_DRY_RUN : fccs_method_is_adaptive(method) ? FCCS_CONVERGED : FCCS_FIXED;
     for (size_t n = 0; n < count && !engine->dry_run; n++) {
         fill_boundary(task, result, n * task->rows);

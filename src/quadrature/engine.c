@@ -1,12 +1,27 @@
 #include "base/error.h"
 #include "quadrature/drivers.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 /* A set-up shorter than this is neither reported nor cut off by the time limit, so that a run with a tiny limit still
  * gets some samples done. */
 #define SHORT_SETUP_SECONDS 0.5
+
+void fccs_estimate_note(fccs_estimate *estimate, const char *format, ...)
+{
+    char sentence[sizeof estimate->note];
+    const size_t used = strlen(estimate->note);
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(sentence, sizeof sentence, format, arguments);
+    va_end(arguments);
+    if (strstr(estimate->note, sentence) == NULL && used + 1 + strlen(sentence) < sizeof estimate->note) {
+        stpcpy(stpcpy(estimate->note + used, used > 0 ? " " : ""), sentence);
+    }
+}
 
 static fccs_status drive(fccs_work *work, fccs_error *error)
 {
@@ -57,6 +72,25 @@ static void publish(fccs_work *work)
     }
 }
 
+/* Collective. Each rank sets its problem up for itself, and on unlike nodes rounding could tip a choice. Replies of
+ * another size or cut must never be added up. */
+static fccs_status compare_shapes(fccs_executor *executor, const fccs_problem *problem, fccs_error *error)
+{
+    const size_t mine[] = {problem->sampler.width, problem->sampler.grain,  problem->channel_count, problem->wave_count,
+                           problem->term_count,    problem->integral_count, problem->result_count};
+    size_t first[sizeof mine / sizeof *mine];
+
+    memcpy(first, mine, sizeof first);
+    fccs_executor_broadcast(executor, first, sizeof first);
+    if (memcmp(first, mine, sizeof first) != 0) {
+        return FCCS_FAIL(error, FCCS_FAILED,
+                         "ranks 0 and %d set the problem up differently, because their processors or libraries round "
+                         "differently; run on nodes of one kind",
+                         fccs_executor_rank(executor));
+    }
+    return FCCS_OK;
+}
+
 static fccs_status check_range(const fccs_estimate *estimate, size_t count, fccs_error *error)
 {
     for (size_t r = 0; r < count && estimate->outcome < FCCS_INTERRUPTED; r++) {
@@ -84,14 +118,14 @@ fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, 
 
     const bool ready =
         fccs_work_init(&work, engine, problem, method, estimate) && (!root || open_stage(engine, problem->dim));
-    fccs_status status = fccs_executor_agree(engine->executor, ready ? FCCS_OK : FCCS_OUT_OF_MEMORY(error), error);
+    fccs_status status = compare_shapes(engine->executor, problem, error);
+    status = fccs_executor_agree(engine->executor, ready ? status : FCCS_OUT_OF_MEMORY(error), error);
     if (status == FCCS_OK) {
         status = drive(&work, error);
     }
     if (status == FCCS_OK) {
         if (work.underflow && estimate->outcome < FCCS_BUDGET && estimate->outcome != FCCS_CONVERGED) {
-            snprintf(estimate->note, sizeof estimate->note,
-                     "The integral is at the edge of what a double holds (1e-308), or below it.");
+            fccs_estimate_note(estimate, "The integral is at the edge of what a double holds (1e-308), or below it.");
         }
         publish(&work);
         status = check_range(estimate, problem->result_count, error);
@@ -100,7 +134,7 @@ fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, 
     return status;
 }
 
-bool fccs_engine_poll_setup(fccs_engine *engine, const char *phase, double fraction)
+static bool poll_phase(fccs_engine *engine, const char *phase, double fraction, double time_limit)
 {
     const fccs_progress progress = {engine->samples, fccs_clock() - engine->started, fraction, -1, phase};
 
@@ -109,8 +143,18 @@ bool fccs_engine_poll_setup(fccs_engine *engine, const char *phase, double fract
     }
     engine->interrupted =
         (engine->progress != NULL && engine->progress(&progress, engine->progress_context) == FCCS_INTERRUPT) ||
-        (engine->time_limit > 0 && progress.seconds >= engine->time_limit);
+        (time_limit > 0 && progress.seconds >= time_limit);
     return engine->interrupted;
+}
+
+bool fccs_engine_poll_setup(fccs_engine *engine, const char *phase, double fraction)
+{
+    return poll_phase(engine, phase, fraction, engine->time_limit);
+}
+
+bool fccs_engine_poll_replay(fccs_engine *engine, const char *phase, double fraction)
+{
+    return poll_phase(engine, phase, fraction, 0);
 }
 
 bool fccs_engine_poll_setup_together(fccs_engine *engine, const char *phase, double fraction)

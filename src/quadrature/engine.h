@@ -19,7 +19,8 @@ typedef struct {
     size_t dim;
     uint8_t *top_levels; /* the highest level in each dimension; NULL unless the rule is sparse */
     /* Index n has the (dimension from 0, level > 1) pairs starts[n] to starts[n + 1]. Listed only if the engine keeps
-     * records, and for the standard rule only up to FCCS_MAX_LISTED_INDICES: its level defines the set. */
+     * records, and for the standard rule only up to FCCS_MAX_LISTED_INDICES in all stages together: its level defines
+     * the set. */
     size_t index_count;
     uint64_t *starts;
     uint32_t *dims;
@@ -28,7 +29,7 @@ typedef struct {
     fccs_milestone *milestones;
 } fccs_stage;
 
-#define FCCS_MAX_LISTED_INDICES 1000000
+#define FCCS_MAX_LISTED_INDICES 10000
 
 /* Zero it and set the first group. The rest is the engine's to write. */
 typedef struct fccs_engine {
@@ -54,6 +55,7 @@ typedef struct fccs_engine {
     size_t stage_capacity;
     fccs_arena arena;
     double last_checkpoint;
+    bool fresh_setup; /* this run has added work other than samples to the journal */
 
     /* On every rank, after each stage. */
     uint64_t samples;       /* distinct, whether computed or taken from a saved journal; in a dry run, planned */
@@ -68,8 +70,11 @@ typedef struct {
     double *peaks; /* optional room for `channel_count`; filled if the problem has `finish` */
     fccs_outcome outcome;
     uint64_t samples; /* that this stage rests on, shared with earlier stages or not */
-    char note[256];   /* why the tolerance is not met, or empty */
+    char note[512];   /* why the tolerance is not met or the error is in doubt, or empty */
 } fccs_estimate;
+
+/* Appends a sentence to the estimate's note, unless it is there already. */
+void fccs_estimate_note(fccs_estimate *estimate, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Collective: all ranks pass the same problem and method, and get the same status and estimate. Refuses a rule that is
  * too large before it samples. Once `interrupted` is set, later stages give NaN unless the journal holds them. In a
@@ -82,7 +87,11 @@ fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, 
  * end. It is not collective, and on other ranks only returns `interrupted`. */
 bool fccs_engine_poll_setup(fccs_engine *engine, const char *phase, double fraction);
 
-/* Collective. Polls as above and gives every rank the answer of rank 0, for a phase that all go through in step. */
+/* The same while a resumed run repeats stored steps. It ignores the time limit, so that every run gets further. */
+bool fccs_engine_poll_replay(fccs_engine *engine, const char *phase, double fraction);
+
+/* Collective. Polls as fccs_engine_poll_setup does and gives every rank the answer of rank 0, for a phase that all go
+ * through in step. */
 bool fccs_engine_poll_setup_together(fccs_engine *engine, const char *phase, double fraction);
 
 /* Says that no later stage shares the samples so far. Frees them, unless checkpoints need them. */

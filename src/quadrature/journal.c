@@ -1,5 +1,7 @@
 #include "quadrature/journal.h"
 
+#include "base/error.h"
+
 #include <stdlib.h>
 
 fccs_entry *fccs_journal_find(const fccs_journal *journal, fccs_key key)
@@ -19,6 +21,24 @@ fccs_entry *fccs_journal_add(fccs_journal *journal, fccs_key key, size_t length)
     }
     journal->entries[journal->count] = (fccs_entry){.key = key, .length = length, .data = data};
     return &journal->entries[journal->count++];
+}
+
+fccs_status fccs_journal_open(fccs_journal *journal, fccs_key key, size_t length, double **data, fccs_error *error)
+{
+    const fccs_entry *entry = fccs_journal_find(journal, key);
+
+    if (entry == NULL) {
+        entry = fccs_journal_add(journal, key, length);
+        if (entry == NULL) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
+        memset(entry->data, 0, length * sizeof *entry->data);
+    }
+    if (entry->length != length) {
+        return FCCS_FAIL(error, FCCS_FAILED, "the checkpoint's stored work does not fit this rule");
+    }
+    *data = entry->data;
+    return FCCS_OK;
 }
 
 void fccs_journal_free(fccs_journal *journal)

@@ -1,12 +1,14 @@
 /* The work that a run has done, as arrays of doubles under keys: blocks of samples for the adaptive rules, running
  * sums for the fixed ones. The drivers are deterministic, so a run that starts from a saved journal retraces its steps
- * without sampling, and ends on the same bits. It lives on rank 0. */
+ * without sampling, and on the same kind of node ends on the same bits. It lives on rank 0. */
 #ifndef FCCS_QUADRATURE_JOURNAL_H
 #define FCCS_QUADRATURE_JOURNAL_H
 
 #include "base/hash.h"
 #include "base/map.h"
 #include "base/memory.h"
+
+#include <fccs/fccs.h>
 
 typedef struct {
     fccs_key key;
@@ -28,6 +30,8 @@ typedef struct {
 fccs_entry *fccs_journal_find(const fccs_journal *journal, fccs_key key);
 /* Adds an entry, with its data unset, under a key that is not there yet; NULL when memory runs out. */
 fccs_entry *fccs_journal_add(fccs_journal *journal, fccs_key key, size_t length);
+/* Points `data` at the entry under `key`, which it adds with zeros if there is none. Fails if the length differs. */
+fccs_status fccs_journal_open(fccs_journal *journal, fccs_key key, size_t length, double **data, fccs_error *error);
 void fccs_journal_free(fccs_journal *journal);
 
 #endif

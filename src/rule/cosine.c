@@ -1,21 +1,19 @@
 #include "rule/cosine.h"
 
-#include <fftw3.h>
+#include "rule/planner.h"
 
-void fccs_guard_planner(void)
-{
-    fftw_make_planner_thread_safe();
-}
+#include <fftw3.h>
 
 bool fccs_cosine_transform(fccs_cosines *cosines, fccs_cosine_kind kind, int power, double *data)
 {
     fftw_plan *plan = &cosines->plans[kind][power];
 
     if (*plan == NULL) {
-        fccs_guard_planner();
-        /* An estimated plan without vector code is the same on every rank and processor, and so are its bits. */
+        fccs_planner_lock();
+        /* An estimated plan without vector code does not depend on timing or on the instruction set. */
         *plan = fftw_plan_r2r_1d((1 << power) + (kind == FCCS_DCT_I), data, data,
                                  kind == FCCS_DCT_I ? FFTW_REDFT00 : FFTW_REDFT01, FFTW_ESTIMATE | FFTW_UNALIGNED);
+        fccs_planner_unlock();
         if (*plan == NULL) {
             return false;
         }
@@ -29,7 +27,9 @@ void fccs_cosines_free(fccs_cosines *cosines)
     for (int kind = 0; kind < 2; kind++) {
         for (int power = 0; power < FCCS_MAX_LEVEL; power++) {
             if (cosines->plans[kind][power] != NULL) {
+                fccs_planner_lock();
                 fftw_destroy_plan(cosines->plans[kind][power]);
+                fccs_planner_unlock();
             }
         }
     }

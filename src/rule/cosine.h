@@ -1,4 +1,4 @@
-/* Cosine transforms and the lock on FFTW's planner. */
+/* Cosine transforms. */
 #ifndef FCCS_RULE_COSINE_H
 #define FCCS_RULE_COSINE_H
 
@@ -19,8 +19,5 @@ typedef struct {
 /* Transforms `data` in place, scaled as FFTW's REDFT00 and REDFT01 are; false if no plan can be made. */
 bool fccs_cosine_transform(fccs_cosines *cosines, fccs_cosine_kind kind, int power, double *data);
 void fccs_cosines_free(fccs_cosines *cosines);
-
-/* Call before making any FFTW plan: the planner is shared with the program's other threads. */
-void fccs_guard_planner(void);
 
 #endif

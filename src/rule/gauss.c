@@ -24,25 +24,29 @@ double fccs_legendre(size_t degree, double x)
     return (double)recur(degree, x).value;
 }
 
-void fccs_gauss_rule(size_t count, double *nodes, double *weights)
+void fccs_gauss_pair(size_t count, size_t i, double *nodes, double *weights)
 {
     const double n = (double)count;
+    /* Tricomi's approximation, then Newton's method. */
+    long double x = (1 - (n - 1) / (8 * n * n * n)) * cos(FCCS_PI * ((double)i + 0.75) / (n + 0.5));
+    long double slope = 1;
+    long double step = 1;
 
+    x = 2 * i + 1 == count ? 0 : x;
+    for (int round = 0; round < 8 && fabsl(step) > 1e-18L; round++) {
+        const legendre_pair p = recur(count, x);
+        slope = n * (p.below - x * p.value) / ((1 - x) * (1 + x));
+        step = p.value / slope;
+        x -= step;
+    }
+    nodes[i] = (double)-x;
+    nodes[count - 1 - i] = (double)x;
+    weights[i] = weights[count - 1 - i] = (double)(1 / ((1 - x) * (1 + x) * slope * slope));
+}
+
+void fccs_gauss_rule(size_t count, double *nodes, double *weights)
+{
     for (size_t i = 0; 2 * i < count; i++) {
-        /* Tricomi's approximation, then Newton's method. */
-        long double x = (1 - (n - 1) / (8 * n * n * n)) * cos(FCCS_PI * ((double)i + 0.75) / (n + 0.5));
-        long double slope = 1;
-        long double step = 1;
-
-        x = 2 * i + 1 == count ? 0 : x;
-        for (int round = 0; round < 8 && fabsl(step) > 1e-18L; round++) {
-            const legendre_pair p = recur(count, x);
-            slope = n * (p.below - x * p.value) / ((1 - x) * (1 + x));
-            step = p.value / slope;
-            x -= step;
-        }
-        nodes[i] = (double)-x;
-        nodes[count - 1 - i] = (double)x;
-        weights[i] = weights[count - 1 - i] = (double)(1 / ((1 - x) * (1 + x) * slope * slope));
+        fccs_gauss_pair(count, i, nodes, weights);
     }
 }

@@ -79,7 +79,7 @@ static fccs_status store_unfinished(fccs_checkpoint_writer *writer, const fccs_e
 /* Until a resumed run has done new work, the file holds more than the run does and must not be replaced. */
 static bool is_replaying(const fccs_checkpoint_writer *writer, const fccs_engine *engine)
 {
-    return writer->previous.result != NULL && engine->fresh_samples == 0;
+    return writer->previous.result != NULL && engine->fresh_samples == 0 && !engine->fresh_setup;
 }
 
 static fccs_status checkpoint(void *context, const fccs_engine *engine, fccs_error *error)
@@ -101,6 +101,10 @@ static fccs_status read_previous(fccs_checkpoint_writer *writer, fccs_journal *j
                          status == FCCS_BAD_INPUT ? "; choose another `output`, or replace it with `force=True`" : "");
     }
     const fccs_result *stored = writer->previous.result;
+    for (size_t n = 0; n < stored->facts.count; n++) {
+        const fccs_fact *fact = &stored->facts.items[n];
+        FCCS_TRY(fccs_facts_adopt(&writer->result->facts, fact->name, fact->value, &writer->adopted, error));
+    }
     if (fccs_facts_differ(&stored->facts, &writer->result->facts, cause.message, sizeof cause.message) ||
         stored->count != writer->result->count) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT,

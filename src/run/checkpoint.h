@@ -16,7 +16,8 @@ typedef struct {
     fccs_output output;
     fccs_record previous; /* its result is NULL unless the run resumes */
     char created[FCCS_TIME_TEXT];
-    bool broken; /* a store has failed */
+    bool adopted; /* some inexact facts were replaced by the stored ones */
+    bool broken;  /* a store has failed */
 } fccs_checkpoint_writer;
 
 /* Claims the options' output file. If the run resumes, checks the file against the result's facts and fills the

@@ -2,7 +2,14 @@
 
 #include "base/error.h"
 
+#include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    /* The versions of glibc's functions with and without fused multiply-adds differ at about one argument in 1000. */
+    ROUNDING_SAMPLES = 2048
+};
 
 static fccs_status add_count(fccs_facts *facts, const char *name, uint64_t count, fccs_error *error)
 {
@@ -115,4 +122,60 @@ fccs_status fccs_identity_compare(fccs_executor *executor, const fccs_facts *fac
     for (size_t n = 0;; n++) {
         FCCS_TRY(compare_digest(executor, facts, digest_of(facts, n), error));
     }
+}
+
+/* Collective. `fact` is given on rank 0 alone. */
+static fccs_status share_fact(fccs_executor *executor, const fccs_fact *fact, fccs_facts *facts, fccs_error *error)
+{
+    struct {
+        char name[32];
+        size_t size;
+    } header = {"", 0};
+    bool adopted = false;
+
+    if (fact != NULL && fact->inexact) {
+        snprintf(header.name, sizeof header.name, "%s", fact->name);
+        header.size = strlen(fact->value) + 1;
+    }
+    fccs_executor_broadcast(executor, &header, sizeof header);
+    if (header.size == 0) {
+        return FCCS_OK;
+    }
+    char *value = fact != NULL ? strdup(fact->value) : malloc(header.size);
+    fccs_status status = fccs_executor_agree(executor, value == NULL ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK, error);
+    if (status == FCCS_OK) {
+        fccs_executor_broadcast(executor, value, header.size);
+        status = fccs_facts_adopt(facts, header.name, value, &adopted, error);
+        status = fccs_executor_agree(executor, status, error);
+    }
+    free(value);
+    return status;
+}
+
+fccs_status fccs_identity_share(fccs_executor *executor, fccs_facts *facts, fccs_error *error)
+{
+    const bool root = fccs_executor_rank(executor) == 0;
+    size_t count = facts->count;
+
+    fccs_executor_broadcast(executor, &count, sizeof count);
+    for (size_t n = 0; n < count; n++) {
+        FCCS_TRY(share_fact(executor, root ? &facts->items[n] : NULL, facts, error));
+    }
+    return FCCS_OK;
+}
+
+bool fccs_ranks_round_alike(fccs_executor *executor)
+{
+    fccs_key mine = {{0}};
+
+    for (uint64_t n = 0; n < ROUNDING_SAMPLES; n++) {
+        const double x = 20 * fccs_uniform(0, n);
+        const double values[] = {sin(x), cos(x), exp(x), log(x), pow(x, 1.7)};
+        for (size_t f = 0; f < sizeof values / sizeof *values; f++) {
+            mine = fccs_key_add_double(mine, values[f]);
+        }
+    }
+    fccs_key first = mine;
+    fccs_executor_broadcast(executor, &first, sizeof first);
+    return fccs_executor_agree(executor, fccs_key_equal(first, mine) ? FCCS_OK : FCCS_FAILED, NULL) == FCCS_OK;
 }

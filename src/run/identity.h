@@ -12,4 +12,10 @@ fccs_status fccs_identity_complete(const fccs_options *options, fccs_result *res
 /* Collective. FCCS_BAD_INPUT on every rank, naming a fact that differs, unless all have the same list. */
 fccs_status fccs_identity_compare(fccs_executor *executor, const fccs_facts *facts, fccs_error *error);
 
+/* Collective. Every rank takes those inexact facts of rank 0 that differ from its own only by rounding. */
+fccs_status fccs_identity_share(fccs_executor *executor, fccs_facts *facts, fccs_error *error);
+
+/* Collective. Whether the C library's elementary functions round alike on all ranks, by a sample of their values. */
+bool fccs_ranks_round_alike(fccs_executor *executor);
+
 #endif

@@ -7,6 +7,7 @@
 
 typedef struct {
     const fccs_integral *integral;
+    fccs_integral adopted; /* takes its place if the run replaces some of its numbers */
     const fccs_options *options;
     fccs_callback callback;
     fccs_problem problem;
@@ -41,12 +42,12 @@ static fccs_status add_vector(fccs_result *result, const char *name, const doubl
     size_t same = 1;
 
     if (numbers == NULL) {
-        return fccs_result_add_numbers(result, name, 1, &usual, error);
+        return fccs_facts_add_inexact(&result->facts, name, 1, &usual, error);
     }
     while (same < result->dim && numbers[same] == numbers[0]) {
         same++;
     }
-    return fccs_result_add_numbers(result, name, same == result->dim ? 1 : result->dim, numbers, error);
+    return fccs_facts_add_inexact(&result->facts, name, same == result->dim ? 1 : result->dim, numbers, error);
 }
 
 static fccs_status add_facts(const fccs_integral *integral, fccs_result *result, fccs_error *error)
@@ -58,7 +59,7 @@ static fccs_status add_facts(const fccs_integral *integral, fccs_result *result,
     }
     FCCS_TRY(fccs_facts_add_counts(&result->facts, "outputs", 1, &outputs, error));
     FCCS_TRY(fccs_result_add_fact(result, "values", integral->real ? "real" : "complex", error));
-    FCCS_TRY(fccs_result_add_numbers(result, "k", integral->wavenumber_count, integral->wavenumbers, error));
+    FCCS_TRY(fccs_facts_add_inexact(&result->facts, "k", integral->wavenumber_count, integral->wavenumbers, error));
     FCCS_TRY(add_vector(result, "a", integral->direction, 0, error));
     FCCS_TRY(add_vector(result, "box-lower", integral->lower, -1, error));
     FCCS_TRY(add_vector(result, "box-upper", integral->upper, 1, error));
@@ -117,13 +118,42 @@ static fccs_status prepare(void *context, const fccs_method *method, fccs_result
     return fccs_run_needs_facts(task->options) ? add_facts(integral, *result, error) : FCCS_OK;
 }
 
+static double *read_fact(integration *task, const fccs_result *result, const char *name, size_t count)
+{
+    double *numbers = FCCS_NEW(&task->arena, double, count);
+
+    if (numbers != NULL) {
+        fccs_facts_read_numbers(&result->facts, name, count, numbers);
+    }
+    return numbers;
+}
+
+/* Poses the problem again with the numbers in the result's facts. */
+static fccs_status adopt_inputs(integration *task, fccs_result *result, fccs_error *error)
+{
+    fccs_integral *adopted = &task->adopted;
+    const size_t dim = task->integral->dim;
+
+    *adopted = *task->integral;
+    adopted->wavenumbers = read_fact(task, result, "k", adopted->wavenumber_count);
+    adopted->direction = adopted->direction == NULL ? NULL : read_fact(task, result, "a", dim);
+    adopted->lower = read_fact(task, result, "box-lower", dim);
+    adopted->upper = read_fact(task, result, "box-upper", dim);
+    adopted->sampler = task->problem.sampler;
+    task->integral = adopted;
+    return task->arena.failed ? FCCS_OUT_OF_MEMORY(error) : pose(task, result, error);
+}
+
 static fccs_status compute(void *context, fccs_engine *engine, const fccs_method *method, fccs_result *result,
                            fccs_error *error)
 {
-    const integration *task = context;
+    integration *task = context;
     const bool anonymous = task->callback.points != NULL && task->integral->name == NULL;
     fccs_estimate estimate = {.values = result->values, .errors = result->errors};
 
+    if (result->adopted) {
+        FCCS_TRY(fccs_executor_agree(engine->executor, adopt_inputs(task, result, error), error));
+    }
     FCCS_TRY(fccs_engine_solve(engine, &task->problem, method, &estimate, error));
     result->outcome = estimate.outcome;
     fccs_status status = fccs_result_add_note(result, estimate.note, error);

@@ -83,17 +83,59 @@ static void complete_result(run_state *run)
     }
 }
 
+/* Collective. Where the ranks' inputs differ only by rounding, those of rank 0 hold. */
+static fccs_status compare_ranks(run_state *run, fccs_error *error)
+{
+    fccs_executor *executor = run->engine.executor;
+    fccs_result *result = run->result;
+    fccs_status status = FCCS_OK;
+
+    if (fccs_identity_compare(executor, &result->facts, error) != FCCS_OK) {
+        FCCS_TRY(fccs_identity_share(executor, &result->facts, error));
+        FCCS_TRY(fccs_identity_compare(executor, &result->facts, error));
+        result->adopted = true;
+        status = fccs_result_add_note(
+            result, "The ranks' inputs differed in their last bits; those of rank 0 were used.", error);
+    }
+    if (!fccs_ranks_round_alike(executor) && status == FCCS_OK) {
+        status = fccs_result_add_note(
+            result,
+            "The ranks' processors or C libraries round differently, so the last digits can change from run to run.",
+            error);
+    }
+    FCCS_TRY(fccs_executor_agree(executor, status, error));
+    return fccs_identity_compare(executor, &run->settings, error);
+}
+
+/* Collective. Passes on the inputs that rank 0 has taken from the stored run. */
+static fccs_status share_stored_inputs(run_state *run, fccs_error *error)
+{
+    fccs_executor *executor = run->engine.executor;
+    bool adopted = run->writer.adopted;
+
+    fccs_executor_broadcast(executor, &adopted, sizeof adopted);
+    if (!adopted) {
+        return FCCS_OK;
+    }
+    run->result->adopted = true;
+    FCCS_TRY(fccs_identity_share(executor, &run->result->facts, error));
+    FCCS_TRY(fccs_identity_compare(executor, &run->result->facts, error));
+    const fccs_status status = fccs_result_add_note(
+        run->result, "The inputs differed from the stored ones in their last bits; the stored ones were used.", error);
+    return fccs_executor_agree(executor, status, error);
+}
+
 static fccs_status run_task(run_state *run, fccs_error *error)
 {
     fccs_executor *executor = run->engine.executor;
 
     FCCS_TRY(fccs_executor_agree(executor, prepare(run, error), error));
     if (fccs_executor_ranks(executor) > 1) {
-        FCCS_TRY(fccs_identity_compare(executor, &run->result->facts, error));
-        FCCS_TRY(fccs_identity_compare(executor, &run->settings, error));
+        FCCS_TRY(compare_ranks(run, error));
     }
     FCCS_TRY(fccs_executor_agree(executor, open_output(run, error), error));
     fccs_executor_broadcast(executor, &run->result->resumed, sizeof run->result->resumed);
+    FCCS_TRY(share_stored_inputs(run, error));
 
     fccs_status status = compute(run, error);
     if (run->writer.options != NULL) {

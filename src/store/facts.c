@@ -4,18 +4,21 @@
 #include "base/error.h"
 #include "base/memory.h"
 
+#include <float.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    EXCERPT = 120, /* the most bytes of a value that a message shows */
-    LEAD_IN = 30   /* of them before the first difference */
+    ROUNDINGS = 32, /* inexact numbers may differ by this many times the machine epsilon */
+    EXCERPT = 120,  /* the most bytes of a value that a message shows */
+    LEAD_IN = 30    /* of them before the first difference */
 };
 
 /* Takes over `value`, which is NULL if memory ran out. */
-static fccs_status adopt(fccs_facts *facts, const char *name, char *value, fccs_error *error)
+static fccs_status take_over(fccs_facts *facts, const char *name, char *value, fccs_error *error)
 {
     char *copy = strdup(name);
 
@@ -24,13 +27,13 @@ static fccs_status adopt(fccs_facts *facts, const char *name, char *value, fccs_
         free(value);
         return FCCS_OUT_OF_MEMORY(error);
     }
-    facts->items[facts->count++] = (fccs_fact){copy, value};
+    facts->items[facts->count++] = (fccs_fact){copy, value, false};
     return FCCS_OK;
 }
 
 fccs_status fccs_facts_add(fccs_facts *facts, const char *name, const char *value, fccs_error *error)
 {
-    return adopt(facts, name, strdup(value), error);
+    return take_over(facts, name, strdup(value), error);
 }
 
 fccs_status fccs_facts_add_numbers(fccs_facts *facts, const char *name, size_t count, const double *numbers,
@@ -45,7 +48,7 @@ fccs_status fccs_facts_add_numbers(fccs_facts *facts, const char *name, size_t c
         /* Adding 0 makes -0 and 0 the same fact. */
         used += strlen(fccs_number_format(numbers[n] + 0.0, text + used));
     }
-    return adopt(facts, name, text, error);
+    return take_over(facts, name, text, error);
 }
 
 fccs_status fccs_facts_add_counts(fccs_facts *facts, const char *name, size_t count, const uint64_t *counts,
@@ -56,7 +59,7 @@ fccs_status fccs_facts_add_counts(fccs_facts *facts, const char *name, size_t co
     for (size_t n = 0, used = 0; text != NULL && n < count; n++) {
         used += (size_t)snprintf(text + used, FCCS_NUMBER_SIZE, "%s%" PRIu64, n > 0 ? "," : "", counts[n]);
     }
-    return adopt(facts, name, text, error);
+    return take_over(facts, name, text, error);
 }
 
 size_t fccs_facts_seek(const fccs_facts *facts, const char *name, size_t from)
@@ -75,6 +78,60 @@ static const char *value_at(const fccs_facts *facts, size_t index)
 const char *fccs_facts_find(const fccs_facts *facts, const char *name)
 {
     return value_at(facts, fccs_facts_seek(facts, name, 0));
+}
+
+fccs_status fccs_facts_add_inexact(fccs_facts *facts, const char *name, size_t count, const double *numbers,
+                                   fccs_error *error)
+{
+    FCCS_TRY(fccs_facts_add_numbers(facts, name, count, numbers, error));
+    facts->items[facts->count - 1].inexact = true;
+    return FCCS_OK;
+}
+
+void fccs_facts_read_numbers(const fccs_facts *facts, const char *name, size_t count, double *numbers)
+{
+    const char *text = fccs_facts_find(facts, name);
+
+    for (size_t n = 0; n < count && text != NULL; n++) {
+        const char *rest = fccs_number_parse(text, &numbers[n]);
+        text = rest != NULL && *rest == ',' ? rest + 1 : text;
+    }
+}
+
+/* Two whole numbers that differ were meant to, however large they are. */
+static bool differ_by_rounding(const char *a, const char *b)
+{
+    for (;; a++, b++) {
+        double x = 0;
+        double y = 0;
+        a = fccs_number_parse(a, &x);
+        b = fccs_number_parse(b, &y);
+        if (a == NULL || b == NULL || *a != *b || fabs(x - y) > ROUNDINGS * DBL_EPSILON * fabs(x) ||
+            (x != y && x == floor(x) && y == floor(y))) {
+            return false;
+        }
+        if (*a != ',') {
+            return *a == '\0';
+        }
+    }
+}
+
+fccs_status fccs_facts_adopt(fccs_facts *facts, const char *name, const char *value, bool *adopted, fccs_error *error)
+{
+    const size_t at = fccs_facts_seek(facts, name, 0);
+
+    if (at == facts->count || !facts->items[at].inexact || strcmp(facts->items[at].value, value) == 0 ||
+        !differ_by_rounding(facts->items[at].value, value)) {
+        return FCCS_OK;
+    }
+    char *copy = strdup(value);
+    if (copy == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    free(facts->items[at].value);
+    facts->items[at].value = copy;
+    *adopted = true;
+    return FCCS_OK;
 }
 
 /* Moves back to the start of a UTF-8 character. */
@@ -155,6 +212,7 @@ fccs_status fccs_facts_append(fccs_facts *facts, const fccs_facts *more, fccs_er
 {
     for (size_t n = 0; n < more->count; n++) {
         FCCS_TRY(fccs_facts_add(facts, more->items[n].name, more->items[n].value, error));
+        facts->items[facts->count - 1].inexact = more->items[n].inexact;
     }
     return FCCS_OK;
 }

@@ -10,6 +10,7 @@
 typedef struct {
     char *name;
     char *value;
+    bool inexact; /* numbers that another processor may round differently; see fccs_facts_adopt */
 } fccs_fact;
 
 /* Zero it to start. */
@@ -26,6 +27,15 @@ fccs_status fccs_facts_add_numbers(fccs_facts *facts, const char *name, size_t c
                                    fccs_error *error);
 fccs_status fccs_facts_add_counts(fccs_facts *facts, const char *name, size_t count, const uint64_t *counts,
                                   fccs_error *error);
+/* Numbers that the user may have computed, such as 1 / j^1.7. The run may replace them by those of rank 0 or of the
+ * stored run, so a task that lists them in this way reads them back before it computes. */
+fccs_status fccs_facts_add_inexact(fccs_facts *facts, const char *name, size_t count, const double *numbers,
+                                   fccs_error *error);
+/* Reads the list under `name`, which has `count` numbers or one for all. */
+void fccs_facts_read_numbers(const fccs_facts *facts, const char *name, size_t count, double *numbers);
+/* If the fact `name` is inexact, and `value` differs from it only by some roundings
+ * in each number, takes `value` in its place and sets `*adopted`. */
+fccs_status fccs_facts_adopt(fccs_facts *facts, const char *name, const char *value, bool *adopted, fccs_error *error);
 fccs_status fccs_facts_append(fccs_facts *facts, const fccs_facts *more, fccs_error *error);
 /* The first value under `name`, or NULL. */
 const char *fccs_facts_find(const fccs_facts *facts, const char *name);

@@ -31,6 +31,7 @@ struct fccs_result {
 
     /* Set by fccs_run. */
     bool resumed; /* from a stored run; known before the computing starts */
+    bool adopted; /* some inexact facts may have been replaced; likewise */
     uint64_t samples;
     uint64_t fresh_samples;
     double bytes;

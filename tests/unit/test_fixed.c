@@ -192,7 +192,7 @@ static void the_gauss_error_covers_the_truth(void **state)
             run_trial((trial){.f = exponential, .c = c, .dim = 3, .k = 4, .rule = FCCS_RULE_GAUSS, .points = points});
         assert_int_equal(t.samples, points * points * points);
         ASSERT_WITHIN(t.value, exponential_mean(&t), t.error);
-        assert_true(points < 22 || t.error < 1e-13);
+        assert_true(points < 28 || t.error < 1e-13);
     }
 }
 

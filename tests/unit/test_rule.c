@@ -182,7 +182,16 @@ static void each_lattice_component_is_the_best_of_a_full_search(void **state)
 
     (void)state;
     assert_int_equal(prime, 251);
-    assert_true(fccs_lattice_generator(prime, 5, weights, generator));
+    fccs_lattice_search *search = fccs_lattice_search_create(prime);
+    assert_non_null(search);
+    for (size_t j = 0; j < 5; j++) {
+        generator[j] = fccs_lattice_search_best(search);
+        fccs_lattice_search_append(search, generator[j], weights[j]);
+    }
+    const uint32_t tied[] = {1, fccs_lattice_search_inverse(search, generator[1])};
+    fccs_lattice_search_destroy(search);
+    assert_int_not_equal(tied[1], generator[1]);
+    ASSERT_WITHIN(squared_error(prime, 2, weights, tied), squared_error(prime, 2, weights, generator), 1e-14);
     for (size_t dim = 2; dim <= 5; dim++) {
         const double chosen = squared_error(prime, dim, weights, generator);
         uint32_t other[5];

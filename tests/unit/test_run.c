@@ -314,8 +314,8 @@ static void resumes_only_the_same_problem(void **state)
     assert_fails(&e, FCCS_BAD_INPUT, "run.h5 holds a different problem: level is '7' there and '8' here");
     fccs_integral_set_mean(e.integral, 1);
     assert_fails(&e, FCCS_BAD_INPUT, "mean is 'no' there and 'yes' here");
-    fccs_integral_set_wavenumbers(e.integral, 2, (double[]){0, nextafter(1.5, 2)}, NULL);
-    assert_fails(&e, FCCS_BAD_INPUT, "k is '0,1.5' there and '0,1.5000000000000002' here");
+    fccs_integral_set_wavenumbers(e.integral, 2, (double[]){0, 1.5000000000001}, NULL);
+    assert_fails(&e, FCCS_BAD_INPUT, "k is '0,1.5' there and '0,1.5000000000001' here");
     fccs_integral_set_name(e.integral, NULL, NULL);
     fccs_options_set_output(e.options, "run.h5", FCCS_OUTPUT_REPLACE, NULL);
     fccs_result_destroy(run(&e));

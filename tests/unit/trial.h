@@ -42,6 +42,7 @@ typedef struct trial {
     fccs_complex value; /* the mean over the box */
     double error;
     uint64_t samples;
+    bool noted; /* the result has a note */
     uint64_t calls;
     uint64_t checksum; /* of the points, in any order */
 } trial;
@@ -95,6 +96,7 @@ static inline trial run_trial(trial t)
         t.value = fccs_result_values(result)[0];
         t.error = fccs_result_errors(result)[0];
         t.samples = fccs_result_samples(result);
+        t.noted = fccs_result_note(result, 0) != NULL;
     }
     fccs_result_destroy(result);
     fccs_options_destroy(options);

@@ -142,8 +142,9 @@ const fccs_topic fccs_topics[] = {
                 "16*pi+1. Lists are comma-separated, and in --k and --x, LO:HI:COUNT is an evenly spaced list."},
     {"Formulas", "+ - * / ^, pi, i, d, the usual functions (sin, exp, log, sqrt, abs, erf, min, max, sinc and more), "
                  "sum(j,LO,HI,BODY) and prod(j,LO,HI,BODY). Quote them in the shell."},
-    {"Parallel runs", "Start fccs with mpirun or srun --mpi=pmix. The results are the same to the bit on any number of "
-                      "ranks. SIGUSR1, SIGTERM and SIGINT store a checkpoint and end the run."},
+    {"Parallel runs",
+     "Start fccs with mpirun or srun --mpi=pmix. The results are the same to the bit on any number of "
+     "ranks, if the nodes are of one kind. SIGUSR1, SIGTERM and SIGINT store a checkpoint and end the run."},
     {"Exit status", "0: The tolerance is met, or a fixed rule was applied.\n"
                     "1: The run failed.\n"
                     "2: Bad input.\n"

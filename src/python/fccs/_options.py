@@ -23,12 +23,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Progress:
-    """`fraction` of the work is done, if that is known. `excess` is the largest error / tolerance, if there is one."""
+    """`fraction` of the work is done, if that is known. `excess` is the largest error / tolerance, if there is one.
+
+    During a long set-up, `phase` says what is being done, and `fraction` is of that phase alone.
+    """
 
     samples: int
     seconds: float
     fraction: float | None
     excess: float | None
+    phase: str | None = None
 
 
 class Options(TypedDict, total=False):
@@ -125,7 +129,8 @@ def _set_progress(session: Session, handle: Any, progress: Callable[[Progress], 
     def report(now: Any) -> None:
         if progress is not None:
             fraction, excess = (None if number < 0 else number for number in (now.fraction, now.excess))
-            progress(Progress(now.samples, now.seconds, fraction, excess))
+            phase = ffi.string(now.phase).decode() if now.phase else None
+            progress(Progress(now.samples, now.seconds, fraction, excess, phase))
 
     lib = library()
     lib.fccs_options_set_progress(handle, session.c_function("fccs_progress_fn", report, lib.FCCS_INTERRUPT), ffi.NULL)

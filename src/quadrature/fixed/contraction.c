@@ -77,17 +77,24 @@ bool fccs_contraction_init(fccs_contraction *c, fccs_work *work, fccs_frequency_
     c->suffixes = FCCS_NEW(arena, fccs_complex, waves * (dim + 1) * level);
     c->prefixes = FCCS_NEW(arena, fccs_complex, waves * level * level);
     c->rows = fccs_arena_take(arena, points, level * sizeof *c->rows);
-    fccs_complex *weights = fccs_arena_take(arena, ((size_t)1 << level) + level, sizeof *weights);
-    if (arena->failed) {
-        return false;
-    }
-    for (size_t t = 0; t < frequencies->count; t++) {
-        if (!fccs_frequency_weights(&frequencies->entries[t], 1, (int)level, weights)) {
+    c->weights = fccs_arena_take(arena, ((size_t)1 << level) + level, sizeof *c->weights);
+    return !arena->failed;
+}
+
+bool fccs_contraction_fill(fccs_contraction *c, size_t number, size_t steps)
+{
+    fccs_work *work = c->work;
+    fccs_frequency_table *frequencies = c->frequencies;
+    const size_t level = c->level;
+    const size_t dim = work->problem->dim;
+
+    for (size_t t = frequencies->count * number / steps; t < frequencies->count * (number + 1) / steps; t++) {
+        if (!fccs_frequency_weights(&frequencies->entries[t], 1, (int)level, c->weights)) {
             return false;
         }
-        fill_differences(c, weights, c->differences + t * c->table_size);
+        fill_differences(c, c->weights, c->differences + t * c->table_size);
     }
-    for (size_t w = 0; w < waves; w++) {
+    for (size_t w = 0; w < work->problem->wave_count && number + 1 == steps; w++) {
         fccs_complex *suffix = c->suffixes + w * (dim + 1) * level;
         suffix[dim * level] = 1;
         for (size_t j = dim; j-- > 0 && work->domain.first == FCCS_FIRST_MIDPOINT;) {

@@ -26,14 +26,18 @@ typedef struct {
     uint32_t prefix_dims[FCCS_MAX_LEVEL];
     size_t prefix_count;
 
-    fccs_complex *rows; /* scratch */
+    fccs_complex *rows; /* scratch, as is the next */
+    fccs_complex *weights;
 } fccs_contraction;
 
 /* The memory that fccs_contraction_init takes. */
 double fccs_contraction_bytes(const fccs_work *work, const fccs_frequency_table *frequencies);
-/* For tiles of up to `points`. False when memory runs out. */
+/* Makes room for tiles of up to `points`. False when memory runs out. */
 bool fccs_contraction_init(fccs_contraction *contraction, fccs_work *work, fccs_frequency_table *frequencies,
                            size_t points);
+
+/* Fills part `number` of `steps` of the tables, to be called for each in order. False when memory runs out. */
+bool fccs_contraction_fill(fccs_contraction *contraction, size_t number, size_t steps);
 
 /* For each term, adds the tile's contribution to the rule and to its change from the level below to two entries of
  * `contributions`. Real component n of the tile's values starts at `values + n * stride`. */

@@ -1,16 +1,16 @@
-/* The tensor Gauss-Legendre rule, streamed.
- *
- * Its error comes from the same nodes. With n points along an axis they give the integrand's Legendre coefficients
- * there up to degree n - 1, and the rule first errs at degree 2n. The estimate takes the last coefficients and, if they
- * fell fast over the last quarter of the degrees, carries that on for two more quarters, which is half of the way. */
+/* The tensor Gauss-Legendre rule, streamed. Beside the integral it sums the Legendre coefficients that give its error.
+ */
 #include "rule/gauss.h"
 #include "base/error.h"
 #include "quadrature/drivers.h"
+#include "quadrature/fixed/gauss_error.h"
 #include "quadrature/fixed/pointwise.h"
 
 enum {
-    FEWEST_FOR_DECAY = 5,
-    DEGREES = 4 /* n - 1, n - 2, and two near 3 n / 4: each pair has both parities */
+    DEGREES = FCCS_GAUSS_DEGREES,
+    PAIR_SUMS = 4,
+    MOST_PAIRS = 21 * 20 / 2,        /* a rule with 22 axes of 5 points is refused for its size */
+    SQUARED_POINTS_IN_STEP = 1 << 20 /* an axis of n points costs n^2; this much takes some 30 ms */
 };
 
 typedef struct {
@@ -27,6 +27,8 @@ typedef struct {
     uint32_t *digits; /* dim x count */
     double *weights;
     size_t stride; /* sums for each integral: value, modulus, and the coefficients along each axis */
+    size_t pair_count;
+    uint32_t pairs[MOST_PAIRS][2]; /* of axes, whose mixed coefficients are the stream's diagnostics */
 } gauss;
 
 static void make_points(gauss *g, uint64_t first, size_t count)
@@ -73,6 +75,24 @@ static void add_integral(const gauss *g, size_t count, fccs_complex *values, dou
     }
 }
 
+/* `values` have their weights already. */
+static void add_pairs(const gauss *g, size_t count, const fccs_complex *values, double *sums)
+{
+    for (size_t n = 0; n < g->pair_count; n++, sums += PAIR_SUMS) {
+        const size_t i = g->pairs[n][0];
+        const size_t j = g->pairs[n][1];
+        fccs_complex last = 0;
+        fccs_complex before = 0;
+        for (size_t p = 0; p < count; p++) {
+            const double *first = g->axes[i].polynomials + (size_t)g->digits[i * count + p] * DEGREES;
+            const double *second = g->axes[j].polynomials + (size_t)g->digits[j * count + p] * DEGREES;
+            last += first[0] * second[0] * values[p];
+            before += first[1] * second[1] * values[p];
+        }
+        *(fccs_real4 *)sums += (fccs_real4){creal(last), cimag(last), creal(before), cimag(before)};
+    }
+}
+
 static fccs_status run(void *context, const fccs_unit *unit, fccs_error *error)
 {
     gauss *g = context;
@@ -83,32 +103,34 @@ static fccs_status run(void *context, const fccs_unit *unit, fccs_error *error)
         FCCS_TRY(fccs_pointwise_evaluate(&g->pointwise, node, count, unit->peaks, error));
         for (size_t n = 0; n < g->work->problem->integral_count; n++) {
             add_integral(g, count, g->pointwise.values + n * count, unit->sums + n * g->stride);
+            add_pairs(g, count, g->pointwise.values + n * count, unit->diagnostics + n * g->pair_count * PAIR_SUMS);
         }
     }
     return FCCS_OK;
 }
 
-/* `scale` is the integral of the modulus if the integrand is analytic, else 0. */
-static double axis_error(size_t count, const double *parts, double scale)
+/* The error along one axis, with a note where it is in doubt. `sums` are those of one integral. */
+static double axis_error(const gauss *g, size_t j, const double *sums, double rounding)
 {
-    const double top = hypot(parts[0], parts[DEGREES]);
-    const double next = hypot(parts[1], parts[DEGREES + 1]);
-    const double earlier = hypot(parts[2], parts[DEGREES + 2]) + hypot(parts[3], parts[DEGREES + 3]);
+    const size_t count = g->axes[j].count;
+    const double *coefficients = sums + 3 + j * 2 * DEGREES;
 
-    /* A slow decay is algebraic, or no decay at all, and is not carried on. */
-    if (count >= FEWEST_FOR_DECAY) {
-        const double decay = 10 * (top + next) < earlier ? 10 * (top + next) / earlier : 1;
-        return (top + next) * decay * decay;
+    if (g->work->problem->analytic) {
+        return fccs_gauss_analytic_error(count, coefficients, sums[2]);
     }
-    /* With fewer points the only decay to be seen is that from degree 0. */
-    if (count >= 3 && 10 * (top + next) < scale) {
-        const double last = top + next * pow(next / scale, 1 / (double)(count - 2));
-        return last * (10 * (top + next) / scale);
+    if (count < FCCS_FEWEST_FOR_DECAY) {
+        fccs_estimate_note(g->work->estimate, "With fewer than %d Gauss points on an axis, the error is only a guess.",
+                           FCCS_FEWEST_FOR_DECAY);
+    } else if (fccs_gauss_decays_slowly(count, coefficients, rounding)) {
+        fccs_estimate_note(
+            g->work->estimate,
+            "The Gauss rule converges slowly, as at a singularity, a kink or an oscillation that it does not resolve. "
+            "The error may be too small if the integrand grows faster than 1/sqrt(distance).");
     }
-    return top + next;
+    return fccs_gauss_axis_error(count, coefficients);
 }
 
-static fccs_status conclude(void *context, const double *sums, fccs_error *error)
+static fccs_status conclude(void *context, const double *sums, const double *diagnostics, fccs_error *error)
 {
     const gauss *g = context;
     fccs_work *work = g->work;
@@ -119,67 +141,115 @@ static fccs_status conclude(void *context, const double *sums, fccs_error *error
         work->integrals[n] = CMPLX(sums[0], sums[1]);
         work->errors[n] = rounding * sums[2];
         for (size_t j = 0; j < work->problem->dim; j++) {
+            work->errors[n] += axis_error(g, j, sums, rounding * sums[2]);
+        }
+        for (size_t p = 0; p < g->pair_count && diagnostics != NULL; p++, diagnostics += PAIR_SUMS) {
             work->errors[n] +=
-                axis_error(g->axes[j].count, sums + 3 + j * 2 * DEGREES, work->problem->analytic ? sums[2] : 0);
+                fccs_gauss_pair_error(g->axes[g->pairs[p][0]].count, g->axes[g->pairs[p][1]].count, diagnostics);
         }
     }
     return FCCS_OK;
 }
 
-static bool make_axis(axis *a, size_t count, fccs_arena *arena)
+/* Fills one of `steps` equal parts of the axis at `context`: some nodes of its first half, and their mirror images. */
+static bool fill_axis(void *context, size_t number, size_t steps)
 {
-    *a = (axis){count, FCCS_NEW(arena, double, count), FCCS_NEW(arena, double, count),
-                FCCS_NEW(arena, double, count *DEGREES)};
-    if (arena->failed) {
-        return false;
-    }
-    fccs_gauss_rule(count, a->nodes, a->weights);
-    /* Degree 0 is the integral itself. It stands in only for a rule of one point, which shows nothing else. */
-    const size_t earlier = count >= FEWEST_FOR_DECAY ? count - 2 - fccs_max_size(2, count / 4) : 0;
-    const size_t degrees[DEGREES] = {count - 1, count > 2 ? count - 2 : 0, earlier + 1, earlier};
-    for (size_t i = 0; i < count; i++) {
+    const axis *a = context;
+    size_t degrees[DEGREES];
+
+    fccs_gauss_degrees(a->count, degrees);
+    for (size_t i = number; 2 * i < a->count; i += steps) {
+        fccs_gauss_pair(a->count, i, a->nodes, a->weights);
         for (size_t n = 0; n < DEGREES; n++) {
             const double scale = n > 0 && degrees[n] == 0 ? 0 : (double)(2 * degrees[n] + 1);
-            a->polynomials[i * DEGREES + n] = scale * fccs_legendre(degrees[n], a->nodes[i]);
+            const double value = scale * fccs_legendre(degrees[n], a->nodes[i]);
+            a->polynomials[(a->count - 1 - i) * DEGREES + n] = degrees[n] % 2 == 0 ? value : -value;
+            a->polynomials[i * DEGREES + n] = value;
         }
     }
     return true;
 }
 
-static fccs_status prepare(gauss *g, fccs_stream *stream, fccs_error *error)
+/* Collective. Axes of the same length as the one before share its arrays. */
+static fccs_status fill_axes(gauss *g, bool *finished, fccs_error *error)
 {
-    fccs_work *work = g->work;
+    for (size_t j = 0; j < g->work->problem->dim; j++) {
+        axis *a = &g->axes[j];
+        if (j == 0 || a->nodes != a[-1].nodes) {
+            FCCS_TRY(fccs_stream_set_up(g->work, "computing the Gauss nodes",
+                                        1 + a->count * a->count / SQUARED_POINTS_IN_STEP, fill_axis, a, finished,
+                                        error));
+        }
+    }
+    return FCCS_OK;
+}
+
+static size_t points_on_axis(const fccs_method *method, size_t j)
+{
+    return method->points[method->point_count == 1 ? 0 : j];
+}
+
+static void list_pairs(gauss *g)
+{
+    const fccs_work *work = g->work;
+
+    for (size_t j = 0; j < work->problem->dim && !work->problem->analytic; j++) {
+        for (size_t i = 0; i < j && points_on_axis(work->method, j) >= FCCS_FEWEST_FOR_DECAY; i++) {
+            if (points_on_axis(work->method, i) >= FCCS_FEWEST_FOR_DECAY) {
+                g->pairs[g->pair_count][0] = (uint32_t)i;
+                g->pairs[g->pair_count++][1] = (uint32_t)j;
+            }
+        }
+    }
+}
+
+static fccs_status count_nodes(const fccs_work *work, uint64_t *nodes, fccs_error *error)
+{
     const fccs_method *method = work->method;
     const size_t dim = work->problem->dim;
-    double nodes = 1;
+    double product = 1;
 
     if (method->point_count != 1 && method->point_count != dim) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "`points` has %zu numbers; `rule=\"gauss\"` takes 1, or %zu",
                          method->point_count, dim);
     }
     for (size_t j = 0; j < dim; j++) {
-        const uint64_t count = method->points[method->point_count == 1 ? 0 : j];
+        const size_t count = points_on_axis(method, j);
         if (count < 1 || count > FCCS_MAX_GAUSS_POINTS) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT, "`rule=\"gauss\"` takes 1 to %d points in each dimension, not %.0f",
-                             FCCS_MAX_GAUSS_POINTS, (double)count);
+            return FCCS_FAIL(error, FCCS_BAD_INPUT, "`rule=\"gauss\"` takes 1 to %d points in each dimension, not %zu",
+                             FCCS_MAX_GAUSS_POINTS, count);
         }
-        nodes *= (double)count;
+        product *= (double)count;
     }
     FCCS_TRY(
-        fccs_stream_check_size(work, nodes, "`rule=\"gauss\"`", "lower `points`, or use `rule=\"lattice\"`", error));
-    stream->nodes = (uint64_t)nodes;
-    FCCS_TRY(fccs_pointwise_init(&g->pointwise, work, stream->nodes, error));
-    g->axes = FCCS_NEW(&work->arena, axis, dim);
-    g->digits = FCCS_NEW(&work->arena, uint32_t, dim * g->pointwise.capacity);
-    g->weights = FCCS_NEW(&work->arena, double, g->pointwise.capacity);
-    for (size_t j = 0; j < dim && !work->arena.failed && !work->engine->dry_run; j++) {
-        if (j > 0 && (method->point_count == 1 || method->points[j] == method->points[j - 1])) {
+        fccs_stream_check_size(work, product, "`rule=\"gauss\"`", "lower `points`, or use `rule=\"lattice\"`", error));
+    *nodes = (uint64_t)product;
+    return FCCS_OK;
+}
+
+static fccs_status prepare(gauss *g, fccs_stream *stream, fccs_error *error)
+{
+    fccs_work *work = g->work;
+    fccs_arena *arena = &work->arena;
+    const size_t dim = work->problem->dim;
+
+    FCCS_TRY(count_nodes(work, &stream->nodes, error));
+    list_pairs(g);
+    stream->diagnostic_sums = work->problem->integral_count * g->pair_count * PAIR_SUMS;
+    FCCS_TRY(fccs_pointwise_init(&g->pointwise, work, stream, error));
+    g->axes = FCCS_NEW(arena, axis, dim);
+    g->digits = FCCS_NEW(arena, uint32_t, dim * g->pointwise.capacity);
+    g->weights = FCCS_NEW(arena, double, g->pointwise.capacity);
+    for (size_t j = 0; j < dim && !arena->failed; j++) {
+        const size_t count = points_on_axis(work->method, j);
+        if (j > 0 && count == g->axes[j - 1].count) {
             g->axes[j] = g->axes[j - 1];
         } else {
-            make_axis(&g->axes[j], method->points[j], &work->arena);
+            g->axes[j] = (axis){count, FCCS_NEW(arena, double, count), FCCS_NEW(arena, double, count),
+                                FCCS_NEW(arena, double, count *DEGREES)};
         }
     }
-    return work->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
+    return arena->failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 }
 
 fccs_status fccs_drive_gauss(fccs_work *work, fccs_error *error)
@@ -188,8 +258,15 @@ fccs_status fccs_drive_gauss(fccs_work *work, fccs_error *error)
     fccs_stream stream = {
         .sum_count = g.stride * work->problem->integral_count, .run = run, .conclude = conclude, .context = &g};
     const fccs_status prepared = prepare(&g, &stream, error);
-    const fccs_status status = fccs_stream_run(work, &stream, prepared, error);
+    fccs_status status = fccs_executor_agree(work->engine->executor, prepared, error);
+    bool ready = prepared == FCCS_OK;
 
+    if (status == FCCS_OK && ready && !work->engine->dry_run) {
+        status = fill_axes(&g, &ready, error);
+    }
+    if (status == FCCS_OK && ready) {
+        status = fccs_stream_run(work, &stream, error);
+    }
     fccs_frequency_table_free(&g.pointwise.frequencies);
     return status;
 }

@@ -3,23 +3,34 @@
 #include "rule/lattice.h"
 #include "base/error.h"
 #include "quadrature/drivers.h"
+#include "quadrature/fixed/generator.h"
+#include "quadrature/fixed/lattice_error.h"
 #include "quadrature/fixed/pointwise.h"
 
+#include <inttypes.h>
+
 enum {
-    GROUPS = 16,
-    SUMS = 2 * GROUPS + 1,    /* for each integral: the groups, and the modulus */
+    GROUPS = FCCS_SHIFT_GROUPS,
+    SUMS = 2 * GROUPS + 1, /* for each integral: the groups, and the size of the values */
+    NULL_SUMS = 2 * FCCS_NULL_RULES,
     LARGEST_LATTICE = 1 << 20 /* more points become more shifts, which bounds the construction's memory */
 };
 
-/* Student's t with 15 degrees of freedom passes this once in a thousand times. */
-#define STANDARD_ERRORS 4.07
+/* Stored sums are of a lattice if it gives them again to this accuracy, relative to the size of the values. */
+#define SAME_SUMS 1e-12
 
 typedef struct {
     fccs_work *work;
+    fccs_stream stream;
     fccs_pointwise pointwise;
     uint64_t size; /* of one lattice */
-    uint64_t shifts;
     uint32_t *generator;
+    fccs_complex *null_weights; /* [point of the batch][null rule] */
+
+    /* While stored sums are checked: the group that is computed again, and on rank 0 the sums and the answer. */
+    uint64_t checked_group;
+    const double *stored;
+    bool reproduced;
 } lattice;
 
 static void make_points(lattice *l, uint64_t first, size_t count)
@@ -40,31 +51,87 @@ static void make_points(lattice *l, uint64_t first, size_t count)
     }
 }
 
+static void make_null_weights(lattice *l, uint64_t first, size_t count)
+{
+    const double angle = 2 * FCCS_PI / (double)l->size;
+    fccs_complex steps[FCCS_NULL_RULES];
+    fccs_complex *weights = l->null_weights;
+
+    for (size_t r = 0; r < FCCS_NULL_RULES; r++) {
+        const uint64_t frequency = fccs_null_rule_frequency(l->size, r);
+        steps[r] = cexp(I * angle * (double)frequency);
+        weights[r] = cexp(I * angle * (double)(first % l->size * frequency % l->size)) / (double)l->stream.nodes;
+    }
+    for (size_t p = 1; p < count; p++, weights += FCCS_NULL_RULES) {
+        for (size_t r = 0; r < FCCS_NULL_RULES; r++) {
+            weights[FCCS_NULL_RULES + r] = fccs_times(weights[r], steps[r]);
+        }
+    }
+}
+
+/* Adds the batch to each integral's null rules, and raises the group's largest size. */
+static void add_diagnostics(lattice *l, uint64_t first, size_t count, double *diagnostics)
+{
+    make_null_weights(l, first, count);
+    for (size_t n = 0; n < l->work->problem->integral_count; n++) {
+        double *maximum = diagnostics + l->stream.diagnostic_sums + n * GROUPS + first / l->size % GROUPS;
+        fccs_complex rules[FCCS_NULL_RULES] = {0};
+        double largest = *maximum;
+        for (size_t p = 0; p < count; p++) {
+            const fccs_complex value = l->pointwise.values[n * count + p];
+            largest = fccs_max(largest, fabs(creal(value)) + fabs(cimag(value)));
+            for (size_t r = 0; r < FCCS_NULL_RULES; r++) {
+                rules[r] += fccs_times(value, l->null_weights[p * FCCS_NULL_RULES + r]);
+            }
+        }
+        *maximum = largest;
+        for (size_t r = 0; r < FCCS_NULL_RULES; r++) {
+            diagnostics[n * NULL_SUMS + 2 * r] += creal(rules[r]);
+            diagnostics[n * NULL_SUMS + 2 * r + 1] += cimag(rules[r]);
+        }
+    }
+}
+
+/* The points of the next batch, which stays within one shift. */
+static size_t batch_size(const lattice *l, uint64_t node, uint64_t end)
+{
+    return fccs_min_size(fccs_min_size(end - node, l->pointwise.capacity), l->size - node % l->size);
+}
+
+static fccs_status add_batch(lattice *l, uint64_t first, size_t count, const fccs_unit *unit, fccs_error *error)
+{
+    const size_t group = first / l->size % GROUPS;
+
+    make_points(l, first, count);
+    FCCS_TRY(fccs_pointwise_evaluate(&l->pointwise, first, count, unit->peaks, error));
+    for (size_t n = 0; n < l->work->problem->integral_count; n++) {
+        double *sums = unit->sums + n * SUMS;
+        for (size_t p = 0; p < count; p++) {
+            const fccs_complex value = l->pointwise.values[n * count + p] / (double)l->stream.nodes;
+            sums[2 * group] += creal(value);
+            sums[2 * group + 1] += cimag(value);
+            sums[SUMS - 1] += fabs(creal(value)) + fabs(cimag(value));
+        }
+    }
+    return FCCS_OK;
+}
+
 static fccs_status run(void *context, const fccs_unit *unit, fccs_error *error)
 {
     lattice *l = context;
 
     for (uint64_t node = unit->first; node < unit->end;) {
-        const size_t count =
-            fccs_min_size(fccs_min_size(unit->end - node, l->pointwise.capacity), l->size - node % l->size);
-        const size_t group = node / l->size % GROUPS;
-        make_points(l, node, count);
-        FCCS_TRY(fccs_pointwise_evaluate(&l->pointwise, node, count, unit->peaks, error));
-        for (size_t n = 0; n < l->work->problem->integral_count; n++) {
-            double *sums = unit->sums + n * SUMS;
-            for (size_t p = 0; p < count; p++) {
-                const fccs_complex value = l->pointwise.values[n * count + p] / (double)(l->size * l->shifts);
-                sums[2 * group] += creal(value);
-                sums[2 * group + 1] += cimag(value);
-                sums[SUMS - 1] += fabs(creal(value)) + fabs(cimag(value));
-            }
+        const size_t count = batch_size(l, node, unit->end);
+        FCCS_TRY(add_batch(l, node, count, unit, error));
+        if (l->stream.diagnostic_sums > 0) {
+            add_diagnostics(l, node, count, unit->diagnostics);
         }
         node += count;
     }
     return FCCS_OK;
 }
 
-static fccs_status conclude(void *context, const double *sums, fccs_error *error)
+static fccs_status conclude(void *context, const double *sums, const double *diagnostics, fccs_error *error)
 {
     const lattice *l = context;
     fccs_work *work = l->work;
@@ -72,42 +139,133 @@ static fccs_status conclude(void *context, const double *sums, fccs_error *error
 
     (void)error;
     for (size_t n = 0; n < work->problem->integral_count; n++, sums += SUMS) {
-        double spread = 0;
+        fccs_lattice_sums found = {.size = l->size,
+                                   .group_points = l->stream.nodes / GROUPS,
+                                   .mean_size = sums[SUMS - 1],
+                                   .rounding = rounding * sums[SUMS - 1]};
         for (size_t g = 0; g < GROUPS; g++) {
-            work->integrals[n] += CMPLX(sums[2 * g], sums[2 * g + 1]);
+            found.means[g] = CMPLX(sums[2 * g], sums[2 * g + 1]) * GROUPS;
         }
-        for (size_t g = 0; g < GROUPS; g++) {
-            spread = hypot(spread, cabs(CMPLX(sums[2 * g], sums[2 * g + 1]) * GROUPS - work->integrals[n]));
+        if (diagnostics != NULL) {
+            found.null_rules = diagnostics + n * NULL_SUMS;
+            found.maxima = diagnostics + l->stream.diagnostic_sums + n * GROUPS;
         }
-        work->errors[n] = STANDARD_ERRORS * spread / sqrt(GROUPS * (GROUPS - 1)) + rounding * sums[SUMS - 1];
+        const fccs_lattice_estimate estimate = fccs_lattice_estimate_of(&found);
+        work->integrals[n] = estimate.value;
+        work->errors[n] = estimate.error;
+        if (estimate.note != NULL) {
+            fccs_estimate_note(work->estimate, "%s", estimate.note);
+        }
     }
     return FCCS_OK;
 }
 
-/* The weights follow the square of each dimension's importance, or 1 / j^2, and are small enough to keep the
- * construction's attention on interactions of few dimensions. */
-static fccs_status construct(lattice *l, fccs_error *error)
-{
-    const fccs_problem *problem = l->work->problem;
-    double *weights = FCCS_NEW(&l->work->arena, double, problem->dim);
-    double largest = 0;
+/* ---- Finding the lattice of stored sums that do not name it ---- */
 
-    if (weights == NULL) {
-        return FCCS_OUT_OF_MEMORY(error);
+/* The unit's nodes are numbered within the checked group. */
+static fccs_status run_check(void *context, const fccs_unit *unit, fccs_error *error)
+{
+    lattice *l = context;
+
+    for (uint64_t node = unit->first; node < unit->end;) {
+        const size_t count = batch_size(l, node, unit->end);
+        const uint64_t shift = node / l->size * GROUPS + l->checked_group;
+        FCCS_TRY(add_batch(l, shift * l->size + node % l->size, count, unit, error));
+        node += count;
     }
-    for (size_t j = 0; j < problem->dim && problem->importance != NULL; j++) {
-        largest = fccs_max(largest, fabs(problem->importance[j]));
-    }
-    for (size_t j = 0; j < problem->dim; j++) {
-        const double share =
-            problem->importance != NULL && largest > 0 ? problem->importance[j] / largest : 1 / (double)(j + 1);
-        weights[j] = 0.3 * share * share + 1e-9;
-    }
-    const bool made = fccs_lattice_generator((uint32_t)l->size, problem->dim, weights, l->generator);
-    return made ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+    return FCCS_OK;
 }
 
-static fccs_status prepare(lattice *l, fccs_stream *stream, fccs_error *error)
+static fccs_status conclude_check(void *context, const double *sums, const double *diagnostics, fccs_error *error)
+{
+    lattice *l = context;
+    const double accuracy = SAME_SUMS + fccs_pointwise_rounding(&l->pointwise);
+
+    (void)diagnostics;
+    (void)error;
+    l->reproduced = true;
+    for (size_t n = 0; n < l->work->problem->integral_count; n++) {
+        const size_t at = n * SUMS + 2 * l->checked_group;
+        const double difference = hypot(sums[at] - l->stored[at], sums[at + 1] - l->stored[at + 1]);
+        l->reproduced = l->reproduced && difference <= accuracy * sums[n * SUMS + SUMS - 1];
+    }
+    return FCCS_OK;
+}
+
+/* Collective. Computes one group of the `done` stored nodes again with each generator that they may have come from, and
+ * sets `kind` if one gives the stored sums. It takes the group of the last shift begun, since two lattices differ most
+ * in a partial sum. The first point of a shift is the same for all lattices, and does not count as a beginning. */
+static fccs_status identify(lattice *l, uint64_t done, fccs_generator_kind *kind, fccs_error *error)
+{
+    fccs_engine *engine = l->work->engine;
+    const uint64_t shift = done < 2 ? 0 : (done - 2) / l->size;
+    fccs_stream check = {.nodes = shift / GROUPS * l->size + fccs_min_size(done - shift * l->size, l->size),
+                         .sum_count = l->stream.sum_count,
+                         .run = run_check,
+                         .conclude = conclude_check,
+                         .context = l};
+
+    l->checked_group = shift % GROUPS;
+    for (fccs_generator_kind tried = FCCS_GENERATOR_USUAL; tried <= FCCS_GENERATOR_INVERSE; tried++) {
+        check.check = tried;
+        FCCS_TRY(fccs_generator_obtain(l->work, l->size, tried, l->generator, error));
+        FCCS_TRY(fccs_stream_run(l->work, &check, error));
+        fccs_executor_broadcast(engine->executor, &l->reproduced, sizeof l->reproduced);
+        if (l->reproduced) {
+            *kind = tried;
+            break;
+        }
+    }
+    return FCCS_OK;
+}
+
+/* Collective. Sets the generator to that of the stored sums, and records its kind beside them. */
+static fccs_status choose_generator(lattice *l, fccs_error *error)
+{
+    fccs_work *work = l->work;
+    fccs_engine *engine = work->engine;
+    double *recorded = NULL;
+    fccs_status status = FCCS_OK;
+    struct {
+        uint64_t done;
+        fccs_generator_kind kind;
+    } stored = {0};
+
+    if (fccs_executor_rank(engine->executor) == 0) {
+        const fccs_key key = fccs_key_add_text(fccs_stream_key(work, &l->stream), "generator");
+        stored.done = fccs_stream_stored(work, &l->stream, &l->stored);
+        status = fccs_journal_open(&engine->journal, key, 1, &recorded, error);
+    }
+    FCCS_TRY(fccs_executor_agree(engine->executor, status, error));
+    if (recorded != NULL && *recorded != FCCS_GENERATOR_UNKNOWN) {
+        stored.kind = *recorded == FCCS_GENERATOR_INVERSE ? FCCS_GENERATOR_INVERSE : FCCS_GENERATOR_USUAL;
+    }
+    fccs_executor_broadcast(engine->executor, &stored, sizeof stored);
+    if (stored.done == l->stream.nodes) {
+        return FCCS_OK;
+    }
+    if (stored.done > 0 && stored.kind == FCCS_GENERATOR_UNKNOWN) {
+        FCCS_TRY(identify(l, stored.done, &stored.kind, error));
+        if (recorded != NULL && stored.kind == FCCS_GENERATOR_UNKNOWN && !engine->interrupted) {
+            fccs_stream_discard(work, &l->stream);
+            fccs_estimate_note(work->estimate,
+                               "The file does not say which lattice its %" PRIu64
+                               " samples are of, and none gave their sums again, so they were not used.",
+                               stored.done);
+        }
+    }
+    /* A check that was interrupted leaves the question open for the next run. */
+    const bool open = stored.kind == FCCS_GENERATOR_UNKNOWN && engine->interrupted;
+    stored.kind = stored.kind == FCCS_GENERATOR_UNKNOWN ? FCCS_GENERATOR_USUAL : stored.kind;
+    if (recorded != NULL && !open) {
+        *recorded = stored.kind;
+    }
+    return fccs_generator_obtain(work, l->size, stored.kind, l->generator, error);
+}
+
+/* ---- The driver ---- */
+
+static fccs_status prepare(lattice *l, fccs_error *error)
 {
     fccs_work *work = l->work;
     const fccs_method *method = work->method;
@@ -121,27 +279,34 @@ static fccs_status prepare(lattice *l, fccs_stream *stream, fccs_error *error)
     const uint64_t each = method->points[0] / GROUPS;
     const uint64_t copies = (each + LARGEST_LATTICE - 1) / LARGEST_LATTICE;
     l->size = fccs_prime_below((uint32_t)(each / copies));
-    l->shifts = GROUPS * copies;
-    stream->nodes = l->size * l->shifts;
-    FCCS_TRY(fccs_pointwise_init(&l->pointwise, work, stream->nodes, error));
+    l->stream.nodes = l->size * GROUPS * copies;
+    /* A lattice of one point is Monte Carlo, and has no null rules. */
+    if (!work->problem->analytic && l->size > 1) {
+        l->stream.diagnostic_sums = NULL_SUMS * work->problem->integral_count;
+        l->stream.diagnostic_maxima = GROUPS * work->problem->integral_count;
+    }
+    FCCS_TRY(fccs_pointwise_init(&l->pointwise, work, &l->stream, error));
     l->generator = FCCS_NEW(&work->arena, uint32_t, work->problem->dim);
-    if (l->generator == NULL) {
+    l->null_weights = FCCS_NEW(&work->arena, fccs_complex, FCCS_NULL_RULES * l->pointwise.capacity);
+    if (work->arena.failed) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    FCCS_TRY(fccs_work_claim(work, (double)work->arena.bytes + 32 * (double)l->size, error));
-    return fccs_executor_rank(work->engine->executor) == 0 && !work->engine->dry_run ? construct(l, error) : FCCS_OK;
+    return fccs_work_claim(work, (double)work->arena.bytes + fccs_generator_bytes(l->size), error);
 }
 
 fccs_status fccs_drive_lattice(fccs_work *work, fccs_error *error)
 {
     lattice l = {.work = work};
-    fccs_stream stream = {
-        .sum_count = SUMS * work->problem->integral_count, .run = run, .conclude = conclude, .context = &l};
-    fccs_status status = fccs_executor_agree(work->engine->executor, prepare(&l, &stream, error), error);
 
+    l.stream = (fccs_stream){
+        .sum_count = SUMS * work->problem->integral_count, .run = run, .conclude = conclude, .context = &l};
+    const fccs_status prepared = prepare(&l, error);
+    fccs_status status = fccs_executor_agree(work->engine->executor, prepared, error);
+    if (status == FCCS_OK && prepared == FCCS_OK && !work->engine->dry_run) {
+        status = choose_generator(&l, error);
+    }
     if (status == FCCS_OK) {
-        fccs_executor_broadcast(work->engine->executor, l.generator, work->problem->dim * sizeof *l.generator);
-        status = fccs_stream_run(work, &stream, FCCS_OK, error);
+        status = fccs_stream_run(work, &l.stream, error);
     }
     fccs_frequency_table_free(&l.pointwise.frequencies);
     return status;

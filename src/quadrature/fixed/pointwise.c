@@ -3,17 +3,22 @@
 #include "base/error.h"
 
 enum {
-    MOST_DOUBLES = 1 << 15
+    MOST_DOUBLES = 1 << 15,
+    COPIES_OF_SUMS = 6 /* the journal's two, the totals, and some replies under way */
 };
 
-fccs_status fccs_pointwise_init(fccs_pointwise *p, fccs_work *work, uint64_t nodes, fccs_error *error)
+fccs_status fccs_pointwise_init(fccs_pointwise *p, fccs_work *work, const fccs_stream *stream, fccs_error *error)
 {
     const fccs_problem *problem = work->problem;
     const size_t fitting = fccs_max_size(16, MOST_DOUBLES / fccs_max_size(problem->dim, problem->integral_count));
+    const double values = 2 * (double)fitting * (double)(problem->dim + problem->integral_count);
+    const double sums = (double)(stream->sum_count + stream->diagnostic_sums + stream->diagnostic_maxima);
 
     p->work = work;
+    FCCS_TRY(
+        fccs_work_claim(work, (double)work->arena.bytes + (values + COPIES_OF_SUMS * sums) * sizeof(double), error));
     FCCS_TRY(fccs_frequency_table_init(&p->frequencies, work, error));
-    fccs_loader_init(&p->loader, work, fccs_min_size(fccs_stream_unit(work, nodes), fitting), 0);
+    fccs_loader_init(&p->loader, work, fccs_min_size(fccs_stream_unit(work, stream->nodes), fitting), 0);
     p->capacity = p->loader.capacity;
     p->points = FCCS_NEW(&work->arena, double, p->capacity * problem->dim);
     p->coords = work->box.reference ? p->points : FCCS_NEW(&work->arena, double, p->capacity * problem->dim);

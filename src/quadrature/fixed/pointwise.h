@@ -19,7 +19,8 @@ typedef struct {
 } fccs_pointwise;
 
 /* Zero `pointwise` first, and free its frequencies at the end. */
-fccs_status fccs_pointwise_init(fccs_pointwise *pointwise, fccs_work *work, uint64_t nodes, fccs_error *error);
+fccs_status fccs_pointwise_init(fccs_pointwise *pointwise, fccs_work *work, const fccs_stream *stream,
+                                fccs_error *error);
 
 /* Fills `values` from the first `count` points, of which the first is node `first`. */
 fccs_status fccs_pointwise_evaluate(fccs_pointwise *pointwise, uint64_t first, size_t count, double *peaks,

@@ -9,6 +9,12 @@
 
 #include <stdio.h>
 
+/* The weights are computed in steps, with a poll after each. */
+enum {
+    WEIGHTS_IN_STEP = 1 << 18,
+    MOST_STEPS = 1 << 12
+};
+
 typedef struct {
     fccs_tile tile;
     size_t slack;
@@ -135,13 +141,14 @@ static fccs_status run(void *context, const fccs_unit *unit, fccs_error *error)
     return FCCS_OK;
 }
 
-static fccs_status conclude(void *context, const double *totals, fccs_error *error)
+static fccs_status conclude(void *context, const double *totals, const double *diagnostics, fccs_error *error)
 {
     standard *s = context;
     fccs_work *work = s->work;
     const fccs_problem *problem = work->problem;
     double *sums = FCCS_NEW(&work->arena, double, 4 * problem->integral_count);
 
+    (void)diagnostics;
     if (sums == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
@@ -169,13 +176,17 @@ static fccs_status record(const standard *s, fccs_error *error)
     fccs_cursor cursor;
     size_t indices = 0;
     size_t axes = 0;
+    size_t listed = 0;
 
+    for (size_t n = 0; n < s->work->engine->stage_count; n++) {
+        listed += s->work->engine->stages[n].index_count;
+    }
     fccs_smolyak_seek(&s->grid, 0, &cursor);
     do {
         indices++;
         axes += cursor.active;
-    } while (indices <= FCCS_MAX_LISTED_INDICES && fccs_smolyak_next(&s->grid, &cursor));
-    if (indices > FCCS_MAX_LISTED_INDICES) {
+    } while (listed + indices <= FCCS_MAX_LISTED_INDICES && fccs_smolyak_next(&s->grid, &cursor));
+    if (listed + indices > FCCS_MAX_LISTED_INDICES) {
         return fccs_work_open_record(s->work, 0, 0, error);
     }
     FCCS_TRY(fccs_work_open_record(s->work, indices, axes, error));
@@ -227,6 +238,20 @@ static fccs_status prepare(standard *s, fccs_stream *stream, fccs_error *error)
     return work->engine->keep_records && fccs_executor_rank(work->engine->executor) == 0 ? record(s, error) : FCCS_OK;
 }
 
+/* This counts a frequency for every wave and dimension, since ranks may disagree on how many are distinct. */
+static size_t count_setup_steps(const fccs_work *work)
+{
+    const size_t frequencies = work->problem->wave_count * work->problem->dim;
+
+    return fccs_min_size(1 + (frequencies << work->method->level) / WEIGHTS_IN_STEP,
+                         fccs_min_size(frequencies + 1, MOST_STEPS));
+}
+
+static bool fill_weights(void *context, size_t number, size_t steps)
+{
+    return fccs_contraction_fill(&((standard *)context)->contraction, number, steps);
+}
+
 fccs_status fccs_drive_standard(fccs_work *work, fccs_error *error)
 {
     standard s = {.work = work};
@@ -236,9 +261,16 @@ fccs_status fccs_drive_standard(fccs_work *work, fccs_error *error)
                           .run = run,
                           .conclude = conclude,
                           .context = &s};
-    const fccs_status prepared = prepare(&s, &stream, error);
-    const fccs_status status = fccs_stream_run(work, &stream, prepared, error);
+    fccs_status status = fccs_executor_agree(work->engine->executor, prepare(&s, &stream, error), error);
+    bool ready = true;
 
+    if (status == FCCS_OK && !work->engine->dry_run) {
+        status =
+            fccs_stream_set_up(work, "computing the weights", count_setup_steps(work), fill_weights, &s, &ready, error);
+    }
+    if (status == FCCS_OK && ready) {
+        status = fccs_stream_run(work, &stream, error);
+    }
     fccs_frequency_table_free(&s.frequencies);
     return status;
 }

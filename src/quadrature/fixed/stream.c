@@ -26,6 +26,10 @@ typedef struct {
     double *compensation;
     double *peaks;
     double *origin;
+    /* In an entry of their own: the nodes that the diagnostics cover, and the diagnostics. */
+    size_t diagnostic_count;
+    double *diagnosed;
+    double *diagnostics;
 } stream_state;
 
 fccs_status fccs_stream_check_size(const fccs_work *work, double nodes, const char *what, const char *remedy,
@@ -54,14 +58,35 @@ size_t fccs_stream_unit(const fccs_work *work, uint64_t nodes)
                          fccs_max_size(1, work->grain / GRAIN_DIVISOR));
 }
 
-/* The key of the sums in the journal, which hashes everything that they depend on. */
-static fccs_key stream_key(const stream_state *s)
+fccs_status fccs_stream_set_up(fccs_work *work, const char *phase, size_t steps,
+                               bool (*step)(void *context, size_t number, size_t steps), void *context, bool *finished,
+                               fccs_error *error)
 {
-    const fccs_problem *problem = s->work->problem;
-    const fccs_method *method = s->work->method;
-    const uint64_t settings[] = {method->rule,  (uint64_t)method->level, method->paper,        method->first_level,
-                                 method->seed,  s->stream->nodes,        s->stream->sum_count, s->unit,
-                                 problem->mean, s->work->width,          s->peak_count};
+    for (size_t n = 0; n < steps && *finished; n++) {
+        const fccs_status status = step(context, n, steps) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+        FCCS_TRY(fccs_executor_agree(work->engine->executor, status, error));
+        *finished =
+            n + 1 == steps || !fccs_engine_poll_setup_together(work->engine, phase, (double)(n + 1) / (double)steps);
+    }
+    return FCCS_OK;
+}
+
+static size_t count_peaks(const fccs_work *work)
+{
+    return work->problem->finish != NULL ? work->problem->channel_count : 0;
+}
+
+/* It hashes everything that the sums depend on. */
+fccs_key fccs_stream_key(const fccs_work *work, const fccs_stream *stream)
+{
+    const fccs_problem *problem = work->problem;
+    const fccs_method *method = work->method;
+    const uint64_t settings[] = {method->rule,      (uint64_t)method->level,
+                                 method->paper,     method->first_level,
+                                 method->seed,      stream->nodes,
+                                 stream->sum_count, fccs_stream_unit(work, stream->nodes),
+                                 problem->mean,     work->width,
+                                 count_peaks(work)};
     fccs_key key = fccs_key_add_text(problem->sampler.key, "sums");
 
     for (size_t n = 0; n < sizeof settings / sizeof *settings; n++) {
@@ -70,7 +95,7 @@ static fccs_key stream_key(const stream_state *s)
     for (size_t n = 0; n < method->point_count; n++) {
         key = fccs_key_add(key, method->points[n]);
     }
-    key = fccs_domain_add_to_key(&s->work->domain, key);
+    key = fccs_domain_add_to_key(&work->domain, key);
     for (size_t w = 0; w < problem->wave_count; w++) {
         key = fccs_key_add_double(key, problem->waves[w].wavenumber);
         for (size_t j = 0; j < problem->dim && problem->waves[w].direction != NULL; j++) {
@@ -83,11 +108,37 @@ static fccs_key stream_key(const stream_state *s)
         key = fccs_key_add_double(fccs_key_add_double(key, creal(term->coefficient)), cimag(term->coefficient));
     }
     /* Stages that differ only in how they expand the same samples must not share sums. */
-    return fccs_key_add(key, s->work->engine->stage_count);
+    key = fccs_key_add(key, work->engine->stage_count);
+    return stream->check == 0 ? key : fccs_key_add(key, stream->check);
+}
+
+uint64_t fccs_stream_stored(const fccs_work *work, const fccs_stream *stream, const double **sums)
+{
+    const fccs_entry *entry = fccs_journal_find(&work->engine->journal, fccs_stream_key(work, stream));
+
+    if (entry == NULL || entry->length <= stream->sum_count ||
+        !(entry->data[0] > 0 && entry->data[0] <= (double)stream->nodes)) {
+        return 0;
+    }
+    *sums = entry->data + 1;
+    return (uint64_t)entry->data[0];
+}
+
+void fccs_stream_discard(fccs_work *work, const fccs_stream *stream)
+{
+    const fccs_entry *entry = fccs_journal_find(&work->engine->journal, fccs_stream_key(work, stream));
+
+    if (entry != NULL) {
+        memset(entry->data, 0, entry->length * sizeof *entry->data);
+    }
 }
 
 static void count_samples(stream_state *s, uint64_t count, bool fresh)
 {
+    if (s->stream->check != 0) {
+        s->work->engine->fresh_setup |= fresh;
+        return;
+    }
     s->work->estimate->samples += count;
     s->work->engine->samples += count;
     s->work->engine->fresh_samples += fresh ? count : 0;
@@ -98,21 +149,18 @@ static void count_samples(stream_state *s, uint64_t count, bool fresh)
 static fccs_status open_sums(stream_state *s, fccs_error *error)
 {
     fccs_journal *journal = &s->work->engine->journal;
-    const fccs_key key = stream_key(s);
+    const fccs_key key = fccs_stream_key(s->work, s->stream);
     const size_t length = 1 + 2 * s->stream->sum_count + s->peak_count + s->origin_count;
-    fccs_entry *entry = fccs_journal_find(journal, key);
 
-    if (entry == NULL) {
-        entry = fccs_journal_add(journal, key, length);
-        if (entry == NULL) {
-            return FCCS_OUT_OF_MEMORY(error);
-        }
-        memset(entry->data, 0, length * sizeof *entry->data);
-    }
-    if (entry->length != length || !(entry->data[0] >= 0 && entry->data[0] <= (double)s->stream->nodes)) {
+    FCCS_TRY(fccs_journal_open(journal, key, length, &s->done, error));
+    if (!(*s->done >= 0 && *s->done <= (double)s->stream->nodes)) {
         return FCCS_FAIL(error, FCCS_FAILED, "the checkpoint's sums do not fit this rule");
     }
-    s->done = entry->data;
+    if (s->diagnostic_count > 0) {
+        FCCS_TRY(fccs_journal_open(journal, fccs_key_add_text(key, "diagnostics"), 1 + s->diagnostic_count,
+                                   &s->diagnosed, error));
+        s->diagnostics = s->diagnosed + 1;
+    }
     s->sums = s->done + 1;
     s->compensation = s->sums + s->stream->sum_count;
     s->peaks = s->compensation + s->stream->sum_count;
@@ -155,7 +203,7 @@ static fccs_status describe(void *context, fccs_message *order, fccs_error *erro
 static fccs_status run(void *context, const uint64_t *order, size_t words, fccs_message *reply, fccs_error *error)
 {
     const stream_state *s = context;
-    const size_t length = s->stream->sum_count + s->peak_count;
+    const size_t length = s->stream->sum_count + s->peak_count + s->diagnostic_count;
     double *sums = fccs_message_extend(reply, length);
 
     (void)words;
@@ -163,9 +211,22 @@ static fccs_status run(void *context, const uint64_t *order, size_t words, fccs_
         return FCCS_OUT_OF_MEMORY(error);
     }
     memset(sums, 0, length * sizeof *sums);
-    const fccs_unit unit = {order[0], unit_end(s, order[0]), order + 1, sums,
-                            s->peak_count > 0 ? sums + s->stream->sum_count : NULL};
+    const fccs_unit unit = {order[0],
+                            unit_end(s, order[0]),
+                            order + 1,
+                            sums,
+                            s->peak_count > 0 ? sums + s->stream->sum_count : NULL,
+                            sums + length - s->diagnostic_count};
     return s->stream->run(s->stream->context, &unit, error);
+}
+
+static void absorb_diagnostics(stream_state *s, const double *reply, uint64_t nodes)
+{
+    for (size_t n = 0; n < s->diagnostic_count; n++) {
+        s->diagnostics[n] =
+            n < s->stream->diagnostic_sums ? s->diagnostics[n] + reply[n] : fccs_max(s->diagnostics[n], reply[n]);
+    }
+    *s->diagnosed += (double)nodes;
 }
 
 static fccs_status absorb(void *context, const double *reply, size_t words, fccs_error *error)
@@ -183,6 +244,9 @@ static fccs_status absorb(void *context, const double *reply, size_t words, fccs
     for (size_t c = 0; c < s->peak_count; c++) {
         s->peaks[c] = fccs_max(s->peaks[c], reply[s->stream->sum_count + c]);
     }
+    if (s->diagnostic_count > 0) {
+        absorb_diagnostics(s, reply + s->stream->sum_count + s->peak_count, unit_end(s, first) - first);
+    }
     *s->done = (double)unit_end(s, first);
     count_samples(s, unit_end(s, first) - first, true);
     return FCCS_OK;
@@ -190,7 +254,14 @@ static fccs_status absorb(void *context, const double *reply, size_t words, fccs
 
 static fccs_status poll(void *context, bool *stop, fccs_error *error)
 {
-    return fccs_work_poll(((stream_state *)context)->work, stop, error);
+    const stream_state *s = context;
+
+    if (s->stream->check != 0) {
+        *stop =
+            fccs_engine_poll_setup(s->work->engine, "checking the stored sums", *s->done / (double)s->stream->nodes);
+        return FCCS_OK;
+    }
+    return fccs_work_poll(s->work, stop, error);
 }
 
 static fccs_status lead(void *context, fccs_error *error)
@@ -214,23 +285,32 @@ static fccs_status lead(void *context, fccs_error *error)
     for (size_t n = 0; n < s->stream->sum_count; n++) {
         totals[n] = s->sums[n] + s->compensation[n];
     }
+    const bool diagnosed = s->diagnostic_count > 0 && *s->diagnosed == *s->done;
+    FCCS_TRY(s->stream->conclude(s->stream->context, totals, diagnosed ? s->diagnostics : NULL, error));
+    if (s->stream->check != 0) {
+        return FCCS_OK;
+    }
+    if (s->diagnostic_count > 0 && !diagnosed) {
+        fccs_estimate_note(work->estimate,
+                           "The stored sums lack some of the tests for jumps and singularities, so the error may be "
+                           "too small for such an integrand. A fresh run makes all of them.");
+    }
     memcpy(work->peaks, s->peaks, s->peak_count * sizeof *s->peaks);
-    FCCS_TRY(s->stream->conclude(s->stream->context, totals, error));
     fccs_work_update_estimate(work);
     work->estimate->outcome = FCCS_FIXED;
     return fccs_work_milestone(work, nodes, error);
 }
 
-fccs_status fccs_stream_run(fccs_work *work, const fccs_stream *stream, fccs_status prepared, fccs_error *error)
+fccs_status fccs_stream_run(fccs_work *work, const fccs_stream *stream, fccs_error *error)
 {
     fccs_engine *engine = work->engine;
     stream_state s = {.work = work,
                       .stream = stream,
                       .unit = fccs_stream_unit(work, stream->nodes),
-                      .peak_count = work->problem->finish != NULL ? work->problem->channel_count : 0,
+                      .peak_count = count_peaks(work),
+                      .diagnostic_count = stream->diagnostic_sums + stream->diagnostic_maxima,
                       .origin_count = stream->origin != NULL ? work->width : 0};
 
-    FCCS_TRY(fccs_executor_agree(engine->executor, prepared, error));
     engine->bytes = fccs_max(engine->bytes, (double)work->arena.bytes);
     if (engine->dry_run) {
         work->estimate->samples = stream->nodes;
