@@ -49,6 +49,9 @@ typedef struct fccs_integral fccs_integral;
  * A non-zero return stops the run on every rank. */
 typedef int (*fccs_integrand_fn)(size_t count, const double *points, fccs_complex *values, void *context);
 typedef int (*fccs_real_integrand_fn)(size_t count, const double *points, double *values, void *context);
+/* Fills `values` with the term or factor of dimension j (from 0) at `count` values of that variable. A non-zero return
+ * stops the run. It is called on any rank, at the limits too, where it may give an infinity or NaN. */
+typedef int (*fccs_axis_fn)(size_t j, size_t count, const double *y, double *values, void *context);
 
 /* Starts as the box [-1, 1]^dim with a = 0 and the one wavenumber 0. */
 FCCS_API fccs_status fccs_integral_create(size_t dim, size_t outputs, fccs_integral **integral, fccs_error *error);
@@ -56,9 +59,18 @@ FCCS_API void fccs_integral_destroy(fccs_integral *integral);
 FCCS_API void fccs_integral_set_integrand(fccs_integral *integral, fccs_integrand_fn integrand, void *context);
 FCCS_API void fccs_integral_set_real_integrand(fccs_integral *integral, fccs_real_integrand_fn integrand,
                                                void *context);
-/* `dim` limits each. Reversed limits change the sign. */
+/* `dim` limits each, which may be -INFINITY or INFINITY. Reversed limits change the sign. */
 FCCS_API fccs_status fccs_integral_set_box(fccs_integral *integral, const double *lower, const double *upper,
                                            fccs_error *error);
+/* The points between the limits of dimension j (from 0) at which the integrand or the weight is not smooth, in any
+ * order. A count of 0 removes them. */
+FCCS_API fccs_status fccs_integral_set_breakpoints(fccs_integral *integral, size_t j, size_t count,
+                                                   const double *points, fccs_error *error);
+/* Makes the oscillator exp(i k (g_1(y_1) + ... + g_dim(y_dim))), which excludes a direction. NULL removes it. */
+FCCS_API void fccs_integral_set_phase_callback(fccs_integral *integral, fccs_axis_fn phase, void *context);
+/* Multiplies the integrand by w_1(y_1) ... w_dim(y_dim), which costs no samples. A factor may be singular at limits and
+ * breakpoints. NULL removes it. */
+FCCS_API void fccs_integral_set_weight_callback(fccs_integral *integral, fccs_axis_fn weight, void *context);
 /* The `dim` components of a. */
 FCCS_API fccs_status fccs_integral_set_direction(fccs_integral *integral, const double *direction, fccs_error *error);
 /* One set of samples serves all of them. */

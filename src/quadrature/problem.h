@@ -7,9 +7,10 @@
 #ifndef FCCS_QUADRATURE_PROBLEM_H
 #define FCCS_QUADRATURE_PROBLEM_H
 
+#include "axis/variables.h"
 #include "base/sampler.h"
 
-/* exp(i k a.y). The products k a_j are formed without rounding. */
+/* exp(i k a.y), or with a phase exp(i k sum of a_j g_j(y_j)). The products k a_j are formed without rounding. */
 typedef struct {
     double wavenumber;
     const double *direction; /* `dim` components, or NULL for zero */
@@ -40,6 +41,7 @@ typedef struct {
     size_t dim;
     const double *lower; /* NULL, with `upper`, for [-1, 1]^dim */
     const double *upper;
+    fccs_variables variables;
     bool mean; /* divide by the volume */
 
     fccs_sampler sampler;

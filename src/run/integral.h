@@ -2,10 +2,21 @@
 #ifndef FCCS_RUN_INTEGRAL_H
 #define FCCS_RUN_INTEGRAL_H
 
+#include "axis/variables.h"
 #include "base/sampler.h"
 
 /* The most outputs times wavenumbers. */
 #define FCCS_MAX_RESULTS 10000000
+
+/* The most breakpoints of one dimension. */
+#define FCCS_MAX_BREAKPOINTS 1000
+
+/* A phase or a weight, with what its owner must keep. */
+typedef struct {
+    fccs_separable function;
+    const char *text;               /* names it in stored files; NULL for a callback */
+    void (*release)(void *context); /* optional; frees the function's context, its classes and the text */
+} fccs_owned_separable;
 
 struct fccs_integral {
     size_t dim;
@@ -18,6 +29,11 @@ struct fccs_integral {
     bool mean;
     char *name; /* or NULL */
 
+    fccs_law *laws;                /* NULL, or one for each dimension */
+    fccs_breakpoints *breakpoints; /* likewise */
+    fccs_owned_separable phase;
+    fccs_owned_separable weight;
+
     /* At most one source of samples is set. */
     fccs_integrand_fn integrand;
     fccs_real_integrand_fn real_integrand;
@@ -28,5 +44,11 @@ struct fccs_integral {
 
 /* Takes a copy of a ready sampler in place of a callback. Its width is `outputs` if `real`, else twice that. */
 void fccs_integral_set_sampler(fccs_integral *integral, const fccs_sampler *sampler, bool real);
+
+/* Copies one law for all dimensions, or `dim` of them. A count of 0 removes them. Laws exclude a box. */
+fccs_status fccs_integral_set_laws(fccs_integral *integral, size_t count, const fccs_law *laws, fccs_error *error);
+
+/* Releases what is in `slot`, the integral's phase or weight, and puts `function` there. */
+void fccs_separable_replace(fccs_owned_separable *slot, fccs_owned_separable function);
 
 #endif

@@ -5,6 +5,9 @@
 #include "run/options.h"
 #include "run/run.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 typedef struct {
     const fccs_integral *integral;
     fccs_integral adopted; /* takes its place if the run replaces some of its numbers */
@@ -22,7 +25,7 @@ static fccs_status check_phase(const fccs_integral *integral, fccs_error *error)
 
     for (size_t j = 0; integral->direction != NULL && j < integral->dim; j++) {
         const double extent = integral->lower == NULL ? 2 : fabs(integral->lower[j]) + fabs(integral->upper[j]);
-        reach += fabs(integral->direction[j]) * extent;
+        reach += isinf(extent) ? 0 : fabs(integral->direction[j]) * extent;
         steepest = fccs_max(steepest, fabs(integral->direction[j]));
     }
     for (size_t n = 0; n < integral->wavenumber_count; n++) {
@@ -31,6 +34,32 @@ static fccs_status check_phase(const fccs_integral *integral, fccs_error *error)
     if (!isfinite(wavenumber * fccs_max(reach, steepest))) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the phase k a.y overflows at k = %g; rescale k, a or the box",
                          wavenumber);
+    }
+    return FCCS_OK;
+}
+
+static fccs_status check_variables(const fccs_integral *integral, const fccs_problem *problem, fccs_error *error)
+{
+    if (integral->laws != NULL && integral->lower != NULL) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "`distribution` excludes `box`: each law has its own range");
+    }
+    if (integral->phase.function.evaluate != NULL && integral->direction != NULL) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "`phase` excludes `a`; add the linear terms to the phase");
+    }
+    for (size_t j = 0; j < problem->dim; j++) {
+        const double lower = problem->lower == NULL ? -1 : fccs_min(problem->lower[j], problem->upper[j]);
+        const double upper = problem->lower == NULL ? 1 : fccs_max(problem->lower[j], problem->upper[j]);
+        if (problem->mean && isinf(upper - lower)) {
+            return FCCS_FAIL(error, FCCS_BAD_INPUT, "`mean` needs a finite box, but dimension %zu is infinite", j + 1);
+        }
+        for (size_t n = 0; integral->breakpoints != NULL && n < integral->breakpoints[j].count; n++) {
+            const double point = integral->breakpoints[j].points[n];
+            if (point <= lower || point >= upper) {
+                return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                                 "the breakpoint %g of dimension %zu is not between its limits %g and %g", point, j + 1,
+                                 lower, upper);
+            }
+        }
     }
     return FCCS_OK;
 }
@@ -50,6 +79,41 @@ static fccs_status add_vector(fccs_result *result, const char *name, const doubl
     return fccs_facts_add_inexact(&result->facts, name, same == result->dim ? 1 : result->dim, numbers, error);
 }
 
+static fccs_status add_key(fccs_result *result, const char *name, fccs_key key, fccs_error *error)
+{
+    char text[40];
+
+    snprintf(text, sizeof text, "%016" PRIx64 "%016" PRIx64, key.word[0], key.word[1]);
+    return fccs_result_add_fact(result, name, text, error);
+}
+
+static fccs_status add_separable(fccs_result *result, const char *name, const fccs_owned_separable *owned,
+                                 fccs_error *error)
+{
+    return owned->function.evaluate == NULL
+               ? FCCS_OK
+               : fccs_result_add_fact(result, name, owned->text != NULL ? owned->text : "a callback", error);
+}
+
+/* A plain box adds none of these, so files of the first format keep their identity. */
+static fccs_status add_variables(const fccs_integral *integral, fccs_result *result, fccs_error *error)
+{
+    fccs_key laws = {{0}};
+    fccs_key breakpoints = {{0}};
+    size_t count = 0;
+
+    for (size_t j = 0; j < integral->dim; j++) {
+        laws = integral->laws != NULL ? fccs_law_add_to_key(&integral->laws[j], laws) : laws;
+        for (size_t n = 0; integral->breakpoints != NULL && n < integral->breakpoints[j].count; n++, count++) {
+            breakpoints = fccs_key_add_double(fccs_key_add(breakpoints, j), integral->breakpoints[j].points[n]);
+        }
+    }
+    FCCS_TRY(integral->laws != NULL ? add_key(result, "laws", laws, error) : FCCS_OK);
+    FCCS_TRY(count > 0 ? add_key(result, "breakpoints", breakpoints, error) : FCCS_OK);
+    FCCS_TRY(add_separable(result, "phase", &integral->phase, error));
+    return add_separable(result, "weight", &integral->weight, error);
+}
+
 static fccs_status add_facts(const fccs_integral *integral, fccs_result *result, fccs_error *error)
 {
     const uint64_t outputs = integral->outputs;
@@ -63,7 +127,41 @@ static fccs_status add_facts(const fccs_integral *integral, fccs_result *result,
     FCCS_TRY(add_vector(result, "a", integral->direction, 0, error));
     FCCS_TRY(add_vector(result, "box-lower", integral->lower, -1, error));
     FCCS_TRY(add_vector(result, "box-upper", integral->upper, 1, error));
+    FCCS_TRY(add_variables(integral, result, error));
     return fccs_result_add_fact(result, "mean", integral->mean ? "yes" : "no", error);
+}
+
+/* Laws bring their own limits. A phase has the direction 1 wherever it has a term. */
+static bool pose_variables(integration *task, const double **direction)
+{
+    const fccs_integral *integral = task->integral;
+    fccs_problem *problem = &task->problem;
+    const size_t dim = integral->dim;
+
+    problem->variables =
+        (fccs_variables){integral->laws, integral->breakpoints, integral->phase.function, integral->weight.function};
+    if (integral->laws != NULL) {
+        double *limits = FCCS_NEW(&task->arena, double, 2 * dim);
+        if (limits == NULL) {
+            return false;
+        }
+        for (size_t j = 0; j < dim; j++) {
+            limits[j] = integral->laws[j].lower;
+            limits[dim + j] = integral->laws[j].upper;
+        }
+        problem->lower = limits;
+        problem->upper = limits + dim;
+        problem->mean = false;
+    }
+    *direction = integral->direction;
+    if (integral->phase.function.evaluate != NULL) {
+        double *ones = FCCS_NEW(&task->arena, double, dim);
+        for (size_t j = 0; j < dim && ones != NULL; j++) {
+            ones[j] = fccs_separable_has(&integral->phase.function, j);
+        }
+        *direction = ones;
+    }
+    return !task->arena.failed;
 }
 
 /* One integral for each wavenumber and output. */
@@ -75,13 +173,6 @@ static fccs_status pose(integration *task, fccs_result *result, fccs_error *erro
 
     if (waves == NULL || terms == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
-    }
-    for (size_t w = 0, n = 0; w < integral->wavenumber_count; w++) {
-        waves[w] = (fccs_wave){integral->wavenumbers[w], integral->direction};
-        for (size_t output = 0; output < integral->outputs; output++, n++) {
-            terms[n] = (fccs_term){.channel = output, .wave = w, .integral = n, .coefficient = 1};
-            result->labels[n] = (fccs_label){.wavenumber = integral->wavenumbers[w], .output = output, .x = NAN};
-        }
     }
     task->problem = (fccs_problem){.dim = integral->dim,
                                    .lower = integral->lower,
@@ -96,7 +187,18 @@ static fccs_status pose(integration *task, fccs_result *result, fccs_error *erro
                                    .terms = terms,
                                    .integral_count = result->count,
                                    .result_count = result->count};
-    return FCCS_OK;
+    const double *direction = NULL;
+    if (!pose_variables(task, &direction)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    for (size_t w = 0, n = 0; w < integral->wavenumber_count; w++) {
+        waves[w] = (fccs_wave){integral->wavenumbers[w], direction};
+        for (size_t output = 0; output < integral->outputs; output++, n++) {
+            terms[n] = (fccs_term){.channel = output, .wave = w, .integral = n, .coefficient = 1};
+            result->labels[n] = (fccs_label){.wavenumber = integral->wavenumbers[w], .output = output, .x = NAN};
+        }
+    }
+    return check_variables(integral, &task->problem, error);
 }
 
 static fccs_status prepare(void *context, const fccs_method *method, fccs_result **result, fccs_error *error)
