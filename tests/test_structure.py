@@ -1,5 +1,6 @@
 """Folders depend on each other in one direction, and the library shows only its public interface."""
 
+import ast
 import re
 
 import pytest
@@ -53,6 +54,27 @@ def test_folders_include_only_those_below_them():
 def test_only_the_parallel_folder_moves_messages():
     message = re.compile(r"\bMPI_I?(s?send|recv|bcast|scatter|gather|reduce|allgather|allreduce|probe)v?\(", re.I)
     assert {folder_of(source) for source in SOURCES if message.search(source.read_text("utf-8"))} == {"parallel"}
+
+
+def test_only_the_command_names_flags():
+    """The library's messages serve C and Python too. Only `fccs plot` has flags of its own."""
+    comment_or_literal = re.compile(r"""/\*.*?\*/|'(?:\\.|[^\\'])'|"(?:\\.|[^\\"])*\"""", re.S)
+    texts = [
+        (source, text)
+        for source in SOURCES
+        if folder_of(source) != "cli"
+        for text in comment_or_literal.findall(source.read_text("utf-8"))
+        if text.startswith('"')
+    ]
+    texts += [
+        (module, node.value)
+        for module in (ROOT / "src" / "python").rglob("*.py")
+        if module.name != "plot.py"
+        for node in ast.walk(ast.parse(module.read_text("utf-8")))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    ]
+    assert any("`max_samples`" in text for _, text in texts)
+    assert [f"{path.relative_to(ROOT)}: {text}" for path, text in texts if re.search(r"--[a-z]", text)] == []
 
 
 def test_the_shared_library_exports_exactly_what_the_headers_declare():

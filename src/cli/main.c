@@ -33,7 +33,7 @@ static void complain(const fccs_error *error)
     fccs_arena_free(&arena);
 }
 
-/* Ranks that went separate ways would wait for each other for ever. */
+/* Refuses ranks whose requests differ, since they would make different collective calls and hang. */
 static fccs_status compare_requests(const fccs_launch *launch, const fccs_request *request, fccs_error *error)
 {
     const fccs_key mine = fccs_request_key(request);
@@ -86,7 +86,7 @@ int main(int argc, char **argv)
     fccs_error error = {""};
     fccs_outcome outcome = FCCS_FIXED;
 
-    /* Whole lines, so that a launcher does not mix them with its own. */
+    /* Messages are written as whole lines, so that a launcher does not mix them with its own. */
     setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
     if (argc > 1 && fccs_command_find(argv[1]) == FCCS_COMMAND_PLOT) {
         const fccs_status status = fccs_command_plot(argc - 2, argv + 2, &error);

@@ -57,7 +57,8 @@ typedef struct {
     /* There is no header, and the first row is written 0,1,2,... It may be the labels that a data frame gives to
      * columns without names, which only the caller can tell. */
     bool first_row_counts;
-    bool has_scalar; /* the file has the scalar that the options name */
+    size_t title_line; /* without a header, the last line of text above the rows; otherwise 0 */
+    bool has_scalar;   /* the file has the scalar that the options name */
     double scalar;
     size_t unread_count;
     const char *unread; /* the first few things in the file that are no columns of numbers, as "'a', 'b'" */

@@ -386,6 +386,9 @@ static fccs_status finish(reader *in)
     for (size_t c = 0; c < table->columns; c++) {
         table->column[c].place = table->column[c].place == INT_MAX ? 0 : table->column[c].place;
     }
+    if (in->preamble.header == NULL && in->preamble.count > 0) {
+        table->title_line = in->preamble.lines[in->preamble.count - 1].number;
+    }
     return in->preamble.named_rows ? transpose_named_rows(in) : settle_index(in);
 }
 

@@ -145,7 +145,7 @@ bool fccs_equal_ignoring_case(const char *a, const char *b)
     return *a == *b;
 }
 
-/* These would move a terminal's cursor or reorder its text. */
+/* Control characters would move a terminal's cursor or reorder its text. */
 static bool is_control(uint32_t c)
 {
     return c < ' ' || (c >= 0x7F && c < 0xA0) || (c >= 0x2028 && c <= 0x202E) || (c >= 0x2066 && c <= 0x2069);

@@ -76,6 +76,7 @@ MEDIA = {
     "R, no names": (r_table([f"V{n}" for n in range(1, 6)], TABLE), "'v3' to 'v5' as n1 to n3"),
     "modes in rows": (written_by(np.savetxt, TABLE.T), "rows are taken as x"),
     "modes in rows, falling": (written_by(np.savetxt, TABLE[::-1].T), "rows are taken as x"),
+    "title": (with_header("Run of 3 May"), "Line 1 is not taken as a header"),
     "other words": (with_header("position,mean index,mode 1,mode 2,mode 3"), "'mean index' as n0"),
     "mean last": (with_header("x,phi3,phi1,phi2,mean", X, MODES[:, [2, 0, 1]], N0), "'phi1' to 'phi3' as n1 to n3"),
     "units": (with_header("x [m],n0 (-),n1(x),n_2,n3 [1]"), ""),
@@ -236,6 +237,11 @@ def test_values_give_the_formulas_result(fccs, name):
     assert report.values[0] == pytest.approx(direct.values[0], rel=1e-12)
     assert len(report.values) == 1 + (name == "words")
     assert note in " ".join(fccs.json("show run.h5")["notes"])
+
+
+def test_an_index_without_values_is_refused(fccs):
+    store(fccs, "".join(f"{node},\n" for node in range(29)))
+    assert "counts its rows" in fccs.refusal(f"integrate {GRID} --values table")
 
 
 def test_names_of_values_stay_as_they_were_written(fccs):

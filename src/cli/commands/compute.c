@@ -57,7 +57,7 @@ static bool some_error_exceeds(const fccs_result *result, double relative, doubl
     return false;
 }
 
-/* Says where the outcome may not be what the user takes it for. */
+/* Adds notes on outcomes that are easy to misread, and on options that had no effect. */
 static void advise(const computation *run)
 {
     fccs_request *request = run->request;

@@ -48,7 +48,7 @@ static bool direction_is_constant(const fccs_request *request)
            fccs_formula_real(fccs_request_text(request, FCCS_OPT_A), 0, &number, NULL) == FCCS_OK;
 }
 
-/* Without --dim or a longer list, the highest yN decides; failing that, one number for --a is a list of one. */
+/* Without --dim or a list that implies it, the dimension is the highest yN used, or 1 if --a is one number. */
 static fccs_status infer_dim(integration *task, fccs_error *error)
 {
     fccs_request *request = task->request;
@@ -134,7 +134,7 @@ static fccs_status read_direction(integration *task, fccs_error *error)
     return fccs_request_blame(request, given, fccs_integral_set_direction(task->integral, direction, error), error);
 }
 
-/* With only one of k and a the phase would vanish, which is more likely a slip than a wish. */
+/* With only one of k and a the phase would be zero, which the user is unlikely to intend. */
 static fccs_status read_phase(integration *task, fccs_error *error)
 {
     fccs_request *request = task->request;

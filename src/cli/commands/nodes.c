@@ -59,7 +59,7 @@ static fccs_status run_rule(const fccs_grid *grid, visitor *walk, fccs_integral 
     return fccs_integrate(*integral, *options, result, error);
 }
 
-/* Only counts if there is nothing to `visit`. */
+/* If `visit` is NULL, the nodes are only counted. */
 static fccs_status traverse(const fccs_grid *grid, fccs_node_fn visit, void *context, uint64_t *count,
                             fccs_error *error)
 {

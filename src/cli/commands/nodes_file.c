@@ -9,7 +9,7 @@
 #include <errno.h>
 #include <inttypes.h>
 
-/* Nodes times dimensions. The values that come back must fit in memory, and this is past any such table. */
+/* The limit on nodes times dimensions. The table of values for a larger grid would not fit in memory. */
 #define MOST_COORDINATES 1e10
 
 typedef struct {
@@ -70,7 +70,7 @@ static void put_dataset(fccs_h5 *h5, hid_t file, const char *name, hid_t type, i
     fccs_h5_close(space);
 }
 
-/* HDF5 builds the file in memory and never meets the disk, since it cannot recover from a failed write. */
+/* HDF5 cannot recover from a failed write, so it builds the file in memory, and the bytes are written here. */
 static bool put_image(fccs_request *request, const node_writer *writer)
 {
     const hsize_t shape[] = {writer->count, writer->dim};

@@ -161,6 +161,12 @@ static fccs_status add_columns(const matcher *match, const fccs_table *table, fc
 {
     const bool binary = table->binary && !fccs_request_has(match->request, FCCS_OPT_COLUMNS);
 
+    if (!table->named && table->columns == 1 && table->rows > 3 && fccs_is_counting(table->values, table->rows, 1)) {
+        return FCCS_FAIL(
+            error, FCCS_BAD_INPUT,
+            "%s has one column, which counts its rows; add the values, or give --columns f to integrate it",
+            match->path);
+    }
     for (size_t n = 0; n < table->columns; n++) {
         FCCS_TRY(add_column(match, n, name_of(table, n), binary, error));
     }

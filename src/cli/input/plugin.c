@@ -17,7 +17,7 @@ enum {
     SPARE_DOUBLES = 1 << 16
 };
 
-/* A NaN that no arithmetic gives. */
+/* Arithmetic never gives a NaN with these bits, so it marks memory that the plugin has not written. */
 static const uint64_t unwritten = UINT64_C(0x7ff8dead0000beef);
 
 static size_t count_unwritten(const uint64_t *words, size_t count)

@@ -183,7 +183,7 @@ static fccs_status check_complete(const value_reader *in, fccs_error *error)
         missing, in->nodes, missing == 1 ? "is" : "are", fccs_plural(missing), list, gaps > LISTED_GAPS ? ", ..." : "");
 }
 
-/* A coordinate may have been rounded when it was written, but a short one such as 0.5 does not excuse a gap of 0.05. */
+/* A written coordinate may differ from the grid's by its rounding, but by no more than 1e-3 of the box's scale. */
 static fccs_status check_point(void *context, uint64_t node, const double *point, fccs_error *error)
 {
     const value_reader *in = context;
@@ -264,7 +264,7 @@ static fccs_status look_up(void *context, const fccs_batch *batch, double *sampl
     return FCCS_OK;
 }
 
-/* Values of a few digits are taken as exact, and those of 13 or more as good as doubles. */
+/* Warns of values with 3 to 12 digits. Shorter ones are taken as exact, and longer ones as full doubles. */
 static fccs_status note_rounding(const value_reader *in, fccs_error *error)
 {
     for (size_t n = 0; n < in->files[0].columns.output_count; n++) {

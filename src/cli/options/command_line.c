@@ -91,7 +91,7 @@ static fccs_option named_option(const char *name)
     return fccs_option_find(name, strcspn(name, "="));
 }
 
-/* A value may start with a minus, so only a known option shows that it is missing. */
+/* A value may start with a minus, so it counts as missing only if the next word is a known option. */
 static bool value_follows(const reader *in)
 {
     return in->next < in->end && (strncmp(*in->next, "--", 2) != 0 || named_option(*in->next + 2) == FCCS_OPTIONS);

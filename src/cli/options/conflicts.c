@@ -50,7 +50,7 @@ static const exclusion exclusions[] = {
 typedef struct {
     condition subject;
     condition any[MOST_CONDITIONS];
-    bool detail; /* of those options: a file's key lapses when the command line sets them aside */
+    bool detail; /* a file's `subject` is dropped, not refused, if the command line overrules `any` */
     const char *wanted;
 } dependency;
 

@@ -6,7 +6,7 @@
 
 /* Sets all that decides where the nodes are and how they are numbered. */
 fccs_status fccs_read_rule(fccs_request *request, fccs_options *options, fccs_error *error);
-/* Sets that, and the tolerance, the time limit and the output file. */
+/* Sets the nodes' options, and also the tolerance, the time limit and the output file. */
 fccs_status fccs_read_method(fccs_request *request, fccs_options *options, fccs_error *error);
 
 #endif

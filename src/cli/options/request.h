@@ -31,12 +31,12 @@ typedef struct {
     const char *command_line;
     fccs_given *given[FCCS_OPTIONS];
     fccs_given *last[FCCS_OPTIONS];
-    bool overruled[FCCS_OPTIONS]; /* the command line has the last word on it */
+    bool overruled[FCCS_OPTIONS]; /* the problem file's value is ignored in favour of the command line */
     size_t petsc_count;
     const char **petsc_words;
     size_t dim; /* 0 until it is settled */
     size_t note_count;
-    const char *notes[FCCS_REQUEST_NOTES]; /* to go with the result's */
+    const char *notes[FCCS_REQUEST_NOTES]; /* printed after the result's notes */
     fccs_arena arena;                      /* owns all that is derived from the request; the caller frees it */
 } fccs_request;
 

@@ -96,7 +96,7 @@ static void print_row(const fccs_report *report, size_t n, layout widths, FILE *
     fputc('\n', out);
 }
 
-static const char *verdict(fccs_outcome outcome)
+static const char *describe_outcome(fccs_outcome outcome)
 {
     switch (outcome) {
     case FCCS_FIXED:
@@ -115,7 +115,7 @@ static void print_summary(const fccs_report *report, FILE *out)
     const fccs_result *result = report->result;
     char text[FCCS_FIGURE_SIZE];
 
-    fprintf(out, "%s: %s %s%s", verdict(result->outcome), fccs_format_count(result->samples, text),
+    fprintf(out, "%s: %s %s%s", describe_outcome(result->outcome), fccs_format_count(result->samples, text),
             report->names == NULL ? "solve" : "sample", fccs_plural(result->samples));
     if (result->outcome != FCCS_DRY_RUN && result->fresh_samples < result->samples) {
         fprintf(out, " (%s new)", fccs_format_count(result->fresh_samples, text));

@@ -75,7 +75,7 @@ static bool starts_with_row_numbers(const fccs_table *table)
            fmax(first, last) > 0.9;
 }
 
-fccs_status fccs_medium_layout_normalise(fccs_table *table, bool keep_columns, const char **note, fccs_error *error)
+fccs_status fccs_medium_layout_normalise(fccs_table *table, bool renamed, const char **note, fccs_error *error)
 {
     const char *done = "";
 
@@ -83,11 +83,16 @@ fccs_status fccs_medium_layout_normalise(fccs_table *table, bool keep_columns, c
     if (table->named) {
         return FCCS_OK;
     }
+    if (table->title_line != 0 && !renamed) {
+        done =
+            fccs_text_format(&table->arena, " Line %zu is not taken as a header, which needs one name for each column.",
+                             table->title_line);
+    }
     if (starts_with_column_numbers(table)) {
         fccs_table_drop_first_row(table);
-        done = " Its first row numbers the columns, and is left out.";
+        done = fccs_text_format(&table->arena, "%s Its first row numbers the columns, and is left out.", done);
     }
-    if (!keep_columns && starts_with_row_numbers(table)) {
+    if (!renamed && starts_with_row_numbers(table)) {
         fccs_table_drop_first_column(table);
         done = fccs_text_format(&table->arena, "%s Its first column numbers the rows, and is left out.", done);
     } else if (!table->indexed && is_transposed(table)) {

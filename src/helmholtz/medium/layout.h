@@ -4,8 +4,8 @@
 
 #include "text/table.h"
 
-/* Rearranges such a table as the columns x, n0, n1, ... The row numbers stay if `keep_columns` is set. `note` says what
- * was done, or becomes NULL. */
-fccs_status fccs_medium_layout_normalise(fccs_table *table, bool keep_columns, const char **note, fccs_error *error);
+/* Rearranges such a table as the columns x, n0, n1, ... If the user has `renamed` the columns, none is dropped. `note`
+ * says what was done, or becomes NULL. */
+fccs_status fccs_medium_layout_normalise(fccs_table *table, bool renamed, const char **note, fccs_error *error);
 
 #endif
