@@ -102,6 +102,10 @@ static fccs_status check_launcher(fccs_launch *launch, fccs_error *error)
         }
         const char *rank = getenv(launcher_variables[n].rank);
         launch->leader = rank == NULL || strcmp(rank, "0") == 0;
+        /* The launcher may end all processes as soon as one fails, so the others leave the first time to print. */
+        if (!launch->leader) {
+            sleep(1);
+        }
         MPI_Get_library_version(library, &length);
         library[strcspn(library, ",\n")] = '\0';
         return FCCS_FAIL(

@@ -137,6 +137,7 @@ static void serve(fccs_executor *executor)
     fccs_message order = {0};
     fccs_message replies[2] = {{0}};
     MPI_Request requests[2] = {MPI_REQUEST_NULL, MPI_REQUEST_NULL};
+    MPI_Status unread[2]; /* GCC takes MPICH's MPI_STATUSES_IGNORE for an array that is too short */
 
     for (int turn = 0;; turn = !turn) {
         MPI_Status probed;
@@ -145,14 +146,14 @@ static void serve(fccs_executor *executor)
         if (order.count == 0) {
             break;
         }
-        MPI_Waitall(1, &requests[turn], MPI_STATUSES_IGNORE);
+        MPI_Waitall(1, &requests[turn], unread);
         if (!fccs_message_answer(executor->worker, &order, &replies[turn])) {
             abort_job(executor);
         }
         MPI_Isend(replies[turn].words, (int)replies[turn].count, MPI_UINT64_T, 0, FCCS_TAG_REPLY,
                   executor->communicator, &requests[turn]);
     }
-    MPI_Waitall(2, requests, MPI_STATUSES_IGNORE);
+    MPI_Waitall(2, requests, unread);
     free(order.words);
     free(replies[0].words);
     free(replies[1].words);

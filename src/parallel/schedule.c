@@ -139,7 +139,7 @@ static bool receive(schedule *s, bool wait)
     fccs_message reply = {0};
     fccs_executor_receive(executor, &probed, &reply);
     exchange *e = &s->window[reply.words[FCCS_HEADER_NUMBER] % s->window_size];
-    MPI_Waitall(1, &e->request, MPI_STATUSES_IGNORE);
+    MPI_Waitall(1, &e->request, &(MPI_Status){0});
     e->reply = reply;
     note_answer(s, e);
     s->loads[probed.MPI_SOURCE]--;

@@ -44,13 +44,16 @@ def wait_until(condition, process):
         time.sleep(0.001)
 
 
+def last_descendants(pid):
+    """The ranks below a launcher. MPICH puts a proxy between them."""
+    tasks = Path(f"/proc/{pid}/task").glob("*/children")
+    children = [int(child) for task in tasks for child in task.read_text().split()]
+    return [last for child in children for last in last_descendants(child) or [child]]
+
+
 def signal_ranks(process, ranks, number, hold=None):
     """Signals the ranks themselves, as a scheduler does, and returns the exit status."""
-    targets = [process.pid]
-    if ranks is not None:
-        tasks = Path(f"/proc/{process.pid}/task").iterdir()
-        targets = [int(child) for task in tasks for child in (task / "children").read_text().split()]
-    for target in targets:
+    for target in [process.pid] if ranks is None else last_descendants(process.pid):
         with contextlib.suppress(ProcessLookupError):
             os.kill(target, number)
     if hold is not None:

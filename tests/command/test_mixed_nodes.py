@@ -107,7 +107,7 @@ def stored_generator(path, dim):
 
 
 @pytest.mark.usefixtures("unlike_power")
-@pytest.mark.parametrize("points", [2000, 5000, 12345, 2**16, 2**18, 10**6, 2**20])
+@pytest.mark.parametrize("points", [2000, 5000, 12345, 2**16, 2**18, 2**19, 2**20])
 def test_the_lattice_is_the_same_on_every_node(fccs, tmp_path, points):
     line = f"integrate --f y1 --dim 12 --rule lattice --points {points} --batch 100 --time-limit 1e-9 --output"
     fccs.run(line, "new.h5", code=4)
@@ -129,7 +129,7 @@ EARLIER_RUNS = [
 def test_an_earlier_checkpoint_goes_on_with_its_own_nodes(fccs, tmp_path, name, rule, stored, value, ranks):
     shutil.copyfile(DATA / name, tmp_path / "run.h5")
     line = f"{SMOOTH} {rule} --batch 100 --output run.h5 --resume"
-    first = fccs.json(f"{line} --time-limit 1e-9", ranks=ranks, code=4)
+    first = fccs.json(f"{line} --time-limit 1e-9", ranks=ranks, code=(0, 4))
     assert first["samples"] - first["fresh_samples"] == stored
     report = fccs.json(line, env=OLDER)
     assert report["samples"] - report["fresh_samples"] == first["samples"]

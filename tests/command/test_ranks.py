@@ -21,7 +21,8 @@ int f(size_t count, const double *points, double complex *values, void *context)
 {
     usleep(2000);
     for (size_t p = 0; p < count; p++) values[p] = 1;
-    return atoi(getenv("OMPI_COMM_WORLD_RANK")) == 1 ? 7 : 0;
+    const char *rank = getenv("OMPI_COMM_WORLD_RANK");
+    return atoi(rank != NULL ? rank : getenv("PMI_RANK")) == 1 ? 7 : 0;
 }
 """
 
