@@ -19,10 +19,10 @@ BELOW = {
     "parallel": ["rule"],
     "quadrature": ["interpolant", "parallel"],
     "store": ["quadrature"],
-    "run": ["store"],
+    "run": ["store", "formula"],
     "text": ["base"],
-    "formula": ["text"],
-    "helmholtz": ["run", "formula"],
+    "formula": ["rule", "text"],
+    "helmholtz": ["run"],
     "cli": ["helmholtz"],
 }
 SOURCES = sorted((ROOT / "src").rglob("*.[ch]"))

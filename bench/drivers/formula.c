@@ -35,7 +35,7 @@ static fccs_status integrate(job *work, bool as_formula, timing *best)
     FCCS_TRY(fccs_integral_create(dim, 1, &integral, &work->error));
     fccs_integral_set_mean(integral, 1);
     if (as_formula) {
-        FCCS_TRY(fccs_formula_parse(work->text, FCCS_FORMULA_Y | FCCS_FORMULA_D, &formula, &work->error));
+        FCCS_TRY(fccs_formula_parse(work->text, FCCS_FORMULA_Y | FCCS_FORMULA_D, NULL, &formula, &work->error));
         FCCS_TRY(fccs_integrand_create(1, (const fccs_formula *[]){formula}, dim, &integrand, &work->error));
         const fccs_sampler sampler = fccs_integrand_sampler(integrand);
         fccs_integral_set_sampler(integral, &sampler, true);

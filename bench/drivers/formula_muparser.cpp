@@ -48,7 +48,7 @@ double time_formula(const char *text, const std::vector<double> &coords, long re
     fccs_integrand *integrand = nullptr;
     fccs_error error;
 
-    if (fccs_formula_parse(text, FCCS_FORMULA_Y | FCCS_FORMULA_D, &formula, &error) != FCCS_OK ||
+    if (fccs_formula_parse(text, FCCS_FORMULA_Y | FCCS_FORMULA_D, nullptr, &formula, &error) != FCCS_OK ||
         fccs_integrand_create(1, &formula, dim, &integrand, &error) != FCCS_OK) {
         throw mu::ParserError(error.message);
     }

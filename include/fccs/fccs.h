@@ -78,6 +78,8 @@ FCCS_API fccs_status fccs_integral_set_wavenumbers(fccs_integral *integral, size
                                                    fccs_error *error);
 /* Non-zero divides the results by the box's signed volume. */
 FCCS_API void fccs_integral_set_mean(fccs_integral *integral, int mean);
+/* Adds NAME=FORMULA, a named part for the definitions and formulas that are given after it. */
+FCCS_API fccs_status fccs_integral_define(fccs_integral *integral, const char *definition, fccs_error *error);
 /* Names the integrand in stored files. A run resumes only under the name it was stored with. */
 FCCS_API fccs_status fccs_integral_set_name(fccs_integral *integral, const char *name, fccs_error *error);
 

@@ -45,6 +45,8 @@ FCCS_API fccs_status fccs_helmholtz_create(size_t dim, fccs_helmholtz **problem,
 FCCS_API void fccs_helmholtz_destroy(fccs_helmholtz *problem);
 /* The dimension given, or else the table's. */
 FCCS_API size_t fccs_helmholtz_dim(const fccs_helmholtz *problem);
+/* Adds NAME=FORMULA, a named part for the definitions and formulas that are given after it. */
+FCCS_API fccs_status fccs_helmholtz_define(fccs_helmholtz *problem, const char *definition, fccs_error *error);
 
 /* ---- The medium: the last of these calls holds ---- */
 

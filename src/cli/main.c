@@ -111,6 +111,7 @@ int main(int argc, char **argv)
         complain(&error);
     }
     fccs_launch_stop(&launch);
+    fccs_definitions_destroy(request.definitions);
     fccs_arena_free(&request.arena);
     return exit_code(status, outcome);
 }

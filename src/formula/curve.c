@@ -1,3 +1,5 @@
+#include "formula/curve.h"
+
 #include "base/error.h"
 #include "formula/lower.h"
 #include "formula/program.h"
@@ -13,10 +15,31 @@ struct fccs_curve {
     const char *rough;
 };
 
-static fccs_status compile(fccs_curve *curve, fccs_lowering *lowering)
+fccs_curve *fccs_curve_compile(fccs_graph *graph, size_t variable, fccs_value value)
+{
+    fccs_curve *curve = calloc(1, sizeof *curve);
+    uint32_t roots[] = {fccs_variable(graph, variable).node, fccs_graph_node(graph, value.re),
+                        fccs_graph_node(graph, value.im)};
+
+    if (curve != NULL) {
+        curve->real = fccs_is_exactly(value.im, 0);
+        curve->constant = fccs_is_constant(value.re) && fccs_is_constant(value.im);
+        curve->program.filled_inputs = true;
+    }
+    if (curve == NULL || !fccs_graph_walk(graph, 3, roots, SIZE_MAX) ||
+        !fccs_program_compile(&curve->program, graph, 0, 3, roots)) {
+        graph->no_memory = true;
+        fccs_curve_destroy(curve);
+        return NULL;
+    }
+    curve->outputs[0] = roots[1];
+    curve->outputs[1] = roots[2];
+    return curve;
+}
+
+static fccs_status compile(fccs_lowering *lowering, fccs_curve **curve)
 {
     const unsigned uses = fccs_formula_uses(lowering->formula);
-    fccs_graph *graph = lowering->graph;
     fccs_value value;
 
     if ((uses & FCCS_FORMULA_Y) != 0) {
@@ -24,37 +47,37 @@ static fccs_status compile(fccs_curve *curve, fccs_lowering *lowering)
     }
     /* A formula in j is compiled d times, and the limits are on all of them together. */
     FCCS_TRY(fccs_lowering_measure(lowering, (uses & FCCS_FORMULA_J) != 0 ? fccs_max_size(lowering->dim, 1) : 1));
-    FCCS_TRY(fccs_lower(lowering, &value));
-    curve->real = fccs_is_exactly(value.im, 0);
-    curve->constant = fccs_is_constant(value.re) && fccs_is_constant(value.im);
-    curve->rough = curve->constant ? NULL : lowering->rough;
-    curve->program.filled_inputs = true;
-
-    uint32_t roots[] = {fccs_variable(graph, 0).node, fccs_graph_node(graph, value.re),
-                        fccs_graph_node(graph, value.im)};
-    const bool done =
-        fccs_graph_walk(graph, 3, roots, SIZE_MAX) && fccs_program_compile(&curve->program, graph, 0, 3, roots);
-
-    graph->no_memory |= !done;
-    curve->outputs[0] = roots[1];
-    curve->outputs[1] = roots[2];
-    return fccs_graph_status(graph, lowering->error);
+    FCCS_TRY(fccs_lower_formula(lowering, &value));
+    *curve = fccs_curve_compile(lowering->graph, 0, value);
+    if (*curve == NULL) {
+        return fccs_graph_status(lowering->graph, lowering->error);
+    }
+    (*curve)->rough = (*curve)->constant ? NULL : lowering->rough;
+    return FCCS_OK;
 }
 
 fccs_status fccs_curve_create(const fccs_formula *formula, size_t dim, size_t j, fccs_curve **curve, fccs_error *error)
 {
     fccs_graph graph = {0};
-    fccs_lowering lowering = {.graph = &graph, .formula = formula, .dim = dim, .j = j, .error = error};
 
-    *curve = calloc(1, sizeof **curve);
-    const fccs_status status = *curve == NULL ? FCCS_OUT_OF_MEMORY(error) : compile(*curve, &lowering);
-
+    *curve = NULL;
+    const fccs_status status =
+        compile(&(fccs_lowering){.graph = &graph, .formula = formula, .dim = dim, .j = j, .error = error}, curve);
     fccs_graph_free(&graph);
-    if (status != FCCS_OK) {
-        fccs_curve_destroy(*curve);
-        *curve = NULL;
-    }
     return status;
+}
+
+fccs_key fccs_curve_key(const fccs_curve *curve)
+{
+    fccs_key key = fccs_key_add(fccs_key_add((fccs_key){{0}}, curve->outputs[0]), curve->outputs[1]);
+
+    for (size_t i = 0; i < curve->program.count; i++) {
+        const fccs_instruction *step = &curve->program.instructions[i];
+        key = fccs_key_add(key, (uint64_t)step->op << 32 | step->out);
+        key = fccs_key_add(fccs_key_add(key, (uint64_t)step->in[0] << 32 | step->in[1]), step->in[2]);
+        key = fccs_key_add_double(key, step->k);
+    }
+    return key;
 }
 
 void fccs_curve_destroy(fccs_curve *curve)

@@ -6,6 +6,7 @@
 #define FCCS_FORMULA_FORMULA_H
 
 #include "base/sampler.h"
+#include "text/unicode.h"
 
 enum {
     FCCS_FORMULA_MAX_BYTES = 1000000,
@@ -14,6 +15,8 @@ enum {
     FCCS_FORMULA_MAX_TERMS = 1000000,      /* of one sum or product */
     FCCS_FORMULA_MAX_STEPS = 30000000,     /* numbers, names and operations, with every sum and every j written out */
     FCCS_FORMULA_MAX_OPERATIONS = 2000000, /* those that depend on x or y */
+    FCCS_MAX_DEFINITIONS = 1000,
+    FCCS_MAX_BESSEL_ORDER = 1000,
     FCCS_CURVE_MAX_ORDER = 1000
 };
 
@@ -25,10 +28,20 @@ enum {
     FCCS_FORMULA_Y = 8
 };
 
+/* An ordered list of named parts. NULL is the empty list. */
+typedef struct fccs_definitions fccs_definitions;
+
+/* Appends NAME=FORMULA, which may use the names before it. On failure the list holds what it held. */
+fccs_status fccs_definitions_add(fccs_definitions **definitions, const char *text, fccs_error *error);
+/* A definition as it was typed, or NULL past the last. */
+const char *fccs_definitions_text(const fccs_definitions *definitions, size_t index);
+void fccs_definitions_destroy(fccs_definitions *definitions);
+
 typedef struct fccs_formula fccs_formula;
 
-/* `text` is UTF-8. A variable that is not in `allowed` is an error. */
-fccs_status fccs_formula_parse(const char *text, unsigned allowed, fccs_formula **formula, fccs_error *error);
+/* `text` is UTF-8. A variable that is not in `allowed` is an error. The formula copies the definitions that it uses. */
+fccs_status fccs_formula_parse(const char *text, unsigned allowed, const fccs_definitions *definitions,
+                               fccs_formula **formula, fccs_error *error);
 void fccs_formula_destroy(fccs_formula *formula);
 /* The variables that appear in it. */
 unsigned fccs_formula_uses(const fccs_formula *formula);
@@ -40,10 +53,15 @@ fccs_status fccs_formula_highest_y(const fccs_formula *formula, size_t *highest,
 /* ---- Numbers. Each is finite, or an error. A `dim` of 0 means that d is not known, and using it is an error. ---- */
 
 /* Parses and evaluates a formula with no variable but d, such as 16*pi+1. */
-fccs_status fccs_formula_real(const char *text, size_t dim, double *value, fccs_error *error);
-fccs_status fccs_formula_complex(const char *text, size_t dim, fccs_complex *value, fccs_error *error);
+fccs_status fccs_formula_real(const char *text, size_t dim, const fccs_definitions *definitions, double *value, fccs_error *error);
+fccs_status fccs_formula_complex(const char *text, size_t dim, const fccs_definitions *definitions, fccs_complex *value, fccs_error *error);
 /* The real values of a formula in j and d, for j = 1 to dim. */
 fccs_status fccs_formula_sequence(const fccs_formula *formula, size_t dim, double *values, fccs_error *error);
+/* The same for `count` values of j, from `first` on. */
+fccs_status fccs_formula_subsequence(const fccs_formula *formula, size_t dim, size_t first, size_t count,
+                                     double *values, fccs_error *error);
+/* Whether the text is inf, infinity or its symbol, with any sign, which no formula may hold. If so it sets `value`. */
+bool fccs_formula_is_infinity(const char *text, double *value);
 
 /* ---- Integrands: formulas in y and d ---- */
 
@@ -58,6 +76,16 @@ bool fccs_integrand_is_real(const fccs_integrand *integrand);
 /* Valid while `integrand` lives, on one thread at a time. */
 fccs_sampler fccs_integrand_sampler(fccs_integrand *integrand);
 
+typedef struct {
+    double radians;
+    char text[FCCS_EXCERPT_SIZE];
+} fccs_oscillation;
+
+/* Replaces `fastest` if the formula has a sine, cosine or imaginary exponential whose angle varies by more over the
+ * finite box. It only samples the angles, so it is a hint for messages. */
+void fccs_formula_find_oscillation(const fccs_formula *formula, size_t dim, const double *lower, const double *upper,
+                                   fccs_oscillation *fastest);
+
 /* ---- Curves: formulas in x, j and d ---- */
 
 typedef struct fccs_curve fccs_curve;
@@ -65,6 +93,8 @@ typedef struct fccs_curve fccs_curve;
 /* Compiles the formula for one j, which is ignored if it does not appear. The formula may be destroyed afterwards. */
 fccs_status fccs_curve_create(const fccs_formula *formula, size_t dim, size_t j, fccs_curve **curve, fccs_error *error);
 void fccs_curve_destroy(fccs_curve *curve);
+/* Equal keys promise equal functions, within one version of the library. It must not be stored. */
+fccs_key fccs_curve_key(const fccs_curve *curve);
 bool fccs_curve_is_real(const fccs_curve *curve);
 /* True if x does not appear in it. */
 bool fccs_curve_is_constant(const fccs_curve *curve);
@@ -80,5 +110,21 @@ fccs_status fccs_curve_taylor(const fccs_curve *curve, size_t count, const doubl
 /* The same with the derivatives f^(n)(x[p]) themselves. */
 fccs_status fccs_curve_derivatives(const fccs_curve *curve, size_t count, const double *x, size_t order, double *real,
                                    double *imaginary, fccs_error *error);
+
+/* ---- Separable functions: formulas in y and d that are sums or products of curves ---- */
+
+typedef enum {
+    FCCS_INTO_TERMS,  /* of a phase */
+    FCCS_INTO_FACTORS /* of a weight */
+} fccs_separation;
+
+typedef struct fccs_separable fccs_separable;
+
+/* Refuses a complex formula, and quotes a part that couples variables. The formula may be destroyed afterwards. */
+fccs_status fccs_separable_create(const fccs_formula *formula, size_t dim, fccs_separation kind,
+                                  fccs_separable **separable, fccs_error *error);
+void fccs_separable_destroy(fccs_separable *separable);
+/* The term or factor in the variable j, from 0; NULL if it has none. Equal functions have the same curve. */
+const fccs_curve *fccs_separable_curve(const fccs_separable *separable, size_t j);
 
 #endif

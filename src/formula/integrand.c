@@ -69,7 +69,7 @@ static fccs_status lower_outputs(fccs_integrand *integrand, fccs_graph *graph, s
             return FCCS_REFUSE_AT(formulas[f]->text, 0, error, "an integrand can depend only on y and d");
         }
         FCCS_TRY(fccs_lowering_measure(&lowering, 1));
-        FCCS_TRY(fccs_lower(&lowering, &values[f]));
+        FCCS_TRY(fccs_lower_formula(&lowering, &values[f]));
         integrand->real &= fccs_is_exactly(values[f].im, 0);
         const fccs_key key = fccs_formula_key(formulas[f]);
         integrand->key = fccs_key_add(fccs_key_add(integrand->key, key.word[0]), key.word[1]);

@@ -8,7 +8,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#define REFUSE(in, node, ...) FCCS_REFUSE_AT((in)->formula->text, (node)->offset, (in)->error, __VA_ARGS__)
+#define REFUSE(in, node, ...) FCCS_REFUSE_AT((node)->text, (node)->offset, (in)->error, __VA_ARGS__)
 
 #define LARGEST_BOUND 1e15
 
@@ -33,16 +33,28 @@ fccs_status fccs_refuse_steps(const fccs_lowering *lowering, const fccs_syntax *
                   varying ? "operations on x or y" : "numbers, names and operations");
 }
 
-/* " for j = 3" if the node depends on j, or the like for the innermost index that it depends on. */
-static const char *describe_place(const fccs_lowering *in, const fccs_syntax *node, char text[64])
+fccs_status fccs_lowering_start(fccs_lowering *lowering)
+{
+    const size_t count = lowering->formula->part_count;
+
+    lowering->remembered_count = 0;
+    lowering->rounds[0] = ++lowering->round_count;
+    if (count > lowering->part_capacity) {
+        lowering->parts = FCCS_NEW(&lowering->graph->arena, fccs_remembered_part, count);
+        lowering->part_capacity = lowering->parts == NULL ? 0 : count;
+    }
+    return count > lowering->part_capacity ? FCCS_OUT_OF_MEMORY(lowering->error) : FCCS_OK;
+}
+
+const char *fccs_describe_place(const fccs_lowering *lowering, const fccs_syntax *node, char text[64])
 {
     *text = '\0';
     if ((node->uses & FCCS_FORMULA_J) != 0) {
-        snprintf(text, 64, " for j = %zu", in->j);
+        snprintf(text, 64, " for j = %zu", lowering->j);
     }
     for (unsigned slot = 0; slot < FCCS_FORMULA_MAX_LOOPS; slot++) {
         if ((node->uses & FCCS_USES_INDEX(slot)) != 0) {
-            snprintf(text, 64, " when the index is %.0f", in->index[slot]);
+            snprintf(text, 64, " when the index is %.0f", lowering->index[slot]);
         }
     }
     return text;
@@ -58,7 +70,7 @@ static fccs_status lower_whole(fccs_lowering *in, const fccs_syntax *node, doubl
     *whole = value.re.constant;
     if (*whole != floor(*whole) || fabs(*whole) > LARGEST_BOUND) {
         return REFUSE(in, node, "this is %s%s, but a subscript or a bound must be %s",
-                      fccs_number_format(*whole, number), describe_place(in, node, place),
+                      fccs_number_format(*whole, number), fccs_describe_place(in, node, place),
                       *whole == floor(*whole) ? "at most 1e15" : "a whole number; use floor or round");
     }
     return FCCS_OK;
@@ -122,7 +134,7 @@ static fccs_status gather_terms(fccs_lowering *in, const fccs_syntax *loop, fccs
     FCCS_TRY(fccs_lower_range(in, loop, &first, &count));
     for (size_t t = 0; t < count; t++) {
         fccs_value term = {0};
-        in->index[loop->slot] = first + (double)t;
+        fccs_lowering_set_index(in, loop, first + (double)t);
         if (body->kind == loop->kind && fccs_remember_loop(in, body) == NULL) {
             FCCS_TRY(gather_terms(in, body, terms));
         } else {
@@ -168,10 +180,28 @@ static fccs_value combine(fccs_graph *graph, const fccs_syntax *node, const fccs
     }
 }
 
+static fccs_status lower_part(fccs_lowering *in, const fccs_syntax *node, fccs_value *value)
+{
+    fccs_remembered_part *known = &in->parts[node->part->number];
+    const size_t round = fccs_lowering_round(in, node);
+
+    if (known->lowered != round) {
+        FCCS_TRY(lower(in, node->part->root, &known->value));
+        known->lowered = round;
+    }
+    *value = known->value;
+    return FCCS_OK;
+}
+
 /* Operands are joined from the left. */
 static fccs_status lower_operation(fccs_lowering *in, const fccs_syntax *node, fccs_value *value)
 {
     FCCS_TRY(lower(in, node->first, value));
+    if (node->kind == FCCS_SYNTAX_CALL && (node->function->traits & FCCS_HAS_ORDER) != 0 &&
+        fabs(value->re.constant) > FCCS_MAX_BESSEL_ORDER) {
+        return REFUSE(in, node, "the order of %s is %g, but must be from -%d to %d", node->function->name,
+                      value->re.constant, FCCS_MAX_BESSEL_ORDER, FCCS_MAX_BESSEL_ORDER);
+    }
     if (node->first->next == NULL) {
         *value = combine(in->graph, node, node->first, *value, *value);
     }
@@ -219,7 +249,7 @@ static fccs_status refuse_undefined(const fccs_lowering *in, const fccs_syntax *
 {
     char place[64];
 
-    describe_place(in, node, place);
+    fccs_describe_place(in, node, place);
     if (node->kind != FCCS_SYNTAX_CALL) {
         return REFUSE(in, node, "the value is undefined%s, as 0/0 and 0*infinity are", place);
     }
@@ -237,6 +267,9 @@ static fccs_status lower(fccs_lowering *in, const fccs_syntax *node, fccs_value 
     if (node->kind <= FCCS_SYNTAX_INDEX) {
         return lower_leaf(in, node, value);
     }
+    if (node->kind == FCCS_SYNTAX_PART) {
+        return lower_part(in, node, value);
+    }
     FCCS_TRY(fccs_syntax_is_loop(node) ? lower_loop(in, node, value) : lower_operation(in, node, value));
     if (fccs_graph_failed(in->graph)) {
         return fccs_graph_status(in->graph, in->error);
@@ -244,14 +277,19 @@ static fccs_status lower(fccs_lowering *in, const fccs_syntax *node, fccs_value 
     return isnan(value->re.constant) || isnan(value->im.constant) ? refuse_undefined(in, node) : FCCS_OK;
 }
 
-fccs_status fccs_lower(fccs_lowering *lowering, fccs_value *value)
+fccs_status fccs_lower_node(fccs_lowering *lowering, const fccs_syntax *node, fccs_value *value)
+{
+    return lower(lowering, node, value);
+}
+
+fccs_status fccs_lower_formula(fccs_lowering *lowering, fccs_value *value)
 {
     const fccs_syntax *root = lowering->formula->root;
     char place[64];
 
     FCCS_TRY(lower(lowering, root, value));
     if (isinf(value->re.constant) || isinf(value->im.constant)) {
-        return REFUSE(lowering, root, "the value is infinite%s", describe_place(lowering, root, place));
+        return REFUSE(lowering, root, "the value is infinite%s", fccs_describe_place(lowering, root, place));
     }
     return fccs_graph_status(lowering->graph, lowering->error);
 }

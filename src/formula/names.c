@@ -67,11 +67,14 @@ static void describe_variables(unsigned allowed, char *text, size_t size)
 
 static const char *nearest_name(const fccs_scope *scope, const char *name)
 {
-    const char *names[WORD_COUNT + FCCS_FORMULA_MAX_LOOPS + FCCS_MAX_FUNCTION_NAMES];
+    const char *names[WORD_COUNT + FCCS_FORMULA_MAX_LOOPS + FCCS_MAX_FUNCTION_NAMES + FCCS_MAX_DEFINITIONS];
     size_t count = 0;
 
-    for (unsigned slot = 0; slot < scope->loops; slot++) {
+    for (unsigned slot = scope->outer_loops; slot < scope->loops; slot++) {
         names[count++] = scope->indices[slot];
+    }
+    for (size_t n = 0; n < scope->definition_count; n++) {
+        names[count++] = scope->definitions[n].name;
     }
     for (size_t w = 0; w < WORD_COUNT; w++) {
         if ((WORDS[w].uses & ~scope->allowed) == 0 && WORDS[w].kind != FCCS_SYNTAX_Y) {
@@ -91,6 +94,14 @@ static fccs_status refuse_unknown(const fccs_scope *scope, const fccs_token *tok
     const char *nearest = nearest_name(scope, name);
     char variables[100];
 
+    if (has_y && fccs_equal_ignoring_case(name, "k")) {
+        return REFUSE(scope, token, error,
+                      "a formula cannot use the wavenumber k; the oscillator exp(i k g(y)) is a factor of its own, so "
+                      "give g alone as `phase`");
+    }
+    if (fccs_equal_ignoring_case(name, "inf") || fccs_equal_ignoring_case(name, "infinity")) {
+        return REFUSE(scope, token, error, "'%s' can only stand alone, as the end of a range", name);
+    }
     if (has_y && numbered) {
         return REFUSE(scope, token, error, "unknown name '%s'; did you mean 'y%s'?", name, rest);
     }
@@ -109,8 +120,50 @@ static fccs_status refuse_variable(const fccs_scope *scope, const fccs_token *to
     char variables[100];
 
     describe_variables(scope->allowed, variables, sizeof variables);
-    return REFUSE(scope, token, error, "'%s' is unknown%s; %s", token->name,
-                  uses == FCCS_FORMULA_J ? " outside sum(j,...) and prod(j,...)" : " in this formula", variables);
+    return REFUSE(scope, token, error, "'%s' is unknown%s; %s%s", token->name,
+                  uses == FCCS_FORMULA_J ? " outside sum(j,...) and prod(j,...)" : " in this formula", variables,
+                  uses == FCCS_FORMULA_J ? "; the imaginary unit is i" : "");
+}
+
+/* Refuses the names that C and SciPy give to Bessel functions, such as j0, J_1, jv and yn. */
+static fccs_status check_not_bessel(const fccs_scope *scope, const fccs_token *token, fccs_error *error)
+{
+    const char kind = fccs_lower(*token->name);
+    const char *order = token->name + 1 + (token->name[1] == '_');
+    const bool numbered = *order != '\0' && order[strspn(order, "0123456789")] == '\0';
+
+    if ((kind != 'j' && kind != 'y') || !(numbered || strcmp(order, "n") == 0 || strcmp(order, "v") == 0)) {
+        return FCCS_OK;
+    }
+    const bool variable = kind == 'y' && numbered && *order != '0' && (scope->allowed & FCCS_FORMULA_Y) != 0;
+    return REFUSE(scope, token, error, "%swrite bessel%c(%s,...) for the Bessel function",
+                  variable ? "an operator is missing; write '*' to multiply, or " : "there is no such function; ", kind,
+                  numbered ? order : "ORDER");
+}
+
+/* The definition of this name, or the only one that differs from it just in letter case; -1 if there is none. */
+static int find_definition(const fccs_scope *scope, const char *name)
+{
+    int similar = -1;
+    int count = 0;
+
+    for (int n = 0; n < (int)scope->definition_count; n++) {
+        if (strcmp(name, scope->definitions[n].name) == 0) {
+            return n;
+        }
+        if (fccs_equal_ignoring_case(name, scope->definitions[n].name)) {
+            similar = n;
+            count++;
+        }
+    }
+    return count == 1 ? similar : -1;
+}
+
+static bool is_defined_exactly(const fccs_scope *scope, const char *name)
+{
+    const int found = find_definition(scope, name);
+
+    return found >= 0 && strcmp(name, scope->definitions[found].name) == 0;
 }
 
 /* The innermost loop with this index, preferring the same letter case; -1 if there is none. */
@@ -119,6 +172,9 @@ static int find_index(const fccs_scope *scope, const char *name)
     int similar = -1;
 
     for (int slot = (int)scope->loops - 1; slot >= 0; slot--) {
+        if (slot < (int)scope->outer_loops && !fccs_equal_ignoring_case(name, "j")) {
+            break;
+        }
         if (strcmp(name, scope->indices[slot]) == 0) {
             return slot;
         }
@@ -126,10 +182,11 @@ static int find_index(const fccs_scope *scope, const char *name)
             similar = slot;
         }
     }
-    return similar;
+    return similar >= 0 && is_defined_exactly(scope, name) ? -1 : similar;
 }
 
-fccs_status fccs_scope_resolve(const fccs_scope *scope, const fccs_token *name, fccs_syntax *node, fccs_error *error)
+fccs_status fccs_scope_resolve(const fccs_scope *scope, const fccs_token *name, char next, fccs_syntax *node,
+                               fccs_error *error)
 {
     const int slot = find_index(scope, name->name);
     word found = {0};
@@ -146,6 +203,17 @@ fccs_status fccs_scope_resolve(const fccs_scope *scope, const fccs_token *name, 
         node->uses = FCCS_USES_INDEX(slot);
         return FCCS_OK;
     }
+    const int definition = is_word ? -1 : find_definition(scope, name->name);
+    if (definition >= 0) {
+        node->kind = FCCS_SYNTAX_PART;
+        node->value = definition;
+        return FCCS_OK;
+    }
+    if (next == '.' && !is_word) {
+        return REFUSE(scope, name, error, "unknown name '%s'; write functions and constants without a module",
+                      name->name);
+    }
+    FCCS_TRY(next == '(' ? check_not_bessel(scope, name, error) : FCCS_OK);
     if (is_word) {
         node->kind = found.kind;
         node->uses = found.uses;
@@ -156,6 +224,23 @@ fccs_status fccs_scope_resolve(const fccs_scope *scope, const fccs_token *name, 
     node->kind = FCCS_SYNTAX_CALL;
     node->function = fccs_function_find(name->name);
     return node->function != NULL ? FCCS_OK : refuse_unknown(scope, name, error);
+}
+
+fccs_status fccs_scope_check_definition(const fccs_scope *scope, const fccs_token *name, fccs_error *error)
+{
+    word found = {0};
+
+    if (name->kind != FCCS_TOKEN_NAME) {
+        return REFUSE(scope, name, error, "a definition is NAME=FORMULA, and a name starts with a letter");
+    }
+    if (find_word(name->name, &found) || fccs_function_find(name->name) != NULL ||
+        fccs_equal_ignoring_case(name->name, "inf") || fccs_equal_ignoring_case(name->name, "infinity")) {
+        return REFUSE(scope, name, error, "'%s' already has a meaning in formulas; choose another name", name->name);
+    }
+    if (is_defined_exactly(scope, name->name)) {
+        return REFUSE(scope, name, error, "'%s' is defined twice", name->name);
+    }
+    return FCCS_OK;
 }
 
 fccs_status fccs_scope_check_index(const fccs_scope *scope, const fccs_token *name, fccs_error *error)

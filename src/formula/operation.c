@@ -3,6 +3,8 @@
 
 #include "formula/operation.h"
 
+#include "formula/special.h"
+
 #include <math.h>
 
 fccs_kernel *fccs_kernel_choose(void)
@@ -56,6 +58,9 @@ static double call_binary(fccs_op op, double a, double b)
     if (op == FCCS_OP_POW) {
         return pow(a, b);
     }
+    if (op == FCCS_OP_BESSELJ || op == FCCS_OP_BESSELY) {
+        return op == FCCS_OP_BESSELJ ? fccs_bessel_j(a, b) : fccs_bessel_y(a, b);
+    }
     return op == FCCS_OP_ATAN2 ? atan2(a, b) : hypot(a, b);
 }
 
@@ -67,7 +72,7 @@ void fccs_op_call_library(fccs_op op, size_t count, const double *a, const doubl
         [FCCS_OP_ACOSH] = acosh, [FCCS_OP_ATANH] = atanh,  [FCCS_OP_EXPM1] = expm1,      [FCCS_OP_LOG1P] = log1p,
         [FCCS_OP_LOG2] = log2,   [FCCS_OP_LOG10] = log10,  [FCCS_OP_CBRT] = cbrt,        [FCCS_OP_ERF] = erf,
         [FCCS_OP_ERFC] = erfc,   [FCCS_OP_GAMMA] = tgamma, [FCCS_OP_LGAMMA] = log_gamma, [FCCS_OP_FLOOR] = floor,
-        [FCCS_OP_CEIL] = ceil,   [FCCS_OP_ROUND] = round};
+        [FCCS_OP_CEIL] = ceil,   [FCCS_OP_ROUND] = round, [FCCS_OP_ERFINV] = fccs_erfinv};
 
     for (size_t p = 0; p < count; p++) {
         out[p] = op < FCCS_OP_ADD ? unary[op](a[p]) : call_binary(op, a[p], b[p]);

@@ -24,7 +24,7 @@ typedef enum {
     FCCS_OP_SIN,
     FCCS_OP_COS,
     FCCS_OP_SINC,
-    FCCS_OP_TAN, /* from here to FCCS_OP_ROUND, the C library's */
+    FCCS_OP_TAN, /* from here to FCCS_OP_ROUND, point by point */
     FCCS_OP_ASIN,
     FCCS_OP_ACOS,
     FCCS_OP_ATAN,
@@ -41,6 +41,7 @@ typedef enum {
     FCCS_OP_CBRT,
     FCCS_OP_ERF,
     FCCS_OP_ERFC,
+    FCCS_OP_ERFINV,
     FCCS_OP_GAMMA,
     FCCS_OP_LGAMMA,
     FCCS_OP_FLOOR,
@@ -52,6 +53,8 @@ typedef enum {
     FCCS_OP_MUL,
     FCCS_OP_DIV,
     FCCS_OP_POW,
+    FCCS_OP_BESSELJ, /* of the order a */
+    FCCS_OP_BESSELY,
     FCCS_OP_ATAN2,
     FCCS_OP_HYPOT,
     FCCS_OP_SCALE,     /* a power of two near 1 / max(|a|, |b|) */
@@ -102,7 +105,7 @@ fccs_kernel *fccs_kernel_choose(void);
 /* One operation on one point, with the kernels' bits. */
 double fccs_op_apply(fccs_op op, double a, double b, double c);
 
-/* Applies one of the C library's functions, point by point. */
+/* Applies a function of the C library or of special.h, point by point. */
 void fccs_op_call_library(fccs_op op, size_t count, const double *a, const double *b, double *out);
 
 #endif

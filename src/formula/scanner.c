@@ -136,6 +136,7 @@ static const char *advice_on(uint32_t character)
                  {'{', "; group with ( and )"},
                  {';', "; separate with commas"},
                  {'=', "; give the right-hand side alone"},
+                 {'.', "; write * / and ^ without a dot"},
                  {0xB7, "; write '.' for a decimal point, or '*' to multiply"},
                  {0x221A, "; write sqrt(...)"},
                  {0x2211, "; write sum(j,LO,HI,BODY)"}};
@@ -192,7 +193,7 @@ fccs_status fccs_scanner_advance(fccs_scanner *scanner, fccs_error *error)
     } else if (strncmp(start, "**", 2) == 0) {
         scanner->token.kind = '^';
         scanner->at += 2;
-    } else if (strchr("+-*/^()[],", *start) != NULL) { /* the end too */
+    } else if (strchr(scanner->takes_equals ? "+-*/^()[],=" : "+-*/^()[],", *start) != NULL) { /* the end too */
         scanner->token.kind = (unsigned char)*start;
         scanner->at += *start != '\0';
     } else {

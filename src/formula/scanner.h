@@ -31,6 +31,7 @@ typedef struct {
     char *plain;       /* one byte for each visible character */
     uint32_t *offsets; /* of each in `text` */
     size_t at;
+    bool takes_equals; /* the next '=' is a token */
     bool has_d; /* d is a variable here, so 2d-1 could be mistaken */
     fccs_token token;
 } fccs_scanner;

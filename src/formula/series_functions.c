@@ -1,7 +1,9 @@
 /* Each function's series follows from a first-order differential equation, coefficient by coefficient. */
 #include "base/memory.h"
 #include "base/numeric.h"
+#include "formula/formula.h"
 #include "formula/series.h"
+#include "formula/special.h"
 
 #include <string.h>
 
@@ -129,6 +131,37 @@ static void error_function(fccs_series_frame *frame, double sign, const fccs_ser
     integrate(u, sign * M_2_SQRTPI, bell, w);
 }
 
+/* w' = exp(w^2) u' sqrt(pi) / 2. */
+static void inverse_error_function(fccs_series_frame *frame, const fccs_series *u, fccs_series *w)
+{
+    fccs_series *square = &frame->spare[0];
+
+    square->degree = frame->order;
+    fccs_series_convolve(w, w, 0, 0, 1, 0, square->row[0]);
+    fccs_series *slope = start(frame, 1, FCCS_OP_EXP, square);
+    for (size_t n = 1; n <= w->degree; n++) {
+        chain(u, 1 / M_2_SQRTPI, slope, n, w);
+        fccs_series_convolve(w, w, n, 0, 1, 0, square->row[n]);
+        chain(square, 1, slope, n, slope);
+    }
+}
+
+/* The derivative of a Bessel function of order v is half the difference of those of the orders v - 1 and v + 1. */
+static void bessel_derivatives(fccs_op op, double v, double x, size_t order, size_t p, fccs_series *out)
+{
+    double table[2 * FCCS_CURVE_MAX_ORDER + 1];
+
+    for (size_t m = 0; m <= 2 * order; m++) {
+        table[m] = (op == FCCS_OP_BESSELJ ? fccs_bessel_j : fccs_bessel_y)(v + ((double)m - (double)order), x);
+    }
+    for (size_t n = 1; n <= order; n++) {
+        for (size_t m = 0; m <= 2 * (order - n); m++) {
+            table[m] = (table[m] - table[m + 2]) / 2;
+        }
+        out->row[n][p] = table[order - n];
+    }
+}
+
 /* The derivatives D_n of sinc obey x D_n + n D_(n-1) = sin(x + n pi/2). That is stable upwards while n < |x|, and
  * downwards beyond, where any start is soon forgotten. */
 static void sinc_derivatives(double x, size_t order, size_t p, fccs_series *out)
@@ -150,17 +183,14 @@ static void sinc_derivatives(double x, size_t order, size_t p, fccs_series *out)
     }
 }
 
-/* Adds up D_n (u - u_0)^n / n!. Dividing by u instead would lose every digit near u = 0. */
-static void sinc(fccs_series_frame *frame, const fccs_series *u, fccs_series *w)
+/* Adds up D_n (u - u_0)^n / n!, with the derivatives D_n in the first spare series. It serves the functions whose
+ * differential equations divide by u, which would lose every digit near u = 0. */
+static void compose(fccs_series_frame *frame, const fccs_series *u, fccs_series *w)
 {
-    fccs_series *derivatives = &frame->spare[0];
+    const fccs_series *derivatives = &frame->spare[0];
     fccs_series power = frame->spare[1];
     fccs_series next = frame->spare[2];
 
-    FCCS_EACH_POINT
-    {
-        sinc_derivatives(u->row[0][p], frame->order, p, derivatives);
-    }
     memset(w->row + 1, 0, frame->order * sizeof(fccs_row));
     fccs_series_set_constant(1, &power);
     for (size_t n = 1; n <= frame->order; n++) {
@@ -277,7 +307,21 @@ static void complete_function(fccs_series_frame *frame, fccs_op op, const fccs_s
         error_function(frame, op == FCCS_OP_ERF ? 1 : -1, u, w);
         break;
     case FCCS_OP_SINC:
-        sinc(frame, u, w);
+        FCCS_EACH_POINT
+        {
+            sinc_derivatives(u->row[0][p], frame->order, p, spare);
+        }
+        compose(frame, u, w);
+        break;
+    case FCCS_OP_ERFINV:
+        inverse_error_function(frame, u, w);
+        break;
+    case FCCS_OP_BESSELJ:
+    case FCCS_OP_BESSELY:
+        for (size_t p = 0; p < frame->count; p++) {
+            bessel_derivatives(op, u->row[0][p], v->row[0][p], frame->order, p, spare);
+        }
+        compose(frame, v, w);
         break;
     case FCCS_OP_POW:
         general_power(frame, u, v, w);

@@ -2,14 +2,14 @@
 #include "base/error.h"
 #include "formula/lower.h"
 
-static bool has_loop(const fccs_syntax *node)
+/* True if the part has been visited since its value last changed. */
+static bool part_surveyed(fccs_lowering *in, const fccs_syntax *node)
 {
-    bool found = fccs_syntax_is_loop(node);
+    fccs_remembered_part *known = &in->parts[node->part->number];
+    const size_t before = known->surveyed;
 
-    for (const fccs_syntax *child = node->first; child != NULL && !found; child = child->next) {
-        found = has_loop(child);
-    }
-    return found;
+    known->surveyed = fccs_lowering_round(in, node);
+    return known->surveyed == before;
 }
 
 /* True from the second visit to a loop that is the same every time. */
@@ -39,11 +39,12 @@ static fccs_status measure_loop(fccs_lowering *in, const fccs_syntax *loop, doub
         return FCCS_OK;
     }
     in->operations += fccs_syntax_varies(body) ? copies * (double)(count - 1) : 0;
-    if (!has_loop(body)) {
+    if (!fccs_syntax_has_loop(body)) {
+        fccs_lowering_set_index(in, loop, first);
         return measure(in, body, copies * (double)count);
     }
     for (size_t t = 0; t < count; t++) {
-        in->index[loop->slot] = first + (double)t;
+        fccs_lowering_set_index(in, loop, first + (double)t);
         FCCS_TRY(measure(in, body, copies));
     }
     return FCCS_OK;
@@ -54,6 +55,8 @@ static fccs_status measure(fccs_lowering *in, const fccs_syntax *node, double co
     in->steps += copies;
     if (fccs_syntax_is_loop(node)) {
         FCCS_TRY(measure_loop(in, node, copies));
+    } else if (node->kind == FCCS_SYNTAX_PART) {
+        FCCS_TRY(part_surveyed(in, node) ? FCCS_OK : measure(in, node->part->root, copies));
     } else {
         bool varies = false;
         for (const fccs_syntax *child = node->first; child != NULL; child = child->next) {
@@ -69,7 +72,7 @@ static fccs_status measure(fccs_lowering *in, const fccs_syntax *node, double co
 
 fccs_status fccs_lowering_measure(fccs_lowering *lowering, size_t copies)
 {
-    lowering->remembered_count = 0; /* the formula or j may have changed */
+    FCCS_TRY(fccs_lowering_start(lowering));
     return measure(lowering, lowering->formula->root, (double)copies);
 }
 
@@ -85,11 +88,12 @@ static fccs_status find_in_loop(fccs_lowering *in, const fccs_syntax *loop, unsi
         return FCCS_OK;
     }
     if (((loop->first->uses | loop->first->next->uses) & unknown) != 0) {
+        fccs_lowering_set_index(in, loop, 0);
         return find_highest(in, body, unknown | FCCS_USES_INDEX(loop->slot), highest);
     }
     FCCS_TRY(fccs_lower_range(in, loop, &first, &count));
     for (size_t t = 0; t < count; t++) {
-        in->index[loop->slot] = first + (double)t;
+        fccs_lowering_set_index(in, loop, first + (double)t);
         FCCS_TRY(find_highest(in, body, unknown, highest));
     }
     return FCCS_OK;
@@ -109,6 +113,9 @@ static fccs_status find_highest(fccs_lowering *in, const fccs_syntax *node, unsi
     if (fccs_syntax_is_loop(node)) {
         return find_in_loop(in, node, unknown, highest);
     }
+    if (node->kind == FCCS_SYNTAX_PART) {
+        return part_surveyed(in, node) ? FCCS_OK : find_highest(in, node->part->root, unknown, highest);
+    }
     if (node->kind == FCCS_SYNTAX_Y) {
         FCCS_TRY((node->uses & unknown) == 0 ? fccs_lower_subscript(in, node, &subscript) : FCCS_OK);
         *highest = fccs_max_size(*highest, subscript);
@@ -120,17 +127,24 @@ static fccs_status find_highest(fccs_lowering *in, const fccs_syntax *node, unsi
     return FCCS_OK;
 }
 
+static fccs_status find_in_formula(fccs_lowering *in, size_t *highest)
+{
+    if ((in->formula->root->uses & (FCCS_FORMULA_D | FCCS_FORMULA_J)) == 0) {
+        FCCS_TRY(fccs_lowering_measure(in, 1));
+        in->steps = 0;
+        in->lowered = 0;
+    }
+    FCCS_TRY(fccs_lowering_start(in));
+    return find_highest(in, in->formula->root, FCCS_FORMULA_D | FCCS_FORMULA_J, highest);
+}
+
 fccs_status fccs_formula_highest_y(const fccs_formula *formula, size_t *highest, fccs_error *error)
 {
-    fccs_graph graph = {0}; /* stays empty: only constants are lowered */
-    fccs_lowering lowering = {.graph = &graph, .formula = formula, .error = error};
+    fccs_graph graph = {0}; /* It gets no nodes, since only constants are lowered. */
 
     *highest = 0;
-    if ((formula->root->uses & (FCCS_FORMULA_D | FCCS_FORMULA_J)) == 0) {
-        FCCS_TRY(fccs_lowering_measure(&lowering, 1));
-        lowering.steps = 0;
-        lowering.lowered = 0;
-        lowering.remembered_count = 0;
-    }
-    return find_highest(&lowering, formula->root, FCCS_FORMULA_D | FCCS_FORMULA_J, highest);
+    const fccs_status status =
+        find_in_formula(&(fccs_lowering){.graph = &graph, .formula = formula, .error = error}, highest);
+    fccs_graph_free(&graph);
+    return status;
 }

@@ -55,6 +55,10 @@ static fccs_key add_to_key(fccs_key key, const fccs_syntax *node)
         [FCCS_SYNTAX_INDEX] = "index",   [FCCS_SYNTAX_NEGATE] = "-", [FCCS_SYNTAX_TERMS] = "+",
         [FCCS_SYNTAX_FACTORS] = "*",     [FCCS_SYNTAX_SUM] = "sum",  [FCCS_SYNTAX_PRODUCT] = "prod"};
 
+    if (node->kind == FCCS_SYNTAX_PART) {
+        key = fccs_key_add(fccs_key_add_text(key, "part"), node->inverse);
+        return fccs_key_add(fccs_key_add(key, node->part->key.word[0]), node->part->key.word[1]);
+    }
     key = fccs_key_add_text(key, node->kind == FCCS_SYNTAX_CALL ? node->function->name : labels[node->kind]);
     key = fccs_key_add(fccs_key_add_double(key, node->value), 2 * node->slot + node->inverse);
     for (const fccs_syntax *child = node->first; child != NULL; child = child->next) {
@@ -63,7 +67,30 @@ static fccs_key add_to_key(fccs_key key, const fccs_syntax *node)
     return fccs_key_add_text(key, ")");
 }
 
+fccs_key fccs_syntax_key(const fccs_syntax *node)
+{
+    return add_to_key((fccs_key){{0}}, node);
+}
+
 fccs_key fccs_formula_key(const fccs_formula *formula)
 {
-    return add_to_key((fccs_key){{0}}, formula->root);
+    return fccs_syntax_key(formula->root);
+}
+
+bool fccs_syntax_has_loop(const fccs_syntax *node)
+{
+    bool found = node->kind == FCCS_SYNTAX_PART ? node->part->has_loop : fccs_syntax_is_loop(node);
+
+    for (const fccs_syntax *child = node->first; child != NULL && !found; child = child->next) {
+        found = fccs_syntax_has_loop(child);
+    }
+    return found;
+}
+
+const char *fccs_syntax_excerpt(const fccs_syntax *node, char *excerpt)
+{
+    char start[2 * FCCS_EXCERPT_SIZE] = "";
+
+    memcpy(start, node->text + node->begin, fccs_min_size(node->end - node->begin, sizeof start - 1));
+    return fccs_text_excerpt(fccs_text_trim(start), excerpt);
 }

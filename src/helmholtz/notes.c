@@ -34,6 +34,9 @@ static fccs_status add_functions(const fccs_helmholtz *problem, const fccs_mediu
 {
     const fccs_inputs *inputs = &problem->inputs;
 
+    for (size_t n = 0; fccs_definitions_text(problem->definitions, n) != NULL; n++) {
+        FCCS_TRY(fccs_result_add_fact(result, "define", fccs_definitions_text(problem->definitions, n), error));
+    }
     if (problem->nj != NULL) {
         FCCS_TRY(fccs_result_add_fact(result, "n0", problem->n0, error));
         FCCS_TRY(fccs_result_add_fact(result, "nj", problem->nj, error));

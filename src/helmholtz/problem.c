@@ -81,6 +81,7 @@ void fccs_helmholtz_destroy(fccs_helmholtz *problem)
         clear_medium(problem);
         clear_formula(&problem->inputs.source.formula, &problem->source);
         clear_formula(&problem->inputs.weight.formula, &problem->weight);
+        fccs_definitions_destroy(problem->definitions);
         free(problem->wavenumbers);
         free(problem->positions);
     }
@@ -92,12 +93,17 @@ size_t fccs_helmholtz_dim(const fccs_helmholtz *problem)
     return problem->inputs.dim;
 }
 
+fccs_status fccs_helmholtz_define(fccs_helmholtz *problem, const char *definition, fccs_error *error)
+{
+    return fccs_definitions_add(&problem->definitions, definition, error);
+}
+
 /* Sets both `formula` and `copy`, or neither. */
-static fccs_status parse(const char *name, const char *text, unsigned variables, fccs_formula **formula, char **copy,
+static fccs_status parse(const fccs_helmholtz *problem, const char *name, const char *text, unsigned variables, fccs_formula **formula, char **copy,
                          fccs_error *error)
 {
     fccs_error cause;
-    const fccs_status status = fccs_formula_parse(text, variables | FCCS_FORMULA_X | FCCS_FORMULA_D, formula, &cause);
+    const fccs_status status = fccs_formula_parse(text, variables | FCCS_FORMULA_X | FCCS_FORMULA_D, problem->definitions, formula, &cause);
 
     if (status != FCCS_OK) {
         return FCCS_FAIL(error, status, "%s: %s", name, cause.message);
@@ -119,8 +125,8 @@ fccs_status fccs_helmholtz_set_medium_formulas(fccs_helmholtz *problem, const ch
     if (nj == NULL) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the medium needs a formula for nj, in j and x");
     }
-    FCCS_TRY(parse("n0", n0 != NULL ? n0 : "1", 0, &formulas[0], &texts[0], error));
-    const fccs_status status = parse("nj", nj, FCCS_FORMULA_J, &formulas[1], &texts[1], error);
+    FCCS_TRY(parse(problem, "n0", n0 != NULL ? n0 : "1", 0, &formulas[0], &texts[0], error));
+    const fccs_status status = parse(problem, "nj", nj, FCCS_FORMULA_J, &formulas[1], &texts[1], error);
     if (status != FCCS_OK) {
         clear_formula(&formulas[0], &texts[0]);
         return status;
@@ -197,14 +203,14 @@ fccs_status fccs_helmholtz_set_medium_file_columns(fccs_helmholtz *problem, cons
     return FCCS_OK;
 }
 
-static fccs_status set_profile(fccs_profile *profile, char **held, const char *name, const char *text,
+static fccs_status set_profile(const fccs_helmholtz *problem, fccs_profile *profile, char **held, const char *name, const char *text,
                                fccs_error *error)
 {
     fccs_formula *formula = NULL;
     char *copy = NULL;
 
     if (text != NULL) {
-        FCCS_TRY(parse(name, text, 0, &formula, &copy, error));
+        FCCS_TRY(parse(problem, name, text, 0, &formula, &copy, error));
     }
     clear_formula(&profile->formula, held);
     *profile = (fccs_profile){.formula = formula};
@@ -214,7 +220,7 @@ static fccs_status set_profile(fccs_profile *profile, char **held, const char *n
 
 fccs_status fccs_helmholtz_set_source_formula(fccs_helmholtz *problem, const char *source, fccs_error *error)
 {
-    return set_profile(&problem->inputs.source, &problem->source, "source", source, error);
+    return set_profile(problem, &problem->inputs.source, &problem->source, "source", source, error);
 }
 
 void fccs_helmholtz_set_source_callback(fccs_helmholtz *problem, fccs_profile_fn source, void *context)
@@ -225,7 +231,7 @@ void fccs_helmholtz_set_source_callback(fccs_helmholtz *problem, fccs_profile_fn
 
 fccs_status fccs_helmholtz_set_weight_formula(fccs_helmholtz *problem, const char *weight, fccs_error *error)
 {
-    return set_profile(&problem->inputs.weight, &problem->weight, "g", weight, error);
+    return set_profile(problem, &problem->inputs.weight, &problem->weight, "g", weight, error);
 }
 
 void fccs_helmholtz_set_weight_callback(fccs_helmholtz *problem, fccs_profile_fn weight, void *context)

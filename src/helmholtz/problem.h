@@ -11,6 +11,7 @@ enum {
 struct fccs_helmholtz {
     size_t given_dim; /* 0 if a table is to give it */
     fccs_inputs inputs;
+    fccs_definitions *definitions;
     /* The formulas as the user typed them, for the stored file; NULL where there is none. */
     char *n0;
     char *nj;

@@ -268,8 +268,13 @@ fccs_status fccs_law_make(const char *name, size_t count, const double *paramete
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s cannot take %zu parameter%s; write %s", name, count,
                          count == 1 ? "" : "s", usage);
     }
+    return fccs_law_refuse_name(name, error);
+}
+
+fccs_status fccs_law_refuse_name(const char *name, fccs_error *error)
+{
     return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                     "unknown law '%.40s'; the laws are uniform, normal, truncnormal, lognormal, beta, gamma, "
+                     "unknown law '%s'; the laws are uniform, normal, truncnormal, lognormal, beta, gamma, "
                      "exponential and triangular",
                      name);
 }

@@ -51,6 +51,8 @@ extern const char *const fccs_law_names[];
 
 /* The law that users write as name(parameters). An unknown name or bad parameters are FCCS_BAD_INPUT. */
 fccs_status fccs_law_make(const char *name, size_t count, const double *parameters, fccs_law *law, fccs_error *error);
+/* Fails with a message that lists the known names. */
+fccs_status fccs_law_refuse_name(const char *name, fccs_error *error);
 
 /* The law of z. */
 fccs_law fccs_law_standard(const fccs_law *law);

@@ -68,6 +68,7 @@ void fccs_integral_destroy(fccs_integral *integral)
     free(integral->direction);
     free(integral->wavenumbers);
     free(integral->name);
+    fccs_definitions_destroy(integral->definitions);
     free(integral);
 }
 

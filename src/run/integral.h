@@ -4,6 +4,7 @@
 
 #include "axis/variables.h"
 #include "base/sampler.h"
+#include "formula/formula.h"
 
 /* The most outputs times wavenumbers. */
 #define FCCS_MAX_RESULTS 10000000
@@ -28,6 +29,7 @@ struct fccs_integral {
     double *wavenumbers;
     bool mean;
     char *name; /* or NULL */
+    fccs_definitions *definitions;
 
     fccs_law *laws;                /* NULL, or one for each dimension */
     fccs_breakpoints *breakpoints; /* likewise */

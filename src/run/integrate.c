@@ -121,6 +121,9 @@ static fccs_status add_facts(const fccs_integral *integral, fccs_result *result,
     if (integral->name != NULL) {
         FCCS_TRY(fccs_result_add_fact(result, "integrand", integral->name, error));
     }
+    for (size_t n = 0; fccs_definitions_text(integral->definitions, n) != NULL; n++) {
+        FCCS_TRY(fccs_result_add_fact(result, "define", fccs_definitions_text(integral->definitions, n), error));
+    }
     FCCS_TRY(fccs_facts_add_counts(&result->facts, "outputs", 1, &outputs, error));
     FCCS_TRY(fccs_result_add_fact(result, "values", integral->real ? "real" : "complex", error));
     FCCS_TRY(fccs_facts_add_inexact(&result->facts, "k", integral->wavenumber_count, integral->wavenumbers, error));

@@ -79,7 +79,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     fccs_error error = {""};
 
     REQUIRE(text != NULL);
-    if (accepted(fccs_formula_parse(text, all, &formula, &error), &error)) {
+    if (accepted(fccs_formula_parse(text, all, NULL, &formula, &error), &error)) {
         try_integrand(formula);
         try_curve(formula);
         try_sequence(formula);

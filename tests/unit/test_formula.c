@@ -11,7 +11,7 @@ static fccs_complex value_of(const char *text)
     fccs_complex value = 0;
     fccs_error error;
 
-    assert_accepted(text, fccs_formula_complex(text, 7, &value, &error), &error);
+    assert_accepted(text, fccs_formula_complex(text, 7, NULL, &value, &error), &error);
     return value;
 }
 
@@ -29,7 +29,7 @@ static fccs_status compile(const char *text, size_t dim, fccs_error *error)
 {
     fccs_formula *formula = NULL;
     fccs_integrand *integrand = NULL;
-    fccs_status status = fccs_formula_parse(text, FCCS_FORMULA_Y | FCCS_FORMULA_D, &formula, error);
+    fccs_status status = fccs_formula_parse(text, FCCS_FORMULA_Y | FCCS_FORMULA_D, NULL, &formula, error);
 
     if (status == FCCS_OK) {
         status = fccs_integrand_create(1, (const fccs_formula *[]){formula}, dim, &integrand, error);
@@ -216,8 +216,8 @@ static void refusals_name_the_column_and_the_cause(void **state)
     for (size_t c = 0; c < COUNT(cases); c++) {
         assert_refused(cases[c][0], compile(cases[c][0], 3, &error), &error, cases[c][1]);
     }
-    assert_refused("i", fccs_formula_real("i", 0, &value, &error), &error, "must be real");
-    assert_refused("d", fccs_formula_real("d", 0, &value, &error), &error, "must be a constant");
+    assert_refused("i", fccs_formula_real("i", 0, NULL, &value, &error), &error, "must be real");
+    assert_refused("d", fccs_formula_real("d", 0, NULL, &value, &error), &error, "must be a constant");
 }
 
 /* Compiles `count` openings, y1, and `count` closings. */
@@ -264,7 +264,7 @@ static fccs_formula *parse(const char *text)
     fccs_formula *formula = NULL;
     fccs_error error;
 
-    assert_accepted(text, fccs_formula_parse(text, FCCS_FORMULA_Y | FCCS_FORMULA_D | FCCS_FORMULA_J, &formula, &error),
+    assert_accepted(text, fccs_formula_parse(text, FCCS_FORMULA_Y | FCCS_FORMULA_D | FCCS_FORMULA_J, NULL, &formula, &error),
                     &error);
     return formula;
 }

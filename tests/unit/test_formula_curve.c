@@ -18,7 +18,7 @@ static fccs_curve *compile(const char *text)
     fccs_curve *curve = NULL;
     fccs_error error;
 
-    assert_accepted(text, fccs_formula_parse(text, FCCS_FORMULA_X | FCCS_FORMULA_J | FCCS_FORMULA_D, &formula, &error),
+    assert_accepted(text, fccs_formula_parse(text, FCCS_FORMULA_X | FCCS_FORMULA_J | FCCS_FORMULA_D, NULL, &formula, &error),
                     &error);
     assert_accepted(text, fccs_curve_create(formula, 5, 3, &curve, &error), &error);
     fccs_formula_destroy(formula);
@@ -121,6 +121,11 @@ static void other_functions_obey_their_identities(void **state)
         {"log2(x)+log10(x)", "log(x)/log(2)+log(x)/log(10)"},
         {"cbrt(-x)^3", "-x"},
         {"erfc(x)", "1-erf(x)"},
+        {"erfinv(erf(x^2/2))", "x^2/2"},
+        {"besselj(0.5,1+x)", "sqrt(2/(pi*(1+x)))*sin(1+x)"},
+        {"bessely(-0.5,4+x^2)", "sqrt(2/(pi*(4+x^2)))*sin(4+x^2)"},
+        {"besselj(0,x^2-0.49)", "sum(m,0,15,cos((x^2-0.49)*sin(pi*m/16)))/16"},
+        {"besselj(2,3+x)*bessely(1,3+x)-besselj(1,3+x)*bessely(2,3+x)", "2/(pi*(3+x))"},
         {"x^2.5", "x^2*sqrt(x)"},
         {"2^x", "exp(x*log(2))"},
         {"hypot(x,1e200*x^2)/1e200", "x^2"},

@@ -70,7 +70,7 @@ static void a_decimal_comma_locale_changes_nothing(void **state)
         skip();
     }
     assert_string_equal(localeconv()->decimal_point, ",");
-    assert_int_equal(fccs_formula_real("0.12345678901234567+1.5", 0, &value, NULL), FCCS_OK);
+    assert_int_equal(fccs_formula_real("0.12345678901234567+1.5", 0, NULL, &value, NULL), FCCS_OK);
     assert_true(value == 0.12345678901234567 + 1.5);
     assert_string_equal(fccs_number_format(-1.25e-30, text), "-1.25e-30");
     setlocale(LC_NUMERIC, "C");

@@ -22,7 +22,7 @@ static fccs_status check_formula(const fccs_request *request, fccs_option option
     fccs_formula *formula = NULL;
 
     if (given != NULL) {
-        FCCS_TRY(fccs_request_blame(request, given, fccs_formula_parse(given->text, allowed, &formula, error), error));
+        FCCS_TRY(fccs_request_blame(request, given, fccs_formula_parse(given->text, allowed, request->definitions, &formula, error), error));
         fccs_formula_destroy(formula);
     }
     return FCCS_OK;
@@ -37,6 +37,15 @@ static fccs_status read_table(fccs_request *request, const char *path, fccs_helm
                                                   options.skipped.count, options.skipped.items, error);
 }
 
+static fccs_status create_with_definitions(const fccs_request *request, fccs_helmholtz **problem, fccs_error *error)
+{
+    FCCS_TRY(fccs_helmholtz_create(request->dim, problem, error));
+    for (size_t n = 0; fccs_definitions_text(request->definitions, n) != NULL; n++) {
+        FCCS_TRY(fccs_helmholtz_define(*problem, fccs_definitions_text(request->definitions, n), error));
+    }
+    return FCCS_OK;
+}
+
 static fccs_status create(fccs_request *request, fccs_helmholtz **problem, fccs_error *error)
 {
     const fccs_given *table = request->given[FCCS_OPT_MEDIUM];
@@ -44,7 +53,7 @@ static fccs_status create(fccs_request *request, fccs_helmholtz **problem, fccs_
 
     FCCS_TRY(fccs_settle_dim(request, error));
     if (table != NULL) {
-        FCCS_TRY(fccs_helmholtz_create(request->dim, problem, error));
+        FCCS_TRY(create_with_definitions(request, problem, error));
         FCCS_TRY(read_table(request, table->text, *problem, error));
         request->dim = fccs_helmholtz_dim(*problem);
         return FCCS_OK;
@@ -59,7 +68,7 @@ static fccs_status create(fccs_request *request, fccs_helmholtz **problem, fccs_
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "--nj needs --dim, the number of random variables y_j");
     }
     request->dim = fccs_max_size(request->dim, 1);
-    FCCS_TRY(fccs_helmholtz_create(request->dim, problem, error));
+    FCCS_TRY(create_with_definitions(request, problem, error));
     return fccs_helmholtz_set_medium_formulas(*problem, fccs_request_text(request, FCCS_OPT_N0), nj == NULL ? "0" : nj,
                                               error);
 }
@@ -91,7 +100,7 @@ static fccs_status read_boundary(const fccs_request *request, fccs_helmholtz *pr
 
     if (left != NULL) {
         FCCS_TRY(
-            fccs_request_blame(request, left, fccs_formula_complex(left->text, request->dim, &value, error), error));
+            fccs_request_blame(request, left, fccs_formula_complex(left->text, request->dim, request->definitions, &value, error), error));
         FCCS_TRY(fccs_request_blame(request, left,
                                     fccs_helmholtz_set_left_value(problem, creal(value), cimag(value), error), error));
     }

@@ -32,7 +32,7 @@ static fccs_status parse_formulas(integration *task, fccs_error *error)
         return FCCS_OUT_OF_MEMORY(error);
     }
     for (const fccs_given *given = request->given[FCCS_OPT_F]; given != NULL; given = given->next) {
-        const fccs_status status = fccs_formula_parse(given->text, FCCS_FORMULA_D | FCCS_FORMULA_Y,
+        const fccs_status status = fccs_formula_parse(given->text, FCCS_FORMULA_D | FCCS_FORMULA_Y, request->definitions,
                                                       &task->formulas[task->formula_count], error);
         FCCS_TRY(fccs_request_blame(request, given, status, error));
         task->formula_count++;
@@ -45,7 +45,7 @@ static bool direction_is_constant(const fccs_request *request)
     double number = 0;
 
     return !fccs_request_has(request, FCCS_OPT_A) ||
-           fccs_formula_real(fccs_request_text(request, FCCS_OPT_A), 0, &number, NULL) == FCCS_OK;
+           fccs_formula_real(fccs_request_text(request, FCCS_OPT_A), 0, request->definitions, &number, NULL) == FCCS_OK;
 }
 
 /* Without --dim or a list that implies it, the dimension is the highest yN used, or 1 if --a is one number. */
@@ -104,12 +104,12 @@ static fccs_status read_box(integration *task, fccs_error *error)
     return FCCS_OK;
 }
 
-static fccs_status read_sequence(const char *text, size_t dim, double *values, fccs_error *error)
+static fccs_status read_sequence(const fccs_request *request, const char *text, double *values, fccs_error *error)
 {
     fccs_formula *formula = NULL;
 
-    FCCS_TRY(fccs_formula_parse(text, FCCS_FORMULA_D | FCCS_FORMULA_J, &formula, error));
-    const fccs_status status = fccs_formula_sequence(formula, dim, values, error);
+    FCCS_TRY(fccs_formula_parse(text, FCCS_FORMULA_D | FCCS_FORMULA_J, request->definitions, &formula, error));
+    const fccs_status status = fccs_formula_sequence(formula, request->dim, values, error);
     fccs_formula_destroy(formula);
     return status;
 }
@@ -126,7 +126,7 @@ static fccs_status read_direction(integration *task, fccs_error *error)
     }
     FCCS_TRY(fccs_option_list(request, FCCS_OPT_A, &list, error));
     if (list.count == 1) {
-        FCCS_TRY(fccs_request_blame(request, given, read_sequence(given->text, request->dim, direction, error), error));
+        FCCS_TRY(fccs_request_blame(request, given, read_sequence(request, given->text, direction, error), error));
     }
     for (size_t j = 0; j < list.count && list.count > 1; j++) {
         FCCS_TRY(fccs_read_real(request, given, list.items[j], &direction[j], error));
@@ -208,6 +208,9 @@ static fccs_status pose(integration *task, fccs_error *error)
         return FCCS_OK;
     }
     FCCS_TRY(create_integral(task, error));
+    for (size_t n = 0; fccs_definitions_text(request->definitions, n) != NULL; n++) {
+        FCCS_TRY(fccs_integral_define(task->integral, fccs_definitions_text(request->definitions, n), error));
+    }
     fccs_integral_set_mean(task->integral, fccs_request_has(request, FCCS_OPT_MEAN));
     FCCS_TRY(fccs_grid_set_box(&task->grid, task->integral, error));
     return read_phase(task, error);

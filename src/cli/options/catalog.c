@@ -35,6 +35,7 @@ const fccs_command_entry fccs_commands[FCCS_COMMANDS] = {
 #define WAVE(traits) FCCS_IN_HELMHOLTZ, (traits), "The wave and its medium"
 #define SOLVER(traits) FCCS_IN_HELMHOLTZ, (traits), "Quantities and solver"
 #define TABLE(traits) FCCS_IN_RUNS, (traits), "Tables"
+#define NAMES(traits) FCCS_IN_RUNS, (traits), "Named parts of formulas"
 #define SIZE(traits) FCCS_IN_RUNS, (traits), "Dimension and wavenumbers"
 #define RULE(traits) FCCS_IN_RUNS, (traits), "The rule"
 #define COST(traits) FCCS_IN_RUNS, (traits), "Cost"
@@ -91,6 +92,9 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
     [FCCS_OPT_SKIP_COLUMNS] = {"skip-columns", "LIST", TABLE(0),
                                "The columns of a table, or its HDF5 datasets, to leave out, by name."},
 
+    [FCCS_OPT_DEFINE] = {"define", "NAME=FORMULA", NAMES(FCCS_REPEATS),
+                         "A named part that later definitions and any formula may use. Repeat it for more."},
+
     [FCCS_OPT_DIM] = {"dim", "D", SIZE(0),
                       "The number of dimensions. Default: the length of a list given, else the highest yN used, or "
                       "the modes in a medium's table."},
@@ -139,8 +143,9 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
 const fccs_topic fccs_topics[] = {
     {"Options", "A problem file has lines of key = value, whose keys are the long options without the dashes. Options "
                 "override the file, and --flag=no turns off a flag. Any number may be a constant formula, such as "
-                "16*pi+1. Lists are comma-separated, and in --k and --x, LO:HI:COUNT is an evenly spaced list."},
-    {"Formulas", "+ - * / ^, pi, i, d, the usual functions (sin, exp, log, sqrt, abs, erf, min, max, sinc and more), "
+                "16*pi+1. Lists are comma-separated, and in --k and --x, LO:HI:COUNT is an evenly spaced list, and "
+"LO:HI:COUNT:log one that is evenly spaced in the logarithm."},
+    {"Formulas", "+ - * / ^, pi, i, d, the usual functions (sin, exp, log, sqrt, abs, erf, min, max, sinc, besselj and more), "
                  "sum(j,LO,HI,BODY) and prod(j,LO,HI,BODY). Quote them in the shell."},
     {"Parallel runs",
      "Start fccs with mpirun or srun --mpi=pmix. The results are the same to the bit on any number of "

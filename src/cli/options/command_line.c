@@ -245,5 +245,6 @@ fccs_status fccs_request_read(fccs_request *request, int count, char *const *wor
         FCCS_TRY(fccs_request_read_file(request, error));
     }
     FCCS_TRY(fccs_request_reconcile(request, error));
+    FCCS_TRY(fccs_request_read_definitions(request, error));
     return request->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 }

@@ -10,46 +10,22 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The next separator outside brackets, or the end of the text. */
-static char *item_end(char *text, char separator)
-{
-    for (size_t depth = 0; *text != '\0' && (*text != separator || depth > 0); text++) {
-        depth += *text == '(' || *text == '[';
-        depth -= depth > 0 && (*text == ')' || *text == ']');
-    }
-    return text;
-}
-
 fccs_status fccs_read_list(fccs_request *request, const fccs_given *given, const char *text, char separator,
                            fccs_list *list, fccs_error *error)
 {
     char excerpt[FCCS_EXCERPT_SIZE];
-    char *copy = FCCS_NEW(&request->arena, char, strlen(text) + 1);
 
-    if (copy == NULL) {
-        return FCCS_OUT_OF_MEMORY(error);
-    }
-    memcpy(copy, text, strlen(text) + 1);
-    list->count = 1;
-    for (char *end = item_end(copy, separator); *end != '\0'; end = item_end(end + 1, separator)) {
-        list->count++;
-    }
-    if (list->count > FCCS_LONGEST_LIST) {
+    if (fccs_list_length(text, separator) > FCCS_LONGEST_LIST) {
         return FCCS_REFUSE(request, given, error, "a list may have %d items at most", FCCS_LONGEST_LIST);
     }
-    list->items = FCCS_NEW(&request->arena, char *, list->count);
-    if (list->items == NULL) {
+    if (!fccs_list_split(text, separator, &request->arena, list)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     for (size_t n = 0; n < list->count; n++) {
-        char *end = item_end(copy, separator);
-        *end = '\0';
-        list->items[n] = fccs_text_trim(copy);
         if (*list->items[n] == '\0') {
             return FCCS_REFUSE(request, given, error, "item %zu of '%s' is empty", n + 1,
                                fccs_text_excerpt(text, excerpt));
         }
-        copy = end + 1;
     }
     return FCCS_OK;
 }
@@ -57,7 +33,7 @@ fccs_status fccs_read_list(fccs_request *request, const fccs_given *given, const
 fccs_status fccs_read_real(const fccs_request *request, const fccs_given *given, const char *text, double *value,
                            fccs_error *error)
 {
-    return fccs_request_blame(request, given, fccs_formula_real(text, request->dim, value, error), error);
+    return fccs_request_blame(request, given, fccs_formula_real(text, request->dim, request->definitions, value, error), error);
 }
 
 fccs_status fccs_read_whole(const fccs_request *request, const fccs_given *given, const char *text, uint64_t least,
@@ -112,6 +88,7 @@ typedef struct {
     double low;
     double high;
     uint64_t count;
+    bool logarithmic;
 } range;
 
 static fccs_status read_range(fccs_request *request, const fccs_given *given, const char *text, range *span,
@@ -121,8 +98,9 @@ static fccs_status read_range(fccs_request *request, const fccs_given *given, co
     fccs_list parts = {0};
 
     FCCS_TRY(fccs_read_list(request, given, text, ':', &parts, error));
-    if (parts.count != 1 && parts.count != 3) {
-        return FCCS_REFUSE(request, given, error, "'%s' is neither a number nor LO:HI:COUNT",
+    span->logarithmic = parts.count == 4 && fccs_equal_ignoring_case(parts.items[3], "log");
+    if (parts.count != 1 && parts.count != 3 && !span->logarithmic) {
+        return FCCS_REFUSE(request, given, error, "'%s' is neither a number nor LO:HI:COUNT nor LO:HI:COUNT:log",
                            fccs_text_excerpt(text, excerpt));
     }
     span->count = 1;
@@ -131,6 +109,10 @@ static fccs_status read_range(fccs_request *request, const fccs_given *given, co
         return FCCS_OK;
     }
     FCCS_TRY(fccs_read_real(request, given, parts.items[1], &span->high, error));
+    if (span->logarithmic && !(span->low > 0 && span->high > 0)) {
+        return FCCS_REFUSE(request, given, error, "in '%s', LO and HI of a logarithmic list must be positive",
+                           fccs_text_excerpt(text, excerpt));
+    }
     /* A count of 1 would drop HI, and is more likely a step in MATLAB's LO:STEP:HI. */
     const uint64_t least = span->low == span->high ? 1 : 2;
     if (fccs_read_whole(request, given, parts.items[2], least, FCCS_LONGEST_LIST, &span->count, error) != FCCS_OK) {
@@ -141,11 +123,16 @@ static fccs_status read_range(fccs_request *request, const fccs_given *given, co
     return FCCS_OK;
 }
 
-/* Dividing last makes 0:1:11 the doubles nearest to 0.1, 0.2, ... */
+/* Dividing last makes 0:1:11 the doubles nearest to 0.1, 0.2, ..., and long doubles make 1:1e6:7:log the powers
+ * of ten. */
 static double range_item(const range *span, uint64_t n)
 {
     if (n == 0 || n + 1 == span->count) {
         return n == 0 ? span->low : span->high;
+    }
+    if (span->logarithmic) {
+        const long double low = log10l(span->low);
+        return (double)powl(10, low + (log10l(span->high) - low) * (long double)n / (long double)(span->count - 1));
     }
     return span->low + (span->high - span->low) * (double)n / (double)(span->count - 1);
 }
@@ -246,7 +233,7 @@ fccs_status fccs_option_seconds(const fccs_request *request, fccs_option option,
         return FCCS_OK;
     }
     double value = strchr(given->text, ':') != NULL ? seconds_on_clock(given->text) : seconds_with_units(given->text);
-    if ((isnan(value) && fccs_formula_real(given->text, 0, &value, NULL) != FCCS_OK) || !(value >= 0)) {
+    if ((isnan(value) && fccs_formula_real(given->text, 0, request->definitions, &value, NULL) != FCCS_OK) || !(value >= 0)) {
         return FCCS_REFUSE(request, given, error,
                            "'%s' is not a time; give seconds, or 20m, 1h30m, MM:SS, HH:MM:SS or D-HH:MM:SS",
                            fccs_text_excerpt(given->text, excerpt));

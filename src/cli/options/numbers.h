@@ -4,15 +4,11 @@
 #define FCCS_CLI_NUMBERS_H
 
 #include "cli/options/request.h"
+#include "text/list.h"
 
 enum {
     FCCS_LONGEST_LIST = 1000000
 };
-
-typedef struct {
-    size_t count;
-    char **items;
-} fccs_list;
 
 /* Cuts at each separator that is outside brackets, and trims the items. None may be empty. */
 fccs_status fccs_read_list(fccs_request *request, const fccs_given *given, const char *text, char separator,
@@ -29,7 +25,7 @@ fccs_status fccs_option_real(const fccs_request *request, fccs_option option, do
 fccs_status fccs_option_whole(const fccs_request *request, fccs_option option, uint64_t least, uint64_t most,
                               uint64_t *value, fccs_error *error);
 fccs_status fccs_option_list(fccs_request *request, fccs_option option, fccs_list *list, fccs_error *error);
-/* Each item is a number or LO:HI:COUNT. */
+/* Each item is a number, LO:HI:COUNT or LO:HI:COUNT:log. */
 fccs_status fccs_option_reals(fccs_request *request, fccs_option option, size_t *count, double **values,
                               fccs_error *error);
 /* Seconds, 1h30m and the like, or Slurm's MM:SS, HH:MM:SS and D-HH:MM[:SS]. */

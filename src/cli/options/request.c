@@ -82,7 +82,7 @@ fccs_status fccs_request_add(fccs_request *request, fccs_option option, const ch
     }
     *given = (fccs_given){.option = option, .text = text, .line = line, .number = last == NULL ? 1 : last->number + 1};
     FCCS_TRY(spell(request, given, error));
-    if (line != 0 && request->overruled[option]) {
+    if (line != 0 && request->overruled[option] && option != FCCS_OPT_DEFINE) {
         return FCCS_OK;
     }
     request->overruled[option] = line == 0;

@@ -6,6 +6,7 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "cli/options/catalog.h"
+#include "formula/formula.h"
 
 /* One value of an option. A flag's text is "yes", and a choice is spelt as in the table. */
 typedef struct fccs_given {
@@ -34,6 +35,7 @@ typedef struct {
     bool overruled[FCCS_OPTIONS]; /* the problem file's value is ignored in favour of the command line */
     size_t petsc_count;
     const char **petsc_words;
+    fccs_definitions *definitions; /* the caller destroys them */
     size_t dim; /* 0 until it is settled */
     size_t note_count;
     const char *notes[FCCS_REQUEST_NOTES]; /* printed after the result's notes */
@@ -43,10 +45,13 @@ typedef struct {
 /* Reads the command line and the problem file that it names, and checks that the options agree. */
 fccs_status fccs_request_read(fccs_request *request, int count, char *const *words, fccs_error *error);
 
-/* Adds a value, unless it is from the problem file and the command line has given that option. */
+/* Adds a value, unless it is from the problem file and the command line has given that option. Definitions
+ * from both are kept. */
 fccs_status fccs_request_add(fccs_request *request, fccs_option option, const char *text, size_t line,
                              fccs_error *error);
 fccs_status fccs_request_read_file(fccs_request *request, fccs_error *error);
+/* Parses the file's definitions and then the command line's, of which one with a name from the file takes its place. */
+fccs_status fccs_request_read_definitions(fccs_request *request, fccs_error *error);
 /* Drops the file's keys that the command line contradicts, and refuses the conflicts that remain. */
 fccs_status fccs_request_reconcile(fccs_request *request, fccs_error *error);
 
