@@ -1,6 +1,8 @@
 /* Oscillatory integrals in many dimensions by the Filon-Clenshaw-Curtis-Smolyak rule:
  *
- *     I(k) = integral over a box of f(y) exp(i k a.y) dy.
+ *     I(k) = integral over a box of f(y) w(y) exp(i k g(y)) dy,
+ *
+ * where the phase g is a.y or any sum of terms in one variable each, and the weight w a product of such factors.
  *
  * Handles are opaque, and setters copy what they are given. The library never prints or exits, and needs no MPI
  * unless it is handed a communicator (see fccs/mpi.h). Separate handles may be used from separate threads. */
@@ -71,6 +73,13 @@ FCCS_API void fccs_integral_set_phase_callback(fccs_integral *integral, fccs_axi
 /* Multiplies the integrand by w_1(y_1) ... w_dim(y_dim), which costs no samples. A factor may be singular at limits and
  * breakpoints. NULL removes it. */
 FCCS_API void fccs_integral_set_weight_callback(fccs_integral *integral, fccs_axis_fn weight, void *context);
+/* The same two from formulas in y1, y2, ..., which are split into their terms or factors. */
+FCCS_API fccs_status fccs_integral_set_phase_formula(fccs_integral *integral, const char *phase, fccs_error *error);
+FCCS_API fccs_status fccs_integral_set_weight_formula(fccs_integral *integral, const char *weight, fccs_error *error);
+/* Makes the result an expectation under independent laws, which excludes a box. The text has one law for all variables,
+ * as in "normal(0,1/j)", or `dim` of them with commas between. NULL removes them. */
+FCCS_API fccs_status fccs_integral_set_distribution(fccs_integral *integral, const char *distribution,
+                                                    fccs_error *error);
 /* The `dim` components of a. */
 FCCS_API fccs_status fccs_integral_set_direction(fccs_integral *integral, const double *direction, fccs_error *error);
 /* One set of samples serves all of them. */

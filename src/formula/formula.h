@@ -118,13 +118,15 @@ typedef enum {
     FCCS_INTO_FACTORS /* of a weight */
 } fccs_separation;
 
-typedef struct fccs_separable fccs_separable;
+typedef struct fccs_pieces fccs_pieces;
 
 /* Refuses a complex formula, and quotes a part that couples variables. The formula may be destroyed afterwards. */
-fccs_status fccs_separable_create(const fccs_formula *formula, size_t dim, fccs_separation kind,
-                                  fccs_separable **separable, fccs_error *error);
-void fccs_separable_destroy(fccs_separable *separable);
-/* The term or factor in the variable j, from 0; NULL if it has none. Equal functions have the same curve. */
-const fccs_curve *fccs_separable_curve(const fccs_separable *separable, size_t j);
+fccs_status fccs_pieces_create(const fccs_formula *formula, size_t dim, fccs_separation kind,
+                                  fccs_pieces **parts, fccs_error *error);
+void fccs_pieces_destroy(fccs_pieces *parts);
+/* The term or factor in the variable j, from 0; NULL if it has none. */
+const fccs_curve *fccs_pieces_curve(const fccs_pieces *parts, size_t j);
+/* A number for each variable: 0 if it has no curve, and the same for those that have the same curve. */
+const uint32_t *fccs_pieces_classes(const fccs_pieces *parts);
 
 #endif

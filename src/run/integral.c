@@ -61,6 +61,7 @@ void fccs_integral_destroy(fccs_integral *integral)
     }
     free(integral->breakpoints);
     free(integral->laws);
+    free(integral->distribution);
     fccs_separable_replace(&integral->phase, (fccs_owned_separable){0});
     fccs_separable_replace(&integral->weight, (fccs_owned_separable){0});
     free(integral->lower);

@@ -33,6 +33,7 @@ struct fccs_integral {
 
     fccs_law *laws;                /* NULL, or one for each dimension */
     fccs_breakpoints *breakpoints; /* likewise */
+    char *distribution;            /* the text that the laws were read from, or NULL */
     fccs_owned_separable phase;
     fccs_owned_separable weight;
 

@@ -5,9 +5,6 @@
 #include "run/options.h"
 #include "run/run.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-
 typedef struct {
     const fccs_integral *integral;
     fccs_integral adopted; /* takes its place if the run replaces some of its numbers */
@@ -79,12 +76,20 @@ static fccs_status add_vector(fccs_result *result, const char *name, const doubl
     return fccs_facts_add_inexact(&result->facts, name, same == result->dim ? 1 : result->dim, numbers, error);
 }
 
-static fccs_status add_key(fccs_result *result, const char *name, fccs_key key, fccs_error *error)
+/* Lists the breakpoints of each dimension, or one list if all are the same. */
+static fccs_status add_breakpoints(const fccs_integral *integral, fccs_result *result, fccs_error *error)
 {
-    char text[40];
+    const fccs_breakpoints *lists = integral->breakpoints;
+    size_t same = 1;
 
-    snprintf(text, sizeof text, "%016" PRIx64 "%016" PRIx64, key.word[0], key.word[1]);
-    return fccs_result_add_fact(result, name, text, error);
+    while (same < integral->dim && lists[same].count == lists->count &&
+           (lists->count == 0 || memcmp(lists[same].points, lists->points, lists->count * sizeof(double)) == 0)) {
+        same++;
+    }
+    for (size_t j = 0; j < (same < integral->dim ? integral->dim : lists->count > 0); j++) {
+        FCCS_TRY(fccs_result_add_numbers(result, "breakpoints", lists[j].count, lists[j].points, error));
+    }
+    return FCCS_OK;
 }
 
 static fccs_status add_separable(fccs_result *result, const char *name, const fccs_owned_separable *owned,
@@ -98,18 +103,10 @@ static fccs_status add_separable(fccs_result *result, const char *name, const fc
 /* A plain box adds none of these, so files of the first format keep their identity. */
 static fccs_status add_variables(const fccs_integral *integral, fccs_result *result, fccs_error *error)
 {
-    fccs_key laws = {{0}};
-    fccs_key breakpoints = {{0}};
-    size_t count = 0;
-
-    for (size_t j = 0; j < integral->dim; j++) {
-        laws = integral->laws != NULL ? fccs_law_add_to_key(&integral->laws[j], laws) : laws;
-        for (size_t n = 0; integral->breakpoints != NULL && n < integral->breakpoints[j].count; n++, count++) {
-            breakpoints = fccs_key_add_double(fccs_key_add(breakpoints, j), integral->breakpoints[j].points[n]);
-        }
+    if (integral->distribution != NULL) {
+        FCCS_TRY(fccs_result_add_fact(result, "distribution", integral->distribution, error));
     }
-    FCCS_TRY(integral->laws != NULL ? add_key(result, "laws", laws, error) : FCCS_OK);
-    FCCS_TRY(count > 0 ? add_key(result, "breakpoints", breakpoints, error) : FCCS_OK);
+    FCCS_TRY(integral->breakpoints != NULL ? add_breakpoints(integral, result, error) : FCCS_OK);
     FCCS_TRY(add_separable(result, "phase", &integral->phase, error));
     return add_separable(result, "weight", &integral->weight, error);
 }

@@ -96,7 +96,7 @@ def test_a_logarithmic_list_hits_the_powers_of_ten(fccs):
         ("--f 'y0(y1)'", "bessely(0,...)"),
         ("--f 'jv(2,y1)'", "besselj(ORDER,...)"),
         ("--f 'np.exp(y1)'", "without a module"),
-        ("--f 'exp(i*k*y1^2)'", "give g alone as"),
+        ("--f 'exp(i*k*y1^2)'", "--phase"),
         ("--f 'besselj(y1,2)'", "the order of besselj"),
         ("--f 'besselj(1e9,y1)'", "from -1000 to 1000"),
         ("--f 1 --a 1 --k 0:10:3:log", "must be positive"),

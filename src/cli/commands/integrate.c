@@ -11,6 +11,14 @@
 #include "run/options.h"
 #include "text/unicode.h"
 
+enum {
+    /* An f whose angle varies by more than this many radians is said to oscillate, if the run was costly or failed. */
+    FAST_OSCILLATION = 100,
+    COSTLY_SAMPLES = 2000,
+    FAR_TAIL = 1000, /* how much further the angles are followed along an infinite range */
+    MOST_SEARCHED = 8 /* outputs */
+};
+
 typedef struct {
     fccs_request *request;
     fccs_options *options;
@@ -19,6 +27,7 @@ typedef struct {
     fccs_integrand *integrand;
     fccs_plugin plugin;
     fccs_values values;
+    fccs_extent extent;
     fccs_grid grid;
     fccs_integral *integral;
 } integration;
@@ -48,18 +57,34 @@ static bool direction_is_constant(const fccs_request *request)
            fccs_formula_real(fccs_request_text(request, FCCS_OPT_A), 0, request->definitions, &number, NULL) == FCCS_OK;
 }
 
+/* Raises the dimension to the formula's highest yN, and sets `any_dim` if it uses d. */
+static fccs_status raise_dim(fccs_request *request, const fccs_given *given, bool *any_dim, fccs_error *error)
+{
+    fccs_formula *formula = NULL;
+    size_t highest = 0;
+    fccs_status status =
+        fccs_formula_parse(given->text, FCCS_FORMULA_D | FCCS_FORMULA_Y, request->definitions, &formula, error);
+
+    if (status == FCCS_OK) {
+        status = fccs_formula_highest_y(formula, &highest, error);
+        *any_dim = *any_dim || (fccs_formula_uses(formula) & FCCS_FORMULA_D) != 0;
+    }
+    fccs_formula_destroy(formula);
+    request->dim = fccs_max_size(request->dim, highest);
+    return fccs_request_blame(request, given, status, error);
+}
+
 /* Without --dim or a list that implies it, the dimension is the highest yN used, or 1 if --a is one number. */
 static fccs_status infer_dim(integration *task, fccs_error *error)
 {
     fccs_request *request = task->request;
-    const fccs_given *given = request->given[FCCS_OPT_F];
+    static const fccs_option formulas[] = {FCCS_OPT_F, FCCS_OPT_PHASE, FCCS_OPT_WEIGHT};
     bool any_dim = task->formula_count == 0;
 
-    for (size_t n = 0; n < task->formula_count; n++, given = given->next) {
-        size_t highest = 0;
-        FCCS_TRY(fccs_request_blame(request, given, fccs_formula_highest_y(task->formulas[n], &highest, error), error));
-        request->dim = fccs_max_size(request->dim, highest);
-        any_dim = any_dim || (fccs_formula_uses(task->formulas[n]) & FCCS_FORMULA_D);
+    for (size_t n = 0; n < sizeof formulas / sizeof *formulas; n++) {
+        for (const fccs_given *given = request->given[formulas[n]]; given != NULL; given = given->next) {
+            FCCS_TRY(raise_dim(request, given, &any_dim, error));
+        }
     }
     if (request->dim == 0 && (!direction_is_constant(request) || (any_dim && !fccs_request_has(request, FCCS_OPT_A)))) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "nothing tells the number of dimensions; give --dim D");
@@ -68,39 +93,6 @@ static fccs_status infer_dim(integration *task, fccs_error *error)
     if (any_dim) {
         fccs_request_note(request, fccs_request_format(request, "There is no --dim, so d is %zu.", request->dim));
     }
-    return FCCS_OK;
-}
-
-static fccs_status read_box(integration *task, fccs_error *error)
-{
-    fccs_request *request = task->request;
-    const fccs_given *given = request->given[FCCS_OPT_BOX];
-    char excerpt[FCCS_EXCERPT_SIZE];
-    fccs_list list = {0};
-
-    double *lower = FCCS_NEW(&request->arena, double, request->dim);
-    double *upper = FCCS_NEW(&request->arena, double, request->dim);
-    if (lower == NULL || upper == NULL) {
-        return FCCS_OUT_OF_MEMORY(error);
-    }
-    FCCS_TRY(fccs_option_list(request, FCCS_OPT_BOX, &list, error));
-    lower[0] = -1;
-    upper[0] = 1;
-    for (size_t j = 0; j < list.count; j++) {
-        fccs_list ends = {0};
-        FCCS_TRY(fccs_read_list(request, given, list.items[j], ':', &ends, error));
-        if (ends.count != 2) {
-            return FCCS_REFUSE(request, given, error, "'%s' is not an interval LO:HI",
-                               fccs_text_excerpt(list.items[j], excerpt));
-        }
-        FCCS_TRY(fccs_read_real(request, given, ends.items[0], &lower[j], error));
-        FCCS_TRY(fccs_read_real(request, given, ends.items[1], &upper[j], error));
-    }
-    for (size_t j = fccs_max_size(list.count, 1); j < request->dim; j++) {
-        lower[j] = lower[0];
-        upper[j] = upper[0];
-    }
-    task->grid = (fccs_grid){request, lower, upper};
     return FCCS_OK;
 }
 
@@ -134,25 +126,27 @@ static fccs_status read_direction(integration *task, fccs_error *error)
     return fccs_request_blame(request, given, fccs_integral_set_direction(task->integral, direction, error), error);
 }
 
-/* With only one of k and a the phase would be zero, which the user is unlikely to intend. */
+/* With only k or only the phase the oscillator would be 1, which the user is unlikely to intend. */
 static fccs_status read_phase(integration *task, fccs_error *error)
 {
     fccs_request *request = task->request;
+    const bool linear = fccs_request_has(request, FCCS_OPT_A);
+    const bool has_phase = linear || fccs_request_has(request, FCCS_OPT_PHASE);
     size_t count = 0;
     double *wavenumbers = NULL;
 
     FCCS_TRY(fccs_option_reals(request, FCCS_OPT_K, &count, &wavenumbers, error));
     for (size_t n = 0; n < count; n++) {
-        if (wavenumbers[n] != 0 && !fccs_request_has(request, FCCS_OPT_A)) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT, "--k needs --a, the direction of the phase k a.y, such as --a 1");
+        if (wavenumbers[n] != 0 && !has_phase) {
+            return FCCS_FAIL(error, FCCS_BAD_INPUT, "--k needs --a, the direction of the phase k a.y, such as --a 1; or --phase FORMULA");
         }
     }
-    if (!fccs_request_has(request, FCCS_OPT_A) && count == 0) {
+    if (!has_phase && count == 0) {
         return FCCS_OK;
     }
-    FCCS_TRY(read_direction(task, error));
+    FCCS_TRY(linear ? read_direction(task, error) : FCCS_OK);
     if (count == 0) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "--a needs --k, the wavenumber of the phase k a.y; it may be 0");
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s needs --k, the wavenumber of the phase %s; it may be 0", linear ? "--a" : "--phase", linear ? "k a.y" : "k g(y)");
     }
     return fccs_request_blame(request, request->given[FCCS_OPT_K],
                               fccs_integral_set_wavenumbers(task->integral, count, wavenumbers, error), error);
@@ -202,29 +196,59 @@ static fccs_status pose(integration *task, fccs_error *error)
     if (request->dim == 0) {
         FCCS_TRY(infer_dim(task, error));
     }
-    FCCS_TRY(read_box(task, error));
     FCCS_TRY(fccs_read_method(request, task->options, error));
     if (nodes_only) {
         return FCCS_OK;
     }
     FCCS_TRY(create_integral(task, error));
-    for (size_t n = 0; fccs_definitions_text(request->definitions, n) != NULL; n++) {
-        FCCS_TRY(fccs_integral_define(task->integral, fccs_definitions_text(request->definitions, n), error));
-    }
     fccs_integral_set_mean(task->integral, fccs_request_has(request, FCCS_OPT_MEAN));
-    FCCS_TRY(fccs_grid_set_box(&task->grid, task->integral, error));
+    FCCS_TRY(fccs_read_variables(request, task->integral, &task->extent, error));
     return read_phase(task, error);
+}
+
+/* Advice for an f that holds its own oscillator, or NULL. */
+static const char *advice_on_oscillation(const integration *task, bool succeeded)
+{
+    fccs_request *request = task->request;
+    const fccs_extent *extent = &task->extent;
+    fccs_oscillation fastest = {0};
+
+    for (size_t n = 0; n < task->formula_count && n < MOST_SEARCHED; n++) {
+        fccs_formula_find_oscillation(task->formulas[n], request->dim, extent->lower, extent->upper, &fastest);
+    }
+    if (fastest.radians * (extent->infinite && !succeeded ? FAR_TAIL : 1) < FAST_OSCILLATION) {
+        return NULL;
+    }
+    return fccs_request_format(request,
+                               "f itself oscillates, in '%s', and the samples must resolve that. If its angle is a "
+                               "sum of terms in one variable each, leave that factor out of f and give the angle as "
+                               "--phase with --k 1; a cosine or sine is then the real or imaginary part.",
+                               fastest.text);
+}
+
+static fccs_status integrate(const integration *task, fccs_result **result, fccs_error *error)
+{
+    const fccs_status status = fccs_integrate(task->integral, task->options, result, error);
+    const fccs_outcome outcome = status == FCCS_OK ? fccs_result_outcome(*result) : FCCS_FIXED;
+
+    if (outcome == FCCS_BUDGET || outcome == FCCS_ROUNDOFF ||
+        (outcome == FCCS_CONVERGED && fccs_result_samples(*result) > COSTLY_SAMPLES)) {
+        const char *advice = advice_on_oscillation(task, outcome == FCCS_CONVERGED);
+        if (advice != NULL) {
+            fccs_request_note(task->request, advice);
+        }
+    }
+    return fccs_plugin_explain(&task->plugin, status, error);
 }
 
 fccs_status fccs_command_integrate(const fccs_launch *launch, fccs_request *request, fccs_options *options,
                                    fccs_result **result, fccs_error *error)
 {
-    integration task = {.request = request, .options = options};
+    integration task = {.request = request, .options = options, .grid = {request, &task.extent}};
     fccs_status status = fccs_launch_agree(launch, pose(&task, error), error);
 
     if (status == FCCS_OK && task.integral != NULL) {
-        status = fccs_integrate(task.integral, options, result, error);
-        status = fccs_plugin_explain(&task.plugin, status, error);
+        status = integrate(&task, result, error);
     } else if (status == FCCS_OK && launch->leader) {
         status = fccs_write_nodes(&task.grid, launch->out, error);
     }

@@ -35,15 +35,6 @@ static fccs_status visit_batch(void *context, const fccs_batch *batch, double *v
     return FCCS_OK;
 }
 
-fccs_status fccs_grid_set_box(const fccs_grid *grid, fccs_integral *integral, fccs_error *error)
-{
-    const fccs_given *given = grid->request->given[FCCS_OPT_BOX];
-
-    return given == NULL ? FCCS_OK
-                         : fccs_request_blame(grid->request, given,
-                                              fccs_integral_set_box(integral, grid->lower, grid->upper, error), error);
-}
-
 static fccs_status run_rule(const fccs_grid *grid, visitor *walk, fccs_integral **integral, fccs_options **options,
                             fccs_result **result, fccs_error *error)
 {
@@ -53,8 +44,8 @@ static fccs_status run_rule(const fccs_grid *grid, visitor *walk, fccs_integral 
     FCCS_TRY(fccs_read_rule(grid->request, *options, error));
     fccs_options_set_dry_run(*options, walk->visit == NULL);
     FCCS_TRY(fccs_integral_create(grid->request->dim, 1, integral, error));
-    FCCS_TRY(fccs_grid_set_box(grid, *integral, error));
-    fccs_integral_set_mean(*integral, 1);
+    FCCS_TRY(fccs_read_variables(grid->request, *integral, grid->extent, error));
+    fccs_integral_set_mean(*integral, !grid->extent->infinite);
     fccs_integral_set_sampler(*integral, &sampler, true);
     return fccs_integrate(*integral, *options, result, error);
 }

@@ -2,20 +2,18 @@
 #ifndef FCCS_CLI_NODES_H
 #define FCCS_CLI_NODES_H
 
-#include "cli/options/request.h"
+#include "cli/options/variables.h"
 
 #include <stdio.h>
 
-/* The request's rule and dimension, on this box. */
+/* The request's rule on its variables. Counting or visiting the nodes sets the extent. */
 typedef struct {
     fccs_request *request;
-    const double *lower;
-    const double *upper;
+    fccs_extent *extent;
 } fccs_grid;
 
 typedef fccs_status (*fccs_node_fn)(void *context, uint64_t node, const double *point, fccs_error *error);
 
-fccs_status fccs_grid_set_box(const fccs_grid *grid, fccs_integral *integral, fccs_error *error);
 fccs_status fccs_grid_count(const fccs_grid *grid, uint64_t *count, fccs_error *error);
 /* Visits each node once, in the order of their numbers, in this process alone. */
 fccs_status fccs_grid_visit(const fccs_grid *grid, fccs_node_fn visit, void *context, fccs_error *error);

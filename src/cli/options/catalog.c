@@ -5,11 +5,12 @@
 const char fccs_purpose[] = "oscillatory integrals in many dimensions, and waves in random media";
 
 const fccs_command_entry fccs_commands[FCCS_COMMANDS] = {
-    [FCCS_COMMAND_INTEGRATE] = {"integrate", "[PROBLEM.ini] [OPTIONS]", "Integrate f(y) exp(i k a.y) over a box",
-                                "Integrates f(y) exp(i k a.y) over a box by the Filon-Clenshaw-Curtis-Smolyak rule. "
+    [FCCS_COMMAND_INTEGRATE] = {"integrate", "[PROBLEM.ini] [OPTIONS]", "Integrate f(y) exp(i k g(y)) over a box",
+                                "Integrates f(y) exp(i k g(y)) over a box, or under a distribution, by the Filon-Clenshaw-Curtis-Smolyak rule. The phase g is a.y, or any sum of terms in one variable each. "
                                 "One set of samples of f serves every wavenumber k.",
                                 "fccs integrate --f 'cos(2*y1*y2*y3)' --k 101.53 --a 1,1,1\n"
-                                "fccs integrate --f 'exp(y1*y2)' --box 0:1 --k 0:100:11 --a 1/j --csv\n"},
+                                "fccs integrate --f 'exp(y1*y2)' --box 0:1 --k 0:100:11 --a 1/j --csv\n"
+"fccs integrate --f 'exp(y1)' --phase 'y1^2' --k 1:1e6:7:log\n"},
     [FCCS_COMMAND_HELMHOLTZ] = {"helmholtz", "[PROBLEM.ini] [OPTIONS]", "Find statistics of a wave in a random medium",
                                 "Finds statistics of the solution of u'' + k^2 n^2 u = F on (0, 1), with u(0) given "
                                 "and u'(1) = i k n_inf u(1). The index is n = n0(x) + sum of nj(j, x) y_j, and each "
@@ -54,8 +55,18 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
                           "returns, or 1 if it has none."},
     [FCCS_OPT_A] = {"a", "LIST|FORMULA", INTEGRAND(0),
                     "The phase direction: d numbers, one number for all, or a formula in j."},
+    [FCCS_OPT_PHASE] = {"phase", "FORMULA", INTEGRAND(0),
+                        "The g of an oscillator exp(i k g(y)) instead: a real sum of terms in one variable each."},
+    [FCCS_OPT_WEIGHT] = {"weight", "FORMULA", INTEGRAND(0),
+                         "Multiplies f by a real product of factors in one variable each, which costs no samples. They "
+                         "may be singular at limits and breakpoints."},
     [FCCS_OPT_BOX] = {"box", "LO:HI[,LO:HI...]", INTEGRAND(0),
-                      "One interval for all dimensions, or d of them. Default -1:1. Reversed limits change the sign."},
+                      "One interval for all dimensions, or d of them. Default -1:1. Reversed limits change the sign. A limit may be inf or -inf, and points between the limits, as in -1:0.3:1, are breakpoints."},
+    [FCCS_OPT_DISTRIBUTION] = {"distribution", "LIST", INTEGRAND(0),
+                               "Take the expectation under one law for all variables, or d of them: uniform(lo,hi), "
+                               "normal(mean,sd), truncnormal(mean,sd,lo,hi), lognormal(mu,sigma), beta(alpha,beta), "
+                               "beta(alpha,beta,lo,hi), gamma(shape,scale), exponential(rate) or "
+                               "triangular(lo,mode,hi). Parameters may use j."},
     [FCCS_OPT_MEAN] = {"mean", NULL, INTEGRAND(0), "Divide by the volume of the box."},
 
     [FCCS_OPT_WRITE_NODES] = {"write-nodes", "FILE", SIMULATOR(FCCS_PATH),

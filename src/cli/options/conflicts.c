@@ -38,6 +38,8 @@ static const exclusion exclusions[] = {
     {FCCS_IN_RUNS, HAS(PAPER), {IS(SOLVER, "auto"), IS(SOLVER, "fem")}, "the published method is asymptotic"},
     {FCCS_IN_RUNS, HAS(F), {HAS(PLUGIN), HAS(VALUES)}, "each gives the integrand"},
     {FCCS_IN_RUNS, HAS(PLUGIN), {HAS(VALUES)}, "each gives the integrand"},
+    {FCCS_IN_RUNS, HAS(PHASE), {HAS(A)}, "each gives the phase"},
+    {FCCS_IN_RUNS, HAS(DISTRIBUTION), {HAS(BOX)}, "each law has its own range"},
     {FCCS_IN_RUNS, HAS(MEDIUM), {HAS(N0), HAS(NJ)}, "each gives the index"},
     {FCCS_IN_RUNS, HAS(WRITE_NODES), {HAS(OUTPUT), HAS(JSON), HAS(CSV)}, "writing nodes gives no results"},
     {FCCS_IN_RUNS, HAS(WRITE_NODES), {HAS(DRY_RUN)}, "a dry run writes nothing"},

@@ -244,7 +244,7 @@ fccs_status fccs_option_seconds(const fccs_request *request, fccs_option option,
 
 fccs_status fccs_settle_dim(fccs_request *request, fccs_error *error)
 {
-    static const fccs_option lists[] = {FCCS_OPT_A, FCCS_OPT_BOX, FCCS_OPT_POINTS};
+    static const fccs_option lists[] = {FCCS_OPT_A, FCCS_OPT_BOX, FCCS_OPT_DISTRIBUTION, FCCS_OPT_POINTS};
     fccs_option decided_by = FCCS_OPT_DIM;
     uint64_t dim = 0;
 

@@ -14,8 +14,8 @@
 #define NO_VARIABLE FCCS_ABSENT
 #define SEVERAL_VARIABLES (FCCS_ABSENT - 1)
 
-struct fccs_separable {
-    uint32_t *curve_of; /* for each dimension, a place in `curves` or FCCS_ABSENT */
+struct fccs_pieces {
+    uint32_t *classes; /* for each dimension, 0 or else 1 + a place in `curves` */
     fccs_curve **curves;
     fccs_map keys; /* of the curves, which numbers them */
 };
@@ -262,7 +262,7 @@ static fccs_status split(splitter *s, const fccs_syntax *node, fccs_separation k
 }
 
 /* Dimensions with the same function share one curve. */
-static fccs_status add_curve(fccs_separable *made, splitter *s, piece each)
+static fccs_status add_curve(fccs_pieces *made, splitter *s, piece each)
 {
     const size_t j = each.variable == NO_VARIABLE ? 0 : each.variable;
     fccs_curve *curve = fccs_curve_compile(&s->graph, j, fccs_from_real(each.value));
@@ -270,17 +270,18 @@ static fccs_status add_curve(fccs_separable *made, splitter *s, piece each)
     if (curve == NULL) {
         return fccs_graph_status(&s->graph, s->lowering.error);
     }
-    made->curve_of[j] = fccs_map_find(&made->keys, fccs_curve_key(curve));
-    if (made->curve_of[j] == FCCS_ABSENT && fccs_map_add(&made->keys, fccs_curve_key(curve))) {
-        made->curve_of[j] = (uint32_t)(made->keys.count - 1);
-        made->curves[made->curve_of[j]] = curve;
+    const uint32_t known = fccs_map_find(&made->keys, fccs_curve_key(curve));
+    if (known == FCCS_ABSENT && fccs_map_add(&made->keys, fccs_curve_key(curve))) {
+        made->classes[j] = (uint32_t)made->keys.count;
+        made->curves[made->keys.count - 1] = curve;
         return FCCS_OK;
     }
     fccs_curve_destroy(curve);
-    return made->curve_of[j] == FCCS_ABSENT ? FCCS_OUT_OF_MEMORY(s->lowering.error) : FCCS_OK;
+    made->classes[j] = known + 1;
+    return known == FCCS_ABSENT ? FCCS_OUT_OF_MEMORY(s->lowering.error) : FCCS_OK;
 }
 
-static fccs_status separate(fccs_separable *made, splitter *s)
+static fccs_status separate(fccs_pieces *made, splitter *s)
 {
     const fccs_formula *formula = s->lowering.formula;
     const size_t dim = s->lowering.dim;
@@ -292,14 +293,11 @@ static fccs_status separate(fccs_separable *made, splitter *s)
                                   ? "the phase is the real g of exp(i k g); leave out the i, and put any decay in f"
                                   : "a weight must be real; move the complex factor into f");
     }
-    made->curve_of = malloc(dim * sizeof *made->curve_of);
+    made->classes = calloc(dim, sizeof *made->classes);
     made->curves = calloc(dim, sizeof(fccs_curve *));
     s->places = calloc(dim, sizeof *s->places);
-    if (made->curve_of == NULL || made->curves == NULL || s->places == NULL) {
+    if (made->classes == NULL || made->curves == NULL || s->places == NULL) {
         return FCCS_OUT_OF_MEMORY(s->lowering.error);
-    }
-    for (size_t j = 0; j < dim; j++) {
-        made->curve_of[j] = FCCS_ABSENT;
     }
     FCCS_TRY(fccs_lowering_measure(&s->lowering, 1));
     FCCS_TRY(fccs_lower_formula(&s->lowering, &whole));
@@ -311,40 +309,45 @@ static fccs_status separate(fccs_separable *made, splitter *s)
     return fccs_graph_status(&s->graph, s->lowering.error);
 }
 
-fccs_status fccs_separable_create(const fccs_formula *formula, size_t dim, fccs_separation kind,
-                                  fccs_separable **separable, fccs_error *error)
+fccs_status fccs_pieces_create(const fccs_formula *formula, size_t dim, fccs_separation kind,
+                                  fccs_pieces **parts, fccs_error *error)
 {
     splitter s = {.lowering = {.graph = &s.graph, .formula = formula, .dim = dim, .error = error}, .whole = kind};
 
-    *separable = calloc(1, sizeof **separable);
-    const fccs_status status = *separable == NULL ? FCCS_OUT_OF_MEMORY(error) : separate(*separable, &s);
+    *parts = calloc(1, sizeof **parts);
+    const fccs_status status = *parts == NULL ? FCCS_OUT_OF_MEMORY(error) : separate(*parts, &s);
 
     fccs_graph_free(&s.graph);
     free(s.variables);
     free(s.pieces);
     free(s.places);
     if (status != FCCS_OK) {
-        fccs_separable_destroy(*separable);
-        *separable = NULL;
+        fccs_pieces_destroy(*parts);
+        *parts = NULL;
     }
     return status;
 }
 
-void fccs_separable_destroy(fccs_separable *separable)
+void fccs_pieces_destroy(fccs_pieces *parts)
 {
-    if (separable == NULL) {
+    if (parts == NULL) {
         return;
     }
-    for (size_t n = 0; n < separable->keys.count; n++) {
-        fccs_curve_destroy(separable->curves[n]);
+    for (size_t n = 0; n < parts->keys.count; n++) {
+        fccs_curve_destroy(parts->curves[n]);
     }
-    fccs_map_free(&separable->keys);
-    free(separable->curves);
-    free(separable->curve_of);
-    free(separable);
+    fccs_map_free(&parts->keys);
+    free(parts->curves);
+    free(parts->classes);
+    free(parts);
 }
 
-const fccs_curve *fccs_separable_curve(const fccs_separable *separable, size_t j)
+const fccs_curve *fccs_pieces_curve(const fccs_pieces *parts, size_t j)
 {
-    return separable->curve_of[j] == FCCS_ABSENT ? NULL : separable->curves[separable->curve_of[j]];
+    return parts->classes[j] == 0 ? NULL : parts->curves[parts->classes[j] - 1];
+}
+
+const uint32_t *fccs_pieces_classes(const fccs_pieces *parts)
+{
+    return parts->classes;
 }
