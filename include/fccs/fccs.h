@@ -97,9 +97,10 @@ FCCS_API fccs_status fccs_integral_set_name(fccs_integral *integral, const char 
 typedef struct fccs_options fccs_options;
 
 typedef enum {
-    FCCS_RULE_SPARSE = 0, /* Filon-Clenshaw-Curtis-Smolyak */
-    FCCS_RULE_GAUSS = 1,  /* tensor Gauss-Legendre */
-    FCCS_RULE_LATTICE = 2 /* randomly shifted rank-1 lattice */
+    FCCS_RULE_SPARSE = 0,  /* Filon-Clenshaw-Curtis-Smolyak */
+    FCCS_RULE_GAUSS = 1,   /* tensor Gauss-Legendre */
+    FCCS_RULE_LATTICE = 2, /* randomly shifted rank-1 lattice */
+    FCCS_RULE_TRAIN = 3    /* adaptive tensor-train cross interpolation, with Filon weights */
 } fccs_rule;
 
 typedef enum {

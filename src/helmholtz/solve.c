@@ -208,7 +208,7 @@ static void fill_boundary(const task_state *task, fccs_result *result, size_t fi
 static fccs_sampling describe_sampling(const task_state *task, const fccs_method *method, double wavenumber)
 {
     const fccs_helmholtz *problem = task->problem;
-    const fccs_split split = method->rule != FCCS_RULE_SPARSE ? FCCS_SPLIT_NONE
+    const fccs_split split = fccs_method_is_pointwise(method) ? FCCS_SPLIT_NONE
                              : method->paper                  ? FCCS_SPLIT_PAPER
                                                               : FCCS_SPLIT_FULL;
 

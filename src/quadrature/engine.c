@@ -27,7 +27,10 @@ static fccs_status drive(fccs_work *work, fccs_error *error)
 {
     const fccs_method *method = work->method;
 
-    if (method->rule != FCCS_RULE_SPARSE) {
+    if (method->rule == FCCS_RULE_TRAIN) {
+        return fccs_drive_train(work, error);
+    }
+    if (fccs_method_is_pointwise(method)) {
         return method->rule == FCCS_RULE_GAUSS ? fccs_drive_gauss(work, error) : fccs_drive_lattice(work, error);
     }
     if (method->level > 0) {

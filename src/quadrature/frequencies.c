@@ -74,7 +74,7 @@ static uint32_t find_entry(fccs_frequency_table *table, const fccs_work *work, l
 }
 
 static fccs_status add_wave(fccs_frequency_table *table, fccs_work *work, lookup *known, size_t w, wide scale,
-                            fccs_complex *factor, fccs_error *error)
+                            fccs_complex *factor, fccs_complex *mantissa, fccs_error *error)
 {
     const fccs_wave *wave = &work->problem->waves[w];
     fccs_twofold phase = {0, 0};
@@ -106,6 +106,8 @@ static fccs_status add_wave(fccs_frequency_table *table, fccs_work *work, lookup
     }
     work->underflow = work->underflow || fabs(size) < DBL_MIN;
     *factor = phase.high == 0 ? size : size * fccs_rotation(phase);
+    *mantissa = phase.high == 0 ? scale.mantissa : scale.mantissa * fccs_rotation(phase);
+    table->exponents[w] = scale.exponent;
     return FCCS_OK;
 }
 
@@ -120,6 +122,9 @@ fccs_status fccs_frequency_table_init(fccs_frequency_table *table, fccs_work *wo
     table->rounding = FCCS_NEW(&work->arena, double, problem->wave_count);
     table->factors = FCCS_NEW(&work->arena, fccs_complex, problem->term_count);
     fccs_complex *wave_factors = FCCS_NEW(&work->arena, fccs_complex, problem->wave_count);
+    table->mantissas = FCCS_NEW(&work->arena, fccs_complex, problem->term_count);
+    table->exponents = FCCS_NEW(&work->arena, int64_t, problem->wave_count);
+    fccs_complex *wave_mantissas = FCCS_NEW(&work->arena, fccs_complex, problem->wave_count);
     if (work->arena.failed) {
         return FCCS_OUT_OF_MEMORY(error);
     }
@@ -132,11 +137,12 @@ fccs_status fccs_frequency_table_init(fccs_frequency_table *table, fccs_work *wo
     lookup known = {0};
     fccs_status status = FCCS_OK;
     for (size_t w = 0; w < problem->wave_count && status == FCCS_OK; w++) {
-        status = add_wave(table, work, &known, w, volume, &wave_factors[w], error);
+        status = add_wave(table, work, &known, w, volume, &wave_factors[w], &wave_mantissas[w], error);
     }
     fccs_map_free(&known.map);
     for (size_t t = 0; t < problem->term_count; t++) {
         table->factors[t] = fccs_times(problem->terms[t].coefficient, wave_factors[problem->terms[t].wave]);
+        table->mantissas[t] = fccs_times(problem->terms[t].coefficient, wave_mantissas[problem->terms[t].wave]);
     }
     return status;
 }

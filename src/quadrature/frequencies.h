@@ -11,7 +11,9 @@ typedef struct {
     uint32_t *entry_of;      /* [wave * dim + j] */
     double *rounding;        /* for each wave, the relative error of a product of its weights */
     fccs_complex *factors;   /* for each term: its coefficient, the volume, the constant phase and the norms */
-    double volume;           /* its modulus; 1 for a mean */
+    fccs_complex *mantissas; /* a factor that never underflows: this for the term, times 2^exponent for its wave */
+    int64_t *exponents;
+    double volume; /* its modulus; 1 for a mean */
 } fccs_frequency_table;
 
 /* Zero `table` first. */

@@ -47,6 +47,16 @@ void fccs_loader_add_points(fccs_loader *loader, size_t count, const double *coo
     loader->batch.count += count;
 }
 
+double *fccs_loader_add_patch(fccs_loader *loader, size_t count, size_t active, const uint32_t *dims)
+{
+    double *coords = loader->coords + loader->coords_used;
+
+    loader->patches[loader->batch.patch_count++] = (fccs_patch){count, active, dims, coords};
+    loader->batch.count += count;
+    loader->coords_used += active * count;
+    return coords;
+}
+
 FCCS_VECTORISED static bool all_finite(size_t count, const double *values)
 {
     double zero = 0;
@@ -63,7 +73,7 @@ static const char *advice(const fccs_loader *loader, size_t index)
     const fccs_box *box = &loader->work->box;
     const fccs_patch *patch = loader->patches;
 
-    if (loader->work->method->rule != FCCS_RULE_SPARSE || loader->work->problem->analytic) {
+    if (fccs_method_is_pointwise(loader->work->method) || loader->work->problem->analytic) {
         return "";
     }
     for (; index >= patch->count; patch++) {
@@ -103,7 +113,7 @@ fccs_status fccs_loader_sample(fccs_loader *loader, uint64_t first, double *samp
 
     loader->batch.first = first;
     fccs_status status = sampler->evaluate(sampler->context, &loader->batch, samples, error);
-    if (status == FCCS_OK && !all_finite(loader->batch.count * sampler->width, samples)) {
+    if (status == FCCS_OK && !loader->lenient && !all_finite(loader->batch.count * sampler->width, samples)) {
         status = name_point(loader, samples, error);
     }
     loader->batch.count = loader->batch.patch_count = loader->dims_used = loader->coords_used = 0;

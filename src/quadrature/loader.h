@@ -17,6 +17,7 @@ typedef struct {
     uint32_t *all_dims;
     double *samples;
     double *channels;
+    bool lenient; /* samples that are not finite are passed on, and no failure */
 } fccs_loader;
 
 /* Makes room for points that leave the centre in up to `active` dimensions. The capacity is at most `points`, and
@@ -26,6 +27,8 @@ bool fccs_loader_init(fccs_loader *loader, fccs_work *work, size_t points, size_
 void fccs_loader_add_tile(fccs_loader *loader, const fccs_tile *tile);
 /* Adds points with every dimension active, whose `coords` (dim x count, in the box) stay the caller's. */
 void fccs_loader_add_points(fccs_loader *loader, size_t count, const double *coords);
+/* Adds points that leave the centre in `dims`, which stay the caller's. Returns the room for their coordinates. */
+double *fccs_loader_add_patch(fccs_loader *loader, size_t count, size_t active, const uint32_t *dims);
 
 /* Samples the batch into `samples` (count x width), checks that they are finite, and empties the batch. `first` is the
  * number of its first node. */

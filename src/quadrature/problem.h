@@ -94,9 +94,15 @@ typedef struct {
 
 #define FCCS_DEFAULT_MAX_SAMPLES UINT64_C(10000000)
 
+/* Whether the rule samples the oscillator along with f, and so has no Filon weights. */
+static inline bool fccs_method_is_pointwise(const fccs_method *method)
+{
+    return method->rule == FCCS_RULE_GAUSS || method->rule == FCCS_RULE_LATTICE;
+}
+
 static inline bool fccs_method_is_adaptive(const fccs_method *method)
 {
-    return method->rule == FCCS_RULE_SPARSE && method->level == 0;
+    return !fccs_method_is_pointwise(method) && method->level == 0;
 }
 
 #endif

@@ -104,13 +104,14 @@ fccs_status fccs_options_set_first_level(fccs_options *options, fccs_first_level
 
 static fccs_status check_points(fccs_rule rule, size_t count, const uint64_t *points, fccs_error *error)
 {
-    if (rule == FCCS_RULE_SPARSE) {
+    if (rule == FCCS_RULE_SPARSE || rule == FCCS_RULE_TRAIN) {
         return count == 0 ? FCCS_OK
                           : FCCS_FAIL(error, FCCS_BAD_INPUT,
-                                      "the sparse rule takes no `points`; use `level` or `tol`, or another `rule`");
+                                      "the %s rule takes no `points`; use `level` or `tol`, or another `rule`",
+                                      fccs_rule_name(rule));
     }
     if (rule != FCCS_RULE_GAUSS && rule != FCCS_RULE_LATTICE) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the rule must be sparse, gauss or lattice, not %d", (int)rule);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the rule must be sparse, train, gauss or lattice, not %d", (int)rule);
     }
     if (count == 0 || points == NULL) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s",
@@ -235,7 +236,7 @@ fccs_status fccs_options_add_fact(fccs_options *options, const char *name, const
 
 const char *fccs_rule_name(fccs_rule rule)
 {
-    static const char *const names[] = {"sparse", "gauss", "lattice"};
+    static const char *const names[] = {"sparse", "gauss", "lattice", "train"};
 
     return names[rule];
 }

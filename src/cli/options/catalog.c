@@ -115,8 +115,9 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
                       "Refine until every result has error <= max(T |value|, A). This is the default, with T = 1e-8."},
     [FCCS_OPT_ABS_TOL] = {"abs-tol", "A", RULE(0), "The absolute tolerance. Default 0. With --tol 0 it alone counts."},
     [FCCS_OPT_LEVEL] = {"level", "R", RULE(0), "Apply the standard Smolyak rule of maximum level R instead."},
-    [FCCS_OPT_RULE] = {"rule", "sparse|gauss|lattice", RULE(FCCS_CHOICE),
-                       "Default sparse. The others are a tensor Gauss rule and a randomly shifted lattice, which must "
+    [FCCS_OPT_RULE] = {"rule", "sparse|train|gauss|lattice", RULE(FCCS_CHOICE),
+                       "Default sparse; train is adaptive too. The others are a tensor Gauss rule and a randomly "
+                       "shifted lattice, which must "
                        "resolve the oscillation."},
     [FCCS_OPT_POINTS] = {"points", "N", RULE(0),
                          "The points in each dimension for gauss (or a list of d), or in all for lattice."},

@@ -10,7 +10,9 @@ static fccs_status read_points(fccs_request *request, fccs_options *options, fcc
     fccs_list list = {0};
 
     if (given == NULL) {
-        return FCCS_OK;
+        return fccs_request_is(request, FCCS_OPT_RULE, "train")
+                   ? fccs_options_set_rule(options, FCCS_RULE_TRAIN, 0, NULL, error)
+                   : FCCS_OK;
     }
     FCCS_TRY(fccs_option_list(request, FCCS_OPT_POINTS, &list, error));
     uint64_t *points = FCCS_NEW(&request->arena, uint64_t, list.count);

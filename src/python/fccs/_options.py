@@ -41,7 +41,7 @@ class Options(TypedDict, total=False):
     tol: float | None
     abs_tol: float | None
     level: int | None
-    rule: Literal["sparse", "gauss", "lattice"] | None
+    rule: Literal["sparse", "train", "gauss", "lattice"] | None
     points: int | Sequence[int] | None
     first_level: Literal["midpoint", "endpoints"] | None
     paper: bool | None
@@ -85,7 +85,7 @@ def _refuse_unknown(options: Options) -> None:
 
 def _set_rule(handle: Any, given: dict[str, Any]) -> None:
     lib = library()
-    rule = choice("rule", given.get("rule", "sparse"), ("sparse", "gauss", "lattice"))
+    rule = choice("rule", given.get("rule", "sparse"), ("sparse", "gauss", "lattice", "train"))
     points = [whole("points", count) for count in np.ravel(given.get("points", [])).tolist()]
     call(lib.fccs_options_set_rule, handle, rule, len(points), points)
     first = choice("first_level", given.get("first_level", "midpoint"), ("midpoint", "endpoints"))

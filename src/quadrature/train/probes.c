@@ -1,0 +1,157 @@
+#include "quadrature/train/probes.h"
+
+#include "base/error.h"
+#include "quadrature/train/evaluate.h"
+
+enum {
+    DIAGONAL_PROBES = 5 /* at the first nodes of every axis, starting with the centre */
+};
+
+size_t fccs_train_probe_count(const fccs_work *work)
+{
+    const size_t usual =
+        fccs_max_size(TRAIN_FEWEST_PROBES, fccs_min_size(TRAIN_MOST_PROBES, TRAIN_PROBE_WORK / work->problem->dim));
+
+    if (work->method->probes != 0) {
+        return fccs_max_size(4 * (size_t)DIAGONAL_PROBES, work->method->probes / 2);
+    }
+    return work->problem->analytic ? TRAIN_FEWEST_PROBES / 2 : usual;
+}
+
+static uint32_t nearest_node(const fccs_core *core, double y)
+{
+    uint32_t nearest = 0;
+
+    for (uint32_t i = 1; i < core->nodes; i++) {
+        nearest = fabs(core->coordinates[i] - y) < fabs(core->coordinates[nearest] - y) ? i : nearest;
+    }
+    return nearest;
+}
+
+static uint32_t weighted_node(const fccs_core *core, double u)
+{
+    double total = 0;
+    uint32_t node = 0;
+
+    for (size_t i = 0; i < core->nodes; i++) {
+        total += core->node_weights[i];
+    }
+    for (u = u * total - core->node_weights[0]; u > 0 && node + 1 < core->nodes;) {
+        u -= core->node_weights[++node];
+    }
+    return node;
+}
+
+/* Draws coordinate k of probe p, and returns it. Each probe that is not weighted has its own chance that a coordinate
+ * is extreme, from all of them for a corner to none, and half of them lean to one side of the centre. */
+static double draw(const fccs_train *train, fccs_train_probes *probes, uint64_t stream, size_t p, size_t k)
+{
+    static const double extreme_chances[] = {1, 0.5, 1, 0, 0.8, 0.2};
+    const fccs_core *core = &train->cores[k];
+    const fccs_axis *axis = core->axis;
+    const size_t index = p * train->dim + k;
+    const bool off_grid = p >= probes->count;
+    double u = fccs_uniform(stream, 2 * index);
+
+    if (p < probes->weighted + DIAGONAL_PROBES) {
+        probes->nodes[index] = p < probes->weighted ? weighted_node(core, u) : (uint32_t)(p - probes->weighted);
+        return core->coordinates[probes->nodes[index]];
+    }
+    if (p / 6 % 2 == 1 && !off_grid) {
+        u = p / 12 % 2 == 1 ? u * u * u : 1 - u * u * (1 - 0x1p-20) * u - 0x1p-21;
+    }
+    const double chance = !off_grid ? extreme_chances[p % 6] : p % 4 == 3 ? 0.5 : 0;
+    const double t = axis->kind->draw(axis, u, fccs_uniform(stream, 2 * index + 1) < chance);
+    const double y = axis->kind->coordinate(axis, t);
+    probes->nodes[index] = nearest_node(core, y);
+    if (off_grid) {
+        probes->parameters[index - probes->count * train->dim] = t;
+    }
+    return off_grid ? y : core->coordinates[probes->nodes[index]];
+}
+
+static void measure_channels(fccs_train *train, const fccs_train_probes *probes)
+{
+    const size_t channels = train->work->problem->channel_count;
+
+    for (size_t c = 0; c < channels; c++) {
+        double sums[2] = {0, 0};
+        for (size_t p = 0; p < 2 * probes->count; p++) {
+            const double size = fccs_modulus(probes->samples[p * channels + c]);
+            sums[p >= probes->weighted] += isnan(size) ? 0 : size / (double)probes->weighted;
+        }
+        train->typical[c] = sums[0] > 0 ? sums[0] : sums[1] > 0 ? sums[1] / 4 : train->typical[c];
+    }
+}
+
+fccs_status fccs_train_probe(fccs_train *train, size_t count, fccs_train_probes *probes, fccs_error *error)
+{
+    const fccs_work *work = train->work;
+    const size_t channels = work->problem->channel_count;
+    const uint64_t stream = fccs_mix(~work->method->seed) + train->validations++;
+    fccs_arena *arena = &train->scratch;
+
+    *probes = (fccs_train_probes){
+        .count = count,
+        .weighted = count / 2,
+        .nodes = fccs_arena_take(arena, count, 2 * train->dim * sizeof *probes->nodes),
+        .parameters = fccs_arena_take(arena, count, train->dim * sizeof *probes->parameters),
+        .samples = fccs_arena_take(arena, count, 2 * channels * sizeof *probes->samples),
+        .residuals = fccs_arena_take(arena, count, 2 * train->cores[0].prefix_count * sizeof *probes->residuals)};
+    for (size_t p = 0; p < 2 * count && !arena->failed; p++) {
+        const fccs_link *point = NULL;
+        for (size_t k = 0; k < train->dim; k++) {
+            point = fccs_link_add(arena, &work->domain, point, k, draw(train, probes, stream, p, k));
+        }
+        fccs_fibre_ask(&train->source, (fccs_fibre_request){.prefix = point,
+                                                            .count = 1,
+                                                            .channel = FCCS_ALL_CHANNELS,
+                                                            .values = probes->samples + p * channels});
+    }
+    FCCS_TRY(arena->failed ? FCCS_OUT_OF_MEMORY(error)
+                           : fccs_fibre_run(&train->source, fccs_train_is_lenient(train), error));
+    measure_channels(train, probes);
+    return FCCS_OK;
+}
+
+bool fccs_train_compare(fccs_train *train, fccs_train_probes *probes, bool all)
+{
+    const fccs_core *first = train->cores;
+    const size_t rows = first->prefix_count;
+    const size_t count = all ? 2 * probes->count : probes->weighted;
+
+    memset(probes->residuals, 0, count * rows * sizeof *probes->residuals);
+    if (!fccs_train_is_empty(train)) {
+        for (size_t p = 0; p < fccs_min_size(count, probes->count); p++) {
+            fccs_train_evaluate(train, probes->nodes + p * train->dim, probes->residuals + p * rows);
+        }
+        if (all && !fccs_train_interpolate(train, probes->count, probes->parameters,
+                                           probes->residuals + probes->count * rows)) {
+            return false;
+        }
+    }
+    for (size_t n = 0; n < count * rows; n++) {
+        const size_t channel = first->prefixes[n % rows].channel;
+        probes->residuals[n] =
+            probes->samples[n / rows * train->work->problem->channel_count + channel] - probes->residuals[n];
+    }
+    return true;
+}
+
+double fccs_train_probe_indicator(const fccs_train *train, const fccs_train_probes *probes)
+{
+    const fccs_core *first = train->cores;
+    double worst = 0;
+
+    for (size_t row = 0; row < first->prefix_count; row++) {
+        const size_t c = first->prefixes[row].channel;
+        double sum = 0;
+        for (size_t p = 0; p < probes->weighted; p++) {
+            const double size = fccs_modulus(probes->samples[p * train->work->problem->channel_count + c]);
+            const double residual = fccs_modulus(probes->residuals[p * first->prefix_count + row]);
+            sum += residual > fccs_train_point_noise(train, c, size) ? residual : 0;
+        }
+        worst = fccs_max(worst, train->exposures[c] * sum / (double)probes->weighted);
+    }
+    return TRAIN_PROBE_SAFETY * worst;
+}
