@@ -34,7 +34,8 @@ typedef enum {
 } fccs_solver;
 
 /* Fills `values` with n_j, for j from 0 to dim, at `count` points of [0, 1]. These callbacks are called on every rank,
- * from inside fccs_helmholtz_solve, and must give the same values each time. A non-zero return stops the run. */
+ * from inside fccs_helmholtz_solve, and must give the same values each time, and up to round-off on each rank. A
+ * non-zero return stops the run. */
 typedef int (*fccs_medium_fn)(size_t j, size_t count, const double *x, double *values, void *context);
 /* The same for F or g. */
 typedef int (*fccs_profile_fn)(size_t count, const double *x, fccs_complex *values, void *context);

@@ -49,10 +49,9 @@ static fccs_status add_functions(const fccs_helmholtz *problem, const fccs_mediu
     if (problem->weight != NULL && medium->weighted) {
         FCCS_TRY(fccs_result_add_fact(result, "g", problem->weight, error));
     }
-    /* A callback has no text, so a hash of its values identifies it. */
-    if (inputs->callback != NULL || inputs->source.callback != NULL ||
-        (inputs->weight.callback != NULL && medium->weighted)) {
-        FCCS_TRY(add_key(result, "callbacks", "values", medium->key, error));
+    /* A callback has no text, so a hash of its fitted values identifies it. */
+    if (fccs_medium_has_callbacks(medium)) {
+        result->late_fact = "callbacks";
     }
     return FCCS_OK;
 }
@@ -113,6 +112,20 @@ fccs_status fccs_helmholtz_add_table_notes(const fccs_helmholtz *problem, const 
         FCCS_TRY(fccs_result_add_note(result, note, error));
     }
     return FCCS_OK;
+}
+
+fccs_status fccs_helmholtz_add_truncation_note(const fccs_medium *medium, fccs_result *result, fccs_error *error)
+{
+    char note[NOTE_SIZE];
+
+    if (!fccs_medium_is_truncated(medium)) {
+        return FCCS_OK;
+    }
+    snprintf(note, sizeof note,
+             "The terms after n%zu, whose sizes add up to %.0e, were not sampled. The errors include a bound on their "
+             "effect; a tighter `tol` keeps more terms.",
+             medium->dim, medium->omitted_sum);
+    return fccs_result_add_note(result, note, error);
 }
 
 static note_kind explain_irreducible(const fccs_stages *stages, char *note, size_t size)

@@ -1,7 +1,9 @@
 /* A Helmholtz problem as a task: one set of samples for each wavenumber. */
 #include "base/error.h"
+#include "helmholtz/accuracy.h"
 #include "helmholtz/fem/fem.h"
 #include "helmholtz/medium/sorted.h"
+#include "helmholtz/mixed_nodes.h"
 #include "helmholtz/notes.h"
 #include "run/run.h"
 
@@ -173,13 +175,11 @@ static fccs_status prepare(void *context, const fccs_method *method, fccs_result
         return FCCS_OUT_OF_MEMORY(error);
     }
     list_outputs(task, positions);
-    FCCS_TRY(fccs_medium_init(&task->medium, &problem->inputs, task->outputs.functional_count > 0, error));
-    FCCS_TRY(check_medium(task, method, error));
+    task->medium = fccs_medium_describe(&problem->inputs, task->outputs.functional_count > 0);
     FCCS_TRY(
         fccs_result_create("helmholtz", problem->inputs.dim, task->rows * problem->wavenumber_count, result, error));
     list_rows(task, (*result)->labels);
     (*result)->has_grid_points = method->paper && fccs_method_is_adaptive(method);
-    FCCS_TRY(fccs_helmholtz_add_table_notes(problem, &task->medium, *result, error));
     if (method->paper) {
         FCCS_TRY(fccs_result_add_note(*result,
                                       "The errors leave out that of the published expansion itself, which is large at "
@@ -188,6 +188,30 @@ static fccs_status prepare(void *context, const fccs_method *method, fccs_result
     }
     return fccs_run_needs_facts(task->options) ? fccs_helmholtz_add_facts(problem, &task->medium, *result, error)
                                                : FCCS_OK;
+}
+
+/* How large the summed squares of the medium's omitted terms may be; see fccs_instance_omission_error. Only the
+ * automatic solver bounds their effect, and a callback is too costly to scan again when a run resumes. */
+static double negligible_squares(const task_state *task, const fccs_method *method, const fccs_result *result)
+{
+    const fccs_helmholtz *problem = task->problem;
+    double k = 0;
+
+    if (problem->solver != FCCS_SOLVER_AUTO || method->paper || fccs_medium_has_callbacks(&task->medium)) {
+        return 0;
+    }
+    for (size_t n = 0; n < problem->wavenumber_count; n++) {
+        k = fccs_max(k, result->labels[n * task->rows].wavenumber);
+    }
+    return fccs_sample_accuracy(method->tolerance, k) / (4 * k * (k + 1));
+}
+
+static fccs_status review_medium(const task_state *task, const fccs_method *method, fccs_result *result,
+                                 fccs_error *error)
+{
+    FCCS_TRY(check_medium(task, method, error));
+    FCCS_TRY(fccs_helmholtz_add_table_notes(task->problem, &task->medium, result, error));
+    return fccs_helmholtz_add_truncation_note(&task->medium, result, error);
 }
 
 static void fill_boundary(const task_state *task, fccs_result *result, size_t first_row)
@@ -239,6 +263,15 @@ static uint64_t share_budget(const fccs_method *method, uint64_t used, size_t re
     return !fccs_method_is_adaptive(method) ? 0 : share > FEWEST_DEFAULT_SAMPLES ? share : FEWEST_DEFAULT_SAMPLES;
 }
 
+/* Collective. */
+static fccs_status set_up_sampling(fccs_sampling *sampling, fccs_engine *engine, fccs_error *error)
+{
+    fccs_setup setup = fccs_setup_begin(engine, (double)sampling->instance.medium->arena.bytes);
+
+    FCCS_TRY(fccs_setup_end(&setup, fccs_sampling_init(sampling, &setup, error), error));
+    return engine->interrupted ? FCCS_OK : fccs_sampling_agree(sampling, engine, error);
+}
+
 static fccs_status solve_wavenumber(task_state *task, fccs_engine *engine, const fccs_method *method, size_t number,
                                     fccs_result *result, fccs_error *error)
 {
@@ -254,14 +287,19 @@ static fccs_status solve_wavenumber(task_state *task, fccs_engine *engine, const
                           .share_end = (double)(number + 1) / count,
                           .result = result,
                           .first_row = number * task->rows};
-    fccs_status status = fccs_executor_agree(engine->executor, fccs_sampling_init(&sampling, error), error);
+    fccs_status status = set_up_sampling(&sampling, engine, error);
+    const bool ready = status == FCCS_OK && !engine->interrupted;
 
     stages.method.max_samples = share_budget(method, engine->samples, task->problem->wavenumber_count - number);
     result->outcome = FCCS_CONVERGED;
-    if (status == FCCS_OK) {
+    /* A Gauss rule may list a count for each dimension, omitted ones included. */
+    if (method->point_count == task->problem->inputs.dim) {
+        stages.method.point_count = task->medium.dim;
+    }
+    if (ready) {
         status = fccs_stages_run(&stages, error);
     }
-    if (status == FCCS_OK) {
+    if (ready && status == FCCS_OK) {
         status = fccs_executor_agree(
             engine->executor, fccs_helmholtz_add_wavenumber_notes(&stages, result->outcome, &task->explained, error),
             error);
@@ -296,6 +334,10 @@ static fccs_status compute(void *context, fccs_engine *engine, const fccs_method
 
     if (result->adopted) {
         FCCS_TRY(fccs_executor_agree(engine->executor, adopt_wavenumbers(task, result, error), error));
+    }
+    FCCS_TRY(fccs_medium_agree(&task->medium, negligible_squares(task, method, result), engine, result, error));
+    if (!engine->interrupted) {
+        FCCS_TRY(fccs_executor_agree(engine->executor, review_medium(task, method, result, error), error));
     }
     result->outcome = engine->dry_run ? FCCS_DRY_RUN : fccs_method_is_adaptive(method) ? FCCS_CONVERGED : FCCS_FIXED;
     for (size_t n = 0; n < count && !engine->dry_run; n++) {

@@ -103,6 +103,16 @@ fccs_status fccs_executor_agree(fccs_executor *executor, fccs_status status, fcc
     return FCCS_FAIL(error, failure.status, "%s", failure.error.message);
 }
 
+bool fccs_executor_any(fccs_executor *executor, bool flag)
+{
+    int any = flag;
+
+    if (executor->ranks > 1) {
+        MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, executor->communicator);
+    }
+    return any != 0;
+}
+
 void fccs_executor_broadcast(fccs_executor *executor, void *data, size_t bytes)
 {
     const size_t most = (size_t)1 << 30;

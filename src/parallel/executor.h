@@ -64,6 +64,8 @@ fccs_traffic fccs_executor_traffic(const fccs_executor *executor);
 
 /* Collective. Every rank returns the status and message of the lowest rank that failed, or FCCS_OK. */
 fccs_status fccs_executor_agree(fccs_executor *executor, fccs_status status, fccs_error *error);
+/* Collective. Whether `flag` is set on any rank. */
+bool fccs_executor_any(fccs_executor *executor, bool flag);
 /* Collective. Copies rank 0's bytes to every rank. */
 void fccs_executor_broadcast(fccs_executor *executor, void *data, size_t bytes);
 

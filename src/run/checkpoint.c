@@ -90,6 +90,22 @@ static fccs_status checkpoint(void *context, const fccs_engine *engine, fccs_err
 }
 
 /* Reads the stored run, and refuses one of another problem. `journal` may be NULL. */
+/* The late fact is not compared, but handed to the task. */
+static fccs_status compare_facts(fccs_result *result, const fccs_result *stored, bool *differ, fccs_error *difference,
+                                 fccs_error *error)
+{
+    fccs_facts wanted = {0};
+    fccs_status status = fccs_facts_append(&wanted, &result->facts, error);
+
+    result->stored_late_fact = result->late_fact != NULL ? fccs_facts_find(&stored->facts, result->late_fact) : NULL;
+    if (status == FCCS_OK && result->stored_late_fact != NULL) {
+        status = fccs_facts_add(&wanted, result->late_fact, result->stored_late_fact, error);
+    }
+    *differ = fccs_facts_differ(&stored->facts, &wanted, difference->message, sizeof difference->message);
+    fccs_facts_free(&wanted);
+    return status;
+}
+
 static fccs_status read_previous(fccs_checkpoint_writer *writer, fccs_journal *journal, fccs_error *error)
 {
     const char *path = writer->options->path;
@@ -101,12 +117,13 @@ static fccs_status read_previous(fccs_checkpoint_writer *writer, fccs_journal *j
                          status == FCCS_BAD_INPUT ? "; choose another `output`, or replace it with `force=True`" : "");
     }
     const fccs_result *stored = writer->previous.result;
+    bool differ = false;
     for (size_t n = 0; n < stored->facts.count; n++) {
         const fccs_fact *fact = &stored->facts.items[n];
         FCCS_TRY(fccs_facts_adopt(&writer->result->facts, fact->name, fact->value, &writer->adopted, error));
     }
-    if (fccs_facts_differ(&stored->facts, &writer->result->facts, cause.message, sizeof cause.message) ||
-        stored->count != writer->result->count) {
+    FCCS_TRY(compare_facts(writer->result, stored, &differ, &cause, error));
+    if (differ || stored->count != writer->result->count) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT,
                          "%s holds a different problem: %s; choose another `output`, or replace it with `force=True`",
                          path, cause.message[0] == '\0' ? "the number of results differs" : cause.message);

@@ -184,9 +184,9 @@ static void read_stage(reader *in, hid_t group, fccs_stage *stage)
 {
     size_t count = 0;
 
-    stage->dim = in->record->result->dim;
     uint8_t *top_levels = fccs_h5_read_array(&in->h5, group, "top_levels", H5T_NATIVE_UINT8, &count, in->arena);
-    fccs_h5_check(&in->h5, count == 0 || count == stage->dim, "top_levels");
+    fccs_h5_check(&in->h5, count <= in->record->result->dim, "top_levels");
+    stage->dim = count > 0 ? count : in->record->result->dim;
     stage->top_levels = count > 0 ? top_levels : NULL;
 
     stage->starts = fccs_h5_read_array(&in->h5, group, "index_starts", H5T_NATIVE_UINT64, &count, in->arena);

@@ -26,6 +26,10 @@ struct fccs_result {
 
     fccs_facts facts;   /* what defines the problem: a run resumes only if all are equal */
     fccs_facts details; /* for the record alone, such as a mesh that was chosen; add to it with fccs_facts_add */
+    /* Optional. The name of a fact that is known only once computing has begun. The task adds it then, and checks it
+     * against the value in a resumed file, which rank 0 can read while it computes. */
+    const char *late_fact;
+    const char *stored_late_fact;
     size_t note_count;
     char **notes;
 

@@ -41,6 +41,12 @@ def check_results():
     medium = {"k": 30 + WORLD.rank % 2, "dim": 2, "nj": "0.1*x^j"}
     assert fccs.helmholtz(**medium, comm=team).value == fccs.helmholtz(**medium).value
 
+    # Callbacks may round differently on each rank, as they do on different processors, but must not differ by more.
+    rounded = fccs.helmholtz(k=30, dim=2, nj=lambda j, x: (0.1 + 2e-17 * WORLD.rank) * x**j, comm=WORLD)
+    assert rounded.value == fccs.helmholtz(k=30, dim=2, nj=lambda j, x: 0.1 * x**j).value
+    with pytest.raises(fccs.InputError, match="different problems"):
+        fccs.helmholtz(k=30, dim=2, nj=lambda j, x: (0.1 + 1e-11 * WORLD.rank) * x**j, comm=WORLD)
+
 
 def check_failures(rank):
     with pytest.raises(ZeroDivisionError):

@@ -1,5 +1,6 @@
 """fccs.helmholtz: every way to give the data reaches the same problem as the command's."""
 
+import h5py
 import numpy as np
 import pytest
 
@@ -91,3 +92,15 @@ def test_the_published_method_reports_its_grids():
 def test_bad_input_is_refused(keywords, kind, message):
     with pytest.raises(kind, match=message):
         fccs.helmholtz(**{**MODEL, **keywords})
+
+
+def test_callbacks_resume_if_they_differ_only_by_rounding(tmp_path):
+    problem = {"k": 64, "dim": 2, "source": np.exp, "output": tmp_path / "run.h5", "resume": True}
+    first = fccs.helmholtz(**problem, nj=mode)
+    again = fccs.helmholtz(**problem, nj=lambda j, x: np.nextafter(mode(j, x), 1))
+    assert again.value == first.value
+    with h5py.File(problem["output"]) as file:
+        assert file.attrs["fresh_samples"] == 0
+    for changed in ({"nj": lambda j, x: mode(j, x) + 1e-11}, {"nj": mode, "source": lambda x: np.exp(x) + 1e-10j}):
+        with pytest.raises(fccs.InputError, match="different problem"):
+            fccs.helmholtz(**problem | changed)

@@ -18,6 +18,13 @@ typedef struct {
     fccs_sampling sampling;
 } fixture;
 
+static inline fccs_status fit_medium(fccs_medium *medium, const fccs_helmholtz *problem, fccs_error *error)
+{
+    *medium = fccs_medium_describe(&problem->inputs, false);
+    FCCS_TRY(fccs_medium_compile(medium, NULL, error));
+    return fccs_medium_fit(medium, 0, NULL, error);
+}
+
 /* At the problem's positions, which increase. The fixture must not be moved afterwards. */
 static inline fccs_status fixture_open(fixture *bench, const fccs_helmholtz *problem, double k, fccs_split split,
                                        fccs_solver_choice choice, fccs_error *error)
@@ -30,8 +37,8 @@ static inline fccs_status fixture_open(fixture *bench, const fccs_helmholtz *pro
                                                  .u_left = problem->u_left,
                                                  .split = split},
                                     .choice = choice}};
-    FCCS_TRY(fccs_medium_init(&bench->medium, &problem->inputs, false, error));
-    return fccs_sampling_init(&bench->sampling, error);
+    FCCS_TRY(fit_medium(&bench->medium, problem, error));
+    return fccs_sampling_init(&bench->sampling, NULL, error);
 }
 
 static inline void fixture_close(fixture *bench)

@@ -182,7 +182,7 @@ static void kinks_and_jumps_become_ends_of_pieces(void **state)
     fccs_medium medium;
 
     (void)state;
-    assert_int_equal(fccs_medium_init(&medium, &problem->inputs, false, NULL), FCCS_OK);
+    assert_int_equal(fit_medium(&medium, problem, NULL), FCCS_OK);
     assert_true(medium.index[0].pieces.count <= 6);
     assert_near(fccs_medium_rough_point(&medium, &name), 0.3, 1e-9);
     assert_near((double)fccs_piecewise_integral(&medium.index[0].pieces, 1), 1.49, 1e-14);

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
+#include "helmholtz/accuracy.h"
 #include "helmholtz/fem/solver.h"
 
 #include <inttypes.h>
@@ -74,22 +75,15 @@ static void place_trials(fccs_fem *fem)
     }
 }
 
-/* The accuracy to aim for in a sample, as a power of 1000. A mean can be smaller than its samples by a factor of k. */
 static double target_accuracy(const fccs_fem_problem *problem)
 {
-    const double wanted = 0.01 * problem->tolerance / fmax(1, problem->wavenumber);
-    double target = 1e-6;
-
-    while (target > wanted && target > DBL_EPSILON) {
-        target /= 1000;
-    }
-    return target;
+    return fccs_sample_accuracy(problem->tolerance, problem->wavenumber);
 }
 
 static bool fits(const fccs_fem *fem, fccs_fem_choice choice)
 {
     return fccs_fem_count_cells(&fem->panels, fem->problem.wavenumber, choice) <= MOST_CELLS &&
-           fccs_fem_solver_bytes(&fem->problem, &fem->panels, choice) <= fccs_memory_available() / 4;
+           fccs_fem_solver_bytes(&fem->problem, &fem->panels, choice) <= fccs_setup_memory(fem->problem.setup);
 }
 
 static fccs_status check_size(const fccs_fem *fem, fccs_fem_choice choice, fccs_error *error)
@@ -114,6 +108,7 @@ static fccs_status build(fccs_fem *fem, fccs_fem_choice choice, fccs_error *erro
 
 static fccs_status run_trial(fccs_fem *fem, size_t trial, fccs_error *error)
 {
+    FCCS_TRY(fccs_setup_poll(fem->problem.setup));
     return fccs_fem_solver_run(&fem->solver, fem->trials + trial * fem->problem.dim, error);
 }
 
@@ -222,6 +217,7 @@ static fccs_status set_up(fccs_fem *fem, const fccs_fem_problem *problem, fccs_e
     fem->problem.x = x;
     FCCS_TRY(fccs_fem_panels_fit(&fem->panels, problem, error));
     place_trials(fem);
+    FCCS_TRY(fccs_setup_progress(problem->setup, "choosing the finite elements", -1));
     return problem->cells > 0 ? choose_uniform(fem, error)
                               : choose(fem, problem->degree, 0, target_accuracy(problem), error);
 }
@@ -238,6 +234,7 @@ fccs_status fccs_fem_create(const fccs_fem_problem *problem, fccs_fem **fem, fcc
     }
     const fccs_status status = set_up(made, problem, error);
     if (status == FCCS_OK) {
+        made->problem.setup = NULL;
         *fem = made;
     } else {
         fccs_fem_destroy(made);
@@ -265,13 +262,16 @@ fccs_fem_plan fccs_fem_describe(const fccs_fem *fem)
                                (double)space->functional_count * shapes * shapes +
                                5 * (double)(fem->panels.count * fem->problem.dim);
     const fccs_key key = fccs_key_add(fccs_key_add((fccs_key){0}, (uint64_t)fem->choice.degree), fem->choice.cells);
+    const fccs_key request =
+        fccs_key_add(fccs_key_add((fccs_key){0}, (uint64_t)fem->problem.degree), fem->problem.cells);
 
     return (fccs_fem_plan){.degree = fem->choice.degree,
                            .cells = space->cells,
                            .outputs = fem->outputs,
                            .grain = (size_t)fmin(ceil(UNIT_NANOSECONDS / nanoseconds), LARGEST_GRAIN),
                            .bytes = fccs_fem_solver_bytes(&fem->problem, &fem->panels, fem->choice),
-                           .key = fccs_key_add(key, space->cells)};
+                           .key = fccs_key_add(key, space->cells),
+                           .request_key = fccs_key_add_double(request, target_accuracy(&fem->problem))};
 }
 
 fccs_status fccs_fem_solve(fccs_fem *fem, const double *y, fccs_complex *values, double *errors, fccs_error *error)

@@ -7,6 +7,7 @@
 #define FCCS_HELMHOLTZ_FEM_FEM_H
 
 #include "base/hash.h"
+#include "helmholtz/setup.h"
 
 #include <fccs/fccs.h>
 
@@ -25,6 +26,7 @@ typedef struct {
     fccs_status (*weight)(void *context, int derivative, size_t count, const double *x, fccs_complex *values,
                           fccs_error *error);
     void *context;
+    fccs_setup *setup; /* optional; supervises fccs_fem_create */
 
     double wavenumber;
     double n_inf;
@@ -50,13 +52,14 @@ typedef struct {
     size_t outputs;
     size_t grain; /* solves in a few milliseconds, by operation count: the sampler's grain */
     double bytes;
-    fccs_key key; /* identifies the discretisation; it belongs in the sampler's key */
+    fccs_key key;         /* identifies the discretisation; it belongs in the sampler's key */
+    fccs_key request_key; /* identifies the degree, cells and accuracy that were asked for */
 } fccs_fem_plan;
 
 /* FCCS_BAD_INPUT, with a message that says what is missing, unless complex PETSc is built in and loaded. */
 fccs_status fccs_fem_available(fccs_error *error);
 
-/* Makes the solver for one wavenumber; it does a few trial solves. Not collective, and every rank makes the same
+/* Makes the solver for one wavenumber; it does a few trial solves. Ranks that round alike make the same
  * choice. FCCS_BAD_INPUT if the mesh would not fit in memory, or a given one cannot resolve the wave. Starts PETSc, and
  * MPI for it, if they are not running. */
 fccs_status fccs_fem_create(const fccs_fem_problem *problem, fccs_fem **fem, fccs_error *error);

@@ -130,6 +130,7 @@ static fccs_status fit_index(fitter *fit, double limit, double *terms, fccs_erro
     *misfit = 0;
     memset(fit->index_bound, 0, sizeof fit->index_bound);
     for (size_t j = problem->dim + 1; j-- > 0 && *misfit <= limit;) {
+        FCCS_TRY(fccs_setup_poll(problem->setup));
         FCCS_TRY(problem->index(problem->context, j, fit->points, fit->x, fit->values, error));
         for (size_t p = 0; p < fit->points; p++) {
             if (!isfinite(fit->values[p])) {
@@ -165,13 +166,16 @@ static fccs_status fit_other(fitter *fit, int kind, double *worst, fccs_error *e
 }
 
 /* Makes room for one more panel, and returns the place of its terms. */
-static fccs_status make_room(fccs_fem_panels *panels, double x, double **terms, fccs_error *error)
+static fccs_status make_room(fccs_fem_panels *panels, fccs_setup *setup, double x, double **terms, fccs_error *error)
 {
     const size_t each = (panels->dim + 1) * TERMS;
     const size_t needed = (panels->count + 1) * each;
+    /* The array doubles as it grows. Past the first of the initial panels, its final size is extrapolated too. */
+    const double growth = x >= 1.0 / FIRST_PANELS ? fccs_max(2, 0.5 / x) : 2;
 
-    if (panels->count == MOST_PANELS ||
-        (needed > panels->term_capacity && 8.0 * (double)needed * sizeof(double) > fccs_memory_available())) {
+    FCCS_TRY(fccs_setup_progress(setup, "fitting the medium for the finite elements", x));
+    FCCS_TRY(fccs_setup_claim(setup, growth * (double)needed * sizeof(double), "lower `dim`"));
+    if (panels->count == MOST_PANELS) {
         return FCCS_FAIL(
             error, FCCS_BAD_INPUT,
             "the medium, the source or g varies too fast for `solver=\"fem\"`: %zu pieces reach only x = %.3g",
@@ -193,7 +197,7 @@ static fccs_status cover(fitter *fit, double start, double end, double before, f
     const bool last = width <= narrowest;
     double *terms = NULL;
 
-    FCCS_TRY(make_room(panels, start, &terms, error));
+    FCCS_TRY(make_room(panels, fit->problem->setup, start, &terms, error));
     place_points(fit, start, end);
     FCCS_TRY(fit_index(fit, last ? INFINITY : noisy * fit->size[FCCS_FEM_INDEX], terms, error));
     double worst = fit->misfit[FCCS_FEM_INDEX] / fit->size[FCCS_FEM_INDEX];

@@ -123,6 +123,7 @@ static fccs_status integrate_group(const fccs_fem_space *space, const fccs_fem_p
             x[lane * space->points + p] = edges[lane] + 0.5 * (edges[lane + 1] - edges[lane]) * (1 + space->nodes[p]);
         }
     }
+    FCCS_TRY(fccs_setup_poll(problem->setup));
     FCCS_TRY(fccs_fem_sample(problem, kind, cells * space->points, x, samples, error));
     for (size_t lane = 0; lane < cells; lane++) {
         for (size_t local = 0; local < space->shapes; local++) {

@@ -93,7 +93,8 @@ static void absorb_row(fccs_basis *basis, size_t first, double *row)
     }
 }
 
-bool fccs_basis_init(fccs_basis *basis, size_t rows, const double *x, size_t degree, size_t stride, fccs_arena *arena)
+bool fccs_basis_init(fccs_basis *basis, size_t rows, const double *x, size_t degree, size_t stride, fccs_setup *setup,
+                     fccs_arena *arena)
 {
     const size_t band = degree + 1;
 
@@ -107,6 +108,9 @@ bool fccs_basis_init(fccs_basis *basis, size_t rows, const double *x, size_t deg
     basis->work = FCCS_NEW(arena, double, basis->size);
     for (size_t p = 0; p < rows && !arena->failed; p++) {
         double row[LONGEST_ROW];
+        if (fccs_setup_poll(setup) != FCCS_OK) {
+            return false;
+        }
         basis->firsts[p] = fccs_basis_row(basis, x[p], row);
         memcpy(basis->matrix + p * band, row, band * sizeof *row);
         absorb_row(basis, basis->firsts[p], row);

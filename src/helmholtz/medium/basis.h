@@ -3,6 +3,7 @@
 #define FCCS_HELMHOLTZ_MEDIUM_BASIS_H
 
 #include "helmholtz/medium/piecewise.h"
+#include "helmholtz/setup.h"
 
 typedef struct {
     size_t rows;
@@ -17,8 +18,9 @@ typedef struct {
 } fccs_basis;
 
 /* A `stride` of 0 gives the polynomials; otherwise there is a knot at every stride-th row, and 1 interpolates. `degree`
- * is below `rows`, and odd if there are knots. False when memory runs out. */
-bool fccs_basis_init(fccs_basis *basis, size_t rows, const double *x, size_t degree, size_t stride, fccs_arena *arena);
+ * is below `rows`, and odd if there are knots. Returns false when memory runs out, or the set-up is stopped. */
+bool fccs_basis_init(fccs_basis *basis, size_t rows, const double *x, size_t degree, size_t stride, fccs_setup *setup,
+                     fccs_arena *arena);
 
 /* Writes the degree + 1 functions that are not zero at x, and returns the number of the first. */
 size_t fccs_basis_row(const fccs_basis *basis, double x, double *row);

@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include "base/numeric.h"
 #include "helmholtz/medium/basis.h"
-#include "helmholtz/medium/table.h"
+#include "helmholtz/medium/medium.h"
 
 enum {
     SPLINE_DEGREE = 7,
@@ -17,8 +17,11 @@ enum {
     EXTRAPOLATION_SAFETY = 4
 };
 
+static const char remedy[] = "give the table fewer rows, or lower `dim`";
+
 typedef struct {
     const fccs_medium_layer *layer;
+    fccs_setup *setup;
     size_t basis_count;
     fccs_basis bases[MOST_BASES]; /* made as they are needed */
     size_t strides[MOST_BASES];
@@ -48,8 +51,18 @@ typedef struct {
     double integral; /* the largest from 0 to any x */
 } distance;
 
+/* Once this is true it stays so, and the fits are abandoned. */
+static bool is_stopped(const fitter *state)
+{
+    return fccs_setup_poll(state->setup) != FCCS_OK;
+}
+
+/* Returns NULL when memory runs out, or the set-up is stopped. */
 static const fccs_basis *find_basis(fitter *state, size_t degree, size_t stride)
 {
+    if (is_stopped(state)) {
+        return NULL;
+    }
     for (size_t b = 0; b < state->basis_count; b++) {
         if (state->bases[b].degree == degree && state->strides[b] == stride) {
             return &state->bases[b];
@@ -57,7 +70,9 @@ static const fccs_basis *find_basis(fitter *state, size_t degree, size_t stride)
     }
     fccs_basis *basis = &state->bases[state->basis_count];
     state->strides[state->basis_count++] = stride;
-    return fccs_basis_init(basis, state->layer->rows, state->layer->x, degree, stride, &state->arena) ? basis : NULL;
+    return fccs_basis_init(basis, state->layer->rows, state->layer->x, degree, stride, state->setup, &state->arena)
+               ? basis
+               : NULL;
 }
 
 static double value_at(const fccs_basis *basis, const double *coefficients, double x)
@@ -106,7 +121,7 @@ static void add_noise(fitter *state, candidate *fit, double deviation)
 {
     distance worst = {0};
 
-    for (uint64_t draw = 0; draw < NOISE_DRAWS; draw++) {
+    for (uint64_t draw = 0; draw < NOISE_DRAWS && !is_stopped(state); draw++) {
         for (size_t p = 0; p < state->layer->rows; p++) {
             state->noise[p] = fccs_uniform(draw, p) < 0.5 ? -deviation : deviation;
         }
@@ -291,7 +306,7 @@ static void place_probes(fitter *state)
 
 static void find_stable_terms(fitter *state, const fccs_basis *basis)
 {
-    for (size_t p = 0; p < state->probe_count; p++) {
+    for (size_t p = 0; p < state->probe_count && !is_stopped(state); p++) {
         double row[FCCS_PIECE_MAX_DEGREE + 1];
         double squares = 0;
         fccs_basis_row(basis, state->probes[p], row);
@@ -326,7 +341,7 @@ static bool start(fitter *state)
             find_stable_terms(state, basis);
         }
     }
-    return !state->arena.failed;
+    return !state->arena.failed && !is_stopped(state);
 }
 
 static bool fit_column(fitter *state, size_t j, fccs_arena *arena, fccs_piecewise *function)
@@ -334,7 +349,7 @@ static bool fit_column(fitter *state, size_t j, fccs_arena *arena, fccs_piecewis
     const double *values = state->layer->values + j * state->layer->rows;
     const candidate fit = choose(state, j);
 
-    if (state->arena.failed || fit.basis == NULL) {
+    if (state->arena.failed || fit.basis == NULL || is_stopped(state)) {
         return false;
     }
     *function = (fccs_piecewise){0};
@@ -351,13 +366,18 @@ static bool fit_column(fitter *state, size_t j, fccs_arena *arena, fccs_piecewis
 
 /* Fills fits[j * stride] for each j. */
 static bool fit_layer(const fccs_medium_layer *layer, size_t dim, fccs_arena *arena, fccs_piecewise *fits,
-                      size_t stride)
+                      size_t stride, fccs_setup *setup)
 {
-    fitter state = {.layer = layer};
-    bool fitted = start(&state);
+    /* The polynomial basis has a row of values for each row of the table, and the work arrays a few more. */
+    const double least_bytes = (double)layer->rows * (FCCS_PIECE_MAX_DEGREE + 10) * sizeof(double);
+    fitter state = {.layer = layer, .setup = setup};
+    bool fitted = fccs_setup_claim(setup, (double)arena->bytes + least_bytes, remedy) == FCCS_OK && start(&state);
 
     for (size_t j = 0; j <= dim && fitted; j++) {
-        fitted = fit_column(&state, j, arena, &fits[j * stride]);
+        const double done = layer->left + (layer->right - layer->left) * (double)j / (double)(dim + 1);
+        fitted = fccs_setup_progress(setup, FCCS_FITTING_PHASE, done) == FCCS_OK &&
+                 fccs_setup_claim(setup, (double)(arena->bytes + state.arena.bytes), remedy) == FCCS_OK &&
+                 fit_column(&state, j, arena, &fits[j * stride]);
     }
     fccs_arena_free(&state.arena);
     return fitted;
@@ -391,19 +411,19 @@ static bool join_layers(const fccs_medium_table *table, const fccs_piecewise *fi
 }
 
 fccs_status fccs_medium_table_fit(const fccs_medium_table *table, fccs_arena *arena, fccs_piecewise *functions,
-                                  fccs_error *error)
+                                  fccs_setup *setup, fccs_error *error)
 {
     const size_t layers = table->layer_count;
 
     if (layers == 1) {
-        return fit_layer(table->layers, table->dim, arena, functions, 1) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+        return fit_layer(table->layers, table->dim, arena, functions, 1, setup) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
     }
     fccs_arena scratch = {0};
     fccs_piecewise *fits = FCCS_NEW(&scratch, fccs_piecewise, (table->dim + 1) * layers);
     bool fitted = fits != NULL;
 
     for (size_t n = 0; n < layers && fitted; n++) {
-        fitted = fit_layer(&table->layers[n], table->dim, &scratch, fits + n, layers);
+        fitted = fit_layer(&table->layers[n], table->dim, &scratch, fits + n, layers, setup);
     }
     for (size_t j = 0; j <= table->dim && fitted; j++) {
         fitted = join_layers(table, fits + j * layers, &scratch, arena, &functions[j]);

@@ -2,26 +2,22 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "helmholtz/medium/resolve.h"
+#include "helmholtz/medium/modes.h"
 #include "helmholtz/medium/sorted.h"
 
 #include <stdio.h>
 
 enum {
     CHECKS = 2048,
-    FEWEST_CHECKS = 128,
-    CHECKS_IN_ALL = 1000000,
     CHUNK = 256
 };
 
-/* The work of a solver's set-up, and its memory, grow as the mesh times the dimension. */
-#define MOST_SERIES 2e7
-
-/* The function that the resolver evaluates: n_j if `field` is NULL, and otherwise part j of that field. */
+/* The real or the imaginary part of F or g, as the resolver evaluates it. */
 typedef struct {
     const fccs_medium *medium;
-    size_t j;
     const fccs_complex_field *field;
+    size_t part;
+    fccs_setup *setup;
 } function_id;
 
 fccs_status fccs_medium_index(const fccs_medium *medium, size_t j, size_t count, const double *x, double *values,
@@ -86,15 +82,13 @@ static fccs_status evaluate(void *context, size_t count, const double *x, double
 {
     const function_id *id = context;
 
-    if (id->field == NULL) {
-        return fccs_medium_index(id->medium, id->j, count, x, values, error);
-    }
+    FCCS_TRY(fccs_setup_poll(id->setup));
     for (size_t first = 0; first < count; first += CHUNK) {
         const size_t length = fccs_min_size(CHUNK, count - first);
         fccs_complex both[CHUNK];
         FCCS_TRY(fccs_medium_profile(id->medium, id->field, 0, length, x + first, both, error));
         for (size_t p = 0; p < length; p++) {
-            values[first + p] = id->j == 0 ? creal(both[p]) : cimag(both[p]);
+            values[first + p] = id->part == 0 ? creal(both[p]) : cimag(both[p]);
         }
     }
     return FCCS_OK;
@@ -104,65 +98,59 @@ static fccs_status compile(const fccs_medium *medium, const fccs_formula *formul
                            fccs_curve **curve, fccs_error *error)
 {
     fccs_error cause;
-    const fccs_status status = fccs_curve_create(formula, medium->dim, j, curve, &cause);
+    const fccs_status status = fccs_curve_create(formula, medium->inputs->dim, j, curve, &cause);
 
     return status == FCCS_OK ? FCCS_OK : FCCS_FAIL(error, status, "%s: %s", name, cause.message);
 }
 
-static fccs_status resolve_index(fccs_medium *medium, fccs_resolver *resolver, fccs_error *error)
+static fccs_status compile_profile(const fccs_medium *medium, const fccs_profile *profile, const char *name,
+                                   fccs_complex_field *field, fccs_error *error)
 {
-    const fccs_inputs *inputs = medium->inputs;
-    const size_t checks = fccs_max_size(FEWEST_CHECKS, fccs_min_size(CHECKS, CHECKS_IN_ALL / medium->dim));
-    double largest = 0;
-
-    for (size_t j = 0; j <= medium->dim; j++) {
-        fccs_field *field = &medium->index[j];
-        char name[32];
-        function_id id = {medium, j, NULL};
-        /* A term far below those before it need not be right to its own last digit. */
-        fccs_function function = {evaluate, &id, name, j == 0 ? CHECKS : checks, 1e-3 * largest};
-        snprintf(name, sizeof name, "n%zu", j);
-        if (inputs->nj != NULL) {
-            FCCS_TRY(compile(medium, j == 0 ? inputs->n0 : inputs->nj, j, name, &field->curve, error));
-            if (!fccs_curve_is_real(field->curve)) {
-                return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s is complex; the index must be real", name);
-            }
-            function.checks = fccs_curve_is_constant(field->curve) ? 1 : function.checks;
-        }
-        FCCS_TRY(fccs_resolve(resolver, &function, &medium->arena, &field->pieces, error));
-        largest = j > 0 ? fccs_max(largest, field->pieces.scale) : 0;
-        if ((double)field->pieces.count * (double)medium->dim > MOST_SERIES) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s needs %zu pieces, too many for %zu dimensions; lower `dim`",
-                             name, field->pieces.count, medium->dim);
-        }
-    }
-    return FCCS_OK;
-}
-
-static fccs_status resolve_profile(fccs_medium *medium, fccs_resolver *resolver, const fccs_profile *profile,
-                                   const char *name, fccs_complex_field *field, fccs_error *error)
-{
-    size_t parts = fccs_profile_is_set(profile) ? 2 : 0;
-
     if (profile->formula != NULL) {
         FCCS_TRY(compile(medium, profile->formula, 0, name, &field->parts[0].curve, error));
         field->parts[1] = (fccs_field){.curve = field->parts[0].curve, .imaginary = true};
-        parts = fccs_curve_is_real(field->parts[0].curve) ? 1 : 2;
-    }
-    for (size_t part = 0; part < parts; part++) {
-        fccs_piecewise *pieces = &field->parts[part].pieces;
-        function_id id = {medium, part, field};
-        const fccs_function function = {evaluate, &id, name, CHECKS, field->scale};
-        FCCS_TRY(fccs_resolve(resolver, &function, &medium->arena, pieces, error));
-        field->count = pieces->scale > 0 ? part + 1 : field->count;
-        field->scale += pieces->scale;
-        field->error += pieces->error;
-        field->singular_error += pieces->singular_error;
     }
     return FCCS_OK;
 }
 
-static fccs_status resolve_all(fccs_medium *medium, fccs_resolver *resolver, fccs_error *error)
+fccs_status fccs_medium_compile(fccs_medium *medium, fccs_setup *setup, fccs_error *error)
+{
+    const fccs_inputs *inputs = medium->inputs;
+
+    medium->index = FCCS_NEW(&medium->arena, fccs_field, medium->dim + 1);
+    medium->importance = FCCS_NEW(&medium->arena, double, medium->dim);
+    if (medium->arena.failed) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    for (size_t j = 0; j <= medium->dim && inputs->nj != NULL; j++) {
+        char name[32];
+        snprintf(name, sizeof name, "n%zu", j);
+        FCCS_TRY(fccs_setup_progress(setup, "compiling the medium", (double)j / (double)medium->dim));
+        FCCS_TRY(compile(medium, j == 0 ? inputs->n0 : inputs->nj, j, name, &medium->index[j].curve, error));
+        if (!fccs_curve_is_real(medium->index[j].curve)) {
+            return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s is complex; the index must be real", name);
+        }
+    }
+    FCCS_TRY(compile_profile(medium, &inputs->source, "the source", &medium->source, error));
+    return medium->weighted ? compile_profile(medium, &inputs->weight, "g", &medium->weight, error) : FCCS_OK;
+}
+
+static fccs_status resolve_profile(fccs_medium *medium, fccs_resolver *resolver, const fccs_profile *profile,
+                                   const char *name, fccs_complex_field *field, fccs_setup *setup, fccs_error *error)
+{
+    const bool real = profile->formula != NULL && fccs_curve_is_real(field->parts[0].curve);
+    const size_t parts = !fccs_profile_is_set(profile) ? 0 : real ? 1 : 2;
+
+    for (size_t part = 0; part < parts; part++) {
+        function_id id = {medium, field, part, setup};
+        const fccs_function function = {evaluate, &id, name, CHECKS, part == 0 ? 0 : field->parts[0].pieces.scale};
+        FCCS_TRY(fccs_resolve(resolver, &function, &medium->arena, &field->parts[part].pieces, error));
+    }
+    return FCCS_OK;
+}
+
+static fccs_status resolve_all(fccs_medium *medium, fccs_resolver *resolver, double negligible, fccs_setup *setup,
+                               fccs_error *error)
 {
     const fccs_inputs *inputs = medium->inputs;
 
@@ -171,15 +159,16 @@ static fccs_status resolve_all(fccs_medium *medium, fccs_resolver *resolver, fcc
         if (fitted == NULL) {
             return FCCS_OUT_OF_MEMORY(error);
         }
-        FCCS_TRY(fccs_medium_table_fit(&inputs->table, &medium->arena, fitted, error));
+        FCCS_TRY(fccs_medium_table_fit(&inputs->table, &medium->arena, fitted, setup, error));
         for (size_t j = 0; j <= medium->dim; j++) {
             medium->index[j].pieces = fitted[j];
         }
     } else {
-        FCCS_TRY(resolve_index(medium, resolver, error));
+        FCCS_TRY(fccs_medium_fit_modes(medium, resolver, negligible, setup, error));
     }
-    FCCS_TRY(resolve_profile(medium, resolver, &inputs->source, "the source", &medium->source, error));
-    return medium->weighted ? resolve_profile(medium, resolver, &inputs->weight, "g", &medium->weight, error) : FCCS_OK;
+    FCCS_TRY(resolve_profile(medium, resolver, &inputs->source, "the source", &medium->source, setup, error));
+    return medium->weighted ? resolve_profile(medium, resolver, &inputs->weight, "g", &medium->weight, setup, error)
+                            : FCCS_OK;
 }
 
 /* Function `number` of the index terms, then the source's parts, then the weight's; NULL past the last. */
@@ -222,27 +211,29 @@ static fccs_status merge_breakpoints(fccs_medium *medium, fccs_error *error)
     }
     medium->key = fccs_key_add(medium->key, medium->source.count);
     medium->intervals = fccs_sort_distinct(count, medium->breakpoints) - 1;
-    if ((double)medium->intervals * (double)medium->dim > MOST_SERIES) {
+    if ((double)medium->intervals * (double)medium->dim > FCCS_MOST_SERIES) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the medium needs %zu pieces, too many for %zu dimensions; lower `dim`",
                          medium->intervals, medium->dim);
     }
     return FCCS_OK;
 }
 
-fccs_status fccs_medium_init(fccs_medium *medium, const fccs_inputs *inputs, bool weighted, fccs_error *error)
+static void summarise_profile(fccs_complex_field *field)
 {
-    *medium = (fccs_medium){.inputs = inputs, .dim = inputs->dim, .weighted = weighted};
-    medium->index = FCCS_NEW(&medium->arena, fccs_field, medium->dim + 1);
-    medium->importance = FCCS_NEW(&medium->arena, double, medium->dim);
-    fccs_resolver *resolver = medium->arena.failed ? NULL : fccs_resolver_create();
-    if (resolver == NULL) {
-        return FCCS_OUT_OF_MEMORY(error);
+    for (size_t part = 0; part < 2; part++) {
+        const fccs_piecewise *pieces = &field->parts[part].pieces;
+        field->count = pieces->scale > 0 ? part + 1 : field->count;
+        field->scale += pieces->scale;
+        field->error += pieces->error;
+        field->singular_error += pieces->singular_error;
     }
-    const fccs_status status = resolve_all(medium, resolver, error);
-    fccs_resolver_destroy(resolver);
-    FCCS_TRY(status);
-    FCCS_TRY(merge_breakpoints(medium, error));
+}
 
+fccs_status fccs_medium_summarise(fccs_medium *medium, fccs_error *error)
+{
+    summarise_profile(&medium->source);
+    summarise_profile(&medium->weight);
+    medium->random = medium->omitted_sum > 0;
     for (size_t j = 0; j <= medium->dim; j++) {
         medium->error += medium->index[j].pieces.error;
         medium->integral_error += medium->index[j].pieces.integral_error;
@@ -251,7 +242,23 @@ fccs_status fccs_medium_init(fccs_medium *medium, const fccs_inputs *inputs, boo
         medium->importance[j] = medium->index[j + 1].pieces.scale;
         medium->random = medium->random || medium->importance[j] > 0;
     }
-    const double x = fccs_medium_find_range(medium);
+    return merge_breakpoints(medium, error);
+}
+
+fccs_status fccs_medium_fit(fccs_medium *medium, double negligible, fccs_setup *setup, fccs_error *error)
+{
+    double x = 0;
+
+    FCCS_TRY(fccs_setup_progress(setup, FCCS_FITTING_PHASE, -1));
+    fccs_resolver *resolver = fccs_resolver_create();
+    if (resolver == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    const fccs_status status = resolve_all(medium, resolver, negligible, setup, error);
+    fccs_resolver_destroy(resolver);
+    FCCS_TRY(status);
+    FCCS_TRY(fccs_medium_summarise(medium, error));
+    FCCS_TRY(fccs_medium_find_range(medium, setup, &x));
     if (!(medium->least > 1e-12 * medium->most)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT,
                          "the index can reach %.3g at x = %.4g; n0(x) must exceed the sum of |nj(x)|",
@@ -262,7 +269,7 @@ fccs_status fccs_medium_init(fccs_medium *medium, const fccs_inputs *inputs, boo
 
 void fccs_medium_free(fccs_medium *medium)
 {
-    for (size_t j = 0; j <= medium->dim && medium->index != NULL; j++) {
+    for (size_t j = 0; medium->index != NULL && j <= medium->inputs->dim; j++) {
         fccs_curve_destroy(medium->index[j].curve);
     }
     fccs_curve_destroy(medium->source.parts[0].curve);

@@ -4,6 +4,9 @@
 
 #include "helmholtz/medium/inputs.h"
 #include "helmholtz/medium/piecewise.h"
+#include "helmholtz/setup.h"
+
+#define FCCS_FITTING_PHASE "fitting the medium"
 
 /* One real function of x. */
 typedef struct {
@@ -23,7 +26,7 @@ typedef struct {
 
 typedef struct {
     const fccs_inputs *inputs;
-    size_t dim;
+    size_t dim;        /* less than that of the inputs if the last terms are omitted */
     fccs_field *index; /* n_0 to n_dim */
     fccs_complex_field source;
     fccs_complex_field weight;
@@ -39,13 +42,39 @@ typedef struct {
     double error;          /* the error of n, for any y */
     double integral_error; /* the error of N, the integral of n from 0 to x */
     double *importance;    /* the size of n_1 to n_dim */
+    double omitted_sum;    /* the sum of the sizes of the omitted terms, and of their squares */
+    double omitted_squares;
     fccs_key key;
     fccs_arena arena;
 } fccs_medium;
 
-/* Refuses an index that can reach zero. Leaves out g unless `weighted`. Free the medium even after a failure. */
-fccs_status fccs_medium_init(fccs_medium *medium, const fccs_inputs *inputs, bool weighted, fccs_error *error);
+/* A medium is described, compiled, and then either fitted or unpacked. Free it whichever of these fails. It leaves
+ * out g unless `weighted`. */
+static inline fccs_medium fccs_medium_describe(const fccs_inputs *inputs, bool weighted)
+{
+    return (fccs_medium){.inputs = inputs, .dim = inputs->dim, .weighted = weighted};
+}
+
+fccs_status fccs_medium_compile(fccs_medium *medium, fccs_setup *setup, fccs_error *error);
+/* Fits every function, and refuses an index that can reach zero. If all the terms would cost too much, it omits the
+ * last ones, as far as the squares of their sizes add up to `negligible`; 0 forbids that. */
+fccs_status fccs_medium_fit(fccs_medium *medium, double negligible, fccs_setup *setup, fccs_error *error);
+/* Derives the breakpoints, the key and the total errors from the functions' pieces. */
+fccs_status fccs_medium_summarise(fccs_medium *medium, fccs_error *error);
 void fccs_medium_free(fccs_medium *medium);
+
+static inline bool fccs_medium_has_callbacks(const fccs_medium *medium)
+{
+    const fccs_inputs *inputs = medium->inputs;
+
+    return inputs->callback != NULL || inputs->source.callback != NULL ||
+           (inputs->weight.callback != NULL && medium->weighted);
+}
+
+static inline bool fccs_medium_is_truncated(const fccs_medium *medium)
+{
+    return medium->dim < medium->inputs->dim;
+}
 
 /* Evaluates n_j as it was given or, for a table, as it was fitted. */
 fccs_status fccs_medium_index(const fccs_medium *medium, size_t j, size_t count, const double *x, double *values,
@@ -58,7 +87,7 @@ fccs_status fccs_medium_profile(const fccs_medium *medium, const fccs_complex_fi
  * Returns a negative number if there is none. */
 double fccs_medium_rough_point(const fccs_medium *medium, const char **name);
 
-/* Sets `least` and `most`. Returns the x at which n can be least. */
-double fccs_medium_find_range(fccs_medium *medium);
+/* Sets `least` and `most`, and `where` to the x at which n can be least. */
+fccs_status fccs_medium_find_range(fccs_medium *medium, fccs_setup *setup, double *where);
 
 #endif

@@ -1,6 +1,7 @@
 /* The least and the largest index. Over all y they are n_0(x) -+ the sum of |n_j(x)|. */
 #include "helmholtz/medium/medium.h"
 
+#include "base/error.h"
 #include "base/numeric.h"
 
 enum {
@@ -84,16 +85,18 @@ static void scan_interval(fccs_medium *medium, const double *unit, size_t interv
     }
 }
 
-double fccs_medium_find_range(fccs_medium *medium)
+fccs_status fccs_medium_find_range(fccs_medium *medium, fccs_setup *setup, double *where)
 {
     double unit[POINTS];
-    double where = 0;
 
     fccs_chebyshev_points(0, 1, POINTS - 1, unit);
     medium->least = INFINITY;
     medium->most = 0;
     for (size_t interval = 0; interval < medium->intervals; interval++) {
-        scan_interval(medium, unit, interval, &where);
+        FCCS_TRY(fccs_setup_progress(setup, "bounding the index", (double)interval / (double)medium->intervals));
+        scan_interval(medium, unit, interval, where);
     }
-    return where;
+    medium->least -= medium->omitted_sum;
+    medium->most += medium->omitted_sum;
+    return FCCS_OK;
 }

@@ -4,6 +4,7 @@
 
 #include "base/hash.h"
 #include "helmholtz/medium/piecewise.h"
+#include "helmholtz/setup.h"
 #include "text/table.h"
 
 enum {
@@ -48,6 +49,6 @@ void fccs_medium_table_free(fccs_medium_table *table);
 
 /* Fits dim + 1 functions that are smooth in each layer. Their errors say how well the table determines them. */
 fccs_status fccs_medium_table_fit(const fccs_medium_table *table, fccs_arena *arena, fccs_piecewise *functions,
-                                  fccs_error *error);
+                                  fccs_setup *setup, fccs_error *error);
 
 #endif

@@ -53,6 +53,14 @@ static void add_errors(const fccs_shooting *shooting, const double *sample, size
                             weight_error(instance, output - instance->outputs->position_count) * size +
                             relative * block[FCCS_BLOCK_SIZE] * size;
     }
+    if (fccs_medium_is_truncated(instance->medium)) {
+        const double gain = fccs_max(1, sample[fccs_shooting_width(instance) - 1]) / decay;
+        const double forced_size = sample[FCCS_HEAD_PARTICULAR] + shooting->poisson.size;
+        const double size =
+            block[FCCS_BLOCK_SIZE] * (left + 2 * reflected_size + forced_size) +
+            (output < instance->outputs->position_count ? forced_size : block[FCCS_BLOCK_PARTICULAR_SIZE]);
+        u->undamped_error += fccs_instance_omission_error(instance) * gain * gain * size;
+    }
     if (shooting->poisson.outputs != NULL) {
         const double rounding = (relative + source_error) * shooting->poisson.size;
         u->offset = shooting->poisson.outputs[output];
@@ -170,7 +178,7 @@ static void make_room(fccs_shooting *shooting, fccs_instance *instance)
 
 fccs_status fccs_automatic_create(fccs_instance *instance, fccs_sample_solver *solver, fccs_error *error)
 {
-    const size_t width = fccs_shooting_block(instance, fccs_outputs_count(instance->outputs));
+    const size_t width = fccs_shooting_width(instance);
     fccs_shooting *shooting = FCCS_NEW(&instance->arena, fccs_shooting, 1);
     double *samples = FCCS_NEW(&instance->arena, double, FCCS_VECTOR_LENGTH *width);
 
@@ -200,13 +208,14 @@ fccs_status fccs_automatic_create(fccs_instance *instance, fccs_sample_solver *s
         shooting->reflection_free ? DBL_EPSILON / 4 * instance->wavenumber * instance->medium->most : 0;
 
     solver->grain = fccs_grain_for(shooting->mesh.cost + 2000 + 100 * (double)instance->outputs->position_count);
-    solver->width = fccs_shooting_block(instance, fccs_outputs_count(instance->outputs));
+    solver->width = fccs_shooting_width(instance);
     solver->reflection_free = shooting->reflection_free;
     solver->most_trips = FCCS_MOST_TRIPS;
     solver->oscillating_share = shooting->reflection_free ? 0 : shooting->outgoing ? 1 : 4 * shooting->reflection;
     solver->phase_error = shooting->phase_error;
     solver->noise = DBL_EPSILON * (2 * sqrt((double)shooting->mesh.count) +
                                    (shooting->reflection_free ? 0 : instance->phase_range / 4));
+    solver->meaning = fccs_key_add(solver->meaning, 2 * (uint64_t)instance->all_phases_kept + shooting->outgoing);
     /* Stored files know this solver by the word in this key. */
     solver->key = fccs_key_add(fccs_key_add(fccs_key_add_text(solver->key, "sweep"), shooting->mesh.count),
                                2 * (uint64_t)instance->all_phases_kept + shooting->outgoing);

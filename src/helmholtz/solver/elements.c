@@ -129,9 +129,10 @@ fccs_status fccs_elements_create(fccs_instance *instance, double tolerance, uint
                         .values = FCCS_NEW(&instance->arena, fccs_complex, outputs),
                         .errors = FCCS_NEW(&instance->arena, double, outputs),
                         .phase_factors = FCCS_NEW(&instance->arena, fccs_complex_vector, outputs)};
-    if (instance->arena.failed) {
+    if (instance->arena.failed || state->phases == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
+    problem.setup = instance->setup;
     problem.degree = *degree;
     problem.cells = *cells;
     problem.tolerance = tolerance;
@@ -144,6 +145,7 @@ fccs_status fccs_elements_create(fccs_instance *instance, double tolerance, uint
                                    .width = OUTPUT_WIDTH * outputs,
                                    .grain = plan.grain,
                                    .key = plan.key,
+                                   .meaning = plan.request_key,
                                    .oscillating_share = 1,
                                    .most_trips = 1,
                                    .noise = DBL_EPSILON * (4 + instance->unit),

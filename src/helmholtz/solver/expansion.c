@@ -341,14 +341,21 @@ static bool tabulate(expansion *state, fccs_instance *instance)
     if (x[count - 1] < 1) {
         x[count++] = 1;
     }
+    /* Each point has its jets, and each interval at least two Gauss nodes. */
+    const size_t node_length = state->order < 2 ? 2 * state->order : state->terms;
+    const double row =
+        (double)(count * (state->terms + 2) + 2 * node_length * fccs_max_size(count, instance->medium->intervals));
+    if (fccs_instance_claim(instance, row * (double)(instance->medium->dim + 1) * sizeof(double)) != FCCS_OK) {
+        return false;
+    }
     for (size_t p = 0; p + 1 < count && state->order > 0; p++) {
         if (!fccs_wkb_quadrature_init(&state->quadratures[p], instance, rule, x[p], x[p + 1], &instance->arena)) {
             return false;
         }
     }
     state->phases = fccs_instance_tabulate_phases(instance, 0, count, x);
-    return fccs_jet_table_init(&state->points, instance, (fccs_jet_source){-1, state->terms}, count, x,
-                               &instance->arena);
+    return state->phases != NULL && fccs_jet_table_init(&state->points, instance, (fccs_jet_source){-1, state->terms},
+                                                        count, x, &instance->arena);
 }
 
 fccs_status fccs_expansion_create(fccs_instance *instance, size_t order, fccs_sample_solver *solver, fccs_error *error)
@@ -374,6 +381,7 @@ fccs_status fccs_expansion_create(fccs_instance *instance, size_t order, fccs_sa
         cost += (double)((state->quadratures[p].table.count + 8) * (20 + state->terms * state->terms * order));
         solver->phase_error += state->quadratures[p].error;
     }
+    solver->meaning = solver->key;
     solver->grain = fccs_grain_for(cost);
     return FCCS_OK;
 }

@@ -40,6 +40,9 @@ bool fccs_instance_init(fccs_instance *instance)
     instance->smooth = fccs_medium_rough_point(medium, &name) < 0;
     instance->all_phases_kept = true;
     for (size_t output = 0; output < outputs; output++) {
+        if (fccs_setup_poll(instance->setup) != FCCS_OK) {
+            return false;
+        }
         const double phase_range = phase_range_at(instance, fccs_outputs_position(instance->outputs, output));
         instance->widest_phase_range = fccs_max(instance->widest_phase_range, phase_range);
         instance->phase_factored[output] = instance->split == FCCS_SPLIT_PAPER ||
@@ -64,6 +67,9 @@ double *fccs_instance_tabulate_phases(fccs_instance *instance, double from, size
 
     for (size_t j = 0; j <= instance->medium->dim && rows != NULL; j++) {
         const fccs_piecewise *term = &instance->medium->index[j].pieces;
+        if (count > 1 && fccs_setup_poll(instance->setup) != FCCS_OK) {
+            return NULL;
+        }
         const long double start = fccs_piecewise_integral(term, from);
         for (size_t p = 0; p < count; p++) {
             const long double turns = rate * (fccs_piecewise_integral(term, x[p]) - start);
@@ -95,6 +101,21 @@ void fccs_instance_set_random_trials(fccs_instance *instance, uint64_t seed, boo
         }
         instance->trial.y[j][0] = seed == 0 ? 0 : instance->trial.y[j][0];
     }
+}
+
+fccs_status fccs_instance_claim(const fccs_instance *instance, double more)
+{
+    return fccs_setup_claim(instance->setup, (double)instance->arena.bytes + more,
+                            "lower `dim`, or ask for fewer values of `x`");
+}
+
+double fccs_instance_omission_error(const fccs_instance *instance)
+{
+    const fccs_medium *medium = instance->medium;
+    const double contrast = medium->most / medium->least;
+    const double k = instance->wavenumber;
+
+    return 4 * k * (k + 1 / medium->least) * contrast * contrast * medium->omitted_squares;
 }
 
 double fccs_instance_particular_size(const fccs_instance *instance)

@@ -8,6 +8,8 @@
 #include "helmholtz/medium/medium.h"
 #include "helmholtz/solver/vector.h"
 
+#define FCCS_TABLES_PHASE "building the solver's tables"
+
 enum {
     FCCS_FUNCTIONALS = 2,
     FCCS_GAUSS_RULES = 8,
@@ -39,7 +41,9 @@ typedef struct {
     /* The rule is adaptive, so a solver may keep more phases in the amplitudes than `split` says. */
     bool adaptive;
 
-    /* Set by fccs_scene_init. */
+    fccs_setup *setup; /* supervises the solvers while they are created; NULL afterwards */
+
+    /* Set by fccs_instance_init. */
     double unit;
     double outer_wavenumber;   /* v beyond x = 1 */
     double phase_error;        /* the error of k N, from the medium and from round-off */
@@ -88,6 +92,14 @@ void fccs_instance_set_worst_trials(fccs_instance *instance, double left, double
 /* Moves the trial points to random points of the box, or to random corners. The same `seed` gives the same points,
  * and the seed 0 puts the first at y = 0. */
 void fccs_instance_set_random_trials(fccs_instance *instance, uint64_t seed, bool corners);
+
+/* Fails, as fccs_setup_claim does, unless `more` bytes fit beside the tables so far. */
+fccs_status fccs_instance_claim(const fccs_instance *instance, double more);
+
+/* A bound on what the medium's omitted terms change in a statistic, relative to the size of u, where the Green's
+ * function is as small as in a constant medium. A term n_j y_j changes u by about 2 k |n_j| y_j. That has the mean
+ * zero, so only the second order is left. */
+double fccs_instance_omission_error(const fccs_instance *instance);
 
 /* A bound on the size of the particular solution: the largest |F| / (k n)^2, or the largest |F| if k n is below 1. */
 double fccs_instance_particular_size(const fccs_instance *instance);

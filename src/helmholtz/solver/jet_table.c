@@ -79,6 +79,10 @@ bool fccs_jet_table_init(fccs_jet_table *table, const fccs_instance *instance, f
                               .order = from.order,
                               .source_parts = medium->source.count,
                               .weight_parts = medium->weight.count};
+    if (fccs_instance_claim(instance, (double)(medium->dim + 1) * (double)(count * length * sizeof(double))) !=
+        FCCS_OK) {
+        return false;
+    }
     table->index = fccs_arena_take(arena, medium->dim + 1, count * length * sizeof(double));
     table->source = FCCS_NEW(arena, double, 2 * count * length);
     table->weight_slopes = FCCS_NEW(arena, fccs_complex, count);
@@ -89,6 +93,9 @@ bool fccs_jet_table_init(fccs_jet_table *table, const fccs_instance *instance, f
         return false;
     }
     for (size_t first = 0; first < count; first += CHUNK) {
+        if (fccs_setup_poll(instance->setup) != FCCS_OK) {
+            return false;
+        }
         const size_t some = fccs_min_size(CHUNK, count - first);
         for (size_t j = 0; j <= medium->dim; j++) {
             fill_jets(&medium->index[j], from, step, some, x + first, length,

@@ -28,7 +28,7 @@ typedef struct {
     size_t weight_parts;
 } fccs_jet_table;
 
-/* False when memory runs out. */
+/* Returns false when memory runs out, or the set-up is stopped. */
 bool fccs_jet_table_init(fccs_jet_table *table, const fccs_instance *instance, fccs_jet_source from, size_t count,
                          const double *x, fccs_arena *arena);
 

@@ -14,9 +14,21 @@ typedef struct {
     fccs_mesh *mesh;
     fccs_instance *instance;
     size_t positions; /* placed so far */
-    double room;      /* in bytes */
+    size_t interval;  /* between the medium's breakpoints, that is being covered */
+    bool pilot;       /* the segments serve only to forecast the memory */
     fccs_error *error;
 } planner;
+
+enum {
+    PILOT_INTERVALS = 8, /* from which the memory is forecast */
+    LEAST_INTERVALS_TO_FORECAST = 16 * PILOT_INTERVALS
+};
+
+/* The array of segments doubles as it grows, and each segment also has a record in the solver. */
+static double segment_bytes(const fccs_mesh *mesh)
+{
+    return 3.0 * sizeof *mesh->segments * (double)mesh->count;
+}
 
 static fccs_segment open_segment(const planner *plan, double left, double right)
 {
@@ -30,17 +42,27 @@ static fccs_segment open_segment(const planner *plan, double left, double right)
         .left = left, .right = right, .first_position = plan->positions, .position_count = end - plan->positions};
 }
 
+/* Claims the memory of the mesh so far and, once a fair part is done, half of what the rest would take at that rate.
+ * The cost may follow the length, the breakpoints or the positions, so the most advanced of them counts. */
+static fccs_status claim_memory(const planner *plan, const fccs_segment *last)
+{
+    const fccs_instance *instance = plan->instance;
+    const double positions =
+        (double)(plan->positions + last->position_count) / (double)(instance->outputs->position_count + 1);
+    const double intervals = (double)(plan->interval + 1) / (double)instance->medium->intervals;
+    const double done = fccs_max(last->right, fccs_max(positions, instance->medium->intervals > 1 ? intervals : 0));
+    const double bytes = (double)instance->arena.bytes + segment_bytes(plan->mesh);
+    const double rest = done >= 1.0 / 16 && !plan->pilot ? bytes * (1 / done - 1) / 2 : 0;
+
+    return fccs_instance_claim(instance, segment_bytes(plan->mesh) + rest);
+}
+
 static fccs_status append_segment(planner *plan, const fccs_segment *segment, fccs_planning planning)
 {
     fccs_mesh *mesh = plan->mesh;
-    const double bytes = (double)plan->instance->arena.bytes + 3.0 * sizeof *segment * (double)mesh->count;
 
-    /* The total is also extrapolated from the part so far, so that a mesh that cannot fit fails early. */
-    if (bytes > plan->room || (bytes > plan->room / 8 && bytes > 4 * plan->room * segment->right)) {
-        return FCCS_FAIL(plan->error, FCCS_BAD_INPUT,
-                         "at k = %g the solver's tables for this medium need more than %.1f GB; lower `dim` or `k`",
-                         plan->instance->wavenumber, plan->room / 1e9);
-    }
+    FCCS_TRY(claim_memory(plan, segment));
+    FCCS_TRY(fccs_setup_progress(plan->instance->setup, FCCS_TABLES_PHASE, plan->pilot ? -1 : segment->right));
     if (planning != FCCS_PLANNED || !FCCS_RESERVE(mesh->segments, mesh->capacity, mesh->count + 1)) {
         return FCCS_OUT_OF_MEMORY(plan->error);
     }
@@ -122,8 +144,9 @@ static bool tabulate_phases(fccs_mesh *mesh, fccs_instance *instance)
 {
     double *x = calloc(instance->outputs->position_count + 1, sizeof *x);
     double from = 0;
+    bool made = x != NULL;
 
-    for (size_t s = 0; s < mesh->count && x != NULL; s++) {
+    for (size_t s = 0; s < mesh->count && made; s++) {
         fccs_segment *segment = &mesh->segments[s];
         segment->ends_phase = segment->is_panel || s + 1 == mesh->count || segment[1].is_panel;
         for (size_t p = 0; p < segment->position_count; p++) {
@@ -133,20 +156,51 @@ static bool tabulate_phases(fccs_mesh *mesh, fccs_instance *instance)
         if (segment->ends_phase || segment->position_count > 0) {
             segment->phases =
                 fccs_instance_tabulate_phases(instance, from, segment->position_count + segment->ends_phase, x);
+            made = segment->phases != NULL;
         }
         from = segment->ends_phase ? segment->right : from;
     }
     free(x);
-    return x != NULL && !instance->arena.failed;
+    return made;
+}
+
+/* Estimates the bytes of the whole mesh from those of a few evenly spaced intervals between breakpoints. */
+static fccs_status forecast_bytes(const fccs_instance *instance, double *bytes, fccs_error *error)
+{
+    const fccs_medium *medium = instance->medium;
+    fccs_instance scratch = *instance;
+    fccs_mesh mesh = {0};
+    planner plan = {.mesh = &mesh,
+                    .instance = &scratch,
+                    .positions = instance->outputs->position_count,
+                    .pilot = true,
+                    .error = error};
+    fccs_status status = FCCS_OK;
+
+    scratch.arena = (fccs_arena){0};
+    for (size_t pilot = 0; pilot < PILOT_INTERVALS && status == FCCS_OK; pilot++) {
+        const size_t interval = (2 * pilot + 1) * medium->intervals / (2 * (size_t)PILOT_INTERVALS);
+        status = cover(&plan, medium->breakpoints[interval], medium->breakpoints[interval + 1]);
+    }
+    *bytes = ((double)scratch.arena.bytes + segment_bytes(&mesh)) * (double)medium->intervals / PILOT_INTERVALS;
+    free(mesh.segments);
+    fccs_arena_free(&scratch.arena);
+    return status;
 }
 
 fccs_status fccs_mesh_build(fccs_mesh *mesh, fccs_instance *instance, fccs_error *error)
 {
     const fccs_medium *medium = instance->medium;
-    planner plan = {.mesh = mesh, .instance = instance, .room = fccs_memory_available() / 4, .error = error};
+    const double phase_bytes = (double)(medium->dim + 1) * (double)instance->outputs->position_count * sizeof(double);
+    planner plan = {.mesh = mesh, .instance = instance, .error = error};
+    double bytes = 0;
 
-    for (size_t interval = 0; interval < medium->intervals; interval++) {
-        FCCS_TRY(cover(&plan, medium->breakpoints[interval], medium->breakpoints[interval + 1]));
+    if (medium->intervals >= LEAST_INTERVALS_TO_FORECAST) {
+        FCCS_TRY(forecast_bytes(instance, &bytes, error));
+    }
+    FCCS_TRY(fccs_instance_claim(instance, bytes + phase_bytes));
+    for (; plan.interval < medium->intervals; plan.interval++) {
+        FCCS_TRY(cover(&plan, medium->breakpoints[plan.interval], medium->breakpoints[plan.interval + 1]));
     }
     return tabulate_phases(mesh, instance) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
 }

@@ -13,7 +13,7 @@ typedef struct {
     double cost;
 } fccs_mesh;
 
-/* Builds the mesh, which must start zeroed. Returns FCCS_BAD_INPUT if its tables would not fit in memory. */
+/* Builds the mesh, which must start zeroed. It fails early if its tables would not fit in memory. */
 fccs_status fccs_mesh_build(fccs_mesh *mesh, fccs_instance *instance, fccs_error *error);
 
 #endif

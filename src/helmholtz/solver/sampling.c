@@ -90,7 +90,7 @@ static fccs_status create_solvers(fccs_sampling *sampling, fccs_error *error)
     return fccs_automatic_create(instance, &sampling->solvers[sampling->solver_count - 1], error);
 }
 
-static fccs_key identify(const fccs_sampling *sampling)
+static fccs_key identify(const fccs_sampling *sampling, bool meaning)
 {
     const fccs_instance *instance = &sampling->instance;
     const double numbers[] = {instance->wavenumber, instance->n_inf, creal(instance->u_left), cimag(instance->u_left)};
@@ -106,7 +106,8 @@ static fccs_key identify(const fccs_sampling *sampling)
         key = fccs_key_add(key, 2 + (uint64_t)instance->outputs->slopes[f]);
     }
     for (size_t s = 0; s < sampling->solver_count; s++) {
-        key = fccs_key_add(fccs_key_add(key, sampling->solvers[s].key.word[0]), sampling->solvers[s].key.word[1]);
+        const fccs_key own = meaning ? sampling->solvers[s].meaning : sampling->solvers[s].key;
+        key = fccs_key_add(fccs_key_add(key, own.word[0]), own.word[1]);
     }
     return key;
 }
@@ -127,16 +128,20 @@ static fccs_status run_trials(fccs_sampling *sampling, fccs_error *error)
     trial.count = fccs_min_size(FCCS_VECTOR_LENGTH, sampling->trial_count);
     for (size_t first = 0; first < sampling->trial_count; first += FCCS_VECTOR_LENGTH) {
         fccs_instance_set_random_trials(instance, first, first > 0);
-
+        FCCS_TRY(fccs_setup_poll(instance->setup));
         FCCS_TRY(solve_group(sampling, &trial, sampling->trials + first * sampling->sampler.width, error));
     }
     return FCCS_OK;
 }
 
-fccs_status fccs_sampling_init(fccs_sampling *sampling, fccs_error *error)
+static fccs_status set_up(fccs_sampling *sampling, fccs_error *error)
 {
     fccs_instance *instance = &sampling->instance;
 
+    FCCS_TRY(fccs_setup_progress(instance->setup, FCCS_TABLES_PHASE, -1));
+    /* Every solver tabulates the phase of each term at each position. */
+    FCCS_TRY(fccs_instance_claim(instance, (double)(instance->medium->dim + 1) *
+                                               (double)instance->outputs->position_count * sizeof(double)));
     sampling->group.dims = FCCS_NEW(&instance->arena, uint32_t, instance->medium->dim);
     sampling->group.y = FCCS_NEW(&instance->arena, fccs_real4, instance->medium->dim);
     if (!fccs_instance_init(instance)) {
@@ -147,11 +152,20 @@ fccs_status fccs_sampling_init(fccs_sampling *sampling, fccs_error *error)
                                        .context = sampling,
                                        .width = sampling->solvers[0].width + sampling->solvers[1].width,
                                        .grain = sampling->solvers[0].grain,
-                                       .key = identify(sampling)};
+                                       .key = identify(sampling, false)};
+    sampling->meaning = identify(sampling, true);
     if (sampling->solver_count > 1) {
         sampling->sampler.grain = fccs_min_size(sampling->sampler.grain, sampling->solvers[1].grain);
     }
     return run_trials(sampling, error);
+}
+
+fccs_status fccs_sampling_init(fccs_sampling *sampling, fccs_setup *setup, fccs_error *error)
+{
+    sampling->instance.setup = setup;
+    const fccs_status status = set_up(sampling, error);
+    sampling->instance.setup = NULL;
+    return status;
 }
 
 void fccs_sampling_free(fccs_sampling *sampling)

@@ -19,6 +19,7 @@ typedef struct {
     size_t solver_count;
     fccs_sample_solver solvers[2]; /* a sample holds the first solver's numbers, then the second's */
     fccs_sampler sampler;
+    fccs_key meaning; /* like the sampler's key, but from the solvers' `meaning` */
     fccs_group group;
     /* Pilot samples, from which the terms of the quadrature problem are chosen. The first is at y = 0. */
     size_t trial_count;
@@ -27,7 +28,7 @@ typedef struct {
 
 /* The caller sets `choice` and the input fields of `instance`, and zeroes the rest. After this call the sampling
  * must not be moved, and it must be freed even if the call fails. */
-fccs_status fccs_sampling_init(fccs_sampling *sampling, fccs_error *error);
+fccs_status fccs_sampling_init(fccs_sampling *sampling, fccs_setup *setup, fccs_error *error);
 void fccs_sampling_free(fccs_sampling *sampling);
 
 /* Extracts one solver's amplitudes of one output from a sample. `room` has space for 3 x `longest` numbers. */

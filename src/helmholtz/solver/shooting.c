@@ -265,6 +265,9 @@ FCCS_INLINE void write_errors(const fccs_shooting *shooting, const family *all, 
 
     fccs_write_real(writer, FCCS_HEAD_ERROR, at->gain * (all->error + index_error + phase_error));
     fccs_write_real(writer, FCCS_HEAD_PARTICULAR, rvec_sqrt(all->particular_norm));
+    if (fccs_medium_is_truncated(medium)) {
+        fccs_write_real(writer, fccs_shooting_width(instance) - 1, at->gain);
+    }
 }
 
 FCCS_VECTORISED static void solve(fccs_shooting *shooting, const fccs_group *group, const fccs_sample_writer *writer)

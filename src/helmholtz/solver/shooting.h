@@ -73,6 +73,13 @@ static inline size_t fccs_shooting_block(const fccs_instance *instance, size_t o
     return FCCS_HEAD_WIDTH + positions * width + (output - positions) * FCCS_FUNCTIONAL_WIDTH;
 }
 
+/* If the medium is truncated, a sample ends with one more number: the gain of the Green's function. */
+static inline size_t fccs_shooting_width(const fccs_instance *instance)
+{
+    return fccs_shooting_block(instance, fccs_outputs_count(instance->outputs)) +
+           fccs_medium_is_truncated(instance->medium);
+}
+
 void fccs_shooting_solve(fccs_shooting *shooting, const fccs_group *group, const fccs_sample_writer *writer);
 
 #endif

@@ -34,6 +34,9 @@ typedef struct {
     size_t width; /* doubles in a sample */
     size_t grain; /* samples in a few milliseconds */
     fccs_key key; /* identifies what the samples depend on, beyond the instance */
+    /* Identifies what the numbers in a sample stand for, and how accurate they are. Unlike `key`, it leaves out choices
+     * that depend on round-off, so it is the same on every kind of node. */
+    fccs_key meaning;
     /* Nothing reflects a wave between the ends, so the amplitudes are smooth in y at any k. */
     bool reflection_free;
     double oscillating_share; /* the largest share of an amplitude that can oscillate in y */

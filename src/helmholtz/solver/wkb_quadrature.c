@@ -186,17 +186,32 @@ static bool cover(planner *plan, double left, double right, int depth)
     return cover(plan, left, (left + right) / 2, depth + 1) && cover(plan, (left + right) / 2, right, depth + 1);
 }
 
+/* Reports that the nodes up to x are chosen, and claims the memory of their tables, with half of what the `remaining`
+ * intervals would take at the same rate. */
+static bool may_continue(const planner *plan, double x, size_t done, size_t remaining)
+{
+    const fccs_instance *instance = plan->instance;
+    const size_t length = plan->rule.by_parts ? 2 : 2 * plan->rule.terms + 1;
+    const double bytes = (double)(instance->medium->dim + 1) * (double)(plan->count * length * sizeof(double));
+    const double growth = done < 4 ? 1 : 1 + 0.5 * (double)remaining / (double)done;
+
+    return fccs_setup_progress(instance->setup, FCCS_TABLES_PHASE, x) == FCCS_OK &&
+           fccs_instance_claim(instance, growth * bytes) == FCCS_OK;
+}
+
 bool fccs_wkb_quadrature_init(fccs_wkb_quadrature *quadrature, fccs_instance *instance, fccs_wkb_rule rule, double left,
                               double right, fccs_arena *arena)
 {
     const fccs_medium *medium = instance->medium;
     planner plan = {.instance = instance, .rule = rule};
-    size_t interval = fccs_count_below(medium->intervals, medium->breakpoints, nextafter(left, 1)) - 1;
+    const size_t first = fccs_count_below(medium->intervals, medium->breakpoints, nextafter(left, 1)) - 1;
+    const size_t end = fccs_count_below(medium->intervals, medium->breakpoints, right);
     bool made = true;
 
-    for (; made && interval < medium->intervals && medium->breakpoints[interval] < right; interval++) {
-        made = cover(&plan, fccs_max(left, medium->breakpoints[interval]),
-                     fccs_min(right, medium->breakpoints[interval + 1]), 0);
+    for (size_t interval = first; made && interval < end; interval++) {
+        const double to = fccs_min(right, medium->breakpoints[interval + 1]);
+        made = cover(&plan, fccs_max(left, medium->breakpoints[interval]), to, 0) &&
+               may_continue(&plan, to, interval + 1 - first, end - interval - 1);
     }
     double *weights = FCCS_NEW(arena, double, plan.count);
     made = made && weights != NULL && plan.weights != NULL && tabulate(quadrature, &plan, 0, arena);

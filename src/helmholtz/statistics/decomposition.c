@@ -209,6 +209,7 @@ static bool add_term(fccs_decomposition *decomposition, fccs_statistic_integrand
         (fccs_term_bound){.envelope = damping(instance, at, x_power, power, false),
                           .phase_sensitivity = phase_sensitivity(instance, at, x_power, power),
                           .phases = abs(x_power) + abs(power) + kept_phases,
+                          .angle = reduced,
                           .x_power = x_power};
     return true;
 }

@@ -21,6 +21,7 @@ typedef struct {
     double phase_sensitivity;
     double variation; /* how far the amplitude was from constant in the trials */
     double phases;    /* how many times k N is in its phase */
+    double angle;     /* the argument of its coefficient */
     int x_power;      /* the power of X */
 } fccs_term_bound;
 

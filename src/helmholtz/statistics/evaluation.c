@@ -148,11 +148,19 @@ static fccs_irreducible_error centred_error(const fccs_decomposition *decomposit
         relative * decomposition->outputs[decomposition->integrands[entry->integrands[0]].solver_output].norm;
     const double tail = second.tail + 2 * first.size * first.tail;
 
+    /* The omitted terms of a medium add a variance of their own, which is of the order of their error times |u|. */
+    const fccs_solver_output *output =
+        &decomposition->outputs[decomposition->integrands[entry->integrands[0]].solver_output];
+    const double omitted = fccs_medium_is_truncated(decomposition->sampling->instance.medium)
+                               ? first.undamped_error * (output->norm + first.norm + fccs_modulus(output->offset))
+                               : 0;
+
     if (!decomposition->sampling->instance.medium->random) {
         return (fccs_irreducible_error){0, 0, 0};
     }
     return (fccs_irreducible_error){error * (2 * sqrt(variance) + error) + second.of_phase +
-                                        2 * first.size * first.of_phase + 4 * DBL_EPSILON * second.size + tail,
+                                        2 * first.size * first.of_phase + 4 * DBL_EPSILON * second.size + tail +
+                                        omitted,
                                     tail, second.of_phase};
 }
 

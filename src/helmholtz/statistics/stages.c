@@ -1,6 +1,7 @@
 #include "helmholtz/statistics/stages.h"
 
 #include "base/error.h"
+#include "helmholtz/mixed_nodes.h"
 
 enum {
     /* The adaptive rule keeps every channel at every node, so a long list of x runs as stages of about this many
@@ -23,6 +24,7 @@ typedef struct {
     double tail_share;
     fccs_decomposition decomposition;
     fccs_estimate estimate;
+    bool abandoned; /* the run was interrupted before the stage began, so there is no estimate */
 } stage;
 
 static bool is_published(const fccs_method *method)
@@ -30,8 +32,14 @@ static bool is_published(const fccs_method *method)
     return method->paper && fccs_method_is_adaptive(method);
 }
 
+static double decomposition_bytes(const fccs_decomposition *decomposition)
+{
+    return (double)(decomposition->arena.bytes +
+                    decomposition->problem.term_count * (sizeof(fccs_term) + sizeof(fccs_term_bound)));
+}
+
 /* Builds the stage's decomposition from the requests up to `end`, and lowers `end` if the channels run out first. */
-static bool decompose(stage *now)
+static bool decompose(stage *now, fccs_setup *setup)
 {
     const fccs_stages *all = now->all;
     const bool adaptive = fccs_method_is_adaptive(&now->method);
@@ -43,7 +51,9 @@ static bool decompose(stage *now)
                                  adaptive ? now->tail_share * now->method.absolute_tolerance : 0)) {
         return false;
     }
+    double former_cost = 0;
     while (next < now->end && decomposition->problem.channel_count < now->most_channels) {
+        const double before = decomposition_bytes(decomposition);
         size_t count = 1;
         while (next + count < now->end && all->requests[next + count].output == all->requests[next].output) {
             count++;
@@ -52,6 +62,16 @@ static bool decompose(stage *now)
             return false;
         }
         next += count;
+        /* The requests still to come are expected to cost as much as the cheaper of the last two outputs. */
+        const double bytes = decomposition_bytes(decomposition);
+        const double cost = (bytes - before) / (double)count;
+        const double rest =
+            now->most_channels == SIZE_MAX ? (double)(now->end - next) * fccs_min(cost, former_cost) : 0;
+        former_cost = cost;
+        if (fccs_setup_progress(setup, "listing the integrals", (double)next / (double)all->request_count) != FCCS_OK ||
+            fccs_setup_claim(setup, bytes + rest, "ask for fewer values of `x`, or lower `dim`") != FCCS_OK) {
+            return false;
+        }
     }
     now->end = next;
     /* The engine takes one noise level for all integrals. A tiny variance raises it, but only as far as the
@@ -81,11 +101,17 @@ static fccs_status solve(stage *now, fccs_error *error)
 {
     fccs_stages *all = now->all;
     fccs_engine *engine = all->engine;
-    const bool decomposed = decompose(now);
+    const fccs_instance *instance = &all->sampling->instance;
+    fccs_setup setup = fccs_setup_begin(engine, (double)(instance->medium->arena.bytes + instance->arena.bytes));
     const double share = (all->share_end - all->share_start) / (double)all->request_count;
     fccs_method method = now->method;
 
-    FCCS_TRY(fccs_executor_agree(engine->executor, decomposed ? FCCS_OK : FCCS_OUT_OF_MEMORY(error), error));
+    FCCS_TRY(fccs_setup_end(&setup, decompose(now, &setup) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error), error));
+    now->abandoned = engine->interrupted;
+    if (now->abandoned) {
+        return FCCS_OK;
+    }
+    FCCS_TRY(fccs_decomposition_agree(&now->decomposition, engine, error));
     engine->share_start = all->share_start + share * (double)now->first;
     engine->share_end = all->share_start + share * (double)now->end;
     if (now->decomposition.problem.term_count == 0) {
@@ -167,6 +193,11 @@ static fccs_status run_stage(stage *now, uint64_t budget, uint64_t start, fccs_e
 
     for (int attempt = 1;; attempt++) {
         fccs_status status = solve(now, error);
+        if (now->abandoned) {
+            all->result->outcome = FCCS_INTERRUPTED;
+            fccs_decomposition_free(&now->decomposition);
+            return status;
+        }
         double worst = all->worst_irreducible;
         const unsigned limits = status == FCCS_OK && !now->method.paper ? find_limits(now, &worst) : 0;
         const uint64_t used = all->engine->samples - start;
