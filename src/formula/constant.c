@@ -20,7 +20,8 @@ static fccs_status evaluate(fccs_lowering *lowering, bool real, fccs_complex *nu
     return FCCS_OK;
 }
 
-static fccs_status evaluate_text(const char *text, size_t dim, const fccs_definitions *definitions, bool real, fccs_complex *number, fccs_error *error)
+static fccs_status evaluate_text(const char *text, size_t dim, const fccs_definitions *definitions, bool real,
+                                 fccs_complex *number, fccs_error *error)
 {
     fccs_formula *formula = NULL;
     fccs_graph graph = {0};
@@ -33,7 +34,8 @@ static fccs_status evaluate_text(const char *text, size_t dim, const fccs_defini
     return status;
 }
 
-fccs_status fccs_formula_real(const char *text, size_t dim, const fccs_definitions *definitions, double *value, fccs_error *error)
+fccs_status fccs_formula_real(const char *text, size_t dim, const fccs_definitions *definitions, double *value,
+                              fccs_error *error)
 {
     fccs_complex number = 0;
 
@@ -42,7 +44,8 @@ fccs_status fccs_formula_real(const char *text, size_t dim, const fccs_definitio
     return FCCS_OK;
 }
 
-fccs_status fccs_formula_complex(const char *text, size_t dim, const fccs_definitions *definitions, fccs_complex *value, fccs_error *error)
+fccs_status fccs_formula_complex(const char *text, size_t dim, const fccs_definitions *definitions, fccs_complex *value,
+                                 fccs_error *error)
 {
     return evaluate_text(text, dim, definitions, false, value, error);
 }

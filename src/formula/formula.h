@@ -53,8 +53,10 @@ fccs_status fccs_formula_highest_y(const fccs_formula *formula, size_t *highest,
 /* ---- Numbers. Each is finite, or an error. A `dim` of 0 means that d is not known, and using it is an error. ---- */
 
 /* Parses and evaluates a formula with no variable but d, such as 16*pi+1. */
-fccs_status fccs_formula_real(const char *text, size_t dim, const fccs_definitions *definitions, double *value, fccs_error *error);
-fccs_status fccs_formula_complex(const char *text, size_t dim, const fccs_definitions *definitions, fccs_complex *value, fccs_error *error);
+fccs_status fccs_formula_real(const char *text, size_t dim, const fccs_definitions *definitions, double *value,
+                              fccs_error *error);
+fccs_status fccs_formula_complex(const char *text, size_t dim, const fccs_definitions *definitions, fccs_complex *value,
+                                 fccs_error *error);
 /* The real values of a formula in j and d, for j = 1 to dim. */
 fccs_status fccs_formula_sequence(const fccs_formula *formula, size_t dim, double *values, fccs_error *error);
 /* The same for `count` values of j, from `first` on. */
@@ -121,8 +123,8 @@ typedef enum {
 typedef struct fccs_pieces fccs_pieces;
 
 /* Refuses a complex formula, and quotes a part that couples variables. The formula may be destroyed afterwards. */
-fccs_status fccs_pieces_create(const fccs_formula *formula, size_t dim, fccs_separation kind,
-                                  fccs_pieces **parts, fccs_error *error);
+fccs_status fccs_pieces_create(const fccs_formula *formula, size_t dim, fccs_separation kind, fccs_pieces **parts,
+                               fccs_error *error);
 void fccs_pieces_destroy(fccs_pieces *parts);
 /* The term or factor in the variable j, from 0; NULL if it has none. */
 const fccs_curve *fccs_pieces_curve(const fccs_pieces *parts, size_t j);

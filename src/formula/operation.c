@@ -67,12 +67,12 @@ static double call_binary(fccs_op op, double a, double b)
 void fccs_op_call_library(fccs_op op, size_t count, const double *a, const double *b, double *out)
 {
     static double (*const unary[FCCS_OP_ADD])(double) = {
-        [FCCS_OP_TAN] = tan,     [FCCS_OP_ASIN] = asin,    [FCCS_OP_ACOS] = acos,        [FCCS_OP_ATAN] = atan,
-        [FCCS_OP_SINH] = sinh,   [FCCS_OP_COSH] = cosh,    [FCCS_OP_TANH] = tanh,        [FCCS_OP_ASINH] = asinh,
-        [FCCS_OP_ACOSH] = acosh, [FCCS_OP_ATANH] = atanh,  [FCCS_OP_EXPM1] = expm1,      [FCCS_OP_LOG1P] = log1p,
-        [FCCS_OP_LOG2] = log2,   [FCCS_OP_LOG10] = log10,  [FCCS_OP_CBRT] = cbrt,        [FCCS_OP_ERF] = erf,
-        [FCCS_OP_ERFC] = erfc,   [FCCS_OP_GAMMA] = tgamma, [FCCS_OP_LGAMMA] = log_gamma, [FCCS_OP_FLOOR] = floor,
-        [FCCS_OP_CEIL] = ceil,   [FCCS_OP_ROUND] = round, [FCCS_OP_ERFINV] = fccs_erfinv};
+        [FCCS_OP_TAN] = tan,     [FCCS_OP_ASIN] = asin,    [FCCS_OP_ACOS] = acos,         [FCCS_OP_ATAN] = atan,
+        [FCCS_OP_SINH] = sinh,   [FCCS_OP_COSH] = cosh,    [FCCS_OP_TANH] = tanh,         [FCCS_OP_ASINH] = asinh,
+        [FCCS_OP_ACOSH] = acosh, [FCCS_OP_ATANH] = atanh,  [FCCS_OP_EXPM1] = expm1,       [FCCS_OP_LOG1P] = log1p,
+        [FCCS_OP_LOG2] = log2,   [FCCS_OP_LOG10] = log10,  [FCCS_OP_CBRT] = cbrt,         [FCCS_OP_ERF] = erf,
+        [FCCS_OP_ERFC] = erfc,   [FCCS_OP_GAMMA] = tgamma, [FCCS_OP_LGAMMA] = log_gamma,  [FCCS_OP_FLOOR] = floor,
+        [FCCS_OP_CEIL] = ceil,   [FCCS_OP_ROUND] = round,  [FCCS_OP_ERFINV] = fccs_erfinv};
 
     for (size_t p = 0; p < count; p++) {
         out[p] = op < FCCS_OP_ADD ? unary[op](a[p]) : call_binary(op, a[p], b[p]);

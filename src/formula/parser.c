@@ -18,7 +18,7 @@
 typedef struct {
     fccs_formula *formula; /* NULL while a definition is only being checked */
     size_t definition_count;
-    size_t bytes;          /* of the definitions parsed so far */
+    size_t bytes; /* of the definitions parsed so far */
     int deepest;
     /* The parts made so far, by definition: outside all loops, and directly inside each open one. NULL for none. */
     const fccs_part **parts[FCCS_FORMULA_MAX_LOOPS + 1];
@@ -240,7 +240,8 @@ __attribute__((noinline)) static fccs_status make_part(parser *in, const fccs_sy
 
     shared->bytes += strlen(text);
     if (shared->bytes > FCCS_FORMULA_MAX_BYTES) {
-        return REFUSE(in, use->offset, "written out for each sum and product, the definitions pass the limit of %d bytes",
+        return REFUSE(in, use->offset,
+                      "written out for each sum and product, the definitions pass the limit of %d bytes",
                       FCCS_FORMULA_MAX_BYTES);
     }
     fccs_part *part = FCCS_NEW(in->arena, fccs_part, 1);
@@ -484,10 +485,12 @@ static fccs_status parse_all(fccs_formula *formula, fccs_scope scope, fccs_error
     return FCCS_OK;
 }
 
-fccs_status fccs_formula_parse(const char *text, unsigned allowed, const fccs_definitions *definitions, fccs_formula **formula, fccs_error *error)
+fccs_status fccs_formula_parse(const char *text, unsigned allowed, const fccs_definitions *definitions,
+                               fccs_formula **formula, fccs_error *error)
 {
     *formula = calloc(1, sizeof **formula);
-    const fccs_status status = *formula == NULL ? FCCS_OUT_OF_MEMORY(error) : parse_all(*formula, open_scope(text, allowed, definitions), error);
+    const fccs_status status = *formula == NULL ? FCCS_OUT_OF_MEMORY(error)
+                                                : parse_all(*formula, open_scope(text, allowed, definitions), error);
 
     if (status != FCCS_OK) {
         fccs_formula_destroy(*formula);

@@ -88,9 +88,9 @@ static void merge(splitter *s, size_t first, fccs_separation kind)
         }
     }
     if (!fccs_is_exactly(constant, neutral)) {
-        s->pieces[first] = end == first ? (piece){NO_VARIABLE, constant}
-                                        : (piece){s->pieces[first].variable,
-                                                  join(s, kind, s->pieces[first].value, constant)};
+        s->pieces[first] = end == first
+                               ? (piece){NO_VARIABLE, constant}
+                               : (piece){s->pieces[first].variable, join(s, kind, s->pieces[first].value, constant)};
         end = fccs_max_size(end, first + 1);
     }
     s->count = end;
@@ -309,8 +309,8 @@ static fccs_status separate(fccs_pieces *made, splitter *s)
     return fccs_graph_status(&s->graph, s->lowering.error);
 }
 
-fccs_status fccs_pieces_create(const fccs_formula *formula, size_t dim, fccs_separation kind,
-                                  fccs_pieces **parts, fccs_error *error)
+fccs_status fccs_pieces_create(const fccs_formula *formula, size_t dim, fccs_separation kind, fccs_pieces **parts,
+                               fccs_error *error)
 {
     splitter s = {.lowering = {.graph = &s.graph, .formula = formula, .dim = dim, .error = error}, .whole = kind};
 

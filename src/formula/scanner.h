@@ -32,7 +32,7 @@ typedef struct {
     uint32_t *offsets; /* of each in `text` */
     size_t at;
     bool takes_equals; /* the next '=' is a token */
-    bool has_d; /* d is a variable here, so 2d-1 could be mistaken */
+    bool has_d;        /* d is a variable here, so 2d-1 could be mistaken */
     fccs_token token;
 } fccs_scanner;
 

@@ -147,18 +147,21 @@ static void inverse_error_function(fccs_series_frame *frame, const fccs_series *
 }
 
 /* The derivative of a Bessel function of order v is half the difference of those of the orders v - 1 and v + 1. */
-static void bessel_derivatives(fccs_op op, double v, double x, size_t order, size_t p, fccs_series *out)
+static void bessel_derivatives(const fccs_series_frame *frame, fccs_op op, double v, const double *x, fccs_series *out)
 {
-    double table[2 * FCCS_CURVE_MAX_ORDER + 1];
+    const size_t order = frame->order;
+    double table[2 * FCCS_CURVE_MAX_ORDER + 1] = {0};
 
-    for (size_t m = 0; m <= 2 * order; m++) {
-        table[m] = (op == FCCS_OP_BESSELJ ? fccs_bessel_j : fccs_bessel_y)(v + ((double)m - (double)order), x);
-    }
-    for (size_t n = 1; n <= order; n++) {
-        for (size_t m = 0; m <= 2 * (order - n); m++) {
-            table[m] = (table[m] - table[m + 2]) / 2;
+    for (size_t p = 0; p < frame->count; p++) {
+        for (size_t m = 0; m <= 2 * order; m++) {
+            table[m] = (op == FCCS_OP_BESSELJ ? fccs_bessel_j : fccs_bessel_y)(v + ((double)m - (double)order), x[p]);
         }
-        out->row[n][p] = table[order - n];
+        for (size_t n = 1; n <= order; n++) {
+            for (size_t m = 0; m <= 2 * (order - n); m++) {
+                table[m] = (table[m] - table[m + 2]) / 2;
+            }
+            out->row[n][p] = table[order - n];
+        }
     }
 }
 
@@ -207,6 +210,15 @@ static void compose(fccs_series_frame *frame, const fccs_series *u, fccs_series 
         power = next;
         next = used;
     }
+}
+
+static void sinc(fccs_series_frame *frame, const fccs_series *u, fccs_series *w)
+{
+    FCCS_EACH_POINT
+    {
+        sinc_derivatives(u->row[0][p], frame->order, p, &frame->spare[0]);
+    }
+    compose(frame, u, w);
 }
 
 static void general_power(fccs_series_frame *frame, const fccs_series *base, const fccs_series *exponent,
@@ -307,20 +319,14 @@ static void complete_function(fccs_series_frame *frame, fccs_op op, const fccs_s
         error_function(frame, op == FCCS_OP_ERF ? 1 : -1, u, w);
         break;
     case FCCS_OP_SINC:
-        FCCS_EACH_POINT
-        {
-            sinc_derivatives(u->row[0][p], frame->order, p, spare);
-        }
-        compose(frame, u, w);
+        sinc(frame, u, w);
         break;
     case FCCS_OP_ERFINV:
         inverse_error_function(frame, u, w);
         break;
     case FCCS_OP_BESSELJ:
     case FCCS_OP_BESSELY:
-        for (size_t p = 0; p < frame->count; p++) {
-            bessel_derivatives(op, u->row[0][p], v->row[0][p], frame->order, p, spare);
-        }
+        bessel_derivatives(frame, op, u->row[0][0], v->row[0], spare);
         compose(frame, v, w);
         break;
     case FCCS_OP_POW:

@@ -26,7 +26,8 @@ static long double gamma_difference(long double mu, long double minus, long doub
     if (fabsl(mu) > 0.01L) {
         return (1 / minus - 1 / plus) / (2 * mu);
     }
-    return -0.57721566490153286061L + s * (0.04200263503409523553L + s * (0.04219773455554434L - s * 0.00721894324666L));
+    return -0.57721566490153286061L +
+           s * (0.04200263503409523553L + s * (0.04219773455554434L - s * 0.00721894324666L));
 }
 
 static long double sine_ratio(long double angle)

@@ -19,7 +19,7 @@ typedef enum {
     FCCS_SYNTAX_FACTORS, /* a * b / c */
     FCCS_SYNTAX_CALL,
     FCCS_SYNTAX_PART, /* a defined name: it has a `part`, and no child */
-    FCCS_SYNTAX_SUM, /* the two loops have the children LO, HI and BODY */
+    FCCS_SYNTAX_SUM,  /* the two loops have the children LO, HI and BODY */
     FCCS_SYNTAX_PRODUCT
 } fccs_syntax_kind;
 

@@ -99,11 +99,12 @@ fccs_status fccs_helmholtz_define(fccs_helmholtz *problem, const char *definitio
 }
 
 /* Sets both `formula` and `copy`, or neither. */
-static fccs_status parse(const fccs_helmholtz *problem, const char *name, const char *text, unsigned variables, fccs_formula **formula, char **copy,
-                         fccs_error *error)
+static fccs_status parse(const fccs_helmholtz *problem, const char *name, const char *text, unsigned variables,
+                         fccs_formula **formula, char **copy, fccs_error *error)
 {
     fccs_error cause;
-    const fccs_status status = fccs_formula_parse(text, variables | FCCS_FORMULA_X | FCCS_FORMULA_D, problem->definitions, formula, &cause);
+    const fccs_status status =
+        fccs_formula_parse(text, variables | FCCS_FORMULA_X | FCCS_FORMULA_D, problem->definitions, formula, &cause);
 
     if (status != FCCS_OK) {
         return FCCS_FAIL(error, status, "%s: %s", name, cause.message);
@@ -203,8 +204,8 @@ fccs_status fccs_helmholtz_set_medium_file_columns(fccs_helmholtz *problem, cons
     return FCCS_OK;
 }
 
-static fccs_status set_profile(const fccs_helmholtz *problem, fccs_profile *profile, char **held, const char *name, const char *text,
-                               fccs_error *error)
+static fccs_status set_profile(const fccs_helmholtz *problem, fccs_profile *profile, char **held, const char *name,
+                               const char *text, fccs_error *error)
 {
     fccs_formula *formula = NULL;
     char *copy = NULL;

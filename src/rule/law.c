@@ -36,24 +36,29 @@ static fccs_status check_positive(const char *what, double value, fccs_error *er
 static fccs_status check_shape(const char *what, double value, fccs_error *error)
 {
     if (value > LARGEST_SHAPE) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s can be at most %g, not %g; such a law is close to a normal one", what,
-                         LARGEST_SHAPE, value);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s can be at most %g, not %g; such a law is close to a normal one",
+                         what, LARGEST_SHAPE, value);
     }
     return check_positive(what, value, error);
 }
 
 static fccs_status check_ends(double lower, double upper, fccs_error *error)
 {
-    return lower < upper ? FCCS_OK
-                         : FCCS_FAIL(error, FCCS_BAD_INPUT, "lo must be less than hi, but they are %g and %g", lower,
-                                     upper);
+    return lower < upper
+               ? FCCS_OK
+               : FCCS_FAIL(error, FCCS_BAD_INPUT, "lo must be less than hi, but they are %g and %g", lower, upper);
 }
 
 /* A law on [lower, upper] whose z has this mean and variance. */
 static fccs_law on_interval(fccs_law_kind kind, double lower, double upper, double mean, double variance)
 {
-    return (fccs_law){.kind = kind, .location = lower, .scale = upper - lower, .lower = lower, .upper = upper,
-                      .mean = lower + (upper - lower) * mean, .deviation = (upper - lower) * sqrt(variance),
+    return (fccs_law){.kind = kind,
+                      .location = lower,
+                      .scale = upper - lower,
+                      .lower = lower,
+                      .upper = upper,
+                      .mean = lower + (upper - lower) * mean,
+                      .deviation = (upper - lower) * sqrt(variance),
                       .kink = NAN};
 }
 
@@ -65,8 +70,14 @@ static fccs_status make_uniform(const double *parameters, fccs_law *law, fccs_er
 
 static fccs_status make_normal(const double *parameters, fccs_law *law, fccs_error *error)
 {
-    *law = (fccs_law){.kind = FCCS_LAW_NORMAL, .location = parameters[0], .scale = parameters[1], .lower = -INFINITY,
-                      .upper = INFINITY, .mean = parameters[0], .deviation = parameters[1], .kink = NAN,
+    *law = (fccs_law){.kind = FCCS_LAW_NORMAL,
+                      .location = parameters[0],
+                      .scale = parameters[1],
+                      .lower = -INFINITY,
+                      .upper = INFINITY,
+                      .mean = parameters[0],
+                      .deviation = parameters[1],
+                      .kink = NAN,
                       .log_norm = (double)-LOG_ROOT_TWO_PI};
     return check_positive("sd", law->scale, error);
 }
@@ -80,7 +91,9 @@ typedef struct {
 /* The closed forms cancel on a short interval, where a Gauss rule is exact instead. */
 static truncated_moments moments_on_short_interval(long double a, long double width)
 {
-    enum { POINTS = 12 };
+    enum {
+        POINTS = 12
+    };
     double nodes[POINTS];
     double weights[POINTS];
     const long double middle = a + width / 2;
@@ -89,7 +102,8 @@ static truncated_moments moments_on_short_interval(long double a, long double wi
     fccs_gauss_rule(POINTS, nodes, weights);
     for (int n = 0; n < POINTS; n++) {
         const long double offset = nodes[n] * width / 2;
-        const long double mass = weights[n] * width * expl(-(middle + offset) * (middle + offset) / 2 - LOG_ROOT_TWO_PI);
+        const long double mass =
+            weights[n] * width * expl(-(middle + offset) * (middle + offset) / 2 - LOG_ROOT_TWO_PI);
         sums[0] += mass;
         sums[1] += mass * offset;
         sums[2] += mass * offset * offset;
@@ -147,9 +161,15 @@ static fccs_status make_lognormal(const double *parameters, fccs_law *law, fccs_
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "sigma, the deviation of log(y), can be at most %g, not %g",
                          LARGEST_SIGMA, sigma);
     }
-    *law = (fccs_law){.kind = FCCS_LAW_LOGNORMAL, .scale = exp(parameters[0]), .shape = {sigma}, .upper = INFINITY,
-                      .mean = mean, .deviation = mean * sqrt(expm1(sigma * sigma)), .exponents = {INFINITY},
-                      .kink = NAN, .log_norm = (double)(-LOG_ROOT_TWO_PI - logl(sigma))};
+    *law = (fccs_law){.kind = FCCS_LAW_LOGNORMAL,
+                      .scale = exp(parameters[0]),
+                      .shape = {sigma},
+                      .upper = INFINITY,
+                      .mean = mean,
+                      .deviation = mean * sqrt(expm1(sigma * sigma)),
+                      .exponents = {INFINITY},
+                      .kink = NAN,
+                      .log_norm = (double)(-LOG_ROOT_TWO_PI - logl(sigma))};
     return FCCS_OK;
 }
 
@@ -161,8 +181,8 @@ static fccs_status make_beta(const double *parameters, fccs_law *law, fccs_error
 
     FCCS_TRY(check_shape("alpha", a, error));
     FCCS_TRY(check_shape("beta", b, error));
-    *law = on_interval(FCCS_LAW_BETA, parameters[2], parameters[3], (double)(a / n),
-                       (double)(a / n * (b / n) / (n + 1)));
+    *law =
+        on_interval(FCCS_LAW_BETA, parameters[2], parameters[3], (double)(a / n), (double)(a / n * (b / n) / (n + 1)));
     law->shape[0] = a;
     law->shape[1] = b;
     law->exponents[0] = a - 1;
@@ -182,9 +202,15 @@ static fccs_status make_gamma(const double *parameters, fccs_law *law, fccs_erro
     const double a = parameters[0];
 
     FCCS_TRY(check_shape("shape", a, error));
-    *law = (fccs_law){.kind = FCCS_LAW_GAMMA, .scale = parameters[1], .shape = {a}, .upper = INFINITY,
-                      .mean = a * parameters[1], .deviation = sqrt(a) * parameters[1], .exponents = {a - 1},
-                      .kink = NAN, .log_norm = (double)(-logl(a) / 2 - LOG_ROOT_TWO_PI - stirling_error(a))};
+    *law = (fccs_law){.kind = FCCS_LAW_GAMMA,
+                      .scale = parameters[1],
+                      .shape = {a},
+                      .upper = INFINITY,
+                      .mean = a * parameters[1],
+                      .deviation = sqrt(a) * parameters[1],
+                      .exponents = {a - 1},
+                      .kink = NAN,
+                      .log_norm = (double)(-logl(a) / 2 - LOG_ROOT_TWO_PI - stirling_error(a))};
     return check_positive("scale", law->scale, error);
 }
 
@@ -285,13 +311,27 @@ fccs_law fccs_law_standard(const fccs_law *law)
     fccs_law standard = *law;
 
     switch (law->kind) {
-    case FCCS_LAW_UNIFORM: make_uniform((double[]){0, 1}, &standard, NULL); break;
-    case FCCS_LAW_NORMAL: make_normal((double[]){0, 1}, &standard, NULL); break;
-    case FCCS_LAW_TRUNCATED_NORMAL: make_truncated_normal((double[]){0, 1, shape[0], shape[1]}, &standard, NULL); break;
-    case FCCS_LAW_LOGNORMAL: make_lognormal((double[]){0, shape[0]}, &standard, NULL); break;
-    case FCCS_LAW_BETA: make_unit_beta(shape, &standard, NULL); break;
-    case FCCS_LAW_GAMMA: make_gamma((double[]){shape[0], 1}, &standard, NULL); break;
-    case FCCS_LAW_TRIANGULAR: make_triangular((double[]){0, shape[0], 1}, &standard, NULL); break;
+    case FCCS_LAW_UNIFORM:
+        make_uniform((double[]){0, 1}, &standard, NULL);
+        break;
+    case FCCS_LAW_NORMAL:
+        make_normal((double[]){0, 1}, &standard, NULL);
+        break;
+    case FCCS_LAW_TRUNCATED_NORMAL:
+        make_truncated_normal((double[]){0, 1, shape[0], shape[1]}, &standard, NULL);
+        break;
+    case FCCS_LAW_LOGNORMAL:
+        make_lognormal((double[]){0, shape[0]}, &standard, NULL);
+        break;
+    case FCCS_LAW_BETA:
+        make_unit_beta(shape, &standard, NULL);
+        break;
+    case FCCS_LAW_GAMMA:
+        make_gamma((double[]){shape[0], 1}, &standard, NULL);
+        break;
+    case FCCS_LAW_TRIANGULAR:
+        make_triangular((double[]){0, shape[0], 1}, &standard, NULL);
+        break;
     }
     return standard;
 }
@@ -321,16 +361,21 @@ static double log_density(const fccs_law *law, long double offset, long double r
     long double value = law->log_norm;
 
     switch (law->kind) {
-    case FCCS_LAW_UNIFORM: break;
+    case FCCS_LAW_UNIFORM:
+        break;
     case FCCS_LAW_NORMAL:
-    case FCCS_LAW_TRUNCATED_NORMAL: value -= z * z / 2; break;
+    case FCCS_LAW_TRUNCATED_NORMAL:
+        value -= z * z / 2;
+        break;
     case FCCS_LAW_LOGNORMAL: {
         const long double normal = logl(z) / law->shape[0];
         value = z == 0 ? -INFINITY : value - normal * (normal / 2 + law->shape[0]);
         break;
     }
     case FCCS_LAW_BETA:
-    case FCCS_LAW_GAMMA: value = fccs_law_log_power_density(law, z, rest / law->scale); break;
+    case FCCS_LAW_GAMMA:
+        value = fccs_law_log_power_density(law, z, rest / law->scale);
+        break;
     case FCCS_LAW_TRIANGULAR: {
         const long double mode = isnan(law->kink) ? (law->exponents[0] > 0 ? law->upper : law->lower) : law->kink;
         const long double rising = mode > law->lower ? offset / (mode - law->lower) : 1;

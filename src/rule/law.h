@@ -44,7 +44,9 @@ typedef struct {
     double log_norm; /* the logarithm of a constant factor in the density, for fccs_law_log_density */
 } fccs_law;
 
-enum { FCCS_MAX_LAW_PARAMETERS = 4 };
+enum {
+    FCCS_MAX_LAW_PARAMETERS = 4
+};
 
 /* The names that fccs_law_make takes, ended by NULL. */
 extern const char *const fccs_law_names[];

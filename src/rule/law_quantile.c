@@ -3,7 +3,10 @@
 
 #include "base/numeric.h"
 
-enum { MOST_STEPS = 200, MOST_TERMS = 100000 };
+enum {
+    MOST_STEPS = 200,
+    MOST_TERMS = 100000
+};
 
 /* The z that N(0, 1) exceeds with the probability p, in (0, 1/2]. */
 static double normal_upper_quantile(double p)
@@ -158,11 +161,14 @@ static double tail_quantile(const fccs_law *law, double p, bool upper)
     const double end = upper ? law->upper : law->lower;
 
     switch (law->kind) {
-    case FCCS_LAW_UNIFORM: return end + sign * law->scale * p;
-    case FCCS_LAW_NORMAL: return law->location + sign * law->scale * fccs_normal_quantile(p);
+    case FCCS_LAW_UNIFORM:
+        return end + sign * law->scale * p;
+    case FCCS_LAW_NORMAL:
+        return law->location + sign * law->scale * fccs_normal_quantile(p);
     case FCCS_LAW_TRUNCATED_NORMAL:
         return law->location + sign * law->scale * truncated_quantile(sign * shape[upper], sign * shape[!upper], p);
-    case FCCS_LAW_LOGNORMAL: return law->scale * exp(sign * shape[0] * fccs_normal_quantile(p));
+    case FCCS_LAW_LOGNORMAL:
+        return law->scale * exp(sign * shape[0] * fccs_normal_quantile(p));
     case FCCS_LAW_BETA: {
         const long double s = solve_tail(law, p, upper);
         return (double)(s < 0 ? law->lower + law->scale / (1 + expl(-s)) : law->upper - law->scale / (1 + expl(s)));
@@ -172,7 +178,8 @@ static double tail_quantile(const fccs_law *law, double p, bool upper)
             return -law->scale * (upper ? log(p) : log1p(-p));
         }
         return (double)(law->scale * expl(solve_tail(law, p, upper)));
-    case FCCS_LAW_TRIANGULAR: return end + sign * law->scale * triangular_distance(upper ? 1 - shape[0] : shape[0], p);
+    case FCCS_LAW_TRIANGULAR:
+        return end + sign * law->scale * triangular_distance(upper ? 1 - shape[0] : shape[0], p);
     }
     return NAN;
 }

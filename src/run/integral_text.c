@@ -70,7 +70,8 @@ static fccs_status set_separable(const fccs_integral *integral, fccs_owned_separ
     }
     const fccs_separable separable = {
         .evaluate = evaluate, .context = function, .classes = fccs_pieces_classes(function->parts)};
-    fccs_separable_replace(slot, (fccs_owned_separable){.function = separable, .text = function->text, .release = release});
+    fccs_separable_replace(slot,
+                           (fccs_owned_separable){.function = separable, .text = function->text, .release = release});
     return FCCS_OK;
 }
 

@@ -94,7 +94,7 @@ def test_a_wrong_answer_from_f_is_named(f, kind, message):
         ({"k": 1, "a": [1, 2, 3]}, fccs.InputError, "2 by dim but 3 by a"),
         ({"k": 1j, "a": 1}, TypeError, "k must be real"),
         ({"k": [[1]], "a": 1}, fccs.InputError, "k has shape"),
-        ({"box": (0, 1, 2)}, fccs.InputError, "box has shape"),
+        ({"box": (0,)}, fccs.InputError, "box has shape"),
         ({"tolerance": 1e-3, "toll": 1}, TypeError, "unknown keyword 'tolerance'"),
         ({"toll": 1e-3}, TypeError, "did you mean 'tol'"),
         ({"tol": -1}, fccs.InputError, "tol"),

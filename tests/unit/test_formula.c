@@ -264,7 +264,8 @@ static fccs_formula *parse(const char *text)
     fccs_formula *formula = NULL;
     fccs_error error;
 
-    assert_accepted(text, fccs_formula_parse(text, FCCS_FORMULA_Y | FCCS_FORMULA_D | FCCS_FORMULA_J, NULL, &formula, &error),
+    assert_accepted(text,
+                    fccs_formula_parse(text, FCCS_FORMULA_Y | FCCS_FORMULA_D | FCCS_FORMULA_J, NULL, &formula, &error),
                     &error);
     return formula;
 }

@@ -18,7 +18,8 @@ static fccs_curve *compile(const char *text)
     fccs_curve *curve = NULL;
     fccs_error error;
 
-    assert_accepted(text, fccs_formula_parse(text, FCCS_FORMULA_X | FCCS_FORMULA_J | FCCS_FORMULA_D, NULL, &formula, &error),
+    assert_accepted(text,
+                    fccs_formula_parse(text, FCCS_FORMULA_X | FCCS_FORMULA_J | FCCS_FORMULA_D, NULL, &formula, &error),
                     &error);
     assert_accepted(text, fccs_curve_create(formula, 5, 3, &curve, &error), &error);
     fccs_formula_destroy(formula);

@@ -27,7 +27,8 @@ static fccs_integrand *compile(size_t count, const char *const *texts, size_t di
     fccs_error error;
 
     for (size_t f = 0; f < count; f++) {
-        assert_accepted(texts[f], fccs_formula_parse(texts[f], FCCS_FORMULA_Y | FCCS_FORMULA_D, NULL, &formulas[f], &error),
+        assert_accepted(texts[f],
+                        fccs_formula_parse(texts[f], FCCS_FORMULA_Y | FCCS_FORMULA_D, NULL, &formulas[f], &error),
                         &error);
     }
     assert_accepted(

@@ -22,7 +22,8 @@ static fccs_status check_formula(const fccs_request *request, fccs_option option
     fccs_formula *formula = NULL;
 
     if (given != NULL) {
-        FCCS_TRY(fccs_request_blame(request, given, fccs_formula_parse(given->text, allowed, request->definitions, &formula, error), error));
+        FCCS_TRY(fccs_request_blame(
+            request, given, fccs_formula_parse(given->text, allowed, request->definitions, &formula, error), error));
         fccs_formula_destroy(formula);
     }
     return FCCS_OK;
@@ -99,8 +100,8 @@ static fccs_status read_boundary(const fccs_request *request, fccs_helmholtz *pr
     double n_inf = 1;
 
     if (left != NULL) {
-        FCCS_TRY(
-            fccs_request_blame(request, left, fccs_formula_complex(left->text, request->dim, request->definitions, &value, error), error));
+        FCCS_TRY(fccs_request_blame(
+            request, left, fccs_formula_complex(left->text, request->dim, request->definitions, &value, error), error));
         FCCS_TRY(fccs_request_blame(request, left,
                                     fccs_helmholtz_set_left_value(problem, creal(value), cimag(value), error), error));
     }

@@ -15,7 +15,7 @@ enum {
     /* An f whose angle varies by more than this many radians is said to oscillate, if the run was costly or failed. */
     FAST_OSCILLATION = 100,
     COSTLY_SAMPLES = 2000,
-    FAR_TAIL = 1000, /* how much further the angles are followed along an infinite range */
+    FAR_TAIL = 1000,  /* how much further the angles are followed along an infinite range */
     MOST_SEARCHED = 8 /* outputs */
 };
 
@@ -41,8 +41,9 @@ static fccs_status parse_formulas(integration *task, fccs_error *error)
         return FCCS_OUT_OF_MEMORY(error);
     }
     for (const fccs_given *given = request->given[FCCS_OPT_F]; given != NULL; given = given->next) {
-        const fccs_status status = fccs_formula_parse(given->text, FCCS_FORMULA_D | FCCS_FORMULA_Y, request->definitions,
-                                                      &task->formulas[task->formula_count], error);
+        const fccs_status status =
+            fccs_formula_parse(given->text, FCCS_FORMULA_D | FCCS_FORMULA_Y, request->definitions,
+                               &task->formulas[task->formula_count], error);
         FCCS_TRY(fccs_request_blame(request, given, status, error));
         task->formula_count++;
     }
@@ -138,7 +139,8 @@ static fccs_status read_phase(integration *task, fccs_error *error)
     FCCS_TRY(fccs_option_reals(request, FCCS_OPT_K, &count, &wavenumbers, error));
     for (size_t n = 0; n < count; n++) {
         if (wavenumbers[n] != 0 && !has_phase) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT, "--k needs --a, the direction of the phase k a.y, such as --a 1; or --phase FORMULA");
+            return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                             "--k needs --a, the direction of the phase k a.y, such as --a 1; or --phase FORMULA");
         }
     }
     if (!has_phase && count == 0) {
@@ -146,7 +148,8 @@ static fccs_status read_phase(integration *task, fccs_error *error)
     }
     FCCS_TRY(linear ? read_direction(task, error) : FCCS_OK);
     if (count == 0) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s needs --k, the wavenumber of the phase %s; it may be 0", linear ? "--a" : "--phase", linear ? "k a.y" : "k g(y)");
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s needs --k, the wavenumber of the phase %s; it may be 0",
+                         linear ? "--a" : "--phase", linear ? "k a.y" : "k g(y)");
     }
     return fccs_request_blame(request, request->given[FCCS_OPT_K],
                               fccs_integral_set_wavenumbers(task->integral, count, wavenumbers, error), error);

@@ -196,14 +196,17 @@ static fccs_status check_point(void *context, uint64_t node, const double *point
         if (column == FCCS_NO_COLUMN) {
             continue;
         }
-        const double scale = fmax(fmax(fabs(in->grid->extent->lower[j]), fabs(in->grid->extent->upper[j])), fabs(point[j]));
+        const double scale =
+            fmax(fmax(fabs(in->grid->extent->lower[j]), fabs(in->grid->extent->upper[j])), fabs(point[j]));
         const double rounding = fmin(fccs_table_rounding(&at.file->table, column, cell(at, column)), 1e-3 * scale);
         if (!(fabs(cell(at, column) - point[j]) <= rounding + 1e-13 * scale)) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                             "%s: node %" PRIu64 " has y%zu = %s, but on this grid it has %s; give the rule and the --box or --distribution "
-                             "that the nodes were written for",
-                             locate(in, at), node, j + 1, fccs_number_format(cell(at, column), written),
-                             fccs_number_format(point[j], wanted));
+            return FCCS_FAIL(
+                error, FCCS_BAD_INPUT,
+                "%s: node %" PRIu64
+                " has y%zu = %s, but on this grid it has %s; give the rule and the --box or --distribution "
+                "that the nodes were written for",
+                locate(in, at), node, j + 1, fccs_number_format(cell(at, column), written),
+                fccs_number_format(point[j], wanted));
         }
     }
     return FCCS_OK;

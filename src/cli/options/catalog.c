@@ -5,12 +5,14 @@
 const char fccs_purpose[] = "oscillatory integrals in many dimensions, and waves in random media";
 
 const fccs_command_entry fccs_commands[FCCS_COMMANDS] = {
-    [FCCS_COMMAND_INTEGRATE] = {"integrate", "[PROBLEM.ini] [OPTIONS]", "Integrate f(y) exp(i k g(y)) over a box",
-                                "Integrates f(y) exp(i k g(y)) over a box, or under a distribution, by the Filon-Clenshaw-Curtis-Smolyak rule. The phase g is a.y, or any sum of terms in one variable each. "
-                                "One set of samples of f serves every wavenumber k.",
-                                "fccs integrate --f 'cos(2*y1*y2*y3)' --k 101.53 --a 1,1,1\n"
-                                "fccs integrate --f 'exp(y1*y2)' --box 0:1 --k 0:100:11 --a 1/j --csv\n"
-"fccs integrate --f 'exp(y1)' --phase 'y1^2' --k 1:1e6:7:log\n"},
+    [FCCS_COMMAND_INTEGRATE] =
+        {"integrate", "[PROBLEM.ini] [OPTIONS]", "Integrate f(y) exp(i k g(y)) over a box",
+         "Integrates f(y) exp(i k g(y)) over a box, or under a distribution, by the Filon-Clenshaw-Curtis-Smolyak "
+         "rule. The phase g is a.y, or any sum of terms in one variable each. "
+         "One set of samples of f serves every wavenumber k.",
+         "fccs integrate --f 'cos(2*y1*y2*y3)' --k 101.53 --a 1,1,1\n"
+         "fccs integrate --f 'exp(y1*y2)' --box 0:1 --k 0:100:11 --a 1/j --csv\n"
+         "fccs integrate --f 'exp(y1)' --phase 'y1^2' --k 1:1e6:7:log\n"},
     [FCCS_COMMAND_HELMHOLTZ] = {"helmholtz", "[PROBLEM.ini] [OPTIONS]", "Find statistics of a wave in a random medium",
                                 "Finds statistics of the solution of u'' + k^2 n^2 u = F on (0, 1), with u(0) given "
                                 "and u'(1) = i k n_inf u(1). The index is n = n0(x) + sum of nj(j, x) y_j, and each "
@@ -61,7 +63,8 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
                          "Multiplies f by a real product of factors in one variable each, which costs no samples. They "
                          "may be singular at limits and breakpoints."},
     [FCCS_OPT_BOX] = {"box", "LO:HI[,LO:HI...]", INTEGRAND(0),
-                      "One interval for all dimensions, or d of them. Default -1:1. Reversed limits change the sign. A limit may be inf or -inf, and points between the limits, as in -1:0.3:1, are breakpoints."},
+                      "One interval for all dimensions, or d of them. Default -1:1. Reversed limits change the sign. A "
+                      "limit may be inf or -inf, and points between the limits, as in -1:0.3:1, are breakpoints."},
     [FCCS_OPT_DISTRIBUTION] = {"distribution", "LIST", INTEGRAND(0),
                                "Take the expectation under one law for all variables, or d of them: uniform(lo,hi), "
                                "normal(mean,sd), truncnormal(mean,sd,lo,hi), lognormal(mu,sigma), beta(alpha,beta), "
@@ -156,9 +159,10 @@ const fccs_topic fccs_topics[] = {
     {"Options", "A problem file has lines of key = value, whose keys are the long options without the dashes. Options "
                 "override the file, and --flag=no turns off a flag. Any number may be a constant formula, such as "
                 "16*pi+1. Lists are comma-separated, and in --k and --x, LO:HI:COUNT is an evenly spaced list, and "
-"LO:HI:COUNT:log one that is evenly spaced in the logarithm."},
-    {"Formulas", "+ - * / ^, pi, i, d, the usual functions (sin, exp, log, sqrt, abs, erf, min, max, sinc, besselj and more), "
-                 "sum(j,LO,HI,BODY) and prod(j,LO,HI,BODY). Quote them in the shell."},
+                "LO:HI:COUNT:log one that is evenly spaced in the logarithm."},
+    {"Formulas",
+     "+ - * / ^, pi, i, d, the usual functions (sin, exp, log, sqrt, abs, erf, min, max, sinc, besselj and more), "
+     "sum(j,LO,HI,BODY) and prod(j,LO,HI,BODY). Quote them in the shell."},
     {"Parallel runs",
      "Start fccs with mpirun or srun --mpi=pmix. The results are the same to the bit on any number of "
      "ranks, if the nodes are of one kind. SIGUSR1, SIGTERM and SIGINT store a checkpoint and end the run."},

@@ -33,7 +33,8 @@ fccs_status fccs_read_list(fccs_request *request, const fccs_given *given, const
 fccs_status fccs_read_real(const fccs_request *request, const fccs_given *given, const char *text, double *value,
                            fccs_error *error)
 {
-    return fccs_request_blame(request, given, fccs_formula_real(text, request->dim, request->definitions, value, error), error);
+    return fccs_request_blame(request, given, fccs_formula_real(text, request->dim, request->definitions, value, error),
+                              error);
 }
 
 fccs_status fccs_read_whole(const fccs_request *request, const fccs_given *given, const char *text, uint64_t least,
@@ -233,7 +234,8 @@ fccs_status fccs_option_seconds(const fccs_request *request, fccs_option option,
         return FCCS_OK;
     }
     double value = strchr(given->text, ':') != NULL ? seconds_on_clock(given->text) : seconds_with_units(given->text);
-    if ((isnan(value) && fccs_formula_real(given->text, 0, request->definitions, &value, NULL) != FCCS_OK) || !(value >= 0)) {
+    if ((isnan(value) && fccs_formula_real(given->text, 0, request->definitions, &value, NULL) != FCCS_OK) ||
+        !(value >= 0)) {
         return FCCS_REFUSE(request, given, error,
                            "'%s' is not a time; give seconds, or 20m, 1h30m, MM:SS, HH:MM:SS or D-HH:MM:SS",
                            fccs_text_excerpt(given->text, excerpt));

@@ -36,7 +36,7 @@ typedef struct {
     size_t petsc_count;
     const char **petsc_words;
     fccs_definitions *definitions; /* the caller destroys them */
-    size_t dim; /* 0 until it is settled */
+    size_t dim;                    /* 0 until it is settled */
     size_t note_count;
     const char *notes[FCCS_REQUEST_NOTES]; /* printed after the result's notes */
     fccs_arena arena;                      /* owns all that is derived from the request; the caller frees it */

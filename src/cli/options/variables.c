@@ -89,10 +89,10 @@ static fccs_status read_box(fccs_request *request, fccs_integral *integral, fccs
             FCCS_TRY(fccs_request_blame(request, given, status, error));
         }
     }
-    return given == NULL ? FCCS_OK
-                         : fccs_request_blame(request, given,
-                                              fccs_integral_set_box(integral, extent->lower, extent->upper, error),
-                                              error);
+    return given == NULL
+               ? FCCS_OK
+               : fccs_request_blame(request, given,
+                                    fccs_integral_set_box(integral, extent->lower, extent->upper, error), error);
 }
 
 static void make_finite(const fccs_integral *integral, fccs_extent *extent)

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import Any
 
@@ -13,6 +13,7 @@ from fccs._errors import InputError
 from fccs._library import decode, ffi
 
 Path = str | os.PathLike[str]
+Definitions = str | Sequence[str] | Mapping[str, str | complex]
 
 
 def numeric(name: str, value: ArrayLike, *, real: bool) -> NDArray[Any]:
@@ -71,6 +72,28 @@ def text(name: str, value: Path) -> bytes:
     if b"\0" in encoded:
         raise InputError(f"{name} holds a null character")
     return encoded
+
+
+def formula(name: str, value: object) -> bytes:
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be given as text, not as {type(value).__name__}")
+    return text(name, value)
+
+
+def formula_or_number(name: str, value: str | complex) -> bytes:
+    if isinstance(value, str):
+        return text(name, value)
+    number = scalar(name, value, real=False)
+    if not np.isfinite(number):
+        raise InputError(f"{name} is {value}, but must be finite")
+    return (f"{number.real!r} + ({number.imag!r})*i" if number.imag else repr(number.real)).encode()
+
+
+def definitions(define: Definitions) -> list[bytes]:
+    """Each as NAME=FORMULA."""
+    if isinstance(define, Mapping):
+        return [formula("define", name) + b"=" + formula_or_number(name, value) for name, value in define.items()]
+    return [formula("define", item) for item in ([define] if isinstance(define, str) else define)]
 
 
 def names(name_of: Any) -> Iterator[str]:

@@ -9,7 +9,20 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fccs._convert import choice, doubles, names, numeric, real, reals, scalar, text, view, whole
+from fccs._convert import (
+    Definitions,
+    choice,
+    definitions,
+    doubles,
+    formula_or_number,
+    names,
+    numeric,
+    real,
+    reals,
+    scalar,
+    view,
+    whole,
+)
 from fccs._errors import InputError
 from fccs._library import call, ffi, library
 from fccs._medium import Names, Table, set_table
@@ -43,6 +56,7 @@ def helmholtz(
     order: int | None = None,
     cells: int | None = None,
     degree: int | None = None,
+    define: Definitions = (),
     **options: Unpack[Options],
 ) -> Result:
     """Statistics of u, where u'' + k^2 n^2 u = source on (0, 1), u(0) = u_left and u'(1) = i k n_inf u(1).
@@ -57,6 +71,7 @@ def helmholtz(
     source, g: a formula in x, a number, or a function of an array x. g is the weight of the l2 and h1 functionals.
     quantity: one or several of mean, square, intensity, variance, l2 and h1.
     order: of the asymptotic solver. cells, degree: of the finite elements.
+    define: named parts for the formulas: texts NAME=FORMULA, or a mapping from names to formulas or numbers.
 
     Raises NotConvergedError if the tolerance is not met, unless check=False. `Options` lists the other keywords.
     """
@@ -69,6 +84,8 @@ def helmholtz(
 
         size = 0 if dim is None else whole("dim", dim, least=1)
         problem = session.create("fccs_helmholtz", lib.fccs_helmholtz_create, size)
+        for definition in definitions(define):
+            call(lib.fccs_helmholtz_define, problem, definition)
         if medium is None and (columns is not None or skip_columns is not None):
             raise InputError("`columns` and `skip_columns` need `medium`, a table")
         if medium is None and nj is not None and dim is not None:
@@ -91,15 +108,6 @@ def helmholtz(
     return run(lib.fccs_helmholtz_solve, prepare, options)
 
 
-def _formula(name: str, value: str | complex) -> bytes:
-    if isinstance(value, str):
-        return text(name, value)
-    number = scalar(name, value, real=False)
-    if not np.isfinite(number):
-        raise InputError(f"{name} is {value}, but must be finite")
-    return (f"{number.real!r} + ({number.imag!r})*i" if number.imag else repr(number.real)).encode()
-
-
 def _tabulate(name: str, curve: Curve, count: int, x: Any, values: Any, *, real: bool) -> None:
     answer = numeric(f"the values of {name}", curve(view(x, [count], np.float64).copy()), real=real)
     if answer.shape not in ((), (count,)):
@@ -110,7 +118,7 @@ def _tabulate(name: str, curve: Curve, count: int, x: Any, values: Any, *, real:
 def _set_modes(session: Session, problem: Any, n0: str | float | Curve, nj: str | Modes) -> None:
     lib = library()
     if not callable(nj) and not callable(n0):
-        call(lib.fccs_helmholtz_set_medium_formulas, problem, _formula("n0", n0), _formula("nj", nj))
+        call(lib.fccs_helmholtz_set_medium_formulas, problem, formula_or_number("n0", n0), formula_or_number("nj", nj))
         return
     if not callable(nj) or isinstance(n0, str):
         raise InputError("n0 and nj must both be formulas or both be functions; n0 may also be a number")
@@ -130,7 +138,7 @@ def _set_profile(session: Session, problem: Any, role: str, name: str, profile: 
         fill = session.c_function("fccs_profile_fn", functools.partial(_tabulate, name, profile, real=False))
         getattr(lib, f"fccs_helmholtz_set_{role}_callback")(problem, fill, ffi.NULL)
     elif profile is not None:
-        call(getattr(lib, f"fccs_helmholtz_set_{role}_formula"), problem, _formula(name, profile))
+        call(getattr(lib, f"fccs_helmholtz_set_{role}_formula"), problem, formula_or_number(name, profile))
 
 
 def _set_solver(problem: Any, solver: str, order: int | None, cells: int | None, degree: int | None) -> None:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fccs._convert import doubles, numeric, reals, text, view, whole
+from fccs._convert import Definitions, doubles, numeric, reals, text, view, whole
 from fccs._errors import InputError
 from fccs._library import call, ffi, library
 from fccs._options import Options, run
 from fccs._result import Layout, Result
 from fccs._session import Session
+from fccs._variables import Box, Domain, Separable, set_separable
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -28,22 +29,31 @@ def integrate(
     k: ArrayLike | None = None,
     a: ArrayLike | None = None,
     dim: int | None = None,
-    box: ArrayLike = (-1, 1),
+    box: Box | None = None,
+    phase: Separable | None = None,
+    weight: Separable | None = None,
+    distribution: str | Sequence[str] | None = None,
+    define: Definitions = (),
     mean: bool = False,
     outputs: int | None = None,
     name: str | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """The integral over a box of f(y) exp(i k a.y) dy.
+    """The integral over a box of f(y) w(y) exp(i k g(y)) dy, where the phase g is a.y unless `phase` gives it.
 
     f: takes points of shape (n, dim) and returns n values, or shape (n, outputs); real or complex.
     k: a wavenumber, or a list that one set of samples serves. Leave out both k and a for a plain integral.
     a: the phase direction: dim numbers, or one for all.
-    dim: needed only if neither a nor box gives it.
-    box: one (lower, upper) for all dimensions, or one for each.
+    dim: needed only if no list in a, box or distribution gives it.
+    box: one (lower, upper) for all dimensions, or one for each; (-1, 1) if left out. A limit may be infinite,
+        and points between the limits, as in (-1, 0.3, 1), are breakpoints.
+    phase, weight: a sum of terms, and a product of factors, in one variable each. Each is a formula in y1, y2, ..., or
+        a function (j, y) that gives the term or factor of dimension j, from 1, at an array of values of that variable.
+    distribution: in place of box, one law for all variables, such as "normal(0,1/j)", or a list of dim laws.
+    define: named parts for the formulas: texts NAME=FORMULA, or a mapping from names to formulas or numbers.
     mean: divide by the volume of the box.
-    outputs: the number of columns that f returns. If left out, one extra call at the centre of the box finds it.
-    name: identifies f in a stored run. Resuming needs it, because the file cannot hold a Python function.
+    outputs: the number of columns that f returns. If left out, one extra call at a central point finds it.
+    name: identifies the functions in a stored run. Resuming needs it, because the file cannot hold them.
 
     Raises NotConvergedError if the tolerance is not met, unless check=False. `Options` lists the other keywords.
     """
@@ -52,48 +62,34 @@ def integrate(
     def prepare(session: Session) -> tuple[Any, Layout]:
         if not callable(f):
             raise TypeError(f"f must be a function of an array of points, not {type(f).__name__}")
-        if (k is None) != (a is None):
-            raise InputError("the oscillator exp(i k a.y) needs both k and a")
+        if a is not None and phase is not None:
+            raise InputError("give either a or phase; a linear term may be part of the phase")
+        if (k is None) != (a is None and phase is None):
+            raise InputError("the oscillator needs both k and a, or both k and phase")
         if options.get("rule") in ("gauss", "lattice") and (options.get("tol") or options.get("abs_tol")):
             raise InputError("only the sparse rule is adaptive; leave out the tolerance, or rule")
         if name is None and options.get("resume"):
             raise InputError("resume needs name, a text that you change whenever f changes")
         wavenumbers = reals("k", 0 if k is None else k)
-        direction, limits = _broadcast(dim, reals("a", 0 if a is None else a), reals("box", box, max_ndim=2))
-        shape = _probe(f, limits) if outputs is None else (whole("outputs", outputs),)
+        direction = reals("a", 0 if a is None else a)
+        domain = Domain(dim, direction, box, distribution, define)
+        shape = _probe(f, domain.central_point(session)) if outputs is None else (whole("outputs", outputs),)
 
-        integral = session.create("fccs_integral", lib.fccs_integral_create, direction.size, math.prod(shape))
-        call(lib.fccs_integral_set_box, integral, doubles(limits[:, 0]), doubles(limits[:, 1]))
-        call(lib.fccs_integral_set_direction, integral, doubles(direction))
+        integral = domain.create_integral(session, math.prod(shape))
+        if phase is None:
+            call(lib.fccs_integral_set_direction, integral, doubles(np.broadcast_to(direction, domain.dim)))
+        else:
+            set_separable(session, integral, "phase", phase)
+        if weight is not None:
+            set_separable(session, integral, "weight", weight)
         call(lib.fccs_integral_set_wavenumbers, integral, wavenumbers.size, doubles(wavenumbers))
         call(lib.fccs_integral_set_name, integral, text("name", name or getattr(f, "__name__", type(f).__name__)))
         lib.fccs_integral_set_mean(integral, bool(mean))
-        sampler = session.c_function("fccs_integrand_fn", _sampler(f, direction.size, math.prod(shape)))
+        sampler = session.c_function("fccs_integrand_fn", _sampler(f, domain.dim, math.prod(shape)))
         lib.fccs_integral_set_integrand(integral, sampler, ffi.NULL)
         return integral, Layout(wavenumbers, outputs=() if outputs == 1 else shape)
 
     return run(lib.fccs_integrate, prepare, options)
-
-
-def _broadcast(
-    dim: int | None, direction: NDArray[np.float64], limits: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The direction and the limits, with one entry for each dimension."""
-    if limits.shape[-1:] != (2,):
-        raise InputError(f"box has shape {limits.shape}; give (lower, upper), or one such pair for each dimension")
-    lengths = {} if dim is None else {"dim": whole("dim", dim, least=1)}
-    if direction.ndim == 1:
-        lengths["a"] = len(direction)
-    if limits.ndim == 2:
-        lengths["box"] = len(limits)
-    if not lengths:
-        raise InputError("the dimension is unknown; give dim, or a as a list")
-    size = max(lengths.values())
-    if size != min(lengths.values()):
-        raise InputError("the dimension is " + " but ".join(f"{n} by {source}" for source, n in lengths.items()))
-    if not 1 <= size <= library().FCCS_MAX_DIM:
-        raise InputError(f"the dimension is {size}; it must be from 1 to {library().FCCS_MAX_DIM}")
-    return np.broadcast_to(direction, size), np.broadcast_to(limits, (size, 2))
 
 
 def _evaluate(f: Integrand, points: NDArray[np.float64], outputs: int | None) -> NDArray[Any]:
@@ -109,10 +105,10 @@ def _evaluate(f: Integrand, points: NDArray[np.float64], outputs: int | None) ->
     return values
 
 
-def _probe(f: Integrand, limits: NDArray[np.float64]) -> tuple[int, ...]:
+def _probe(f: Integrand, point: NDArray[np.float64]) -> tuple[int, ...]:
     """The shape of f at one point. Its value is not used, and need not be finite."""
     with np.errstate(all="ignore"):
-        return tuple(_evaluate(f, limits.mean(axis=1)[np.newaxis], None).shape[1:])
+        return tuple(_evaluate(f, point[np.newaxis], None).shape[1:])
 
 
 def _sampler(f: Integrand, dim: int, outputs: int) -> Callable[[int, Any, Any], None]:

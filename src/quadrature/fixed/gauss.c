@@ -1,29 +1,20 @@
-/* The tensor Gauss-Legendre rule, streamed. Beside the integral it sums the Legendre coefficients that give its error.
- */
-#include "rule/gauss.h"
+/* The tensor Gauss rule, streamed. Beside the integral it sums the orthogonal coefficients that give its error. */
 #include "base/error.h"
 #include "quadrature/drivers.h"
+#include "quadrature/fixed/gauss_axis.h"
 #include "quadrature/fixed/gauss_error.h"
 #include "quadrature/fixed/pointwise.h"
 
 enum {
     DEGREES = FCCS_GAUSS_DEGREES,
     PAIR_SUMS = 4,
-    MOST_PAIRS = 21 * 20 / 2,        /* a rule with 22 axes of 5 points is refused for its size */
-    SQUARED_POINTS_IN_STEP = 1 << 20 /* an axis of n points costs n^2; this much takes some 30 ms */
+    MOST_PAIRS = 21 * 20 / 2 /* a rule with 22 axes of 5 points is refused for its size */
 };
-
-typedef struct {
-    size_t count;
-    double *nodes;
-    double *weights;
-    double *polynomials; /* [node][DEGREES], times 2 degree + 1 */
-} axis;
 
 typedef struct {
     fccs_work *work;
     fccs_pointwise pointwise;
-    axis *axes;
+    fccs_gauss_axis *axes;
     uint32_t *digits; /* dim x count */
     double *weights;
     size_t stride; /* sums for each integral: value, modulus, and the coefficients along each axis */
@@ -39,7 +30,7 @@ static void make_points(gauss *g, uint64_t first, size_t count)
         g->weights[p] = 1;
     }
     for (size_t j = g->work->problem->dim; j-- > 0; stride *= g->axes[j].count) {
-        const axis *a = &g->axes[j];
+        const fccs_gauss_axis *a = &g->axes[j];
         uint64_t digit = first / stride % a->count;
         uint64_t left = stride - first % stride;
         for (size_t p = 0; p < count; p++) {
@@ -112,7 +103,7 @@ static fccs_status run(void *context, const fccs_unit *unit, fccs_error *error)
 /* The error along one axis, with a note where it is in doubt. `sums` are those of one integral. */
 static double axis_error(const gauss *g, size_t j, const double *sums, double rounding)
 {
-    const size_t count = g->axes[j].count;
+    const size_t count = g->axes[j].order;
     const double *coefficients = sums + 3 + j * 2 * DEGREES;
 
     if (g->work->problem->analytic) {
@@ -145,48 +136,10 @@ static fccs_status conclude(void *context, const double *sums, const double *dia
         }
         for (size_t p = 0; p < g->pair_count && diagnostics != NULL; p++, diagnostics += PAIR_SUMS) {
             work->errors[n] +=
-                fccs_gauss_pair_error(g->axes[g->pairs[p][0]].count, g->axes[g->pairs[p][1]].count, diagnostics);
+                fccs_gauss_pair_error(g->axes[g->pairs[p][0]].order, g->axes[g->pairs[p][1]].order, diagnostics);
         }
     }
     return FCCS_OK;
-}
-
-/* Fills one of `steps` equal parts of the axis at `context`: some nodes of its first half, and their mirror images. */
-static bool fill_axis(void *context, size_t number, size_t steps)
-{
-    const axis *a = context;
-    size_t degrees[DEGREES];
-
-    fccs_gauss_degrees(a->count, degrees);
-    for (size_t i = number; 2 * i < a->count; i += steps) {
-        fccs_gauss_pair(a->count, i, a->nodes, a->weights);
-        for (size_t n = 0; n < DEGREES; n++) {
-            const double scale = n > 0 && degrees[n] == 0 ? 0 : (double)(2 * degrees[n] + 1);
-            const double value = scale * fccs_legendre(degrees[n], a->nodes[i]);
-            a->polynomials[(a->count - 1 - i) * DEGREES + n] = degrees[n] % 2 == 0 ? value : -value;
-            a->polynomials[i * DEGREES + n] = value;
-        }
-    }
-    return true;
-}
-
-/* Collective. Axes of the same length as the one before share its arrays. */
-static fccs_status fill_axes(gauss *g, bool *finished, fccs_error *error)
-{
-    for (size_t j = 0; j < g->work->problem->dim; j++) {
-        axis *a = &g->axes[j];
-        if (j == 0 || a->nodes != a[-1].nodes) {
-            FCCS_TRY(fccs_stream_set_up(g->work, "computing the Gauss nodes",
-                                        1 + a->count * a->count / SQUARED_POINTS_IN_STEP, fill_axis, a, finished,
-                                        error));
-        }
-    }
-    return FCCS_OK;
-}
-
-static size_t points_on_axis(const fccs_method *method, size_t j)
-{
-    return method->points[method->point_count == 1 ? 0 : j];
 }
 
 static void list_pairs(gauss *g)
@@ -194,8 +147,8 @@ static void list_pairs(gauss *g)
     const fccs_work *work = g->work;
 
     for (size_t j = 0; j < work->problem->dim && !work->problem->analytic; j++) {
-        for (size_t i = 0; i < j && points_on_axis(work->method, j) >= FCCS_FEWEST_FOR_DECAY; i++) {
-            if (points_on_axis(work->method, i) >= FCCS_FEWEST_FOR_DECAY) {
+        for (size_t i = 0; i < j && g->axes[j].order >= FCCS_FEWEST_FOR_DECAY; i++) {
+            if (g->axes[i].order >= FCCS_FEWEST_FOR_DECAY) {
                 g->pairs[g->pair_count][0] = (uint32_t)i;
                 g->pairs[g->pair_count++][1] = (uint32_t)j;
             }
@@ -203,8 +156,9 @@ static void list_pairs(gauss *g)
     }
 }
 
-static fccs_status count_nodes(const fccs_work *work, uint64_t *nodes, fccs_error *error)
+static fccs_status count_nodes(const gauss *g, uint64_t *nodes, fccs_error *error)
 {
+    const fccs_work *work = g->work;
     const fccs_method *method = work->method;
     const size_t dim = work->problem->dim;
     double product = 1;
@@ -214,12 +168,8 @@ static fccs_status count_nodes(const fccs_work *work, uint64_t *nodes, fccs_erro
                          method->point_count, dim);
     }
     for (size_t j = 0; j < dim; j++) {
-        const size_t count = points_on_axis(method, j);
-        if (count < 1 || count > FCCS_MAX_GAUSS_POINTS) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT, "`rule=\"gauss\"` takes 1 to %d points in each dimension, not %zu",
-                             FCCS_MAX_GAUSS_POINTS, count);
-        }
-        product *= (double)count;
+        FCCS_TRY(fccs_gauss_axis_measure(work, j, &g->axes[j], error));
+        product *= (double)g->axes[j].count;
     }
     FCCS_TRY(
         fccs_stream_check_size(work, product, "`rule=\"gauss\"`", "lower `points`, or use `rule=\"lattice\"`", error));
@@ -233,22 +183,16 @@ static fccs_status prepare(gauss *g, fccs_stream *stream, fccs_error *error)
     fccs_arena *arena = &work->arena;
     const size_t dim = work->problem->dim;
 
-    FCCS_TRY(count_nodes(work, &stream->nodes, error));
+    g->axes = FCCS_NEW(arena, fccs_gauss_axis, dim);
+    if (g->axes == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    FCCS_TRY(count_nodes(g, &stream->nodes, error));
     list_pairs(g);
     stream->diagnostic_sums = work->problem->integral_count * g->pair_count * PAIR_SUMS;
     FCCS_TRY(fccs_pointwise_init(&g->pointwise, work, stream, error));
-    g->axes = FCCS_NEW(arena, axis, dim);
     g->digits = FCCS_NEW(arena, uint32_t, dim * g->pointwise.capacity);
     g->weights = FCCS_NEW(arena, double, g->pointwise.capacity);
-    for (size_t j = 0; j < dim && !arena->failed; j++) {
-        const size_t count = points_on_axis(work->method, j);
-        if (j > 0 && count == g->axes[j - 1].count) {
-            g->axes[j] = g->axes[j - 1];
-        } else {
-            g->axes[j] = (axis){count, FCCS_NEW(arena, double, count), FCCS_NEW(arena, double, count),
-                                FCCS_NEW(arena, double, count *DEGREES)};
-        }
-    }
     return arena->failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 }
 
@@ -262,7 +206,7 @@ fccs_status fccs_drive_gauss(fccs_work *work, fccs_error *error)
     bool ready = prepared == FCCS_OK;
 
     if (status == FCCS_OK && ready && !work->engine->dry_run) {
-        status = fill_axes(&g, &ready, error);
+        status = fccs_gauss_axes_fill(work, g.axes, &ready, error);
     }
     if (status == FCCS_OK && ready) {
         status = fccs_stream_run(work, &stream, error);

@@ -33,6 +33,18 @@ typedef struct {
     bool reproduced;
 } lattice;
 
+/* The value of a variable with the share (1 + t) / 2 of its measure below it. An end of a law is never reached. */
+static double place(const fccs_work *work, size_t j, double t)
+{
+    const fccs_law *laws = work->problem->variables.laws;
+    const double tail = fccs_max((1 - fabs(t)) / 2, DBL_EPSILON / 4);
+
+    if (laws == NULL) {
+        return fccs_box_map(&work->box, j, t);
+    }
+    return t < 0 ? fccs_law_quantile(&laws[j], tail) : fccs_law_upper_quantile(&laws[j], tail);
+}
+
 static void make_points(lattice *l, uint64_t first, size_t count)
 {
     const size_t dim = l->work->problem->dim;
@@ -47,6 +59,9 @@ static void make_points(lattice *l, uint64_t first, size_t count)
             l->pointwise.points[j * count + p] = 1 - 4 * fabs((x < 1 ? x : x - 1) - 0.5);
             residue += l->generator[j];
             residue -= residue >= l->size ? l->size : 0;
+        }
+        for (size_t p = j * count; p < (j + 1) * count && !l->pointwise.plain; p++) {
+            l->pointwise.points[p] = place(l->work, j, l->pointwise.points[p]);
         }
     }
 }
