@@ -6,6 +6,9 @@
  * A level above 1 has as many basis functions as new nodes, and they vanish at the nodes of the levels below. They need
  * not be polynomials or Lagrange functions. The coefficients in this basis are the hierarchical surpluses.
  *
+ * What an axis interpolates is f times its `sample_factor`, whose inverse is part of its measure. That takes a singular
+ * or decaying factor out of f, and gives the constant an integral on an infinite range.
+ *
  * A point off the grid is given by a parameter t, whose meaning is the axis's own, except that 0 is the node of
  * level 1, called the centre. */
 #ifndef FCCS_AXIS_AXIS_H
@@ -36,6 +39,7 @@ typedef struct {
     double norm;
     fccs_complex mean; /* the weight of level 1, over the norm; never exactly 0 */
     double rounding;   /* the relative error of the weights, beyond that of one double */
+    double defect;     /* the error of `mean`, which does not shrink where the mean happens to be small */
     void *moments;     /* for the axis to keep its own work in; the axis owns what it points to */
 } fccs_frequency;
 
@@ -65,7 +69,8 @@ typedef struct {
     double *surpluses;                        /* those of `level` */
 } fccs_fibres;
 
-/* Those that return bool give false when memory runs out. All but `reach` need the level to have been reached. */
+/* Those that return bool give false when memory runs out, or a phase or weight fails. All but `reach` need the level to
+ * have been reached. */
 typedef struct {
     /* Sets `nodes` up to `level`. */
     bool (*reach)(fccs_axis *axis, int level);
@@ -80,6 +85,10 @@ typedef struct {
     double (*opposite)(const fccs_axis *axis, double t);
     /* The value of the variable. */
     double (*coordinate)(const fccs_axis *axis, double t);
+
+    /* For an axis that is `scaled`: the factor of the samples at y, which is 1 at the centre. Sets `negligible` if f is
+     * known to have died out there, so that a sample that has overflowed stands for 0. */
+    double (*sample_factor)(const fccs_axis *axis, double y, bool *negligible);
 
     /* Splits exp(i rate g(y)) into a constant phase, which it adds to `phase`, and a frequency, which it returns. */
     fccs_twofold (*reduce)(const fccs_axis *axis, fccs_twofold rate, fccs_twofold *phase);
@@ -103,12 +112,17 @@ struct fccs_axis {
     /* Axes with the same non-null family have the same weights at the same reduced frequency. */
     const void *family;
     double centre;
-    double half_measure; /* half the signed measure; the weights are those of the mean */
-    double phase_bound;  /* on |g(y)| */
-    bool exact;          /* the nodes are free of rounding by a map */
-    int opening_level;   /* at least 3: the level from which on its surpluses can be expected to fall */
-    int levels;          /* reached so far */
+    double half_measure; /* about half the integral of the measure's modulus, signed; the weights are relative to it */
+    double half_width;   /* half the signed range, by which a mean is divided */
+    double phase_bound;  /* on the part of |g(y)| that `reduce` takes out */
+    bool scaled;
+    bool exact;        /* the nodes are free of rounding by a map */
+    int opening_level; /* at least 3: the level from which on its surpluses can be expected to fall */
+    int top_level;     /* a rule should stop here, and may look one level further */
+    int levels;        /* reached so far */
     const double *nodes[FCCS_MAX_LEVEL + 1]; /* the coordinates that are new at each level */
+    /* NULL, or how much a sample at each of those matters, up to 1. A surplus is then a residual times this. */
+    const double *emphasis[FCCS_MAX_LEVEL + 1];
 };
 
 static inline bool fccs_axis_reach(fccs_axis *axis, int level)

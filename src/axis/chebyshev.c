@@ -87,9 +87,11 @@ fccs_axis *fccs_chebyshev_axis(fccs_chebyshev_tables *tables, double lower, doub
                                  .family = tables,
                                  .centre = upper / 2 + lower / 2,
                                  .half_measure = upper / 2 - lower / 2,
+                                 .half_width = upper / 2 - lower / 2,
                                  .phase_bound = fccs_max(fabs(lower), fabs(upper)),
                                  .exact = lower == -1 && upper == 1,
-                                 .opening_level = 3},
+                                 .opening_level = 3,
+                                 .top_level = FCCS_MAX_LEVEL},
                                 tables,
                                 lower,
                                 upper};

@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     size_t dim;
-    const double *centre; /* where the inactive coordinates are; the same for a whole run */
+    const double *centre; /* where the inactive coordinates are; it seldom changes */
     size_t count;         /* points in all patches */
     size_t patch_count;
     const fccs_patch *patches;

@@ -1,28 +1,104 @@
 #include "grid/domain.h"
 
-bool fccs_domain_init(fccs_domain *domain, size_t dim, const double *lower, const double *upper, fccs_first_level first)
+static double limit_of(const fccs_domain *domain, size_t j, int end)
 {
-    *domain = (fccs_domain){.dim = dim, .first = first, .chebyshev.line.first = first};
-    domain->axes = FCCS_NEW(&domain->chebyshev.arena, fccs_axis *, dim);
-    domain->centre = FCCS_NEW(&domain->chebyshev.arena, double, dim);
-    for (size_t j = 0; j < dim; j++) {
-        const bool repeated = j > 0 && (lower == NULL || (lower[j] == lower[j - 1] && upper[j] == upper[j - 1]));
-        fccs_axis *axis = repeated ? domain->axes[j - 1]
-                                   : fccs_chebyshev_axis(&domain->chebyshev, lower == NULL ? -1 : lower[j],
-                                                         upper == NULL ? 1 : upper[j]);
-        if (domain->chebyshev.arena.failed || !fccs_axis_reach(axis, 1)) {
+    return domain->lower == NULL ? 2 * end - 1 : end == 0 ? domain->lower[j] : domain->upper[j];
+}
+
+static const fccs_breakpoints *breakpoints_of(const fccs_domain *domain, size_t j)
+{
+    const fccs_breakpoints *all = domain->variables.breakpoints;
+
+    return all != NULL && all[j].count > 0 ? &all[j] : NULL;
+}
+
+static bool has_layout(const fccs_domain *domain, size_t j)
+{
+    return domain->layouts != NULL && domain->layouts[j].count > 0;
+}
+
+static bool is_same_function(const fccs_separable *function, size_t j)
+{
+    return function->evaluate == NULL ||
+           (function->classes != NULL && function->classes[j] == function->classes[j - 1]);
+}
+
+/* Whether dimension j can share the axis of the one before. */
+static bool is_repeated(const fccs_domain *domain, size_t j)
+{
+    const fccs_variables *variables = &domain->variables;
+
+    return j > 0 && limit_of(domain, j, 0) == limit_of(domain, j - 1, 0) &&
+           limit_of(domain, j, 1) == limit_of(domain, j - 1, 1) && !has_layout(domain, j) &&
+           !has_layout(domain, j - 1) && breakpoints_of(domain, j) == breakpoints_of(domain, j - 1) &&
+           is_same_function(&variables->phase, j) && is_same_function(&variables->weight, j) &&
+           (variables->laws == NULL || fccs_law_equal(&variables->laws[j], &variables->laws[j - 1]));
+}
+
+bool fccs_domain_measure(fccs_domain *domain, size_t j, fccs_measure *measure)
+{
+    return fccs_measure_init(measure, &domain->variables, j, limit_of(domain, j, 0), limit_of(domain, j, 1),
+                             &domain->piecewise.failure);
+}
+
+static fccs_axis *make_axis(fccs_domain *domain, size_t j)
+{
+    const fccs_breakpoints *breakpoints = breakpoints_of(domain, j);
+    const double width = limit_of(domain, j, 1) - limit_of(domain, j, 0);
+    fccs_measure measure;
+
+    if (!fccs_domain_measure(domain, j, &measure)) {
+        return NULL;
+    }
+    if (isfinite(width) && !measure.concentrated && measure.weight == NULL && measure.phase == NULL &&
+        breakpoints == NULL && !has_layout(domain, j)) {
+        fccs_axis *axis = fccs_chebyshev_axis(&domain->chebyshev, limit_of(domain, j, 0), limit_of(domain, j, 1));
+        if (axis != NULL && measure.law != NULL) {
+            axis->half_measure = 0.5;
+        }
+        return axis;
+    }
+    fccs_layout layout = has_layout(domain, j) ? domain->layouts[j] : (fccs_layout){0};
+    if (layout.count == 0) {
+        layout.knots =
+            FCCS_NEW(&domain->piecewise.arena, fccs_knot, 3 + (breakpoints != NULL ? breakpoints->count : 0));
+        layout.count = layout.knots != NULL ? fccs_layout_declared(&measure, breakpoints, layout.knots) : 0;
+    }
+    domain->has_pieces = true;
+    domain->has_tails = domain->has_tails || isinf(measure.ends[1] - measure.ends[0]);
+    return layout.count > 0 ? fccs_piecewise_axis(&domain->piecewise, &measure, &layout, width) : NULL;
+}
+
+bool fccs_domain_init(fccs_domain *domain)
+{
+    domain->chebyshev.line.first = domain->first;
+    domain->axes = FCCS_NEW(&domain->chebyshev.arena, fccs_axis *, domain->dim);
+    domain->centre = FCCS_NEW(&domain->chebyshev.arena, double, domain->dim);
+    for (size_t j = 0; j < domain->dim && !domain->chebyshev.arena.failed; j++) {
+        fccs_axis *axis = is_repeated(domain, j) ? domain->axes[j - 1] : make_axis(domain, j);
+        if (axis == NULL || !fccs_axis_reach(axis, 1)) {
             return false;
         }
         domain->axes[j] = axis;
         domain->centre[j] = axis->centre;
+        domain->scaled = domain->scaled || axis->scaled;
     }
-    return true;
+    return !domain->chebyshev.arena.failed;
 }
 
 void fccs_domain_free(fccs_domain *domain)
 {
     fccs_chebyshev_tables_free(&domain->chebyshev);
+    fccs_piecewise_tables_free(&domain->piecewise);
     *domain = (fccs_domain){0};
+}
+
+fccs_status fccs_domain_failure(const fccs_domain *domain, fccs_error *error)
+{
+    const fccs_axis_failure *failure = &domain->piecewise.failure;
+
+    return failure->status != FCCS_OK ? FCCS_FAIL(error, failure->status, "%s", failure->error.message)
+                                      : FCCS_OUT_OF_MEMORY(error);
 }
 
 bool fccs_domain_reach(fccs_domain *domain, fccs_index index)

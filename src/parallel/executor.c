@@ -122,6 +122,19 @@ void fccs_executor_broadcast(fccs_executor *executor, void *data, size_t bytes)
     }
 }
 
+bool fccs_executor_share(fccs_executor *executor, bool offers, void *data, size_t bytes)
+{
+    int first = offers ? executor->rank : executor->ranks;
+
+    if (executor->ranks > 1) {
+        MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, executor->communicator);
+    }
+    if (executor->ranks > 1 && first < executor->ranks) {
+        MPI_Bcast(data, (int)bytes, MPI_BYTE, first, executor->communicator);
+    }
+    return first < executor->ranks;
+}
+
 /* A rank without the memory for a message cannot take part in agreeing on that, and would leave the others waiting. */
 static void abort_job(const fccs_executor *executor)
 {

@@ -68,6 +68,8 @@ fccs_status fccs_executor_agree(fccs_executor *executor, fccs_status status, fcc
 bool fccs_executor_any(fccs_executor *executor, bool flag);
 /* Collective. Copies rank 0's bytes to every rank. */
 void fccs_executor_broadcast(fccs_executor *executor, void *data, size_t bytes);
+/* Collective. Copies a few bytes of the lowest rank that `offers` them to every rank. False if none does. */
+bool fccs_executor_share(fccs_executor *executor, bool offers, void *data, size_t bytes);
 
 /* Collective. Rank 0 calls `lead`, which may run any number of jobs, while the others do units with `worker`.
  * Every rank returns the status and message of `lead`. */

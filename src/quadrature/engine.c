@@ -1,5 +1,6 @@
 #include "base/error.h"
 #include "quadrature/drivers.h"
+#include "quadrature/layout/search.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -27,6 +28,9 @@ static fccs_status drive(fccs_work *work, fccs_error *error)
 {
     const fccs_method *method = work->method;
 
+    if (fccs_search_is_due(work)) {
+        return fccs_drive_search(work, error);
+    }
     if (method->rule == FCCS_RULE_TRAIN) {
         return fccs_drive_train(work, error);
     }
@@ -105,35 +109,75 @@ static fccs_status check_range(const fccs_estimate *estimate, size_t count, fccs
     return FCCS_OK;
 }
 
-fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
-                              fccs_estimate *estimate, fccs_error *error)
+static void add_notes(const fccs_work *work)
 {
-    const bool root = fccs_executor_rank(engine->executor) == 0;
-    fccs_work work;
+    fccs_estimate *estimate = work->estimate;
 
-    for (size_t r = 0; r < problem->result_count; r++) {
+    if (work->underflow && estimate->outcome < FCCS_BUDGET && estimate->outcome != FCCS_CONVERGED) {
+        fccs_estimate_note(estimate, "The integral is at the edge of what a double holds (1e-308), or below it.");
+    }
+    for (size_t r = 0; r < work->problem->result_count && work->defects != NULL && estimate->outcome == FCCS_ROUNDOFF;
+         r++) {
+        if (fccs_qoi_error(&work->qois[r], work->defect_errors) <= 0.4 * estimate->errors[r] ||
+            estimate->errors[r] <= fccs_tolerance(work->method, fccs_modulus(estimate->values[r]))) {
+            continue;
+        }
+        fccs_estimate_note(estimate, "The weights are less accurate than the tolerance: the result is near zero, the "
+                                     "phase is rounded, or mass lies closer to an end than doubles reach; loosen `tol` "
+                                     "or give `abs_tol`.");
+    }
+}
+
+/* One attempt at a stage: its rule, or the search that the rule needs first. */
+static fccs_status attempt(fccs_work *work, fccs_error *error)
+{
+    fccs_engine *engine = work->engine;
+    fccs_estimate *estimate = work->estimate;
+
+    for (size_t r = 0; r < work->problem->result_count; r++) {
         estimate->values[r] = CMPLX(NAN, NAN);
         estimate->errors[r] = NAN;
     }
     estimate->outcome = engine->dry_run ? FCCS_DRY_RUN : FCCS_INTERRUPTED;
-    estimate->samples = 0;
+    estimate->samples = work->search->spent;
     memset(estimate->note, 0, sizeof estimate->note);
+    if (engine->stage_count > 0) {
+        free(fccs_work_stage(work)->milestones);
+        *fccs_work_stage(work) = (fccs_stage){.dim = work->problem->dim};
+    }
+    FCCS_TRY(fccs_executor_agree(engine->executor, fccs_work_init(work, error), error));
+    const fccs_status status = drive(work, error);
+    if (status != FCCS_NO_MEMORY) {
+        return status;
+    }
+    /* The rules take any failure of an axis for a lack of memory. */
+    const bool known = work->domain.piecewise.failure.status != FCCS_OK;
+    FCCS_TRY(fccs_executor_agree(engine->executor, known ? fccs_domain_failure(&work->domain, error) : FCCS_OK, error));
+    return status;
+}
 
-    const bool ready =
-        fccs_work_init(&work, engine, problem, method, estimate) && (!root || open_stage(engine, problem->dim));
+fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
+                              fccs_estimate *estimate, fccs_error *error)
+{
+    const bool opened = fccs_executor_rank(engine->executor) != 0 || open_stage(engine, problem->dim);
+    fccs_search search = {.samples_before = engine->samples};
+    fccs_error unread;
+
+    error = error != NULL ? error : &unread;
     fccs_status status = compare_shapes(engine->executor, problem, error);
-    status = fccs_executor_agree(engine->executor, ready ? status : FCCS_OUT_OF_MEMORY(error), error);
-    if (status == FCCS_OK) {
-        status = drive(&work, error);
-    }
-    if (status == FCCS_OK) {
-        if (work.underflow && estimate->outcome < FCCS_BUDGET && estimate->outcome != FCCS_CONVERGED) {
-            fccs_estimate_note(estimate, "The integral is at the edge of what a double holds (1e-308), or below it.");
+    status = fccs_executor_agree(engine->executor, opened ? status : FCCS_OUT_OF_MEMORY(error), error);
+    for (bool again = status == FCCS_OK; again;) {
+        fccs_work work = {engine, problem, method, estimate, .search = &search};
+        status = attempt(&work, error);
+        again = fccs_search_restarts(&work, &status, error);
+        if (status == FCCS_OK && !again) {
+            add_notes(&work);
+            publish(&work);
+            status = check_range(estimate, problem->result_count, error);
         }
-        publish(&work);
-        status = check_range(estimate, problem->result_count, error);
+        fccs_work_free(&work);
     }
-    fccs_work_free(&work);
+    fccs_arena_free(&search.arena);
     return status;
 }
 

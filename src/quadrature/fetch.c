@@ -10,9 +10,10 @@ enum {
     CLOUD_DOUBLES = 1 << 14
 };
 
-/* In an order, a piece is its count, its first node, and its number of axes followed by them, or this mark followed by
- * its coordinates. */
-#define CLOUD_MARK UINT64_MAX
+/* In an order, a piece is its count, its first node, and its number of axes followed by them, or one of these marks
+ * followed by its coordinates. */
+#define RAW_MARK UINT64_MAX
+#define CLOUD_MARK (UINT64_MAX - 1)
 
 struct fccs_piece {
     fccs_key key;
@@ -35,7 +36,8 @@ bool fccs_fetcher_init(fccs_fetcher *f, fccs_work *work)
     /* The cut names the journal's entries, so it depends on the sampler alone. */
     f->block_piece = fccs_tile_length(0, fccs_max_size(1, work->grain / PIECES_IN_GRAIN));
     f->cloud_piece = fccs_min_size(f->block_piece, fccs_max_size(16, CLOUD_DOUBLES / dim));
-    f->key = fccs_key_add(f->key, f->block_piece);
+    f->raw_key = f->key = fccs_key_add(f->key, f->block_piece);
+    f->samples = work->estimate->samples;
     f->key = fccs_domain_add_to_key(&work->domain, f->key);
     return true;
 }
@@ -50,7 +52,7 @@ static void ask(fccs_fetcher *f, fccs_key key, size_t count, fccs_index index, c
 {
     const size_t most = cloud != NULL ? f->cloud_piece : f->block_piece;
 
-    key = fccs_key_add(fccs_key_add(f->key, key.word[0]), key.word[1]);
+    key = fccs_key_add(fccs_key_add(f->raw ? f->raw_key : f->key, key.word[0]), key.word[1]);
     for (size_t first = 0; first < count && !f->failed; first += most) {
         f->failed = !FCCS_RESERVE(f->pieces, f->piece_capacity, f->piece_count + 1);
         if (!f->failed) {
@@ -86,13 +88,13 @@ static bool describe_piece(const fccs_fetcher *f, const struct fccs_piece *piece
     }
     words[0] = piece->count;
     words[1] = piece->first;
-    words[2] = piece->cloud != NULL ? CLOUD_MARK : piece->index.active;
+    words[2] = piece->cloud == NULL ? piece->index.active : f->raw ? RAW_MARK : CLOUD_MARK;
     if (piece->cloud == NULL) {
         return memcpy(words + 3, piece->index.axes, piece->index.active * sizeof *words) != NULL;
     }
     double *points = (double *)(words + 3);
     piece->cloud->generate(piece->cloud->context, piece->first, piece->count, points);
-    for (size_t j = 0; j < domain->dim; j++) {
+    for (size_t j = 0; j < domain->dim && !f->raw; j++) {
         const fccs_axis *axis = domain->axes[j];
         for (size_t p = 0; p < piece->count; p++) {
             points[j * piece->count + p] = axis->kind->coordinate(axis, points[j * piece->count + p]);
@@ -151,7 +153,11 @@ static fccs_status run(void *context, const uint64_t *order, size_t words, fccs_
     fccs_fetcher *f = context;
 
     for (const uint64_t *piece = order; piece < order + words;) {
-        if (piece[2] != CLOUD_MARK) {
+        if (f->loader.raw != (piece[2] == RAW_MARK)) {
+            FCCS_TRY(flush(f, reply, error));
+            f->loader.lenient = f->loader.raw = piece[2] == RAW_MARK;
+        }
+        if (piece[2] < CLOUD_MARK) {
             FCCS_TRY(load_block(f, piece, reply, error));
             piece += 3 + piece[2];
             continue;
@@ -284,7 +290,7 @@ void fccs_fetch_read(fccs_fetcher *f, size_t count, double *channels)
         }
         done += piece->count;
     }
-    fccs_raise_peaks(work, count, channels, work->peaks);
+    fccs_raise_peaks(work, f->raw ? 0 : count, channels, work->peaks);
 }
 
 fccs_status fccs_record_members(fccs_work *work, const fccs_index_set *set, size_t count, fccs_error *error)

@@ -19,6 +19,7 @@ typedef struct {
     fccs_work *work;
     fccs_loader loader;
     fccs_key key;       /* of the sampler on this domain */
+    fccs_key raw_key;   /* of the sampler alone */
     size_t block_piece; /* the most points in one piece */
     size_t cloud_piece;
     uint64_t samples;  /* asked for so far */
@@ -26,6 +27,9 @@ typedef struct {
     /* Optional. Called as samples arrive, so that rank 0 can read and use them while the others go on sampling. */
     fccs_status (*arrived)(void *context, fccs_error *error);
     void *context;
+    /* While this is set, all requests are clouds of coordinates, and their samples are f itself, finite or not. They
+     * raise no peak, and serve any axes. */
+    bool raw;
 
     struct fccs_piece *pieces; /* of the requests in hand */
     size_t piece_count;

@@ -92,11 +92,12 @@ static fccs_status add_wave(fccs_frequency_table *table, fccs_work *work, lookup
         }
         const uint32_t found = find_entry(table, work, known, axis, axis->kind->reduce(axis, rate, &phase));
         if (found == FCCS_ABSENT) {
-            return FCCS_OUT_OF_MEMORY(error);
+            return fccs_domain_failure(&work->domain, error);
         }
         const fccs_frequency *entry = &table->entries[found];
         table->entry_of[w * table->dim + j] = found;
         multiply(&scale, entry->norm);
+        table->defects[w] += entry->defect;
         table->rounding[w] += entry->rounding + (entry->frequency != 0 || !axis->exact ? DBL_EPSILON : 0);
         table->rounding[w] += axis->exact ? 0 : 4 * DBL_EPSILON * DBL_EPSILON * reach;
     }
@@ -120,6 +121,7 @@ fccs_status fccs_frequency_table_init(fccs_frequency_table *table, fccs_work *wo
     table->dim = problem->dim;
     table->entry_of = fccs_arena_take(&work->arena, problem->wave_count, problem->dim * sizeof(uint32_t));
     table->rounding = FCCS_NEW(&work->arena, double, problem->wave_count);
+    table->defects = FCCS_NEW(&work->arena, double, problem->wave_count);
     table->factors = FCCS_NEW(&work->arena, fccs_complex, problem->term_count);
     fccs_complex *wave_factors = FCCS_NEW(&work->arena, fccs_complex, problem->wave_count);
     table->mantissas = FCCS_NEW(&work->arena, fccs_complex, problem->term_count);
@@ -128,9 +130,10 @@ fccs_status fccs_frequency_table_init(fccs_frequency_table *table, fccs_work *wo
     if (work->arena.failed) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    for (size_t j = 0; j < problem->dim && !problem->mean; j++) {
-        multiply(&volume, work->domain.axes[j]->half_measure);
-        volume.exponent++;
+    for (size_t j = 0; j < problem->dim; j++) {
+        const fccs_axis *axis = work->domain.axes[j];
+        multiply(&volume, problem->mean ? axis->half_measure / axis->half_width : axis->half_measure);
+        volume.exponent += !problem->mean;
     }
     table->volume = fccs_min(fabs(narrow(volume)), DBL_MAX);
 
@@ -143,6 +146,10 @@ fccs_status fccs_frequency_table_init(fccs_frequency_table *table, fccs_work *wo
     for (size_t t = 0; t < problem->term_count; t++) {
         table->factors[t] = fccs_times(problem->terms[t].coefficient, wave_factors[problem->terms[t].wave]);
         table->mantissas[t] = fccs_times(problem->terms[t].coefficient, wave_mantissas[problem->terms[t].wave]);
+        if (work->defects != NULL) {
+            const double defect = table->defects[problem->terms[t].wave];
+            work->defects[t] = (struct fccs_defect){fccs_min(defect, 1), defect * fccs_modulus(table->factors[t])};
+        }
     }
     return status;
 }

@@ -10,6 +10,7 @@ typedef struct {
     fccs_frequency *entries; /* each shared by all the waves and dimensions that have it */
     uint32_t *entry_of;      /* [wave * dim + j] */
     double *rounding;        /* for each wave, the relative error of a product of its weights */
+    double *defects;         /* and the sum of its frequencies' defects */
     fccs_complex *factors;   /* for each term: its coefficient, the volume, the constant phase and the norms */
     fccs_complex *mantissas; /* a factor that never underflows: this for the term, times 2^exponent for its wave */
     int64_t *exponents;

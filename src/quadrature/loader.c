@@ -71,9 +71,11 @@ FCCS_VECTORISED static bool all_finite(size_t count, const double *values)
 static const char *advice(const fccs_loader *loader, size_t index)
 {
     const fccs_box *box = &loader->work->box;
+    const fccs_method *method = loader->work->method;
     const fccs_patch *patch = loader->patches;
 
-    if (fccs_method_is_pointwise(loader->work->method) || loader->work->problem->analytic) {
+    /* The adaptive rules keep their nodes off singular points by themselves. */
+    if (fccs_method_is_pointwise(method) || loader->work->problem->analytic || (method->level == 0 && !method->paper)) {
         return "";
     }
     for (; index >= patch->count; patch++) {
@@ -83,7 +85,7 @@ static const char *advice(const fccs_loader *loader, size_t index)
         const double y = patch->coords[a * patch->count + index];
         if (y == box->lower[patch->dims[a]] || y == box->upper[patch->dims[a]]) {
             return "; the rule samples the box's faces, so give f its limit on the boundary (sinc(y) for sin(y)/y), "
-                   "remove a singularity by a change of variable, or use `rule=\"gauss\"`, which stays inside";
+                   "move a singular factor into `weight`, or use the adaptive rule, which finds singular ends";
         }
     }
     return patch->active == box->dim
@@ -94,7 +96,8 @@ static const char *advice(const fccs_loader *loader, size_t index)
 
 static fccs_status name_point(const fccs_loader *loader, const double *samples, fccs_error *error)
 {
-    const size_t width = loader->work->problem->sampler.width;
+    fccs_work *work = loader->work;
+    const size_t width = work->problem->sampler.width;
     char point[512];
     size_t at = 0;
 
@@ -102,9 +105,36 @@ static fccs_status name_point(const fccs_loader *loader, const double *samples, 
         at++;
     }
     fccs_batch_describe(&loader->batch, at / width, point, sizeof point);
-    return FCCS_FAIL(error, FCCS_FAILED, "the sample at %s is not finite (%s)%s", point,
-                     isnan(samples[at]) ? "nan: 0/0, or outside the domain of a function" : "inf",
-                     advice(loader, at / width));
+    fccs_error_format(error, "the sample at %s is not finite (%s)%s", point,
+                      isnan(samples[at]) ? "nan: 0/0, or outside the domain of a function" : "inf",
+                      advice(loader, at / width));
+    if (work->undefined == NULL && (work->undefined = FCCS_NEW(&work->arena, double, work->domain.dim)) != NULL) {
+        fccs_batch_point(&loader->batch, at / width, work->undefined);
+        work->undefined_message = fccs_key_add_text((fccs_key){{0, 0}}, error->message);
+    }
+    return FCCS_FAILED;
+}
+
+/* Multiplies the samples by their axes' factors. */
+static void scale_samples(const fccs_loader *loader, double *samples)
+{
+    const size_t width = loader->work->problem->sampler.width;
+
+    for (const fccs_patch *patch = loader->patches; patch < loader->patches + loader->batch.patch_count; patch++) {
+        for (size_t p = 0; p < patch->count; p++, samples += width) {
+            bool negligible = false;
+            double factor = 1;
+            for (size_t a = 0; a < patch->active; a++) {
+                const fccs_axis *axis = loader->work->domain.axes[patch->dims[a]];
+                if (axis->scaled) {
+                    factor *= axis->kind->sample_factor(axis, patch->coords[a * patch->count + p], &negligible);
+                }
+            }
+            for (size_t n = 0; n < width; n++) {
+                samples[n] = samples[n] == 0 || (negligible && !isfinite(samples[n])) ? 0 : samples[n] * factor;
+            }
+        }
+    }
 }
 
 fccs_status fccs_loader_sample(fccs_loader *loader, uint64_t first, double *samples, fccs_error *error)
@@ -113,6 +143,9 @@ fccs_status fccs_loader_sample(fccs_loader *loader, uint64_t first, double *samp
 
     loader->batch.first = first;
     fccs_status status = sampler->evaluate(sampler->context, &loader->batch, samples, error);
+    if (status == FCCS_OK && loader->work->domain.scaled && !loader->raw) {
+        scale_samples(loader, samples);
+    }
     if (status == FCCS_OK && !loader->lenient && !all_finite(loader->batch.count * sampler->width, samples)) {
         status = name_point(loader, samples, error);
     }

@@ -18,6 +18,7 @@ typedef struct {
     double *samples;
     double *channels;
     bool lenient; /* samples that are not finite are passed on, and no failure */
+    bool raw;     /* the samples are f itself, without the factors of the axes */
 } fccs_loader;
 
 /* Makes room for points that leave the centre in up to `active` dimensions. The capacity is at most `points`, and

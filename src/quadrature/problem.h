@@ -65,6 +65,8 @@ typedef struct {
     void (*finish)(void *context, const fccs_complex *integrals, const double *peaks, fccs_qoi *qois);
     void *context; /* of `expand` and `finish` */
 
+    /* The samples may be searched for singular points, kinks and jumps along the axes. It excludes `expand`. */
+    bool searchable;
     /* The channels are known to be analytic: fewer check points will do, and samples that are all zero mean zero. */
     bool analytic;
     /* No channel oscillates or has a feature much smaller than the box, so oscillation damps every surplus. */

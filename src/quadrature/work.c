@@ -1,11 +1,50 @@
 #include "quadrature/work.h"
 
 #include "base/error.h"
+#include "quadrature/layout/search.h"
 
-bool fccs_work_init(fccs_work *work, fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
-                    fccs_estimate *estimate)
+static fccs_status check_rule(const fccs_work *work, fccs_error *error)
 {
-    *work = (fccs_work){.engine = engine, .problem = problem, .method = method, .estimate = estimate};
+    const fccs_method *method = work->method;
+
+    if (work->domain.has_pieces && (method->paper || work->domain.first == FCCS_FIRST_ENDPOINTS)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "%s needs a finite box, with no phase, weight, breakpoint or law other than the uniform one",
+                         method->paper ? "`paper`" : "`first_level=\"endpoints\"`");
+    }
+    for (size_t j = 0; j < work->domain.dim && work->domain.has_pieces; j++) {
+        if (method->level > work->domain.axes[j]->top_level) {
+            return FCCS_FAIL(error, FCCS_BAD_INPUT, "`level` is %d, but the nodes of dimension %zu end at level %d",
+                             method->level, j + 1, work->domain.axes[j]->top_level);
+        }
+    }
+    return FCCS_OK;
+}
+
+static bool init_domain(fccs_work *work, fccs_first_level first)
+{
+    const fccs_problem *problem = work->problem;
+    /* The Gauss and lattice rules place their own nodes, and take from the domain only a plain box. */
+    const bool pointwise = fccs_method_is_pointwise(work->method);
+    bool finite = true;
+
+    for (size_t j = 0; j < problem->dim && pointwise && problem->lower != NULL; j++) {
+        finite = finite && isfinite(problem->upper[j] - problem->lower[j]);
+    }
+    work->domain = (fccs_domain){problem->dim,
+                                 first,
+                                 finite ? problem->lower : NULL,
+                                 finite ? problem->upper : NULL,
+                                 pointwise ? (fccs_variables){0} : problem->variables,
+                                 .layouts = work->search->layouts};
+    return fccs_domain_init(&work->domain);
+}
+
+fccs_status fccs_work_init(fccs_work *work, fccs_error *error)
+{
+    const fccs_problem *problem = work->problem;
+    const fccs_method *method = work->method;
+
     work->parts = problem->real && problem->expand == NULL ? 1 : 2;
     work->width = work->parts * problem->channel_count;
     work->grain = fccs_max_size(1, method->batch != 0 ? method->batch : problem->sampler.grain);
@@ -16,8 +55,16 @@ bool fccs_work_init(fccs_work *work, fccs_engine *engine, const fccs_problem *pr
     work->errors = FCCS_NEW(&work->arena, double, problem->integral_count);
     work->peaks = FCCS_NEW(&work->arena, double, problem->channel_count);
     work->qois = FCCS_NEW(&work->arena, fccs_qoi, problem->result_count);
-    return fccs_domain_init(&work->domain, problem->dim, problem->lower, problem->upper, first) &&
-           fccs_box_init(&work->box, problem->dim, problem->lower, problem->upper, &work->arena) && !work->arena.failed;
+    work->typical = FCCS_NEW(&work->arena, double, problem->channel_count);
+    if (!init_domain(work, first) ||
+        !fccs_box_init(&work->box, problem->dim, problem->lower, problem->upper, &work->arena)) {
+        return fccs_domain_failure(&work->domain, error);
+    }
+    if (work->domain.has_pieces) {
+        work->defects = FCCS_NEW(&work->arena, struct fccs_defect, problem->term_count);
+        work->defect_errors = FCCS_NEW(&work->arena, double, problem->integral_count);
+    }
+    return work->arena.failed ? FCCS_OUT_OF_MEMORY(error) : check_rule(work, error);
 }
 
 void fccs_work_free(fccs_work *work)
@@ -79,10 +126,26 @@ fccs_status fccs_work_poll(fccs_work *work, bool *stop, fccs_error *error)
     return FCCS_OK;
 }
 
+static void update_defect_errors(fccs_work *work)
+{
+    const fccs_problem *problem = work->problem;
+
+    memset(work->defect_errors, 0, problem->integral_count * sizeof *work->defect_errors);
+    for (size_t t = 0; t < problem->term_count; t++) {
+        const fccs_term *term = &problem->terms[t];
+        work->defect_errors[term->integral] +=
+            fccs_max(work->defects[t].relative * fccs_modulus(work->integrals[term->integral]),
+                     2 * work->defects[t].absolute * work->typical[term->channel]);
+    }
+}
+
 void fccs_work_update_estimate(fccs_work *work)
 {
     const fccs_problem *problem = work->problem;
 
+    if (work->defects != NULL) {
+        update_defect_errors(work);
+    }
     if (problem->finish != NULL) {
         memset(work->qois, 0, problem->result_count * sizeof *work->qois);
         problem->finish(problem->context, work->integrals, work->peaks, work->qois);
@@ -96,6 +159,7 @@ void fccs_work_update_estimate(fccs_work *work)
         if (work->underflow || (qoi->value != 0 && fccs_modulus(qoi->value) < DBL_MIN)) {
             qoi->irreducible += DBL_MIN;
         }
+        qoi->irreducible += work->defects != NULL ? fccs_qoi_error(qoi, work->defect_errors) : 0;
         work->estimate->values[r] = qoi->value;
         work->estimate->errors[r] = qoi->irreducible + fccs_qoi_error(qoi, work->errors);
     }

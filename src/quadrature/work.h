@@ -6,11 +6,19 @@
 #include "grid/domain.h"
 #include "quadrature/engine.h"
 
+/* The error of a term's weights: from their quadrature, the rounding of a phase, and what is extrapolated at an end. */
+struct fccs_defect {
+    double relative;
+    double absolute; /* for f = 1 */
+};
+
 typedef struct {
     fccs_engine *engine;
     const fccs_problem *problem;
     const fccs_method *method;
     fccs_estimate *estimate; /* the driver's to fill, on rank 0 */
+
+    struct fccs_search *search;
 
     fccs_arena arena;
     fccs_domain domain;
@@ -23,6 +31,12 @@ typedef struct {
     double *errors; /* of the integrals */
     double *peaks;  /* of the channels */
     fccs_qoi *qois;
+    /* The rule's to set: each channel's usual modulus where the measure is, which the weights' own errors multiply. */
+    double *typical;
+    struct fccs_defect *defects; /* for each term, if the domain has pieces */
+    double *defect_errors;       /* of the integrals */
+    double *undefined;           /* the first point at which this rank failed for a sample that is not finite */
+    fccs_key undefined_message;
     bool underflow; /* some term's scale is too small for a double */
 
     /* For the progress callback. */
@@ -31,9 +45,8 @@ typedef struct {
     size_t milestone_capacity;
 } fccs_work;
 
-/* False when memory runs out. */
-bool fccs_work_init(fccs_work *work, fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
-                    fccs_estimate *estimate);
+/* Zero `work`, and set its first group. Free it either way. */
+fccs_status fccs_work_init(fccs_work *work, fccs_error *error);
 void fccs_work_free(fccs_work *work);
 
 /* Collective. Rank 0 runs `lead` while the others serve, unless `prepared` is a failure on any rank. */

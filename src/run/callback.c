@@ -97,7 +97,8 @@ static fccs_status evaluate(void *context, const fccs_batch *batch, double *valu
     double *points = callback->points;
     cursor at = {batch->patches, 0};
 
-    if (dense) {
+    /* The centre moves when a run restarts on other axes. */
+    if (dense || (callback->centred > 0 && memcmp(points, batch->centre, dim * sizeof *points) != 0)) {
         callback->centred = 0;
     }
     for (; !dense && callback->centred < fccs_min_size(batch->count, callback->rows); callback->centred++) {

@@ -178,6 +178,7 @@ static fccs_status pose(integration *task, fccs_result *result, fccs_error *erro
                                    .lower = integral->lower,
                                    .upper = integral->upper,
                                    .mean = integral->mean,
+                                   .searchable = true,
                                    .sampler = integral->sampler,
                                    .channel_count = integral->outputs,
                                    .real = integral->real,

@@ -36,7 +36,8 @@ static void levels_of(const fccs_member *m, int levels[DIM])
 /* A seeded downward-closed set, with one axis long enough for the cosine transforms. */
 static void grow_set(fixture *f, uint64_t seed)
 {
-    assert_true(fccs_domain_init(&f->domain, DIM, lower, upper, FCCS_FIRST_MIDPOINT));
+    f->domain = (fccs_domain){DIM, FCCS_FIRST_MIDPOINT, lower, .upper = upper};
+    assert_true(fccs_domain_init(&f->domain));
     assert_true(fccs_index_set_init(&f->set, DIM, FCCS_FIRST_MIDPOINT));
     for (uint64_t n = 0; n < 14; n++) {
         fccs_index_set_grow(&f->set, (uint32_t)(fccs_uniform(seed, 2 * n) * (double)f->set.count),

@@ -156,6 +156,7 @@ static fccs_status conclude(void *context, const double *totals, const double *d
     for (size_t t = 0; t < problem->term_count; t++) {
         const fccs_term *term = &problem->terms[t];
         fccs_complex *contributions = &s->contributions[2 * t];
+        work->typical[term->channel] = fccs_channel_size(s->origin, work->parts, term->channel);
         fccs_contract_constant(&s->contraction, term->wave, contributions);
         contributions[0] *= fccs_channel_at(s->origin, work->parts, term->channel);
         contributions[1] *= fccs_channel_at(s->origin, work->parts, term->channel);

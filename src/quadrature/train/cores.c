@@ -74,7 +74,7 @@ bool fccs_train_init(fccs_train *train)
     train->cores = FCCS_NEW(arena, fccs_core, problem->dim);
     train->row_of = FCCS_NEW(arena, uint32_t, problem->channel_count);
     train->term_order = FCCS_NEW(arena, size_t, problem->term_count);
-    train->typical = FCCS_NEW(arena, double, problem->channel_count);
+    train->typical = train->work->typical;
     train->exposures = FCCS_NEW(arena, double, problem->channel_count);
     train->scales = FCCS_NEW(arena, double, problem->integral_count);
     train->roundoff = FCCS_NEW(arena, double, problem->integral_count);

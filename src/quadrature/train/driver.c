@@ -2,6 +2,7 @@
  * search, and one more pivot in every bond, leave the results where they were. */
 #include "base/error.h"
 #include "quadrature/drivers.h"
+#include "quadrature/layout/search.h"
 #include "quadrature/train/explore.h"
 
 #include <stdio.h>
@@ -162,6 +163,8 @@ static fccs_status refine(driver *d, fccs_error *error)
     FCCS_TRY(fccs_train_check_levels(train, d->axes, error));
     FCCS_TRY(fccs_train_search(train, d->bonds, threshold, error));
     for (size_t k = 0; k < train->dim; k++) {
+        FCCS_TRY(raised[k] && train->cores[k].slow ? fccs_search_defer(train->work, k, train->cores[k].level + 1, error)
+                                                   : FCCS_OK);
         if (raised[k] && !fccs_train_set_level(train, k, train->cores[k].level + 1)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
@@ -242,7 +245,8 @@ static fccs_status open_train(driver *d, fccs_error *error)
             return FCCS_OK;
         }
         for (size_t k = 0; k < train->dim && fccs_train_is_empty(train); k++) {
-            if (!fccs_train_set_level(train, k, (int)fccs_min_size(train->cores[k].level + 1, TRAIN_MOST_LEVEL))) {
+            if (!fccs_train_set_level(
+                    train, k, (int)fccs_min_size(train->cores[k].level + 1, fccs_core_top_level(&train->cores[k])))) {
                 return FCCS_OUT_OF_MEMORY(error);
             }
         }

@@ -64,6 +64,7 @@ bool fccs_fibre_source_init(fccs_fibre_source *s, fccs_work *work)
     const size_t points = fccs_min_size(work->grain, fccs_max_size(FEWEST_BATCH_POINTS, BATCH_DOUBLES / dim));
 
     *s = (fccs_fibre_source){.work = work, .budget = fccs_sample_budget(work->method)};
+    s->samples = fccs_min_size(work->estimate->samples, s->budget);
     s->key = fccs_domain_add_to_key(&work->domain, fccs_key_add_text(work->problem->sampler.key, "train 1"));
     return fccs_loader_init(&s->loader, work, points, dim);
 }

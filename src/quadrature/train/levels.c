@@ -243,11 +243,12 @@ static void assess_level(const fccs_train *train, fccs_core *core)
     }
     ratio = known > 0 ? fccs_max(ratio, fccs_min(TRAIN_MOST_GROWTH, known / known_top)) : ratio;
     const double indicator = fccs_max(known + ratio * unknown, core->line_indicator);
+    core->slow = core->checked && known > TRAIN_SLOW_DECAY * known_top && known > plateau(train) * core->mass;
     core->resolution =
         (fccs_error_source){.indicator = indicator,
                             .noisy = core->checked && core->level > 4 && indicator < plateau(train) * core->mass &&
                                      known >= TRAIN_SLOW_DECAY * known_top,
-                            .stuck = core->checked && core->level >= TRAIN_MOST_LEVEL};
+                            .stuck = core->checked && core->level >= fccs_core_top_level(core)};
 }
 
 void fccs_train_assess_levels(fccs_train *train)

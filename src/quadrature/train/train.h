@@ -75,6 +75,7 @@ typedef struct {
     double mass; /* the weighted 1-norm of the samples */
 
     fccs_error_source resolution;
+    bool slow;             /* the surpluses of the next level fall slowly */
     bool checked;          /* the next level has been sampled on some fibres */
     double line_indicator; /* what a line through a probe has shown */
 
@@ -115,6 +116,11 @@ typedef struct {
     uint64_t growth;    /* pivots and levels added so far */
     uint64_t validations;
 } fccs_train;
+
+static inline int fccs_core_top_level(const fccs_core *core)
+{
+    return core->axis->top_level < TRAIN_MOST_LEVEL ? core->axis->top_level : TRAIN_MOST_LEVEL;
+}
 
 static inline fccs_complex *fccs_core_fibre(const fccs_core *core, size_t row, size_t column)
 {

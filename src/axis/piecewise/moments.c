@@ -1,0 +1,331 @@
+/* Covers a piece with cells: by bisection inside, and geometrically towards a singular or an infinite end. */
+#include "axis/piecewise/cells.h"
+
+enum {
+    MOST_DEPTH = 60,
+    MOST_CELLS = 200000
+};
+
+/* The cells stop at these distances, and what is left is extrapolated as a power. */
+#define NEAREST 1e-290
+#define FURTHEST 1e100 /* times the tail's scale */
+/* What is left of an end is dropped once it is this part of the sum. */
+#define NEGLIGIBLE 1e-18
+/* From this rate of the phase in the logarithm of the distance, an end can be closed by Levin's method. */
+#define CLOSING_RATE 2e3
+
+static bool fail(const fccs_integration *in, const char *format, const char *what, double y)
+    __attribute__((format(printf, 2, 0)));
+
+/* The format takes `what`, the variable's number and y. */
+static bool fail(const fccs_integration *in, const char *format, const char *what, double y)
+{
+    fccs_axis_failure *failure = in->axis->measure.failure;
+
+    failure->status = FCCS_FAIL(&failure->error, FCCS_FAILED, format, what, in->axis->measure.dim + 1, y);
+    return false;
+}
+
+static void merge_reports(fccs_cell_report *whole, const fccs_cell_report *part, int end)
+{
+    whole->amplitudes[end] = part->amplitudes[end];
+    whole->rates[end] = part->rates[end];
+    whole->masses[end] = part->masses[end];
+    whole->growths[end] = part->growths[end];
+    whole->parameters[end] = part->parameters[end];
+    whole->turns[end] = part->turns[end];
+}
+
+/* Takes the cell or else its halves, starting with the far one if `inward`. */
+static bool cover(fccs_integration *in, fccs_cell cell, bool inward, fccs_cell_report *report)
+{
+    const double *ends = cell.distances;
+    const double middle = cell.logarithmic ? sqrt(ends[0]) * sqrt(ends[1]) : ends[0] / 2 + ends[1] / 2;
+
+    cell.forced = cell.depth >= MOST_DEPTH || ends[1] - ends[0] < 64 * DBL_EPSILON * ends[1];
+    const fccs_cell_outcome outcome = fccs_cell_add(in, &cell, report);
+    if (outcome == FCCS_CELL_NOT_FINITE) {
+        return fail(in, "the %s is not finite at y%zu = %g; if it is singular there, make that point a breakpoint",
+                    report->culprit, report->failed_at);
+    }
+    if (outcome == FCCS_CELL_UNRESOLVED && in->cells > MOST_CELLS) {
+        return fail(in, "the %s has too much detail to be integrated near y%zu = %g",
+                    in->axis->measure.weight != NULL ? "weight or the phase" : "phase", in->origin + in->sign * middle);
+    }
+    for (int n = 0; n < 2 && outcome == FCCS_CELL_UNRESOLVED; n++) {
+        const int end = inward ? 1 - n : n;
+        fccs_cell half = {{ends[0], ends[1]}, cell.logarithmic, .depth = cell.depth + 1};
+        fccs_cell_report part;
+        half.distances[1 - end] = middle;
+        half.logarithmic = half.logarithmic && half.distances[1] > 4 * half.distances[0];
+        if (!cover(in, half, inward, &part)) {
+            return false;
+        }
+        merge_reports(report, &part, end);
+    }
+    return outcome != FCCS_CELL_FAILED;
+}
+
+/* A geometric approach to an end: to the distance 0 if `end` is 0, and to infinity if it is 1. */
+typedef struct {
+    int end;
+    double distance; /* reached */
+    double ratio;    /* of the next step */
+    double decay;    /* of the mass over the last step, per unit of the logarithm of the distance */
+    double drift;    /* its change from the step before */
+    double damping;  /* the same decay, of the mass over the rate of the phase */
+    fccs_cell_report report;
+} approach;
+
+static bool diverges(const fccs_integration *in, const approach *a)
+{
+    const bool weighted = in->axis->measure.weight != NULL && in->sequence->piece.shape.power == 0;
+
+    if (a->end == 0) {
+        return fail(in, "the integral diverges: %s has no integral beside y%zu = %g",
+                    weighted ? "the weight" : "the integrand", in->origin);
+    }
+    return fail(in,
+                "the integral diverges: %s falls too slowly towards y%zu = %g; if f itself oscillates there, move "
+                "that factor into `k` and `a`, or into `phase`",
+                "the integrand", in->sign * INFINITY);
+}
+
+/* Adds the rest as a power of the distance. */
+static bool extrapolate(fccs_integration *in, const approach *a)
+{
+    const fccs_piece *piece = &in->sequence->piece;
+
+    if (a->report.masses[a->end] == 0) {
+        return true;
+    }
+    if (!(a->decay > 1e-9)) {
+        return diverges(in, a);
+    }
+    const double mass = a->report.amplitudes[a->end] * a->distance / a->decay;
+    fccs_sequence_basis(in->sequence, in->first, in->end, 1, &a->report.parameters[a->end], in->basis);
+    for (size_t n = 0; n < in->end - in->first; n++) {
+        in->moments[n].value += mass * in->basis[n] * a->report.turns[a->end];
+        in->moments[n].modulus += fabs(mass * in->basis[n]);
+        in->moments[n].damped += fabs(mass * in->basis[n]);
+    }
+    const bool shaped = a->end == 1 || in->origin == piece->ends[0];
+    in->error += fabs(mass) * ((4 * a->drift + 2 * a->report.rates[a->end] + DBL_EPSILON) / a->decay +
+                               (shaped ? piece->shape.uncertainty : 0) + (in->model ? in->model->uncertainty : 0));
+    return true;
+}
+
+/* Adds the rest as the value of the slowly varying antiderivative, which is what an integral that converges only by
+ * oscillation comes to. */
+static bool close_by_oscillation(fccs_integration *in, const approach *a)
+{
+    const double ratio = exp(8 * FCCS_LEVIN_RATE / fccs_min(a->report.rates[a->end], CLOSING_RATE * (double)in->end));
+    fccs_cell cell = {{a->distance, a->distance}, .forced = true, .unbounded = 2 * a->end - 1};
+    fccs_cell_report report;
+
+    cell.distances[a->end] *= a->end == 1 ? ratio : 1 / ratio;
+    return a->damping > 1e-6 ? fccs_cell_add(in, &cell, &report) == FCCS_CELL_TAKEN || diverges(in, a)
+                             : diverges(in, a);
+}
+
+/* Steps stop at the cut and at the reach of the weight's model, where the integrand has kinks. */
+static double next_distance(const fccs_integration *in, const approach *a, double limit)
+{
+    const fccs_piece *piece = &in->sequence->piece;
+    const bool cut = a->end == 1 || in->origin == piece->ends[0];
+    const double stops[3] = {limit, cut ? piece->shape.cut : 0, in->model != NULL ? in->model->reach : 0};
+    double next = a->end == 1 ? a->distance * a->ratio : a->distance / a->ratio;
+
+    for (int n = 0; n < 3; n++) {
+        next = stops[n] > fccs_min(next, a->distance) && stops[n] < fccs_max(next, a->distance) ? stops[n] : next;
+    }
+    return next;
+}
+
+static bool step(fccs_integration *in, approach *a, double limit)
+{
+    const int end = a->end;
+    const double next = next_distance(in, a, limit);
+    const fccs_cell cell = {{fccs_min(next, a->distance), fccs_max(next, a->distance)}, .logarithmic = a->ratio > 4};
+    const fccs_cell_report *report = &a->report;
+
+    if (!cover(in, cell, end == 0, &a->report)) {
+        return false;
+    }
+    const double length = log(cell.distances[1] / cell.distances[0]);
+    const double decay =
+        log(fabs(report->amplitudes[1 - end] * a->distance / (report->amplitudes[end] * next))) / length;
+    a->drift = fabs(decay - a->decay);
+    a->decay = decay;
+    a->damping = decay + log(report->rates[end] / report->rates[1 - end]) / length;
+    a->distance = next;
+    /* Filon's rule needs cells on which the phase is nearly linear, and otherwise the logarithm gives longer ones. */
+    a->ratio = report->rates[end] > (end == 1 ? 0 : 1) ? 4 : fccs_min(a->ratio * a->ratio, 0x1p32);
+    return true;
+}
+
+static bool is_negligible(const fccs_integration *in, const approach *a)
+{
+    const int end = a->end;
+    const double by_oscillation = a->damping > 0 && a->report.rates[end] > FCCS_LEVIN_RATE ? a->report.rates[end] : 0;
+    const double rate = a->report.masses[end] == 0 ? 1 : fccs_max(fccs_min(a->decay, 1), by_oscillation);
+
+    return rate > 0 && in->sizes[0] > 0 && a->report.masses[end] <= NEGLIGIBLE * rate * in->sizes[0] &&
+           a->report.growths[end] <= NEGLIGIBLE * rate * in->sizes[1];
+}
+
+/* Whether the phase is so fast that the rest follows from the values here. One that is not linear may yet slow down, so
+ * it is followed for as long as its angles can be formed. */
+static bool is_oscillatory(const fccs_integration *in, const approach *a)
+{
+    const fccs_piece *piece = &in->sequence->piece;
+    const double rate = a->report.rates[a->end];
+
+    if (in->axis->measure.phase != NULL || in->axis->measure.weight != NULL) {
+        return rate > 1e30;
+    }
+    return a->end == 1 && rate > CLOSING_RATE * (double)in->end && a->distance > 1e3 * piece->shape.scale;
+}
+
+/* Covers the distances from `start` to an end. If the end may be regular, each step first tries to take all the rest.
+ */
+static bool approach_end(fccs_integration *in, int end, double start, bool regular)
+{
+    const double limit = end == 1 ? FURTHEST * in->sequence->piece.shape.scale : NEAREST * fccs_max(1, start);
+    approach a = {end, start, .ratio = 2};
+
+    for (int steps = 0; end == 1 ? a.distance < limit : a.distance > limit; steps++) {
+        if (regular) {
+            const fccs_cell rest = {{0, a.distance}, .depth = steps < 8 ? steps : 8};
+            fccs_cell_report report;
+            const fccs_cell_outcome outcome = fccs_cell_add(in, &rest, &report);
+            if (outcome == FCCS_CELL_TAKEN || outcome == FCCS_CELL_FAILED) {
+                return outcome == FCCS_CELL_TAKEN;
+            }
+            regular = outcome == FCCS_CELL_UNRESOLVED;
+            a.ratio = regular && steps < 6 ? fccs_min(a.ratio, steps < 2 ? 2 : 4) : a.ratio;
+        }
+        if (!step(in, &a, limit)) {
+            return false;
+        }
+        if (is_negligible(in, &a)) {
+            return true;
+        }
+        if (is_oscillatory(in, &a)) {
+            return close_by_oscillation(in, &a);
+        }
+        if (a.report.masses[end] > 1e200 * (in->axis->mass + 1) && a.decay < 0) {
+            return diverges(in, &a);
+        }
+    }
+    return a.report.rates[end] > CLOSING_RATE ? close_by_oscillation(in, &a) : extrapolate(in, &a);
+}
+
+/* The rounding of a phase at an end of the piece moves that end by the rounding over the slope. */
+static bool add_end_rounding(fccs_integration *in, double length)
+{
+    const double distances[2] = {0, 0x1p-10 * length};
+    const double y[2] = {in->origin, in->origin + in->sign * distances[1]};
+    const fccs_piece *piece = &in->sequence->piece;
+    double g[2];
+    double densities[2];
+
+    if (in->axis->measure.phase == NULL || in->frequency.high == 0) {
+        return true;
+    }
+    if (!fccs_measure_phase(&in->axis->measure, 2, y, g) ||
+        !fccs_measure_density(&in->axis->measure, in->origin, in->sign, NULL, 2, distances, densities)) {
+        return false;
+    }
+    const double slope = fabs(g[1] - g[0]) / distances[1];
+    const double reach = fccs_min(1 / slope, fabs(in->frequency.high) * distances[1]);
+    const double error = DBL_EPSILON * (fabs(g[0]) * reach + fabs(y[0])) * fabs(densities[1]) *
+                         fccs_piece_envelope(piece, fabs(y[1] - fccs_piece_anchor(piece)));
+    in->error += isfinite(error) && fabs(in->frequency.high) * slope * distances[1] > 1 ? error : 0;
+    return true;
+}
+
+/* Covers a piece from the point `middle` to its finite end e. */
+static bool cover_side(fccs_integration *in, double middle, int e)
+{
+    const fccs_measure *measure = &in->axis->measure;
+    fccs_sequence *q = in->sequence;
+    const double y = q->piece.ends[e];
+    const double outward = y > middle ? 1 : -1;
+    fccs_cell_report report;
+
+    in->model = NULL;
+    if (y == measure->ends[y > middle] && measure->truncated[y > middle] && !(q->piece.logarithmic && y < middle)) {
+        in->origin = middle;
+        in->sign = outward;
+        in->joint = (fccs_twofold){0, 0};
+        /* The density has its scale near the middle, so the cells grow from there. */
+        double distance = 0;
+        for (double next = measure->spread; distance < fabs(y - middle); distance = next, next *= 2) {
+            const fccs_cell cell = {{distance, fccs_min(next, fabs(y - middle))}, .depth = 1};
+            if (!cover(in, cell, false, &report)) {
+                return false;
+            }
+        }
+        return true;
+    }
+    in->origin = y;
+    in->sign = -outward;
+    in->joint = fccs_exact_sum(outward * y, -outward * middle);
+    if (!q->modelled[e] && !fccs_measure_model_weight(measure, y, in->sign, in->joint.high, &q->models[e])) {
+        return false;
+    }
+    q->modelled[e] = true;
+    const bool smooth = q->models[e].power >= 0 && q->models[e].power == round(q->models[e].power);
+    in->model = q->models[e].reach > 0 && (!smooth || q->piece.logarithmic) ? &q->models[e] : NULL;
+    const bool shaped = e == 0 && (q->piece.shape.kind == FCCS_END_GRADED || q->piece.shape.power != 0);
+    return add_end_rounding(in, in->joint.high) && approach_end(in, 0, in->joint.high, !shaped && in->model == NULL);
+}
+
+static bool measure_phase_size(fccs_integration *in)
+{
+    const fccs_sequence *q = in->sequence;
+    double y[3];
+    double g[3];
+
+    for (int n = 0; n < 3; n++) {
+        y[n] = fccs_piece_coordinate(&q->piece, 0.9 * q->nodes[n].s);
+    }
+    if (!fccs_measure_phase(&in->axis->measure, 3, y, g)) {
+        return false;
+    }
+    for (int n = 0; n < 3; n++) {
+        in->phase_size = isfinite(g[n]) ? fccs_max(in->phase_size, fabs(g[n])) : in->phase_size;
+    }
+    return true;
+}
+
+bool fccs_sequence_moments(fccs_piecewise *axis, fccs_sequence *sequence, fccs_twofold frequency, size_t first,
+                           size_t end, fccs_moment *moments, double *error)
+{
+    fccs_piecewise_tables *tables = axis->tables;
+    const fccs_piece *piece = &sequence->piece;
+    const bool tail = fccs_piece_is_tail(piece);
+
+    if (!FCCS_RESERVE(tables->scratch, tables->scratch_capacity, (end - first) * FCCS_CELL_POINTS)) {
+        return false;
+    }
+    fccs_integration in = {axis, sequence, frequency, first, end, moments, .basis = tables->scratch};
+    double middle =
+        tail ? piece->ends[1] + fccs_piece_sign(piece) * piece->shape.scale : piece->ends[0] / 2 + piece->ends[1] / 2;
+    if (axis->measure.concentrated) {
+        const double lower = fccs_min(piece->ends[0], piece->ends[1]);
+        const double upper = fccs_max(piece->ends[0], piece->ends[1]);
+        const double margin = fccs_min((upper - lower) / 4, axis->measure.spread / 4);
+        middle = fccs_min(fccs_max(axis->measure.middle, lower + margin), upper - margin);
+    }
+    bool done = (axis->measure.phase == NULL || measure_phase_size(&in)) && cover_side(&in, middle, 1);
+    if (done && tail) {
+        in.model = NULL;
+        done = approach_end(&in, 1, in.joint.high, false);
+    } else if (done) {
+        done = cover_side(&in, middle, 0);
+    }
+    *error += in.error;
+    return done;
+}

@@ -1,0 +1,329 @@
+#include "quadrature/layout/search.h"
+
+#include "base/error.h"
+#include "quadrature/layout/knots.h"
+
+enum {
+    FIRST_LEVEL = 5,   /* below which a rule's report says little */
+    PATIENT_LEVEL = 8, /* from which a look may spend a quarter of the level's nodes; before, it is a quick one */
+    PATIENCE = 400,    /* the points for each piece, once some axis is known to be rough */
+    MOST_RESTARTS = 16,
+    MOST_CORNER_AXES = 4 /* that are graded towards one singular point */
+};
+
+typedef struct {
+    fccs_search *search;
+    fccs_fetcher fetcher;
+} driver;
+
+static bool allocate(fccs_search *search, size_t dim)
+{
+    if (search->layouts == NULL) {
+        search->layouts = FCCS_NEW(&search->arena, fccs_layout, dim);
+        search->looked = FCCS_NEW(&search->arena, uint64_t, dim);
+    }
+    return !search->arena.failed;
+}
+
+static bool store(fccs_search *search, size_t j, size_t count, const fccs_knot *knots)
+{
+    fccs_knot *copy = FCCS_NEW(&search->arena, fccs_knot, count);
+
+    if (copy != NULL && knots != NULL) {
+        memcpy(copy, knots, count * sizeof *copy);
+    }
+    search->layouts[j] = (fccs_layout){copy != NULL ? count : 0, copy};
+    return copy != NULL;
+}
+
+static void refuse_undefined(const fccs_search *search, fccs_lines *lines, double y)
+{
+    if (search->at_failure) {
+        lines->status = FCCS_FAIL(lines->error, FCCS_FAILED, "%s", search->failure.message);
+    } else if (isinf(y)) {
+        lines->status = FCCS_FAIL(lines->error, FCCS_FAILED,
+                                  "the integrand stops being finite towards y%zu = %g before it has fallen: the "
+                                  "integral diverges, or a part of the formula overflows",
+                                  lines->dim + 1, y);
+    } else {
+        lines->status = FCCS_FAIL(lines->error, FCCS_FAILED,
+                                  "the integrand is not finite on an interval near y%zu = %g", lines->dim + 1, y);
+    }
+    lines->halted = true;
+}
+
+/* Keeps what was found, and closes the knots. */
+static void conclude(fccs_search *search, fccs_knots *knots)
+{
+    fccs_lines *lines = knots->lines;
+
+    if (!isnan(knots->undefined) && !lines->halted) {
+        refuse_undefined(search, lines, knots->undefined);
+    } else if (knots->changed && !store(search, lines->dim, knots->layout.count, knots->layout.knots)) {
+        fccs_lines_fail(lines);
+    }
+    search->changed = search->changed || knots->changed;
+    fccs_knots_close(knots);
+}
+
+/* A restart loses the rule's samples, so every axis that has not had a patient look gets one now. */
+static void search_axes(fccs_search *search, fccs_lines *lines, size_t rough, uint64_t patience)
+{
+    for (size_t n = 0; n < lines->fetcher->work->domain.dim && !lines->halted; n++) {
+        const size_t j = n == 0 ? rough : n == rough ? 0 : n;
+        fccs_knots knots;
+        fccs_knots_open(&knots, lines, j, &search->layouts[j]);
+        if (!search->tails_known) {
+            fccs_knots_add_tails(&knots);
+        }
+        if (search->at_failure || search->looked[j] <= PATIENCE) {
+            fccs_knots_avoid_undefined(&knots, search->at_failure ? search->undefined[j] : NAN);
+        }
+        if (search->looked[j] <= PATIENCE || knots.changed || n == 0) {
+            fccs_knots_add_edges(&knots, n == 0 ? patience : PATIENCE);
+        }
+        search->looked[j] = fccs_max_size(search->looked[j], 1 + (n == 0 ? patience : PATIENCE));
+        conclude(search, &knots);
+    }
+}
+
+/* f is finite on the lines, so the point of the failure is a corner or stands alone. It is searched from lines through
+ * itself. One axis is enough to keep the nodes off a point at which f is bounded. */
+static void avoid_point(fccs_search *search, fccs_lines *lines)
+{
+    const size_t dim = lines->fetcher->work->domain.dim;
+    const double *point = search->undefined;
+    bool bounded = false;
+    size_t axes = 0;
+
+    memcpy(lines->bases[FCCS_LINES], lines->bases[0], dim * sizeof *point);
+    memcpy(lines->bases[0], point, dim * sizeof *point);
+    lines->count = 1;
+    for (size_t j = 0; j < dim && axes < MOST_CORNER_AXES && !bounded && !lines->halted; j++) {
+        fccs_knots knots;
+        fccs_knots_open(&knots, lines, j, &search->layouts[j]);
+        if (isfinite(fccs_lines_at(lines, lines->bases[FCCS_LINES][j]))) {
+            bounded = fccs_knots_avoid_point(&knots, point[j]);
+            axes++;
+        }
+        conclude(search, &knots);
+    }
+}
+
+static void centre_lines(fccs_search *search, fccs_lines *lines)
+{
+    const size_t dim = lines->fetcher->work->domain.dim;
+
+    for (size_t n = 0; n < 2 * dim && dim > 1 && !lines->halted; n++) {
+        fccs_knots knots;
+        fccs_knots_open(&knots, lines, n % dim, &search->layouts[n % dim]);
+        fccs_knots_centre_lines(&knots);
+        fccs_knots_close(&knots);
+    }
+}
+
+static uint64_t patience_at(int level)
+{
+    return level < PATIENT_LEVEL ? 0 : fccs_level_total(FCCS_FIRST_MIDPOINT, level) / 4;
+}
+
+static void look(fccs_search *search, fccs_lines *lines, size_t dim, int level)
+{
+    const uint64_t patience = patience_at(level);
+    fccs_knots knots;
+
+    fccs_knots_open(&knots, lines, dim, &search->layouts[dim]);
+    const bool rough = fccs_knots_miss_an_edge(&knots, patience);
+    fccs_knots_close(&knots);
+    search->looked[dim] = 1 + patience;
+    if (rough) {
+        search_axes(search, lines, dim, fccs_max_size(patience, PATIENCE));
+    }
+}
+
+static fccs_status lead(void *context, fccs_error *error)
+{
+    driver *d = context;
+    fccs_search *search = d->search;
+    fccs_work *work = d->fetcher.work;
+    fccs_lines lines;
+
+    if (!allocate(search, work->domain.dim)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    fccs_lines_open(&lines, &d->fetcher, NULL, error);
+    if (search->deferred) {
+        for (size_t j = 0; j < work->domain.dim && !search->changed; j++) {
+            if (fccs_search_wants(work, j, search->deferred_level)) {
+                look(search, &lines, j, search->deferred_level);
+            }
+        }
+        return lines.status;
+    }
+    /* A fixed rule's limit is on its own nodes. */
+    lines.limit = fccs_method_is_adaptive(work->method) ? lines.limit : UINT64_MAX;
+    if (!search->tails_known) {
+        centre_lines(search, &lines);
+    }
+    search_axes(search, &lines, 0, PATIENCE);
+    if (search->at_failure && !search->changed) {
+        avoid_point(search, &lines);
+    }
+    if (lines.status != FCCS_OK || work->engine->interrupted) {
+        return lines.status;
+    }
+    if (lines.halted && (!search->tails_known || !search->changed)) {
+        return FCCS_FAIL(error, FCCS_FAILED, "the samples ran out in the search %s%s; raise `max_samples`",
+                         search->at_failure ? "around a singular point: " : "of an infinite range",
+                         search->at_failure ? search->failure.message : "");
+    }
+    return search->changed || !search->at_failure ? FCCS_OK
+                                                  : FCCS_FAIL(error, FCCS_FAILED, "%s", search->failure.message);
+}
+
+bool fccs_search_is_due(const fccs_work *work)
+{
+    return work->search->at_failure || work->search->deferred ||
+           (work->domain.has_tails && !work->search->tails_known && !work->engine->dry_run);
+}
+
+fccs_status fccs_drive_search(fccs_work *work, fccs_error *error)
+{
+    driver d = {.search = work->search};
+    const fccs_status prepared = fccs_fetcher_init(&d.fetcher, work) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+    const fccs_worker worker = fccs_fetcher_worker(&d.fetcher);
+
+    d.search->tails_known = d.search->tails_known || !work->domain.has_tails;
+    const fccs_status status = fccs_work_lead(work, prepared, &worker, lead, &d, error);
+    d.search->tails_known = true;
+    d.search->searched = true;
+    fccs_fetcher_free(&d.fetcher);
+    return status;
+}
+
+static bool may_search(const fccs_work *work)
+{
+    return work->problem->searchable && !work->method->paper && fccs_method_is_adaptive(work->method) &&
+           work->search->restarts < MOST_RESTARTS;
+}
+
+bool fccs_search_wants(const fccs_work *work, size_t dim, int level)
+{
+    const fccs_search *search = work->search;
+
+    /* A restart needs samples of its own, and only every other level gets a look. */
+    return level >= FIRST_LEVEL && level > work->domain.axes[dim]->opening_level && may_search(work) &&
+           work->estimate->samples < fccs_sample_budget(work->method) / 2 &&
+           (search->looked == NULL || search->looked[dim] == 0 || 3 * search->looked[dim] < patience_at(level));
+}
+
+fccs_status fccs_search_rough_axis(fccs_fetcher *fetcher, size_t dim, int level, const double *point, fccs_error *error)
+{
+    fccs_search *search = fetcher->work->search;
+    fccs_lines lines;
+
+    if (!allocate(search, fetcher->work->domain.dim)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    search->tails_known = true;
+    fccs_lines_open(&lines, fetcher, point, error);
+    look(search, &lines, dim, level);
+    FCCS_TRY(lines.status);
+    search->ended = search->changed && !fetcher->work->engine->interrupted;
+    return search->ended ? FCCS_FAIL(error, FCCS_FAILED, "the axes have changed") : FCCS_OK;
+}
+
+fccs_status fccs_search_defer(fccs_work *work, size_t dim, int level, fccs_error *error)
+{
+    if (!fccs_search_wants(work, dim, level)) {
+        return FCCS_OK;
+    }
+    work->search->ended = true;
+    work->search->deferred_level = level;
+    return FCCS_FAIL(error, FCCS_FAILED, "the axes are to be searched");
+}
+
+/* Collective. */
+static bool share_layouts(fccs_search *search, fccs_executor *executor, size_t dim)
+{
+    const bool root = fccs_executor_rank(executor) == 0;
+    uint64_t *counts = allocate(search, dim) ? FCCS_NEW(&search->arena, uint64_t, dim) : NULL;
+    fccs_error unread;
+
+    if (fccs_executor_agree(executor, counts != NULL ? FCCS_OK : FCCS_NO_MEMORY, &unread) != FCCS_OK ||
+        counts == NULL) {
+        return false;
+    }
+    for (size_t j = 0; j < dim; j++) {
+        counts[j] = search->layouts[j].count;
+    }
+    fccs_executor_broadcast(executor, counts, dim * sizeof *counts);
+    for (size_t j = 0; j < dim && !root; j++) {
+        if (counts[j] > 0) {
+            store(search, j, counts[j], NULL);
+        }
+    }
+    if (fccs_executor_agree(executor, search->arena.failed ? FCCS_NO_MEMORY : FCCS_OK, &unread) != FCCS_OK) {
+        return false;
+    }
+    for (size_t j = 0; j < dim; j++) {
+        if (counts[j] > 0) {
+            fccs_executor_broadcast(executor, search->layouts[j].knots, counts[j] * sizeof(fccs_knot));
+        }
+    }
+    return true;
+}
+
+/* Collective. Gives all ranks the point of the failure, if that was a sample that is not finite. A rank that met one in
+ * a later unit has another message. */
+static bool share_failure(fccs_work *work, const fccs_error *error)
+{
+    fccs_search *search = work->search;
+    const size_t bytes = work->domain.dim * sizeof(double);
+    const bool mine = work->undefined != NULL &&
+                      fccs_key_equal(work->undefined_message, fccs_key_add_text((fccs_key){{0, 0}}, error->message));
+    fccs_error unread;
+
+    search->undefined = fccs_arena_take(&search->arena, 1, bytes);
+    if (fccs_executor_agree(work->engine->executor, search->undefined != NULL ? FCCS_OK : FCCS_NO_MEMORY, &unread) !=
+            FCCS_OK ||
+        search->undefined == NULL) {
+        return false;
+    }
+    if (mine) {
+        memcpy(search->undefined, work->undefined, bytes);
+    }
+    search->failure = *error;
+    return fccs_executor_share(work->engine->executor, mine, search->undefined, bytes);
+}
+
+bool fccs_search_restarts(fccs_work *work, fccs_status *status, fccs_error *error)
+{
+    fccs_search *search = work->search;
+    const fccs_engine *engine = work->engine;
+
+    if (!work->problem->searchable) {
+        return false;
+    }
+    struct {
+        bool again;
+        bool deferred;
+        bool may_search;
+        uint64_t spent;
+    } root = {search->searched ? *status == FCCS_OK && !engine->interrupted : search->ended && *status == FCCS_FAILED,
+              search->ended && !search->changed, !search->searched && may_search(work),
+              search->changed    ? engine->samples - search->samples_before
+              : search->searched ? work->estimate->samples
+                                 : search->spent};
+    fccs_executor_broadcast(engine->executor, &root, sizeof root);
+    search->at_failure = !root.again && *status == FCCS_FAILED && root.may_search && share_failure(work, error);
+    if (!root.again && !search->at_failure) {
+        return false;
+    }
+    search->restarts += !search->searched;
+    search->changed = search->searched = search->ended = false;
+    search->deferred = root.deferred;
+    search->spent = root.spent;
+    *status = share_layouts(search, engine->executor, work->domain.dim) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+    return *status == FCCS_OK;
+}
