@@ -10,6 +10,18 @@ typedef struct {
     fccs_error *error;
 } reader;
 
+/* Whether the bracket at the start of the text is closed by its last character. */
+static bool closes_at_end(const char *text)
+{
+    for (size_t depth = 0; *text != '\0'; text++) {
+        depth += *text == '(';
+        if (*text == ')' && --depth == 0) {
+            return text[1] == '\0';
+        }
+    }
+    return false;
+}
+
 /* Cuts NAME(PARAMETERS) in place. */
 static fccs_status split_law(reader *in, char *text, const char **name, fccs_list *parameters)
 {
@@ -17,8 +29,9 @@ static fccs_status split_law(reader *in, char *text, const char **name, fccs_lis
     char excerpt[FCCS_EXCERPT_SIZE];
     size_t names = 0;
 
-    if (opening == NULL || text[strlen(text) - 1] != ')') {
-        return FCCS_FAIL(in->error, FCCS_BAD_INPUT, "'%s' is not a law with its parameters, such as normal(0,1)",
+    if (opening == NULL || !closes_at_end(opening) || strchr(text, '=') != NULL) {
+        return FCCS_FAIL(in->error, FCCS_BAD_INPUT,
+                         "'%s' is not one law with its parameters in order, such as normal(0,1); commas separate laws",
                          fccs_text_excerpt(text, excerpt));
     }
     text[strlen(text) - 1] = '\0';

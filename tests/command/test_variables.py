@@ -168,6 +168,8 @@ def test_an_f_that_oscillates_is_pointed_to_the_phase(fccs):
         ("--distribution 'nromal(0,1)'", "did you mean 'normal'"),
         ("--distribution 'cauchy(0,1)'", "the laws are uniform, normal"),
         ("--distribution normal", "such as normal(0,1)"),
+        ("--distribution 'normal(0,1) beta(2,3)'", "commas separate laws"),
+        ("--distribution 'normal(mean=0,sd=1)'", "its parameters in order"),
         ("--distribution 'normal()'", "write normal(mean,sd)"),
         ("--distribution 'beta(1,2,3,4,5)'", "beta(alpha,beta,lo,hi)"),
         ("--distribution 'normal(0,3-j)' --dim 4", "of y3: sd must be positive"),

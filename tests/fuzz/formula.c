@@ -1,5 +1,5 @@
 /* Parses, compiles and evaluates. The input is tried as an integrand, as a curve and as a list in j. */
-#include "formula/formula.h"
+#include "formula/laws.h"
 #include "fuzz.h"
 
 #include <math.h>
@@ -61,6 +61,15 @@ static void try_curve(const fccs_formula *formula)
     fccs_curve_destroy(curve);
 }
 
+static void try_pieces(const fccs_formula *formula, fccs_separation kind)
+{
+    fccs_pieces *pieces = NULL;
+    fccs_error error;
+
+    accepted(fccs_pieces_create(formula, DIM, kind, &pieces, &error), &error);
+    fccs_pieces_destroy(pieces);
+}
+
 static void try_sequence(const fccs_formula *formula)
 {
     double values[DIM];
@@ -79,12 +88,23 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     fccs_error error = {""};
 
     REQUIRE(text != NULL);
-    if (accepted(fccs_formula_parse(text, all, NULL, &formula, &error), &error)) {
+    /* Each part of the text that ends in ';' is a definition. */
+    fccs_definitions *definitions = NULL;
+    char *rest = text;
+    for (char *end = strchr(rest, ';'); end != NULL; rest = end + 1, end = strchr(rest, ';')) {
+        *end = '\0';
+        accepted(fccs_definitions_add(&definitions, rest, &error), &error);
+    }
+    accepted(fccs_laws_parse(rest, DIM, definitions, (fccs_law[DIM]){{0}}, &error), &error);
+    if (accepted(fccs_formula_parse(rest, all, definitions, &formula, &error), &error)) {
+        try_pieces(formula, FCCS_INTO_TERMS);
+        try_pieces(formula, FCCS_INTO_FACTORS);
         try_integrand(formula);
         try_curve(formula);
         try_sequence(formula);
     }
     fccs_formula_destroy(formula);
+    fccs_definitions_destroy(definitions);
     free(text);
     return 0;
 }

@@ -15,12 +15,13 @@ typedef struct {
     double *points;
 } interval;
 
-static bool uses_y(const fccs_request *request, const char *text)
+static bool uses_variable(const fccs_request *request, const char *text)
 {
+    const unsigned variables = FCCS_FORMULA_X | FCCS_FORMULA_Y;
     fccs_formula *formula = NULL;
 
-    fccs_formula_parse(text, FCCS_FORMULA_D | FCCS_FORMULA_Y, request->definitions, &formula, NULL);
-    const bool found = formula != NULL && (fccs_formula_uses(formula) & FCCS_FORMULA_Y) != 0;
+    fccs_formula_parse(text, FCCS_FORMULA_D | variables, request->definitions, &formula, NULL);
+    const bool found = formula != NULL && (fccs_formula_uses(formula) & variables) != 0;
     fccs_formula_destroy(formula);
     return found;
 }
@@ -34,7 +35,7 @@ static fccs_status read_limit(const fccs_request *request, const char *text, dou
         return FCCS_OK;
     }
     const fccs_status status = fccs_read_real(request, given, text, limit, error);
-    if (status == FCCS_BAD_INPUT && uses_y(request, text)) {
+    if (status == FCCS_BAD_INPUT && uses_variable(request, text)) {
         return FCCS_REFUSE(request, given, error,
                            "the limit '%s' depends on a variable, but the domain must be a box; substitute "
                            "t = LO+(HI-LO)*y2 with y2 in 0:1, and multiply f by HI-LO. For t from 0 to y1, that is "

@@ -22,7 +22,8 @@ static fccs_status call_for_finite(const fccs_separable *function, const char *n
     for (size_t n = 0; n < count; n++) {
         if (!isfinite(values[n])) {
             return FCCS_FAIL(error, FCCS_FAILED,
-                             "the `%s` is not finite at the node y%zu = %.17g; make a singular point a breakpoint",
+                             "the `%s` is not finite at the node y%zu = %.17g; keep the range to where it is defined, "
+                             "and make each singular point a breakpoint",
                              name, j + 1, y[n]);
         }
     }
