@@ -19,27 +19,27 @@ static cached_basis *make_basis(fccs_evaluator *e, fccs_index_entry entry)
     const size_t count = fccs_level_size(entry.level);
     cached_basis *basis = fccs_arena_take(&e->arena, 1, sizeof *basis + count * sizeof *basis->values);
     fccs_real16 opposite;
-    bool balanced = false;
+    bool two_sided = false;
 
     if (basis == NULL || !FCCS_RESERVE(e->scratch, e->scratch_capacity, count)) {
         return NULL;
     }
     axis->kind->basis(axis, entry.level, &functionals->t, basis->values);
     for (int p = 0; p < FCCS_BATCH; p++) {
-        balanced = balanced || functionals->balance.at[p] != 0;
+        two_sided = two_sided || functionals->opposite.at[p] != 0;
     }
-    for (int p = 0; p < FCCS_BATCH && balanced; p++) {
+    for (int p = 0; p < FCCS_BATCH && two_sided; p++) {
         opposite.at[p] = axis->kind->opposite(axis, functionals->t.at[p]);
     }
-    if (balanced) {
+    if (two_sided) {
         axis->kind->basis(axis, entry.level, &opposite, e->scratch);
     }
     basis->vanishes = true;
     for (size_t n = 0; n < count; n++) {
         for (int p = 0; p < FCCS_BATCH; p++) {
             double *value = &basis->values[n].at[p];
-            const double balance = functionals->balance.at[p];
-            *value = balanced ? (1 - balance) * *value + balance * e->scratch[n].at[p] : *value;
+            *value =
+                functionals->own.at[p] * *value + (two_sided ? functionals->opposite.at[p] * e->scratch[n].at[p] : 0);
             basis->vanishes = basis->vanishes && fabs(*value) < 1e-150;
         }
     }

@@ -5,10 +5,12 @@
 
 #include "interpolant/interpolant.h"
 
-/* Along one axis, g -> (1 - balance) g(t) + balance g(opposite t). */
+/* Along one axis, g -> own g(t) + opposite g(the point opposite to t). A block in which the axis is
+ * inactive is taken as it is, whatever the sum of the two. */
 typedef struct {
     fccs_real16 t;
-    fccs_real16 balance;
+    fccs_real16 own;
+    fccs_real16 opposite;
 } fccs_axis_functionals;
 
 /* Zero it, set the first two, and free it at the end. */

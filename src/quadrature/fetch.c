@@ -13,7 +13,8 @@ enum {
 /* In an order, a piece is its count, its first node, and its number of axes followed by them, or one of these marks
  * followed by its coordinates. */
 #define RAW_MARK UINT64_MAX
-#define CLOUD_MARK (UINT64_MAX - 1)
+#define LENIENT_MARK (UINT64_MAX - 1)
+#define CLOUD_MARK (UINT64_MAX - 2)
 
 struct fccs_piece {
     fccs_key key;
@@ -88,7 +89,10 @@ static bool describe_piece(const fccs_fetcher *f, const struct fccs_piece *piece
     }
     words[0] = piece->count;
     words[1] = piece->first;
-    words[2] = piece->cloud == NULL ? piece->index.active : f->raw ? RAW_MARK : CLOUD_MARK;
+    words[2] = piece->cloud == NULL    ? piece->index.active
+               : f->raw                ? RAW_MARK
+               : piece->cloud->lenient ? LENIENT_MARK
+                                       : CLOUD_MARK;
     if (piece->cloud == NULL) {
         return memcpy(words + 3, piece->index.axes, piece->index.active * sizeof *words) != NULL;
     }
@@ -122,8 +126,14 @@ static fccs_status flush(fccs_fetcher *f, fccs_message *reply, fccs_error *error
     if (f->loader.batch.count == 0) {
         return FCCS_OK;
     }
-    double *samples = fccs_message_extend(reply, f->loader.batch.count * f->work->problem->sampler.width);
-    return samples == NULL ? FCCS_OUT_OF_MEMORY(error) : fccs_loader_sample(&f->loader, 0, samples, error);
+    const size_t length = f->loader.batch.count * f->work->problem->sampler.width;
+    double *samples = fccs_message_extend(reply, length);
+
+    FCCS_TRY(samples == NULL ? FCCS_OUT_OF_MEMORY(error) : fccs_loader_sample(&f->loader, 0, samples, error));
+    for (size_t n = 0; n < length && f->loader.lenient && !f->loader.raw; n++) {
+        samples[n] = isfinite(samples[n]) ? samples[n] : NAN;
+    }
+    return FCCS_OK;
 }
 
 static fccs_status load_block(fccs_fetcher *f, const uint64_t *piece, fccs_message *reply, fccs_error *error)
@@ -153,9 +163,10 @@ static fccs_status run(void *context, const uint64_t *order, size_t words, fccs_
     fccs_fetcher *f = context;
 
     for (const uint64_t *piece = order; piece < order + words;) {
-        if (f->loader.raw != (piece[2] == RAW_MARK)) {
+        if (f->loader.raw != (piece[2] == RAW_MARK) || f->loader.lenient != (piece[2] >= LENIENT_MARK)) {
             FCCS_TRY(flush(f, reply, error));
-            f->loader.lenient = f->loader.raw = piece[2] == RAW_MARK;
+            f->loader.raw = piece[2] == RAW_MARK;
+            f->loader.lenient = piece[2] >= LENIENT_MARK;
         }
         if (piece[2] < CLOUD_MARK) {
             FCCS_TRY(load_block(f, piece, reply, error));
@@ -178,10 +189,13 @@ fccs_worker fccs_fetcher_worker(fccs_fetcher *f)
 
 static void take(fccs_fetcher *f, struct fccs_piece *piece, fccs_entry *entry)
 {
-    f->work->engine->samples += entry->counted ? 0 : piece->count;
-    entry->counted = true;
+    fccs_engine *engine = f->work->engine;
+
+    engine->samples += entry->stage == 0 ? piece->count : 0;
+    f->samples += entry->stage != engine->stage_count ? piece->count : 0;
+    f->taken += piece->count;
+    entry->stage = (uint32_t)engine->stage_count;
     piece->samples = entry->data;
-    f->samples += piece->count;
     if (f->expected > 0) {
         f->work->fraction = (double)f->samples / (double)fccs_max_size(f->expected, f->samples + 1);
     }
@@ -250,7 +264,6 @@ static fccs_status plan(fccs_fetcher *f, uint64_t *units, fccs_error *error)
 fccs_status fccs_fetch_run(fccs_fetcher *f, bool *complete, fccs_error *error)
 {
     fccs_job job = {describe, absorb, poll, f, 0};
-    const uint64_t wanted = f->samples + f->asked;
 
     if (f->failed) {
         return FCCS_OUT_OF_MEMORY(error);
@@ -260,10 +273,10 @@ fccs_status fccs_fetch_run(fccs_fetcher *f, bool *complete, fccs_error *error)
     if (!f->work->engine->interrupted) {
         FCCS_TRY(fccs_executor_run(f->work->engine->executor, &job, error));
     }
-    *complete = f->samples == wanted;
+    *complete = f->taken == f->asked;
     f->work->estimate->samples = f->samples;
     f->piece_count = 0;
-    f->asked = 0;
+    f->asked = f->taken = 0;
     return FCCS_OK;
 }
 

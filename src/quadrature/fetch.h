@@ -13,6 +13,9 @@ typedef struct {
     /* Writes points `first` to `first + count`, in the parameters of the axes, as dim x count. */
     void (*generate)(const void *context, size_t first, size_t count, double *points);
     const void *context;
+    /* The points may be ones that the integral does not need, such as a singular corner, so a sample that is not finite
+     * is read as NaN. */
+    bool lenient;
 } fccs_cloud;
 
 typedef struct {
@@ -22,7 +25,7 @@ typedef struct {
     fccs_key raw_key;   /* of the sampler alone */
     size_t block_piece; /* the most points in one piece */
     size_t cloud_piece;
-    uint64_t samples;  /* asked for so far */
+    uint64_t samples;  /* the distinct ones that this stage has asked for */
     uint64_t expected; /* the caller's guess at the final count, for progress; 0 if it has none */
     /* Optional. Called as samples arrive, so that rank 0 can read and use them while the others go on sampling. */
     fccs_status (*arrived)(void *context, fccs_error *error);
@@ -35,6 +38,7 @@ typedef struct {
     size_t piece_count;
     size_t piece_capacity;
     uint64_t asked;
+    uint64_t taken; /* of those asked for */
     size_t next_read;
     size_t next_described;
     size_t next_absorbed;

@@ -14,7 +14,7 @@ typedef struct {
     fccs_key key;
     size_t length;
     double *data;
-    bool counted; /* in this run's samples; not saved */
+    uint32_t stage; /* the last stage of this run that counted it among its samples, from 1; not saved */
 } fccs_entry;
 
 /* Zero it to start. */

@@ -1,4 +1,4 @@
-#include "../../bench/drivers/genz.h"
+#include "../../bench/study/families.h"
 #include "trial.h"
 
 #define INTEGRAND(name, formula)                                                                                       \
@@ -51,16 +51,17 @@ static void a_slice_of_the_study_has_no_false_claim(void **state)
     size_t converged = 0;
 
     (void)state;
-    for (uint64_t number = 0; number < 240; number++) {
-        genz_case g = genz_draw(1, number);
-        genz_verdict v = {0};
-        assert_true(genz_run(&g, 20000, &v));
-        if (v.outcome == FCCS_CONVERGED) {
-            converged++;
-            assert_true(v.actual <= v.reported && v.actual <= g.tolerance * v.size);
+    for (size_t family = 0; family < STUDY_FAMILIES; family++) {
+        for (int number = 0; number < study_families[family].cases / 50; number++) {
+            study_case c = {.budget = 20000, .rule = FCCS_RULE_SPARSE};
+            assert_true(study_run(&study_families[family], 1, (uint64_t)number, &c));
+            if (c.outcome == FCCS_CONVERGED) {
+                converged++;
+                assert_true(c.actual <= c.reported && c.actual <= c.tolerance * c.size);
+            }
         }
     }
-    assert_true(converged > 120);
+    assert_true(converged > 200);
 }
 
 INTEGRAND(hollow, square(y[0] * y[1] * y[2]) * exponential(y, t))

@@ -115,7 +115,7 @@ static void it_reproduces_the_polynomials_of_its_index_set(void **state)
     (void)state;
     for (uint64_t seed = 0; seed < 12; seed++) {
         fixture f;
-        fccs_axis_functionals functionals[DIM] = {{{{0}}, {{0}}}};
+        fccs_axis_functionals functionals[DIM] = {{{{0}}, {{0}}, {{0}}}};
         fccs_real16 values[2] = {{{0}}};
         fccs_real16 envelopes[2] = {{{0}}};
         grow_set(&f, seed);
@@ -125,7 +125,8 @@ static void it_reproduces_the_polynomials_of_its_index_set(void **state)
             const int p = n / DIM;
             functionals[n % DIM].t.at[p] =
                 p < 3 ? (double[]){0, -1, sqrt(0.5)}[(p + n) % 3] : 2 * fccs_uniform(~seed, n) - 1;
-            functionals[n % DIM].balance.at[p] = p < 8 ? 0 : fccs_uniform(seed + 99, n);
+            functionals[n % DIM].opposite.at[p] = p < 8 ? 0 : fccs_uniform(seed + 99, n);
+            functionals[n % DIM].own.at[p] = 1 - functionals[n % DIM].opposite.at[p];
         }
         fccs_evaluator evaluator = {.interpolant = &f.interpolant, .axes = functionals};
         for (uint32_t member = 0; member < f.set.count; member++) {
@@ -136,7 +137,7 @@ static void it_reproduces_the_polynomials_of_its_index_set(void **state)
             for (int flips = 0; flips < 1 << DIM; flips++) {
                 double weight = 1;
                 for (int j = 0; j < DIM; j++) {
-                    weight *= flips >> j & 1 ? functionals[j].balance.at[p] : 1 - functionals[j].balance.at[p];
+                    weight *= flips >> j & 1 ? functionals[j].opposite.at[p] : functionals[j].own.at[p];
                 }
                 expected += weight * polynomial_at(&f, functionals, p, flips);
             }

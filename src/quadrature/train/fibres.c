@@ -208,7 +208,7 @@ static fccs_status absorb(void *context, const double *reply, size_t words, fccs
         }
         memcpy(entry->data, reply, entry->length * sizeof *reply);
         reply += entry->length;
-        entry->counted = true;
+        entry->stage = (uint32_t)engine->stage_count;
         engine->samples += piece->count;
         engine->fresh_samples += piece->count;
     }
@@ -343,8 +343,8 @@ static bool read_request(fccs_fibre_source *s, const fccs_fibre_request *request
         if (channels == NULL) {
             return false;
         }
-        engine->samples += entry->counted ? 0 : entry->length / width;
-        entry->counted = true;
+        engine->samples += entry->stage != 0 ? 0 : entry->length / width;
+        entry->stage = (uint32_t)engine->stage_count;
         count = fccs_min_size(entry->length / width, request->count - first);
         if (request->values != NULL) {
             copy_out(s, request->channel, channels, count, request->values + first);

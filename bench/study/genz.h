@@ -1,12 +1,9 @@
-/* Seeded random integrals with known values: Genz's six families on [0, 1]^d, times exp(i k a.x). The true values are
- * closed forms or 1-D quadratures in long double, and share nothing with the library. */
-#ifndef FCCS_BENCH_GENZ_H
-#define FCCS_BENCH_GENZ_H
+/* Genz's six families on [0, 1]^d, times exp(i k a.x). The true values are closed forms or 1-D quadratures in long
+ * double. */
+#ifndef FCCS_BENCH_STUDY_GENZ_H
+#define FCCS_BENCH_STUDY_GENZ_H
 
-#include "base/hash.h"
-#include "base/numeric.h"
-
-#include <fccs/fccs.h>
+#include "case.h"
 
 enum {
     GENZ_OSCILLATORY,
@@ -15,52 +12,39 @@ enum {
     GENZ_GAUSSIAN,
     GENZ_CONTINUOUS, /* this and the next are not smooth */
     GENZ_DISCONTINUOUS,
-    GENZ_FAMILIES,
-    GENZ_MOST_DIMS = 20
+    GENZ_FAMILIES
 };
-
-typedef long double _Complex genz_value;
 
 typedef struct {
     int family;
     size_t dim;
     double k;
     double tolerance;
-    double a[GENZ_MOST_DIMS];
-    double c[GENZ_MOST_DIMS]; /* difficulty */
-    double u[GENZ_MOST_DIMS]; /* shift */
+    double a[STUDY_MOST_DIMS];
+    double c[STUDY_MOST_DIMS]; /* difficulty */
+    double u[STUDY_MOST_DIMS]; /* shift */
 } genz_case;
-
-/* Keeps 20 bits, so that products of three such numbers are exact in a long double. */
-static double genz_short(double x)
-{
-    int exponent = 0;
-    const double mantissa = frexp(x, &exponent);
-
-    return ldexp(round(ldexp(mantissa, 20)), exponent - 20);
-}
 
 /* Half the cases have dimensions of equal rank, and half a decay of 1 / j^2; likewise, and independently, the
  * direction. The difficulties sum to between a tenth of the usual figures for ten dimensions and all of them. */
-static genz_case genz_draw(uint64_t seed, uint64_t number)
+static genz_case genz_draw(int family, uint64_t stream)
 {
     static const double difficulty[GENZ_FAMILIES] = {9, 7.25, 1.85, 7.03, 20.4, 4.3};
-    const uint64_t stream = fccs_mix(seed) + number;
-    genz_case g = {.family = (int)(number % GENZ_FAMILIES),
-                   .dim = (size_t)pow(GENZ_MOST_DIMS + 1, fccs_uniform(stream, 0)),
-                   .k = fccs_uniform(stream, 1) < 0.15 ? 0 : genz_short(pow(10, 7 * fccs_uniform(stream, 2) - 1)),
+    genz_case g = {.family = family,
+                   .dim = (size_t)pow(STUDY_MOST_DIMS + 1, fccs_uniform(stream, 0)),
+                   .k = fccs_uniform(stream, 1) < 0.15 ? 0 : study_short(pow(10, 7 * fccs_uniform(stream, 2) - 1)),
                    .tolerance = pow(10, -3 - floor(8 * fccs_uniform(stream, 3)))};
     double sum = 0;
 
     for (size_t j = 0; j < g.dim; j++) {
         const double decay = 1 / (double)((j + 1) * (j + 1));
-        g.a[j] = genz_short((2 * fccs_uniform(stream, 10 + 3 * j) - 1) * (fccs_uniform(stream, 4) < 0.5 ? 1 : decay));
+        g.a[j] = study_short((2 * fccs_uniform(stream, 10 + 3 * j) - 1) * (fccs_uniform(stream, 4) < 0.5 ? 1 : decay));
         g.c[j] = fccs_uniform(stream, 11 + 3 * j) * (fccs_uniform(stream, 5) < 0.5 ? 1 : decay);
-        g.u[j] = genz_short(fccs_uniform(stream, 12 + 3 * j));
+        g.u[j] = study_short(fccs_uniform(stream, 12 + 3 * j));
         sum += g.c[j];
     }
     for (size_t j = 0; j < g.dim; j++) {
-        g.c[j] = genz_short(g.c[j] / sum * difficulty[g.family] * pow(10, -fccs_uniform(stream, 6)));
+        g.c[j] = study_short(g.c[j] / sum * difficulty[g.family] * pow(10, -fccs_uniform(stream, 6)));
     }
     return g;
 }
@@ -100,10 +84,10 @@ static int genz_integrand(size_t count, const double *points, double *values, vo
 }
 
 /* The integral of exp((rate + i w) x) from 0 to `end`. */
-static genz_value genz_exponential(genz_value rate, long double w, long double end)
+static study_value genz_exponential(study_value rate, long double w, long double end)
 {
-    const genz_value z = (rate + I * w) * end;
-    genz_value sum = 1;
+    const study_value z = (rate + I * w) * end;
+    study_value sum = 1;
 
     if (cabsl(z) > 1) {
         return end * (cexpl(rate * end) * cexpl(I * (w * end)) - 1) / z;
@@ -114,17 +98,17 @@ static genz_value genz_exponential(genz_value rate, long double w, long double e
     return end * sum;
 }
 
-typedef genz_value (*genz_line)(const genz_case *g, size_t j, long double x);
+typedef study_value (*genz_line)(const genz_case *g, size_t j, long double x);
 
 /* Five-point Gauss-Legendre on equal panels. */
-static genz_value genz_quadrature(genz_line f, const genz_case *g, size_t j, long double start, long double end,
-                                  int panels)
+static study_value genz_quadrature(genz_line f, const genz_case *g, size_t j, long double start, long double end,
+                                   int panels)
 {
     const long double inner = sqrtl(5 - 2 * sqrtl(10.0L / 7)) / 3;
     const long double outer = sqrtl(5 + 2 * sqrtl(10.0L / 7)) / 3;
     const long double shift = 13 * sqrtl(70) / 900;
     const long double h = (end - start) / (2 * panels);
-    genz_value sum = 0;
+    study_value sum = 0;
 
     for (int p = 0; p < panels; p++) {
         const long double x = start + (2 * p + 1) * h;
@@ -134,20 +118,20 @@ static genz_value genz_quadrature(genz_line f, const genz_case *g, size_t j, lon
     return sum * h;
 }
 
-static genz_value genz_peak(const genz_case *g, size_t j, genz_value x)
+static study_value genz_peak(const genz_case *g, size_t j, study_value x)
 {
-    const genz_value t = g->c[j] * (x - g->u[j]);
+    const study_value t = g->c[j] * (x - g->u[j]);
 
     return g->family == GENZ_GAUSSIAN ? cexpl(-t * t) : 1 / (1 + t * t);
 }
 
-static genz_value genz_peak_on_axis(const genz_case *g, size_t j, long double x)
+static study_value genz_peak_on_axis(const genz_case *g, size_t j, long double x)
 {
     return genz_peak(g, j, x) * cexpl(I * ((long double)g->k * g->a[j] * x));
 }
 
 /* Along the paths of steepest descent from both ends. */
-static genz_value genz_peak_descending(const genz_case *g, size_t j, long double t)
+static study_value genz_peak_descending(const genz_case *g, size_t j, long double t)
 {
     const long double w = (long double)g->k * g->a[j];
 
@@ -155,9 +139,9 @@ static genz_value genz_peak_descending(const genz_case *g, size_t j, long double
 }
 
 /* s^-(d+1) is the integral of t^d exp(-s t) / d!, under which the dimensions separate. */
-static genz_value genz_corner_transform(const genz_case *g, size_t unused, long double t)
+static study_value genz_corner_transform(const genz_case *g, size_t unused, long double t)
 {
-    genz_value product = expl(-t);
+    study_value product = expl(-t);
 
     (void)unused;
     for (size_t j = 0; j < g->dim; j++) {
@@ -166,7 +150,7 @@ static genz_value genz_corner_transform(const genz_case *g, size_t unused, long 
     return product;
 }
 
-static genz_value genz_factor(const genz_case *g, size_t j, int sign)
+static study_value genz_factor(const genz_case *g, size_t j, int sign)
 {
     const long double w = (long double)g->k * g->a[j];
     const long double c = g->c[j];
@@ -187,9 +171,9 @@ static genz_value genz_factor(const genz_case *g, size_t j, int sign)
     }
 }
 
-static genz_value genz_truth(const genz_case *g)
+static study_value genz_truth(const genz_case *g)
 {
-    genz_value products[2] = {1, 1};
+    study_value products[2] = {1, 1};
 
     if (g->family == GENZ_CORNER_PEAK) {
         return genz_quadrature(genz_corner_transform, g, 0, 0, 16, 200) +
@@ -199,49 +183,30 @@ static genz_value genz_truth(const genz_case *g)
         products[0] *= genz_factor(g, j, 1);
         products[1] *= g->family == GENZ_OSCILLATORY ? genz_factor(g, j, -1) : 1;
     }
-    const genz_value turn = cexpl(I * (long double)(2 * FCCS_PI * g->u[0]));
+    const study_value turn = cexpl(I * (long double)(2 * FCCS_PI * g->u[0]));
     return g->family == GENZ_OSCILLATORY ? (turn * products[0] + conjl(turn) * products[1]) / 2 : products[0];
 }
 
-typedef struct {
-    fccs_outcome outcome;
-    uint64_t samples;
-    double size; /* of the true value */
-    double reported;
-    double actual;
-} genz_verdict;
-
-/* False if the library fails. */
-static bool genz_run(genz_case *g, uint64_t budget, genz_verdict *verdict)
+static bool genz_run(int family, study_random *random, study_case *c)
 {
-    const double lower[GENZ_MOST_DIMS] = {0};
-    double upper[GENZ_MOST_DIMS];
+    genz_case g = genz_draw(family, random->seed);
+    const double lower[STUDY_MOST_DIMS] = {0};
+    double upper[STUDY_MOST_DIMS];
     fccs_integral *integral = NULL;
-    fccs_options *options = NULL;
-    fccs_result *result = NULL;
 
-    for (size_t j = 0; j < GENZ_MOST_DIMS; j++) {
+    for (size_t j = 0; j < STUDY_MOST_DIMS; j++) {
         upper[j] = 1;
     }
-    if (fccs_integral_create(g->dim, 1, &integral, NULL) == FCCS_OK && fccs_options_create(&options, NULL) == FCCS_OK) {
-        fccs_integral_set_real_integrand(integral, genz_integrand, g);
-        fccs_integral_set_box(integral, lower, upper, NULL);
-        fccs_integral_set_direction(integral, g->a, NULL);
-        fccs_integral_set_wavenumbers(integral, 1, &g->k, NULL);
-        fccs_options_set_tolerance(options, g->tolerance, 0, NULL);
-        fccs_options_set_max_samples(options, budget, NULL);
-        fccs_integrate(integral, options, &result, NULL);
+    c->dim = g.dim;
+    c->k = g.k;
+    c->tolerance = g.tolerance;
+    if (fccs_integral_create(g.dim, 1, &integral, &c->failure) != FCCS_OK) {
+        return false;
     }
-    const bool done = result != NULL;
-    if (done) {
-        const genz_value truth = genz_truth(g);
-        *verdict = (genz_verdict){fccs_result_outcome(result), fccs_result_samples(result), (double)cabsl(truth),
-                                  fccs_result_errors(result)[0], (double)cabsl(fccs_result_values(result)[0] - truth)};
-    }
-    fccs_result_destroy(result);
-    fccs_options_destroy(options);
-    fccs_integral_destroy(integral);
-    return done;
+    fccs_integral_set_real_integrand(integral, genz_integrand, &g);
+    fccs_integral_set_box(integral, lower, upper, NULL);
+    fccs_integral_set_direction(integral, g.a, NULL);
+    return study_integrate(c, integral, genz_truth(&g), 0);
 }
 
 #endif

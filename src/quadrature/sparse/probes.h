@@ -1,0 +1,42 @@
+/* The points off the grid that are sampled before it: probes, and a few base points that are each varied along every
+ * dimension in turn. They depend on the seed and the axes, and not on the frequencies, so that they serve every k. */
+#ifndef FCCS_QUADRATURE_SPARSE_PROBES_H
+#define FCCS_QUADRATURE_SPARSE_PROBES_H
+
+#include "quadrature/sparse/grid.h"
+
+/* The probes come in three kinds, in this order: a Latin hypercube in the interior, points on faces and edges of every
+ * dimension, and corners. */
+typedef struct {
+    const fccs_domain *domain;
+    uint64_t seed;
+    size_t interior;
+    size_t faces;
+    size_t corners;
+    size_t count; /* of all three */
+    size_t bases;
+    bool too_few; /* the budget allows no check, and the probes only show how large the integrand is */
+
+    double *uniforms;    /* interior x dim: the numbers in (0, 1) from which those probes are drawn */
+    double *values;      /* count x width; outside the interior, NaN where f is not finite */
+    double *base_values; /* bases x width */
+    /* bases x dim x 2 x width. With g the integrand along one dimension through a base point t, and s opposite to t,
+     * the even difference (g(t) + g(s)) / 2 - g(centre), and the odd difference (g(t) - g(s)) / 2. */
+    double *differences;
+    bool concentrated; /* some channel was negligible at most probes, beside its peak */
+} fccs_probes;
+
+/* Chooses their numbers, given the nodes that the grid starts with, and returns the samples that they take. */
+uint64_t fccs_probes_plan(fccs_probes *probes, const fccs_work *work, uint64_t opening_nodes);
+fccs_status fccs_probes_sample(fccs_probes *probes, fccs_sparse_grid *grid, fccs_error *error);
+
+/* The parameter of a probe, or of a base point, along dimension j. */
+double fccs_probe_parameter(const fccs_probes *probes, size_t probe, size_t j);
+double fccs_base_parameter(const fccs_probes *probes, size_t base, size_t j);
+
+/* A channel that is zero or negligible at most probes may have all its mass in a peak that they miss. This searches for
+ * the largest value of such a channel, and moves an interior probe there. It leaves `reserved` samples of the budget.
+ */
+fccs_status fccs_probes_find_peaks(fccs_probes *probes, fccs_sparse_grid *grid, uint64_t reserved, fccs_error *error);
+
+#endif

@@ -1,0 +1,218 @@
+#include "quadrature/sparse/residuals.h"
+
+#include "base/error.h"
+
+#include <stdlib.h>
+
+/* The points of the stencil around one point of the batch. Bit n of a point's number says whether it is on the opposite
+ * side in dimension `dims[n]`. A difference has the point, its opposite, and the centre of its dimension. */
+typedef struct {
+    const fccs_residuals *residuals;
+    size_t point;
+    fccs_stencil stencil; /* without the dimensions in which the point is at the centre */
+    fccs_cloud cloud;
+} stencil_cloud;
+
+bool fccs_residuals_init(fccs_residuals *r, const fccs_marking *marking)
+{
+    const fccs_sparse_grid *grid = marking->grid;
+    const size_t channels = grid->work->problem->channel_count;
+    const size_t width = grid->work->width;
+
+    *r = (fccs_residuals){.stencil.difference = FCCS_ABSENT, .marking = marking};
+    r->axes = FCCS_NEW(&r->arena, fccs_axis_functionals, grid->set.dim);
+    r->values = FCCS_NEW(&r->arena, fccs_real16, 5 * width);
+    r->noise = FCCS_NEW(&r->arena, double, channels);
+    if (r->arena.failed) {
+        return false;
+    }
+    r->fits = r->values + width;
+    r->envelopes = r->fits + width;
+    r->other_fits = r->envelopes + width;
+    r->other_envelopes = r->other_fits + width;
+
+    /* Round-off grows with the number of blocks that are summed, and with the degree of the polynomials. */
+    const double roundoffs = 64 + 8 * sqrt((double)marking->count) + ldexp(1, grid->set.top_level);
+    for (size_t c = 0; c < channels; c++) {
+        const fccs_screening *screening = &marking->contributions->screenings[c];
+        double largest = grid->work->problem->analytic ? screening->scale : 0;
+        for (size_t member = 0; member < marking->count; member++) {
+            largest = fccs_max(largest, marking->contributions->sizes[member * channels + c].value);
+        }
+        r->noise[c] = roundoffs * fccs_sample_noise(screening, largest);
+    }
+    return true;
+}
+
+void fccs_residuals_free(fccs_residuals *residuals)
+{
+    fccs_arena_free(&residuals->arena);
+}
+
+static void generate(const void *context, size_t first, size_t count, double *points)
+{
+    const stencil_cloud *c = context;
+    const fccs_domain *domain = &c->residuals->marking->grid->work->domain;
+
+    for (size_t n = 0; n < domain->dim * count; n++) {
+        points[n] = c->residuals->axes[n / count].t.at[c->point];
+    }
+    for (size_t n = 0; n < count; n++) {
+        const size_t number = first + n;
+        if (c->stencil.difference != FCCS_ABSENT && number > 0) {
+            const fccs_axis *axis = domain->axes[c->stencil.difference];
+            double *t = &points[c->stencil.difference * count + n];
+            *t = number == 1 ? axis->kind->opposite(axis, *t) : 0;
+        }
+        for (size_t b = 0; b < c->stencil.balanced; b++) {
+            const fccs_axis *axis = domain->axes[c->stencil.dims[b]];
+            double *t = &points[c->stencil.dims[b] * count + n];
+            *t = (number >> b & 1) != 0 ? axis->kind->opposite(axis, *t) : *t;
+        }
+    }
+}
+
+static const double differences[2][3] = {{0.5, 0.5, -1}, {0.5, -0.5, 0}};
+
+static double coefficient(const fccs_stencil *stencil, size_t number)
+{
+    double product = stencil->difference != FCCS_ABSENT ? differences[stencil->parity][number] : 1;
+
+    for (size_t b = 0; b < stencil->balanced; b++) {
+        product *= (number >> b & 1) != 0 ? stencil->opposite[b] : 1 - stencil->opposite[b];
+    }
+    return product;
+}
+
+/* The key names the points themselves, so stored samples can meet no others. */
+static void describe_cloud(const fccs_residuals *r, size_t point, stencil_cloud *c)
+{
+    fccs_key key = fccs_key_add(fccs_key_add_text((fccs_key){{0, 0}}, "stencil, version 1"), r->stencil.difference);
+
+    *c = (stencil_cloud){r, point, .stencil = {.difference = r->stencil.difference, .parity = r->stencil.parity}};
+    for (size_t j = 0; j < r->marking->grid->set.dim; j++) {
+        key = fccs_key_add_double(key, r->axes[j].t.at[point]);
+    }
+    for (size_t b = 0; b < r->stencil.balanced; b++) {
+        if (r->axes[r->stencil.dims[b]].t.at[point] != 0) {
+            c->stencil.dims[c->stencil.balanced] = r->stencil.dims[b];
+            c->stencil.opposite[c->stencil.balanced++] = r->stencil.opposite[b];
+            key = fccs_key_add(key, r->stencil.dims[b]);
+        }
+    }
+    /* Two points of a batch may coincide, and one round cannot ask for a key twice. */
+    c->cloud = (fccs_cloud){fccs_key_add(key, point), fccs_stencil_size(&c->stencil), generate, c, true};
+}
+
+fccs_status fccs_residuals_sample(fccs_residuals *r, fccs_error *error)
+{
+    fccs_sparse_grid *grid = r->marking->grid;
+    const size_t width = grid->work->width;
+    stencil_cloud clouds[FCCS_BATCH];
+    bool complete = false;
+
+    for (size_t p = 0; p < r->count; p++) {
+        describe_cloud(r, p, &clouds[p]);
+        fccs_fetch_cloud(&grid->fetcher, &clouds[p].cloud);
+    }
+    FCCS_TRY(fccs_fetch_run(&grid->fetcher, &complete, error));
+    grid->stopped = grid->stopped || !complete;
+    double *samples = malloc(fccs_stencil_size(&r->stencil) * width * sizeof *samples);
+    if (samples == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    memset(r->values, 0, width * sizeof *r->values);
+    for (size_t p = 0; p < r->count && complete; p++) {
+        fccs_fetch_read(&grid->fetcher, clouds[p].cloud.count, samples);
+        for (size_t n = 0; n < clouds[p].cloud.count; n++) {
+            const double weight = coefficient(&clouds[p].stencil, n);
+            for (size_t c = 0; c < width; c++) {
+                r->values[c].at[p] += weight * samples[n * width + c];
+            }
+        }
+    }
+    free(samples);
+    return FCCS_OK;
+}
+
+static void set_weights(fccs_axis_functionals *axis, double own, double opposite)
+{
+    for (int p = 0; p < FCCS_BATCH; p++) {
+        axis->own.at[p] = own;
+        axis->opposite.at[p] = opposite;
+    }
+}
+
+static bool is_active(const fccs_member *member, uint32_t dim)
+{
+    for (size_t a = 0; a < member->active; a++) {
+        if (member->axes[a].dim == dim) {
+            return true;
+        }
+    }
+    return false;
+}
+
+fccs_status fccs_residuals_fit(fccs_residuals *r, fccs_error *error)
+{
+    fccs_sparse_grid *grid = r->marking->grid;
+    const fccs_stencil *stencil = &r->stencil;
+    fccs_evaluator evaluator = {.interpolant = &grid->interpolant, .axes = r->axes};
+    fccs_status status = FCCS_OK;
+
+    for (size_t j = 0; j < grid->set.dim; j++) {
+        set_weights(&r->axes[j], 1, 0);
+        for (size_t p = r->count; p < FCCS_BATCH; p++) {
+            r->axes[j].t.at[p] = 0;
+        }
+    }
+    for (size_t b = 0; b < stencil->balanced; b++) {
+        set_weights(&r->axes[stencil->dims[b]], 1 - stencil->opposite[b], stencil->opposite[b]);
+    }
+    if (stencil->difference != FCCS_ABSENT) {
+        set_weights(&r->axes[stencil->difference], 0.5, differences[stencil->parity][1]);
+    }
+    memset(r->fits, 0, 4 * grid->work->width * sizeof *r->fits);
+    for (uint32_t member = 0; member < r->marking->count && status == FCCS_OK && !grid->stopped; member++) {
+        const bool other =
+            stencil->difference != FCCS_ABSENT && !is_active(&grid->set.members[member], stencil->difference);
+        fccs_real16 *envelopes = r->marking->marks[member].expanded ? NULL : other ? r->other_envelopes : r->envelopes;
+        status = fccs_evaluate_block(&evaluator, member, other ? r->other_fits : r->fits, envelopes)
+                     ? fccs_sparse_poll(grid, member, error)
+                     : FCCS_OUT_OF_MEMORY(error);
+    }
+    fccs_evaluator_free(&evaluator);
+    return status;
+}
+
+fccs_comparison fccs_residuals_compare(const fccs_residuals *r, size_t channel, size_t point)
+{
+    const size_t parts = r->marking->grid->work->parts;
+    double residual = 0;
+
+    for (size_t n = channel * parts; n < (channel + 1) * parts; n++) {
+        residual += fabs(r->values[n].at[point] - r->fits[n].at[point]);
+    }
+    return (fccs_comparison){residual,
+                             fccs_batch_size(r->fits, parts, channel, point) +
+                                 fccs_batch_size(r->other_fits, parts, channel, point),
+                             fccs_batch_size(r->envelopes, parts, channel, point),
+                             fccs_batch_size(r->other_envelopes, parts, channel, point)};
+}
+
+double fccs_residuals_explained(const fccs_residuals *r, const fccs_stencil *stencil, size_t channel,
+                                const fccs_comparison *comparison)
+{
+    const fccs_contributions *contributions = r->marking->contributions;
+    const fccs_screening *screening = &contributions->screenings[channel];
+    /* Surpluses are measured around the centre. Where f is larger, so is what they leave out. */
+    const double growth = fccs_max(
+        1, comparison->fit / fccs_max(fccs_max(contributions->sizes[channel].value, screening->typical), DBL_MIN));
+
+    if (stencil->difference == FCCS_ABSENT) {
+        return growth * (fccs_tuning.residual_margin * comparison->envelope + r->noise[channel]);
+    }
+    const double effect = screening->relative_effects[2 * stencil->difference + (uint32_t)stencil->parity];
+    return growth * (fccs_tuning.difference_margin * (comparison->envelope + effect * comparison->other_envelope) +
+                     r->noise[channel]);
+}
