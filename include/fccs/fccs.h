@@ -100,7 +100,8 @@ typedef enum {
     FCCS_RULE_SPARSE = 0,  /* Filon-Clenshaw-Curtis-Smolyak */
     FCCS_RULE_GAUSS = 1,   /* tensor Gauss-Legendre */
     FCCS_RULE_LATTICE = 2, /* randomly shifted rank-1 lattice */
-    FCCS_RULE_TRAIN = 3    /* adaptive tensor-train cross interpolation, with Filon weights */
+    FCCS_RULE_TRAIN = 3,   /* adaptive tensor-train cross interpolation, with Filon weights */
+    FCCS_RULE_AUTO = 4     /* the sparse rule, or the train where that promises to be cheaper */
 } fccs_rule;
 
 typedef enum {
@@ -134,7 +135,7 @@ typedef struct {
 /* Called on rank 0 between units of work, and during a long set-up. */
 typedef fccs_action (*fccs_progress_fn)(const fccs_progress *progress, void *context);
 
-/* Starts as the adaptive sparse rule with a relative tolerance of 1e-8, in the calling process. */
+/* Starts as FCCS_RULE_AUTO with a relative tolerance of 1e-8, in the calling process. */
 FCCS_API fccs_status fccs_options_create(fccs_options **options, fccs_error *error);
 FCCS_API void fccs_options_destroy(fccs_options *options);
 /* The standard Smolyak rule of this maximum level; 0 returns to the adaptive rule. */
@@ -144,6 +145,8 @@ FCCS_API fccs_status fccs_options_set_tolerance(fccs_options *options, double re
                                                 fccs_error *error);
 FCCS_API fccs_status fccs_options_set_max_samples(fccs_options *options, uint64_t samples, fccs_error *error);
 FCCS_API fccs_status fccs_options_set_time_limit(fccs_options *options, double seconds, fccs_error *error);
+/* Non-zero computes the results a second way too; see fccs_result_check. */
+FCCS_API void fccs_options_set_verify(fccs_options *options, int verify);
 /* Non-zero selects the method exactly as published. */
 FCCS_API void fccs_options_set_paper(fccs_options *options, int paper);
 FCCS_API fccs_status fccs_options_set_first_level(fccs_options *options, fccs_first_level first, fccs_error *error);
@@ -174,7 +177,8 @@ typedef enum {
     FCCS_ROUNDOFF = 2,    /* more samples cannot meet the tolerance */
     FCCS_BUDGET = 3,      /* the samples, memory or levels ran out first */
     FCCS_INTERRUPTED = 4, /* a result with no estimate yet is NaN */
-    FCCS_DRY_RUN = 5
+    FCCS_DRY_RUN = 5,
+    FCCS_DISAGREE = 6 /* the second computation contradicts the first */
 } fccs_outcome;
 
 /* `options` may be NULL for the defaults. The caller owns `*result`, which is NULL on failure. A tolerance that is
@@ -185,8 +189,16 @@ FCCS_API fccs_status fccs_integrate(const fccs_integral *integral, const fccs_op
 
 FCCS_API void fccs_result_destroy(fccs_result *result);
 FCCS_API fccs_outcome fccs_result_outcome(const fccs_result *result);
-/* "converged", "fixed", "roundoff", "budget", "interrupted" or "dry-run". */
+/* "converged", "fixed", "roundoff", "budget", "interrupted", "dry-run" or "disagree". */
 FCCS_API const char *fccs_outcome_name(fccs_outcome outcome);
+/* The rule that gave the results; FCCS_RULE_AUTO only if each adaptive rule gave some of them. */
+FCCS_API fccs_rule fccs_result_rule(const fccs_result *result);
+/* "sparse", "gauss", "lattice", "train" or "auto". */
+FCCS_API const char *fccs_rule_name(fccs_rule rule);
+/* The second computation that fccs_options_set_verify asks for, or NULL. It belongs to `result`. */
+FCCS_API const fccs_result *fccs_result_check(const fccs_result *result);
+/* Non-zero if that agrees with every result, and is about as accurate. */
+FCCS_API int fccs_result_verified(const fccs_result *result);
 FCCS_API uint64_t fccs_result_samples(const fccs_result *result);
 FCCS_API double fccs_result_seconds(const fccs_result *result);
 /* Results are ordered by wavenumber, then by output. The arrays belong to `result`. */

@@ -17,7 +17,7 @@ static int exit_code(fccs_status status, fccs_outcome outcome)
     if (status != FCCS_OK) {
         return status == FCCS_BAD_INPUT ? EXIT_BAD_INPUT : EXIT_FAILED;
     }
-    if (outcome == FCCS_BUDGET || outcome == FCCS_ROUNDOFF) {
+    if (outcome == FCCS_BUDGET || outcome == FCCS_ROUNDOFF || outcome == FCCS_DISAGREE) {
         return EXIT_NOT_CONVERGED;
     }
     return outcome == FCCS_INTERRUPTED ? EXIT_INTERRUPTED : 0;

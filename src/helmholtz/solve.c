@@ -12,6 +12,8 @@
 #define MOST_RESULTS 1e8
 /* Past this many radians a double holds fewer than three digits of a phase. */
 #define LONGEST_PHASE 1e13
+/* Up to this many radians the finite elements are cheap enough to check another solver. */
+#define LONGEST_CHECKED_PHASE 200.0
 /* Unless the user sets a budget, each wavenumber gets at least this many samples, however long the list. */
 #define FEWEST_DEFAULT_SAMPLES (FCCS_DEFAULT_MAX_SAMPLES / 10)
 
@@ -352,11 +354,38 @@ static fccs_status compute(void *context, fccs_engine *engine, const fccs_method
     return FCCS_OK;
 }
 
+/* The finite elements check the other solvers up to the wavenumber at which they grow too costly, and the automatic
+ * solver checks the finite elements and the expansion. */
+static fccs_status compute_otherwise(void *context, fccs_engine *engine, const fccs_method *method, fccs_result *result,
+                                     fccs_error *error)
+{
+    task_state *task = context;
+    const fccs_helmholtz *first = task->problem;
+    fccs_helmholtz second = *first;
+    bool elements = first->solver != FCCS_SOLVER_FEM && fccs_fem_available(NULL) == FCCS_OK;
+
+    for (size_t n = 0; n < first->wavenumber_count; n++) {
+        elements = elements && first->wavenumbers[n] * task->medium.most <= LONGEST_CHECKED_PHASE;
+    }
+    second.solver = elements ? FCCS_SOLVER_FEM : FCCS_SOLVER_AUTO;
+    second.cells = second.degree = 0;
+    const char *solver = elements ? "finite elements" : "the automatic solver";
+    const fccs_status named = second.solver == first->solver
+                                  ? FCCS_OK
+                                  : fccs_facts_add(&result->details, FCCS_DETAIL_CHECK_SOLVER, solver, error);
+    FCCS_TRY(fccs_executor_agree(engine->executor, named, error));
+    task->problem = &second;
+    const fccs_status status = compute(task, engine, method, result, error);
+    task->problem = first;
+    return status;
+}
+
 fccs_status fccs_helmholtz_solve(const fccs_helmholtz *problem, const fccs_options *options, fccs_result **result,
                                  fccs_error *error)
 {
     task_state task = {.problem = problem, .options = options};
-    const fccs_status status = fccs_run(&(fccs_task){prepare, compute, &task}, options, result, error);
+    const fccs_status status =
+        fccs_run(&(fccs_task){prepare, compute, &task, compute_otherwise}, options, result, error);
 
     fccs_medium_free(&task.medium);
     fccs_arena_free(&task.arena);

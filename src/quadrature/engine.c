@@ -1,4 +1,5 @@
 #include "base/error.h"
+#include "quadrature/automatic.h"
 #include "quadrature/drivers.h"
 #include "quadrature/layout/search.h"
 
@@ -65,6 +66,7 @@ static void publish(fccs_work *work)
 
     fccs_executor_broadcast(engine->executor, &root, sizeof root);
     estimate->outcome = root.estimate.outcome;
+    estimate->yielded = root.estimate.yielded;
     estimate->samples = root.estimate.samples;
     memcpy(estimate->note, root.estimate.note, sizeof estimate->note);
     engine->samples = root.engine.samples;
@@ -140,6 +142,8 @@ static fccs_status attempt(fccs_work *work, fccs_error *error)
     }
     estimate->outcome = engine->dry_run ? FCCS_DRY_RUN : FCCS_INTERRUPTED;
     estimate->samples = work->search->spent;
+    estimate->rule = fccs_method_rule(work->method);
+    estimate->yielded = false;
     memset(estimate->note, 0, sizeof estimate->note);
     if (engine->stage_count > 0) {
         free(fccs_work_stage(work)->milestones);
@@ -156,8 +160,8 @@ static fccs_status attempt(fccs_work *work, fccs_error *error)
     return status;
 }
 
-fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
-                              fccs_estimate *estimate, fccs_error *error)
+fccs_status fccs_engine_solve_by_rule(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
+                                      fccs_estimate *estimate, fccs_error *error)
 {
     const bool opened = fccs_executor_rank(engine->executor) != 0 || open_stage(engine, problem->dim);
     fccs_search search = {.samples_before = engine->samples};
@@ -179,6 +183,26 @@ fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, 
     }
     fccs_arena_free(&search.arena);
     return status;
+}
+
+fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
+                              fccs_estimate *estimate, fccs_error *error)
+{
+    FCCS_TRY(fccs_method_rule(method) == FCCS_RULE_AUTO
+                 ? fccs_solve_automatically(engine, problem, method, estimate, error)
+                 : fccs_engine_solve_by_rule(engine, problem, method, estimate, error));
+    engine->rules |= 1U << estimate->rule;
+    return FCCS_OK;
+}
+
+fccs_rule fccs_engine_rule(const fccs_engine *engine, const fccs_method *method)
+{
+    const fccs_rule asked = fccs_method_rule(method);
+
+    if (asked != FCCS_RULE_AUTO || engine->rules == (1U << FCCS_RULE_SPARSE | 1U << FCCS_RULE_TRAIN)) {
+        return asked;
+    }
+    return engine->rules == 1U << FCCS_RULE_TRAIN ? FCCS_RULE_TRAIN : FCCS_RULE_SPARSE;
 }
 
 static bool poll_phase(fccs_engine *engine, const char *phase, double fraction, double time_limit)

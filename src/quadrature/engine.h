@@ -15,9 +15,9 @@ typedef struct {
 } fccs_milestone;
 
 /* What a stage leaves for the record. */
-typedef struct {
+typedef struct fccs_stage {
     size_t dim;
-    uint8_t *top_levels; /* the highest level in each dimension; NULL unless the rule is sparse */
+    uint8_t *top_levels; /* the highest level in each dimension; NULL for the Gauss and lattice rules */
     /* Index n has the (dimension from 0, level > 1) pairs starts[n] to starts[n + 1]. Listed only if the engine keeps
      * records, and for the standard rule only up to FCCS_MAX_LISTED_INDICES in all stages together: its level defines
      * the set. */
@@ -61,6 +61,7 @@ typedef struct fccs_engine {
     uint64_t samples;       /* distinct, whether computed or taken from a saved journal; in a dry run, planned */
     uint64_t fresh_samples; /* computed by this run */
     double bytes;           /* the most memory that a stage needs (dry run) or took, on rank 0 */
+    uint64_t rules;         /* a bit for each rule that has given a stage's results */
     bool interrupted;
 } fccs_engine;
 
@@ -69,6 +70,8 @@ typedef struct {
     double *errors;
     double *peaks; /* optional room for `channel_count`; filled if the problem has `finish` */
     fccs_outcome outcome;
+    fccs_rule rule;
+    bool yielded;     /* the method's `yields` stopped it */
     uint64_t samples; /* that this stage rests on, shared with earlier stages or not */
     char note[512];   /* why the tolerance is not met or the error is in doubt, or empty */
 } fccs_estimate;
@@ -81,6 +84,13 @@ void fccs_estimate_note(fccs_estimate *estimate, const char *format, ...) __attr
  * dry run the values are NaN and an adaptive rule counts its opening samples. */
 fccs_status fccs_engine_solve(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
                               fccs_estimate *estimate, fccs_error *error);
+
+/* The same for any rule but FCCS_RULE_AUTO, without adding to `rules`. */
+fccs_status fccs_engine_solve_by_rule(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
+                                      fccs_estimate *estimate, fccs_error *error);
+
+/* The rule that has given the results so far; FCCS_RULE_AUTO if several have. */
+fccs_rule fccs_engine_rule(const fccs_engine *engine, const fccs_method *method);
 
 /* For a long phase that takes no samples. On rank 0 it reports `phase`, a static text, with the `fraction` of it that
  * is done or a negative number, and looks at the time limit. Returns true, and sets `interrupted`, if the run is to

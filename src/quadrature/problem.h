@@ -78,7 +78,9 @@ typedef struct {
     const double *importance;
 } fccs_problem;
 
-/* How it is to be computed. The fields are those of the fccs_options setters. */
+struct fccs_stage;
+
+/* How it is to be computed. The fields of the first group are those of the fccs_options setters. */
 typedef struct {
     fccs_rule rule;
     int level; /* 0 for the adaptive rule */
@@ -92,9 +94,21 @@ typedef struct {
     uint64_t seed;
     size_t probes; /* 0 chooses */
     size_t batch;  /* 0 for the sampler's grain */
+
+    /* Optional. Asked on rank 0 after each round of an adaptive rule whether to stop there, for another rule. */
+    bool (*yields)(void *context, const struct fccs_stage *stage);
+    void *yield_context;
 } fccs_method;
 
 #define FCCS_DEFAULT_MAX_SAMPLES UINT64_C(10000000)
+
+/* The settings that only the sparse rule has leave the default rule no choice. */
+static inline fccs_rule fccs_method_rule(const fccs_method *method)
+{
+    const bool sparse = method->level > 0 || method->paper || method->first_level != FCCS_FIRST_MIDPOINT;
+
+    return method->rule == FCCS_RULE_AUTO && sparse ? FCCS_RULE_SPARSE : method->rule;
+}
 
 /* Whether the rule samples the oscillator along with f, and so has no Filon weights. */
 static inline bool fccs_method_is_pointwise(const fccs_method *method)

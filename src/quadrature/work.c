@@ -188,6 +188,14 @@ fccs_status fccs_work_milestone(fccs_work *work, uint64_t samples, fccs_error *e
     return FCCS_OK;
 }
 
+bool fccs_work_yields(fccs_work *work)
+{
+    const fccs_method *method = work->method;
+
+    return work->estimate->yielded = method->yields != NULL && !work->engine->interrupted &&
+                                     method->yields(method->yield_context, fccs_work_stage(work));
+}
+
 fccs_status fccs_work_open_record(fccs_work *work, size_t indices, size_t axes, fccs_error *error)
 {
     fccs_arena *arena = &work->engine->arena;

@@ -84,6 +84,9 @@ static inline double fccs_tolerance(const fccs_method *method, double size)
 /* Adds the estimate as it stands to the stage's history. */
 fccs_status fccs_work_milestone(fccs_work *work, uint64_t samples, fccs_error *error);
 
+/* After a milestone of an adaptive rule: whether it is to stop there, so that another rule can have a turn. */
+bool fccs_work_yields(fccs_work *work);
+
 /* Records a sparse rule's index set: makes room for `indices` with `axes` in all, then takes them one by one. */
 fccs_status fccs_work_open_record(fccs_work *work, size_t indices, size_t axes, fccs_error *error);
 void fccs_work_record(fccs_work *work, fccs_index index);

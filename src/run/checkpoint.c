@@ -61,6 +61,7 @@ static fccs_status store_unfinished(fccs_checkpoint_writer *writer, const fccs_e
     fccs_arena arena = {0};
 
     copy.outcome = FCCS_INTERRUPTED;
+    copy.check = NULL;
     copy.values = FCCS_NEW(&arena, fccs_complex, copy.count);
     copy.errors = FCCS_NEW(&arena, double, copy.count);
     fccs_status status = FCCS_OK;
@@ -87,6 +88,25 @@ static fccs_status checkpoint(void *context, const fccs_engine *engine, fccs_err
     fccs_checkpoint_writer *writer = context;
 
     return is_replaying(writer, engine) ? FCCS_OK : store_unfinished(writer, engine, "", error);
+}
+
+/* The default rule goes on with the adaptive rule that a file was made with, and either of those may take over a file
+ * of the default rule. */
+static fccs_status reconcile_rules(fccs_result *stored, fccs_result *result, fccs_error *error)
+{
+    const size_t at = fccs_facts_seek(&stored->facts, "rule", 0);
+    const size_t own = fccs_facts_seek(&result->facts, "rule", 0);
+    const fccs_rule asked =
+        at < stored->facts.count ? fccs_rule_from_name(stored->facts.items[at].value) : result->rule;
+
+    if (result->rule == FCCS_RULE_AUTO && (asked == FCCS_RULE_SPARSE || asked == FCCS_RULE_TRAIN)) {
+        result->rule = asked;
+        return fccs_replace_text(&result->facts.items[own].value, fccs_rule_name(asked), error);
+    }
+    if (asked == FCCS_RULE_AUTO && (result->rule == FCCS_RULE_SPARSE || result->rule == FCCS_RULE_TRAIN)) {
+        return fccs_replace_text(&stored->facts.items[at].value, fccs_rule_name(result->rule), error);
+    }
+    return FCCS_OK;
 }
 
 /* Reads the stored run, and refuses one of another problem. `journal` may be NULL. */
@@ -117,6 +137,7 @@ static fccs_status read_previous(fccs_checkpoint_writer *writer, fccs_journal *j
                          status == FCCS_BAD_INPUT ? "; choose another `output`, or replace it with `force=True`" : "");
     }
     const fccs_result *stored = writer->previous.result;
+    FCCS_TRY(reconcile_rules(writer->previous.result, writer->result, error));
     bool differ = false;
     for (size_t n = 0; n < stored->facts.count; n++) {
         const fccs_fact *fact = &stored->facts.items[n];

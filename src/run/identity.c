@@ -20,7 +20,7 @@ static fccs_status add_rule(const fccs_method *method, fccs_facts *facts, fccs_e
 {
     const bool adaptive = fccs_method_is_adaptive(method);
 
-    FCCS_TRY(fccs_facts_add(facts, "rule", fccs_rule_name(method->rule), error));
+    FCCS_TRY(fccs_facts_add(facts, "rule", fccs_rule_name(fccs_method_rule(method)), error));
     if (method->level > 0) {
         FCCS_TRY(add_count(facts, "level", (uint64_t)method->level, error));
     }
@@ -51,6 +51,9 @@ static fccs_status add_settings(const fccs_options *options, fccs_facts *setting
     }
     if (method->probes > 0) {
         FCCS_TRY(add_count(settings, "probes", method->probes, error));
+    }
+    if (options->verify) {
+        FCCS_TRY(fccs_facts_add(settings, "verify", "yes", error));
     }
     return options->dry_run ? fccs_facts_add(settings, "dry-run", "yes", error) : FCCS_OK;
 }

@@ -273,7 +273,7 @@ fccs_status fccs_integrate(const fccs_integral *integral, const fccs_options *op
                            fccs_error *error)
 {
     integration task = {.integral = integral, .options = options};
-    const fccs_status status = fccs_run(&(fccs_task){prepare, compute, &task}, options, result, error);
+    const fccs_status status = fccs_run(&(fccs_task){prepare, compute, &task, NULL}, options, result, error);
 
     fccs_callback_close(&task.callback);
     fccs_arena_free(&task.arena);

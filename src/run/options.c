@@ -13,7 +13,7 @@ enum {
 
 const fccs_options *fccs_options_default(void)
 {
-    static const fccs_options defaults = {.method = {.tolerance = FCCS_DEFAULT_TOLERANCE},
+    static const fccs_options defaults = {.method = {.rule = FCCS_RULE_AUTO, .tolerance = FCCS_DEFAULT_TOLERANCE},
                                           .checkpoint_interval = FCCS_DEFAULT_CHECKPOINT_INTERVAL};
 
     return &defaults;
@@ -88,6 +88,11 @@ fccs_status fccs_options_set_time_limit(fccs_options *options, double seconds, f
     return FCCS_OK;
 }
 
+void fccs_options_set_verify(fccs_options *options, int verify)
+{
+    options->verify = verify != 0;
+}
+
 void fccs_options_set_paper(fccs_options *options, int paper)
 {
     options->method.paper = paper != 0;
@@ -104,14 +109,15 @@ fccs_status fccs_options_set_first_level(fccs_options *options, fccs_first_level
 
 static fccs_status check_points(fccs_rule rule, size_t count, const uint64_t *points, fccs_error *error)
 {
-    if (rule == FCCS_RULE_SPARSE || rule == FCCS_RULE_TRAIN) {
+    if (rule == FCCS_RULE_SPARSE || rule == FCCS_RULE_TRAIN || rule == FCCS_RULE_AUTO) {
         return count == 0 ? FCCS_OK
                           : FCCS_FAIL(error, FCCS_BAD_INPUT,
                                       "the %s rule takes no `points`; use `level` or `tol`, or another `rule`",
                                       fccs_rule_name(rule));
     }
     if (rule != FCCS_RULE_GAUSS && rule != FCCS_RULE_LATTICE) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the rule must be sparse, train, gauss or lattice, not %d", (int)rule);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the rule must be auto, sparse, train, gauss or lattice, not %d",
+                         (int)rule);
     }
     if (count == 0 || points == NULL) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s",
@@ -234,13 +240,6 @@ fccs_status fccs_options_add_fact(fccs_options *options, const char *name, const
     return fccs_facts_add(&options->facts, name, value, error);
 }
 
-const char *fccs_rule_name(fccs_rule rule)
-{
-    static const char *const names[] = {"sparse", "gauss", "lattice", "train"};
-
-    return names[rule];
-}
-
 fccs_status fccs_options_check(const fccs_options *options, size_t dim, fccs_error *error)
 {
     const fccs_method *method = &options->method;
@@ -253,7 +252,7 @@ fccs_status fccs_options_check(const fccs_options *options, size_t dim, fccs_err
     } else if (method->first_level != FCCS_FIRST_MIDPOINT) {
         misplaced = "`first_level`";
     }
-    if (method->rule != FCCS_RULE_SPARSE && misplaced != NULL) {
+    if (fccs_method_rule(method) != FCCS_RULE_SPARSE && misplaced != NULL) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s belongs to the sparse rule; leave it out with `rule=\"%s\"`",
                          misplaced, fccs_rule_name(method->rule));
     }

@@ -15,6 +15,7 @@ struct fccs_options {
     fccs_communicator communicator;
     double time_limit; /* 0 for none */
     bool dry_run;
+    bool verify;
     fccs_progress_fn progress;
     void *progress_context;
 
@@ -37,9 +38,6 @@ fccs_status fccs_options_set_origin(fccs_options *options, const char *command_l
 /* Adds a defining fact that only the caller knows, such as the text of a formula or the hash of a plugin. The run
  * itself records the dimension, box, direction, wavenumbers and rule. */
 fccs_status fccs_options_add_fact(fccs_options *options, const char *name, const char *value, fccs_error *error);
-
-/* "sparse", "gauss" or "lattice". */
-const char *fccs_rule_name(fccs_rule rule);
 
 /* Puts a copy of `text`, which may be NULL, in place of the allocated `*field`. */
 fccs_status fccs_replace_text(char **field, const char *text, fccs_error *error);

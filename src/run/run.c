@@ -3,10 +3,12 @@
 #include "base/error.h"
 #include "run/checkpoint.h"
 #include "run/identity.h"
+#include "run/verify.h"
 
 typedef struct {
     const fccs_task *task;
     const fccs_options *options;
+    fccs_method method; /* that of the options, unless the default rule has adopted the stored run's */
     fccs_engine engine;
     fccs_result *result;
     fccs_facts settings;
@@ -32,6 +34,7 @@ static fccs_status prepare(run_state *run, fccs_error *error)
     for (size_t n = 0; n < options->notes.count; n++) {
         FCCS_TRY(fccs_result_add_note(run->result, options->notes.items[n].value, error));
     }
+    run->result->rule = fccs_method_rule(&options->method);
     run->result->ranks = fccs_executor_ranks(run->engine.executor);
     return fccs_run_needs_facts(options) ? fccs_identity_complete(options, run->result, &run->settings, error)
                                          : FCCS_OK;
@@ -55,7 +58,11 @@ static fccs_status compute(run_state *run, fccs_error *error)
 {
     const fccs_engine *engine = &run->engine;
 
-    FCCS_TRY(run->task->compute(run->task->context, &run->engine, &run->options->method, run->result, error));
+    FCCS_TRY(run->task->compute(run->task->context, &run->engine, &run->method, run->result, error));
+    run->result->rule = fccs_engine_rule(engine, &run->method);
+    if (run->options->verify && run->result->outcome < FCCS_INTERRUPTED) {
+        FCCS_TRY(fccs_verify(run->task, &run->engine, &run->method, run->result, error));
+    }
     if (run->result->resumed && engine->samples > 0 && engine->fresh_samples == engine->samples) {
         return fccs_result_add_note(run->result,
                                     "The file had no work that this run could use: another tolerance or release of "
@@ -135,6 +142,9 @@ static fccs_status run_task(run_state *run, fccs_error *error)
     }
     FCCS_TRY(fccs_executor_agree(executor, open_output(run, error), error));
     fccs_executor_broadcast(executor, &run->result->resumed, sizeof run->result->resumed);
+    run->method = run->options->method;
+    run->method.rule = run->result->rule;
+    fccs_executor_broadcast(executor, &run->method.rule, sizeof run->method.rule);
     FCCS_TRY(share_stored_inputs(run, error));
 
     fccs_status status = compute(run, error);

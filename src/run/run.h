@@ -17,6 +17,9 @@ typedef struct {
     fccs_status (*prepare)(void *context, const fccs_method *method, fccs_result **result, fccs_error *error);
     fccs_run_fn compute;
     void *context;
+    /* Optional. For a second computation that is to check the first: as `compute`, but with whatever else the task can
+     * do in another way, which it names in the result's detail FCCS_DETAIL_CHECK_SOLVER. */
+    fccs_run_fn compute_otherwise;
 } fccs_task;
 
 /* Whether a run with these options stores or compares its facts. If not, a task may save the time to list them. */

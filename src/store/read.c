@@ -135,17 +135,57 @@ static void read_results(reader *in, hid_t file)
     fccs_h5_close(group);
 }
 
+static fccs_outcome read_outcome(reader *in, hid_t object)
+{
+    const char *status = fccs_h5_read_text_attribute(&in->h5, object, "status", in->arena);
+    fccs_outcome outcome = FCCS_CONVERGED;
+
+    while (outcome <= FCCS_DISAGREE && strcmp(status, fccs_outcome_name(outcome)) != 0) {
+        outcome++;
+    }
+    fccs_h5_check(&in->h5, outcome <= FCCS_DISAGREE && outcome != FCCS_DRY_RUN, "status");
+    return outcome;
+}
+
+/* A file without the attribute was made by the rule that it asked for. */
+static fccs_rule read_rule(reader *in, hid_t object)
+{
+    const char *name = H5Aexists(object, "rule") > 0 ? fccs_h5_read_text_attribute(&in->h5, object, "rule", in->arena)
+                                                     : fccs_facts_find(&in->record->result->facts, "rule");
+
+    return name == NULL ? FCCS_RULE_SPARSE : fccs_rule_from_name(name);
+}
+
+static void read_check(reader *in, hid_t file)
+{
+    fccs_result *result = in->record->result;
+
+    if (H5Lexists(file, "check", H5P_DEFAULT) <= 0 ||
+        !stored(in, fccs_result_create(result->command, result->dim, result->count, &result->check, NULL))) {
+        return;
+    }
+    const hid_t group = fccs_h5_open_group(&in->h5, file, "check");
+    const fccs_complex *values = read_column(in, group, "value", in->h5.complex_type, result->count);
+    const double *errors = read_column(in, group, "error", H5T_NATIVE_DOUBLE, result->count);
+    result->check->rule = read_rule(in, group);
+    result->check->outcome = read_outcome(in, group);
+    result->check->samples = read_count(in, group, "samples");
+    result->verified = read_count(in, group, "verified") != 0;
+    for (size_t n = 0; n < result->count && !in->h5.failed; n++) {
+        result->check->labels[n] = result->labels[n];
+        result->check->values[n] = values[n];
+        result->check->errors[n] = errors[n];
+    }
+    fccs_h5_close(group);
+}
+
 static void read_summary(reader *in, hid_t file)
 {
     fccs_h5 *h5 = &in->h5;
     fccs_record *record = in->record;
     fccs_result *result = record->result;
-    const char *status = fccs_h5_read_text_attribute(h5, file, "status", in->arena);
 
-    while (result->outcome < FCCS_DRY_RUN && strcmp(status, fccs_outcome_name(result->outcome)) != 0) {
-        result->outcome++;
-    }
-    fccs_h5_check(h5, result->outcome < FCCS_DRY_RUN, "status");
+    result->outcome = read_outcome(in, file);
     result->command = fccs_h5_read_text_attribute(h5, file, "command", in->arena);
     result->dim = read_count(in, file, "dim");
     result->samples = read_count(in, file, "samples");
@@ -309,6 +349,8 @@ static fccs_status read_contents(reader *in, hid_t file, const char *path, fccs_
     if (!in->h5.failed) {
         read_summary(in, file);
         read_problem(in, file);
+        in->record->result->rule = read_rule(in, file);
+        read_check(in, file);
         read_stages(in, file);
         read_journal(in, file, journal);
     }

@@ -31,7 +31,7 @@ fccs_status fccs_result_create(const char *command, size_t dim, size_t count, fc
     return FCCS_OK;
 }
 
-void fccs_result_destroy(fccs_result *result)
+static void destroy_one(fccs_result *result)
 {
     if (result == NULL) {
         return;
@@ -46,6 +46,24 @@ void fccs_result_destroy(fccs_result *result)
     free(result->values);
     free(result->errors);
     free(result);
+}
+
+void fccs_result_destroy(fccs_result *result)
+{
+    destroy_one(result == NULL ? NULL : result->check);
+    destroy_one(result);
+}
+
+int fccs_agreed_digits(fccs_complex a, fccs_complex b)
+{
+    const double size = fccs_max(cabs(a), cabs(b));
+    double gap = cabs(a - b);
+    int digits = 0;
+
+    for (; digits < FCCS_MOST_AGREED_DIGITS && 10 * gap <= size; digits++) {
+        gap *= 10;
+    }
+    return digits;
 }
 
 fccs_status fccs_result_add_fact(fccs_result *result, const char *name, const char *value, fccs_error *error)
@@ -84,7 +102,8 @@ fccs_status fccs_result_add_note(fccs_result *result, const char *note, fccs_err
 
 const char *fccs_outcome_name(fccs_outcome outcome)
 {
-    static const char *const names[] = {"converged", "fixed", "roundoff", "budget", "interrupted", "dry-run"};
+    static const char *const names[] = {"converged",   "fixed",   "roundoff", "budget",
+                                        "interrupted", "dry-run", "disagree"};
 
     return (size_t)outcome < sizeof names / sizeof *names ? names[outcome] : "unknown";
 }
@@ -92,6 +111,38 @@ const char *fccs_outcome_name(fccs_outcome outcome)
 fccs_outcome fccs_result_outcome(const fccs_result *result)
 {
     return result->outcome;
+}
+
+const char *fccs_rule_name(fccs_rule rule)
+{
+    static const char *const names[] = {"sparse", "gauss", "lattice", "train", "auto"};
+
+    return (size_t)rule < sizeof names / sizeof *names ? names[rule] : "unknown";
+}
+
+fccs_rule fccs_rule_from_name(const char *name)
+{
+    fccs_rule rule = FCCS_RULE_SPARSE;
+
+    while (rule <= FCCS_RULE_AUTO && strcmp(name, fccs_rule_name(rule)) != 0) {
+        rule++;
+    }
+    return rule;
+}
+
+fccs_rule fccs_result_rule(const fccs_result *result)
+{
+    return result->rule;
+}
+
+const fccs_result *fccs_result_check(const fccs_result *result)
+{
+    return result->check;
+}
+
+int fccs_result_verified(const fccs_result *result)
+{
+    return result->verified;
 }
 
 uint64_t fccs_result_samples(const fccs_result *result)

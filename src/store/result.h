@@ -20,6 +20,9 @@ struct fccs_result {
     fccs_complex *values; /* NaN until computed */
     double *errors;
     fccs_outcome outcome;
+    fccs_rule rule;
+    fccs_result *check; /* a second computation of the same rows, or NULL */
+    bool verified;
 
     bool has_grid_points; /* the published adaptive Helmholtz method: N_mu, N_nu, N_F, summed over k and x */
     uint64_t grid_points[3];
@@ -43,6 +46,16 @@ struct fccs_result {
     int ranks;
     fccs_traffic traffic;
 };
+
+/* The detail of a check that says how its samples were computed, if not as the first computation's were. */
+#define FCCS_DETAIL_CHECK_SOLVER "check-solver"
+#define FCCS_MOST_AGREED_DIGITS 16
+
+/* The significant digits that two values share: the largest n with |a - b| <= 10^-n max(|a|, |b|). */
+int fccs_agreed_digits(fccs_complex a, fccs_complex b);
+
+/* The inverse of fccs_rule_name; a value past FCCS_RULE_AUTO for any other text. */
+fccs_rule fccs_rule_from_name(const char *name);
 
 fccs_status fccs_result_create(const char *command, size_t dim, size_t count, fccs_result **result, fccs_error *error);
 fccs_status fccs_result_add_fact(fccs_result *result, const char *name, const char *value, fccs_error *error);

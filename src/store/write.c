@@ -34,6 +34,7 @@ static void write_summary(fccs_h5 *h5, hid_t file, const fccs_record *record)
     write_count(h5, file, "format_version", FCCS_FORMAT_VERSION);
     fccs_h5_write_text_attribute(h5, file, "command", result->command);
     fccs_h5_write_text_attribute(h5, file, "status", fccs_outcome_name(result->outcome));
+    fccs_h5_write_text_attribute(h5, file, "rule", fccs_rule_name(result->rule));
     fccs_h5_write_text_attribute(h5, file, "failure", record->failure);
     write_count(h5, file, "dim", result->dim);
     write_count(h5, file, "samples", result->samples);
@@ -103,6 +104,20 @@ static void write_results(fccs_h5 *h5, hid_t file, const fccs_result *result, fc
     if (result->has_grid_points) {
         fccs_h5_write_array(h5, group, "grid_points", H5T_NATIVE_UINT64, 3, result->grid_points, 0);
     }
+    fccs_h5_close(group);
+}
+
+static void write_check(fccs_h5 *h5, hid_t file, const fccs_result *result)
+{
+    const fccs_result *check = result->check;
+    const hid_t group = fccs_h5_create_group(h5, file, "check");
+
+    fccs_h5_write_text_attribute(h5, group, "rule", fccs_rule_name(check->rule));
+    fccs_h5_write_text_attribute(h5, group, "status", fccs_outcome_name(check->outcome));
+    write_count(h5, group, "samples", check->samples);
+    write_count(h5, group, "verified", result->verified);
+    fccs_h5_write_array(h5, group, "value", h5->complex_type, check->count, check->values, 0);
+    fccs_h5_write_array(h5, group, "error", H5T_NATIVE_DOUBLE, check->count, check->errors, 0);
     fccs_h5_close(group);
 }
 
@@ -252,6 +267,9 @@ static bool build_image(const fccs_record *record, const fccs_journal *journal, 
     write_summary(&h5, file, record);
     write_problem(&h5, file, record, &arena);
     write_results(&h5, file, record->result, &arena);
+    if (record->result->check != NULL) {
+        write_check(&h5, file, record->result);
+    }
     write_stages(&h5, file, record);
     write_journal(&h5, file, journal, image, &arena);
     const ssize_t size = H5Fget_file_image(file, NULL, 0);

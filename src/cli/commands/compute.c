@@ -75,7 +75,7 @@ static void advise(const computation *run)
     if (outcome == FCCS_FIXED && has_tol && some_error_exceeds(run->result, method->tolerance, 0)) {
         fccs_request_note(request, "With this rule --tol sets only the accuracy of each solve; the error is larger.");
     }
-    if (outcome == FCCS_FIXED && method->rule != FCCS_RULE_SPARSE && some_error_exceeds(run->result, 1, 1e-13)) {
+    if (outcome == FCCS_FIXED && fccs_method_is_pointwise(method) && some_error_exceeds(run->result, 1, 1e-13)) {
         fccs_request_note(request, "An error exceeds its value. This rule must resolve the oscillation, so it may need "
                                    "more --points; the sparse rule need not.");
     }

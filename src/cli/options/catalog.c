@@ -118,10 +118,9 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
                       "Refine until every result has error <= max(T |value|, A). This is the default, with T = 1e-8."},
     [FCCS_OPT_ABS_TOL] = {"abs-tol", "A", RULE(0), "The absolute tolerance. Default 0. With --tol 0 it alone counts."},
     [FCCS_OPT_LEVEL] = {"level", "R", RULE(0), "Apply the standard Smolyak rule of maximum level R instead."},
-    [FCCS_OPT_RULE] = {"rule", "sparse|train|gauss|lattice", RULE(FCCS_CHOICE),
-                       "Default sparse; train is adaptive too. The others are a tensor Gauss rule and a randomly "
-                       "shifted lattice, which must "
-                       "resolve the oscillation."},
+    [FCCS_OPT_RULE] = {"rule", "auto|sparse|train|gauss|lattice", RULE(FCCS_CHOICE),
+                       "Default auto: the adaptive sparse grid, or the adaptive tensor train where that promises to be "
+                       "cheaper. The tensor Gauss rule and the randomly shifted lattice must resolve the oscillation."},
     [FCCS_OPT_POINTS] = {"points", "N", RULE(0),
                          "The points in each dimension for gauss (or a list of d), or in all for lattice."},
     [FCCS_OPT_PAPER] = {"paper", NULL, RULE(0),
@@ -132,6 +131,8 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
                        "Seeds the shifts of a lattice and the check points of the adaptive rule."},
     [FCCS_OPT_PROBES] = {"probes", "N", RULE(0),
                          "The random points at which the adaptive rule checks itself. More find narrower features."},
+    [FCCS_OPT_VERIFY] = {"verify", NULL, RULE(0),
+                         "Compute the results again by the most independent method that is affordable, and compare."},
 
     [FCCS_OPT_MAX_SAMPLES] = {"max-samples", "N", COST(0),
                               "The most samples to take. The adaptive rule's default is 1e7."},
@@ -169,7 +170,7 @@ const fccs_topic fccs_topics[] = {
     {"Exit status", "0: The tolerance is met, or a fixed rule was applied.\n"
                     "1: The run failed.\n"
                     "2: Bad input.\n"
-                    "3: The tolerance is not met. The best values are still given.\n"
+                    "3: The tolerance is not met, or --verify disagrees. The best values are still given.\n"
                     "4: Interrupted. With --output, --resume continues the run."},
     {"Environment", "FCCS_MPI=0 runs alone even under a launcher, and FCCS_MPI=1 starts MPI under a launcher that fccs "
                     "does not recognise. FCCS_PYTHON names the interpreter for 'fccs plot'."},

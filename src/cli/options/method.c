@@ -2,17 +2,17 @@
 
 #include "cli/options/numbers.h"
 #include "run/options.h"
+#include "store/result.h"
 
 static fccs_status read_points(fccs_request *request, fccs_options *options, fccs_error *error)
 {
     const fccs_given *given = request->given[FCCS_OPT_POINTS];
-    const fccs_rule rule = fccs_request_is(request, FCCS_OPT_RULE, "gauss") ? FCCS_RULE_GAUSS : FCCS_RULE_LATTICE;
+    const char *name = fccs_request_text(request, FCCS_OPT_RULE);
+    const fccs_rule rule = name == NULL ? FCCS_RULE_AUTO : fccs_rule_from_name(name);
     fccs_list list = {0};
 
     if (given == NULL) {
-        return fccs_request_is(request, FCCS_OPT_RULE, "train")
-                   ? fccs_options_set_rule(options, FCCS_RULE_TRAIN, 0, NULL, error)
-                   : FCCS_OK;
+        return fccs_options_set_rule(options, rule, 0, NULL, error);
     }
     FCCS_TRY(fccs_option_list(request, FCCS_OPT_POINTS, &list, error));
     uint64_t *points = FCCS_NEW(&request->arena, uint64_t, list.count);
@@ -114,6 +114,7 @@ fccs_status fccs_read_method(fccs_request *request, fccs_options *options, fccs_
     FCCS_TRY(read_tolerance(request, options, error));
     FCCS_TRY(read_size(request, FCCS_OPT_PROBES, options, fccs_options_set_probes, error));
     FCCS_TRY(read_time(request, FCCS_OPT_TIME_LIMIT, options, fccs_options_set_time_limit, error));
+    fccs_options_set_verify(options, fccs_request_has(request, FCCS_OPT_VERIFY));
     fccs_options_set_dry_run(options, fccs_request_has(request, FCCS_OPT_DRY_RUN));
     return read_output(request, options, error);
 }

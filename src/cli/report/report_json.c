@@ -35,9 +35,9 @@ static void put_text(const char *before, const char *text, FILE *out)
     fputc('"', out);
 }
 
-static void put_result(const fccs_report *report, size_t n, FILE *out)
+/* A row of a check also has the digits that it shares with `first`. */
+static void put_result(const fccs_result *result, const fccs_result *first, size_t n, FILE *out)
 {
-    const fccs_result *result = report->result;
     const fccs_label *label = &result->labels[n];
 
     put_number(n == 0 ? "\n  {\"k\": " : ",\n  {\"k\": ", label->wavenumber, out);
@@ -50,7 +50,23 @@ static void put_result(const fccs_report *report, size_t n, FILE *out)
     put_number(", \"value\": [", creal(result->values[n]), out);
     put_number(", ", cimag(result->values[n]), out);
     put_number("], \"error\": ", result->errors[n], out);
+    if (first != NULL) {
+        put_count(", \"digits\": ", (uint64_t)fccs_agreed_digits(first->values[n], result->values[n]), out);
+    }
     fputc('}', out);
+}
+
+static void put_check(const fccs_result *result, FILE *out)
+{
+    fprintf(out, ",\n \"verified\": %s", result->verified ? "true" : "false");
+    put_text(", \"check\": {\"rule\": ", fccs_rule_name(result->check->rule), out);
+    put_text(", \"status\": ", fccs_outcome_name(result->check->outcome), out);
+    put_count(", \"samples\": ", result->check->samples, out);
+    fputs(", \"results\": [", out);
+    for (size_t n = 0; n < result->count; n++) {
+        put_result(result->check, result, n, out);
+    }
+    fputs("]}", out);
 }
 
 static void put_texts(const char *before, size_t count, const char *const *texts, FILE *out)
@@ -105,6 +121,7 @@ void fccs_report_json(const fccs_report *report, FILE *out)
     const fccs_result *result = report->result;
 
     put_text("{\"status\": ", fccs_outcome_name(result->outcome), out);
+    put_text(", \"rule\": ", fccs_rule_name(result->rule), out);
     put_count(", \"samples\": ", result->samples, out);
     put_count(", \"ranks\": ", (uint64_t)result->ranks, out);
     put_number(", \"seconds\": ", result->seconds, out);
@@ -116,9 +133,12 @@ void fccs_report_json(const fccs_report *report, FILE *out)
     }
     fputs(",\n \"results\": [", out);
     for (size_t n = 0; n < result->count; n++) {
-        put_result(report, n, out);
+        put_result(result, NULL, n, out);
     }
     put_texts("],\n \"notes\": ", result->note_count, report->notes, out);
+    if (result->check != NULL) {
+        put_check(result, out);
+    }
     put_text(",\n \"command\": ", result->command, out);
     put_text(", \"version\": ", report->record == NULL ? fccs_version() : report->record->version, out);
     put_count(", \"dim\": ", result->dim, out);

@@ -70,9 +70,8 @@ static void print_part(double part, int digits, int width, FILE *out)
     }
 }
 
-static void print_row(const fccs_report *report, size_t n, layout widths, FILE *out)
+static void print_row(const fccs_report *report, const fccs_result *result, size_t n, layout widths, FILE *out)
 {
-    const fccs_result *result = report->result;
     const fccs_label *label = &result->labels[n];
     char text[FCCS_EXCERPT_SIZE];
 
@@ -93,6 +92,10 @@ static void print_row(const fccs_report *report, size_t n, layout widths, FILE *
     } else if (shows_outputs(report)) {
         fprintf(out, "  output %zu", label->output);
     }
+    if (result != report->result) {
+        const int digits = fccs_agreed_digits(report->result->values[n], result->values[n]);
+        fprintf(out, "  (%d digit%s)", digits, digits == 1 ? " agrees" : "s agree");
+    }
     fputc('\n', out);
 }
 
@@ -105,6 +108,8 @@ static const char *describe_outcome(fccs_outcome outcome)
         return "NOT converged (roundoff)";
     case FCCS_BUDGET:
         return "NOT converged (budget)";
+    case FCCS_DISAGREE:
+        return "NOT verified (disagree)";
     default:
         return fccs_outcome_name(outcome);
     }
@@ -126,6 +131,9 @@ static void print_summary(const fccs_report *report, FILE *out)
         fprintf(out, "%s of working memory\n", fccs_format_bytes(result->bytes, text));
         return;
     }
+    if (result->rule == FCCS_RULE_TRAIN || result->rule == FCCS_RULE_AUTO) {
+        fputs(result->rule == FCCS_RULE_TRAIN ? "by the train rule, " : "by the sparse and train rules, ", out);
+    }
     fprintf(out, "%s on %d rank%s\n", fccs_format_duration(result->seconds, text), result->ranks,
             fccs_plural((uint64_t)result->ranks));
     if (result->has_grid_points) {
@@ -135,17 +143,30 @@ static void print_summary(const fccs_report *report, FILE *out)
     }
 }
 
+static void print_rows(const fccs_report *report, const fccs_result *result, FILE *out)
+{
+    const layout widths = lay_out(result);
+
+    print_heading(report, widths, out);
+    for (size_t n = 0; n < result->count; n++) {
+        print_row(report, result, n, widths, out);
+    }
+    fputc('\n', out);
+}
+
 void fccs_report_table(const fccs_report *report, FILE *out)
 {
-    const fccs_result *result = report->result;
+    const fccs_result *check = report->result->check;
+    char text[FCCS_FIGURE_SIZE];
 
-    if (result->outcome != FCCS_DRY_RUN) {
-        const layout widths = lay_out(result);
-        print_heading(report, widths, out);
-        for (size_t n = 0; n < result->count; n++) {
-            print_row(report, n, widths, out);
-        }
-        fputc('\n', out);
+    if (report->result->outcome != FCCS_DRY_RUN) {
+        print_rows(report, report->result, out);
+    }
+    if (check != NULL) {
+        fprintf(out, "check by --rule %s, %s %s%s:\n", fccs_rule_name(check->rule),
+                fccs_format_count(check->samples, text), report->names == NULL ? "solve" : "sample",
+                fccs_plural(check->samples));
+        print_rows(report, check, out);
     }
     print_summary(report, out);
 }

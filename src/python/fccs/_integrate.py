@@ -67,7 +67,7 @@ def integrate(
         if (k is None) != (a is None and phase is None):
             raise InputError("the oscillator needs both k and a, or both k and phase")
         if options.get("rule") in ("gauss", "lattice") and (options.get("tol") or options.get("abs_tol")):
-            raise InputError("only the sparse rule is adaptive; leave out the tolerance, or rule")
+            raise InputError("that rule is not adaptive; leave out the tolerance, or rule")
         if name is None and options.get("resume"):
             raise InputError("resume needs name, a text that you change whenever f changes")
         wavenumbers = reals("k", 0 if k is None else k)

@@ -41,7 +41,7 @@ class Options(TypedDict, total=False):
     tol: float | None
     abs_tol: float | None
     level: int | None
-    rule: Literal["sparse", "train", "gauss", "lattice"] | None
+    rule: Literal["auto", "sparse", "train", "gauss", "lattice"] | None
     points: int | Sequence[int] | None
     first_level: Literal["midpoint", "endpoints"] | None
     paper: bool | None
@@ -49,6 +49,7 @@ class Options(TypedDict, total=False):
     time_limit: float | None
     seed: int | None
     probes: int | None
+    verify: bool | None
     batch: int | None
     dry_run: bool | None
     output: Path | None
@@ -85,11 +86,12 @@ def _refuse_unknown(options: Options) -> None:
 
 def _set_rule(handle: Any, given: dict[str, Any]) -> None:
     lib = library()
-    rule = choice("rule", given.get("rule", "sparse"), ("sparse", "gauss", "lattice", "train"))
+    rule = choice("rule", given.get("rule", "auto"), ("sparse", "gauss", "lattice", "train", "auto"))
     points = [whole("points", count) for count in np.ravel(given.get("points", [])).tolist()]
     call(lib.fccs_options_set_rule, handle, rule, len(points), points)
     first = choice("first_level", given.get("first_level", "midpoint"), ("midpoint", "endpoints"))
     call(lib.fccs_options_set_first_level, handle, first)
+    lib.fccs_options_set_verify(handle, bool(given.get("verify")))
     lib.fccs_options_set_paper(handle, bool(given.get("paper")))
     if "level" in given:
         call(lib.fccs_options_set_level, handle, whole("level", given["level"], least=1, bits=31))
@@ -157,6 +159,7 @@ def _copy_result(handle: Any, layout: Layout) -> Result:
     lib = library()
     shape = [lib.fccs_result_count(handle)]
     points = ffi.new("uint64_t[3]")
+    check = lib.fccs_result_check(handle)
     return Result(
         layout=layout,
         values=view(lib.fccs_result_values(handle), shape, np.complex128).copy(),
@@ -166,4 +169,7 @@ def _copy_result(handle: Any, layout: Layout) -> Result:
         seconds=lib.fccs_result_seconds(handle),
         notes=tuple(names(functools.partial(lib.fccs_result_note, handle))),
         grid_points=tuple(points) if lib.fccs_result_grid_points(handle, points) else None,
+        rule=decode(lib.fccs_rule_name(lib.fccs_result_rule(handle))),
+        verified=bool(lib.fccs_result_verified(handle)),
+        check=_copy_result(check, layout) if check else None,
     )

@@ -71,8 +71,9 @@ def _read_record(file: Any) -> Record:
         for group in ("facts", "settings", "details")
         for name, dataset in file["problem"][group].items()
     }
+    layout = _read_layout(results, wavenumbers=problem["k"][0].count(",") + 1)
     return Record(
-        layout=_read_layout(results, wavenumbers=problem["k"][0].count(",") + 1),
+        layout=layout,
         values=_checked(results["value"]),
         errors=_checked(results["error"]),
         status=attributes["status"],
@@ -80,9 +81,28 @@ def _read_record(file: Any) -> Record:
         seconds=attributes["total_seconds"],
         notes=tuple(note for note in (attributes["failure"], *_texts(results["notes"])) if note),
         grid_points=tuple(_checked(results["grid_points"]).tolist()) if "grid_points" in results else None,
+        rule=attributes.get("rule", problem["rule"][0]),
+        verified="check" in file and bool(file["check"].attrs["verified"]),
+        check=_read_check(file["check"], layout) if "check" in file else None,
         problem=problem,
         attributes=attributes,
         stages=tuple(_read_stage(file["stages"][str(n)]) for n in range(len(file["stages"]))),
+    )
+
+
+def _read_check(group: Any, layout: Layout) -> Result:
+    return Result(
+        layout=layout,
+        values=_checked(group["value"]),
+        errors=_checked(group["error"]),
+        status=_plain(group.attrs["status"]),
+        samples=_plain(group.attrs["samples"]),
+        seconds=0.0,
+        notes=(),
+        grid_points=None,
+        rule=_plain(group.attrs["rule"]),
+        verified=False,
+        check=None,
     )
 
 

@@ -31,7 +31,8 @@ class Result:
     """`value` and `error` have the shape of k followed by that of the outputs or of x.
 
     `values` and `errors` are flat, in the order of the command's JSON. A Helmholtz result with several quantities is
-    indexed by name: `result["variance"].value`.
+    indexed by name: `result["variance"].value`. `rule` gave the results. With `verify=True`, `check` is the second
+    computation, and `verified` says that it agrees and is about as accurate.
     """
 
     layout: Layout
@@ -42,6 +43,9 @@ class Result:
     seconds: float
     notes: tuple[str, ...]
     grid_points: tuple[int, ...] | None
+    rule: str
+    verified: bool
+    check: "Result | None"
 
     @property
     def ok(self) -> bool:
@@ -82,7 +86,10 @@ class Result:
         owners = np.repeat(np.arange(len(sizes)), sizes)
         chosen = np.tile(owners == self.quantities.index(quantity), self.k.size)
         layout = dataclasses.replace(self.layout, quantities=(quantity,))
-        return dataclasses.replace(self, layout=layout, values=self.values[chosen], errors=self.errors[chosen])
+        check = None if self.check is None else self.check[quantity]
+        return dataclasses.replace(
+            self, layout=layout, values=self.values[chosen], errors=self.errors[chosen], check=check
+        )
 
     def __repr__(self) -> str:
         lines = [self.headline]

@@ -186,8 +186,11 @@ static void add_term(const contraction *c, size_t t)
     const fccs_complex value = CMPLX(scaled(creal(product), exponent), scaled(cimag(product), exponent));
     work->underflow = work->underflow || (product != 0 && fccs_modulus(value) < DBL_MIN && damped < DBL_MIN);
     work->integrals[term->integral] += value;
-    /* A sample's noise enters through its core, and again through a pivot matrix. */
-    train->roundoff[term->integral] += 2 * roundoff + train->frequencies.rounding[term->wave] * fccs_modulus(value);
+    train->roundoff[term->integral] +=
+        TRAIN_ROUNDOFF_SAFETY * roundoff + train->frequencies.rounding[term->wave] * fccs_modulus(value);
+    /* A term that is this small cannot be told from the noise of a whole train. */
+    train->roundoff[term->integral] +=
+        TRAIN_NOISE_PIVOT * (double)(train->dim - 1) * train->noise * fccs_modulus(value);
     train->roundoff[term->integral] += work->problem->noise * damped;
     c->damped[term->integral] += damped;
     /* A residual may be damped by the oscillator as f is, or only as a constant is. */

@@ -23,7 +23,11 @@ typedef struct {
     bool *axes;
     double *reducible;       /* for each integral, the part of its error that refinement can lower */
     fccs_complex *validated; /* the integrals before the last validation */
-    bool stuck;              /* a rank or a level that is at its limit matters */
+    int sweeps;
+    double swept_excess;       /* before the last sweep */
+    double local;              /* the sum of all the indicators */
+    uint64_t first_validation; /* the samples before it */
+    bool stuck;                /* a rank or a level that is at its limit matters */
     /* The integrals at two earlier times, from which to judge a run that is cut short. */
     fccs_complex *history;
     uint64_t remembered; /* the samples at the later time */
@@ -53,6 +57,7 @@ static void assess(driver *d, double extra, const fccs_complex *before)
         *(source->noisy ? &noise : source->stuck ? &stuck : &open) += source->indicator;
     }
     d->stuck = stuck > noise;
+    d->local = open + stuck + noise;
     for (size_t n = 0; n < work->problem->integral_count; n++) {
         const double change = before == NULL ? 0 : fccs_modulus(work->integrals[n] - before[n]);
         const double fixed = train->roundoff[n] + train->scales[n] * (noise + stuck);
@@ -136,7 +141,7 @@ static double mark(driver *d, double threshold)
         const bool inner = k + 1 < train->dim;
         const bool spreading = (k > 0 && is_marked(&core[-1].rank, threshold)) ||
                                (k + 2 < train->dim && is_marked(&core[1].rank, threshold));
-        d->bonds[k] = inner && (core->searches == 0 || is_marked(&core->rank, threshold) || (core->stale && spreading));
+        d->bonds[k] = inner && (!core->searched || is_marked(&core->rank, threshold) || (core->stale && spreading));
         d->axes[k] = is_marked(&core->resolution, threshold);
         cost += d->bonds[k] ? search_cost(core) : 0;
         cost += !d->axes[k]     ? 0
@@ -175,11 +180,36 @@ static fccs_status refine(driver *d, fccs_error *error)
     return FCCS_OK;
 }
 
+/* The largest indicator of a single point's residual that indicators with the sum `local` explain. */
+static double expected_residual(const fccs_train *train, double local)
+{
+    return fccs_max(TRAIN_SURPRISING_RESIDUAL * local, TRAIN_NEGLIGIBLE * train->unit);
+}
+
+/* Whether validation has moved an integral by far more than the indicators, which summed to `local`, foretold. */
+static bool has_jumped(const driver *d, double local)
+{
+    const fccs_train *train = &d->train;
+    const double expected = TRAIN_SURPRISING_CHANGE * fccs_max(local, TRAIN_NEGLIGIBLE * train->unit);
+
+    for (size_t n = 0; n < train->work->problem->integral_count; n++) {
+        if (fccs_modulus(train->work->integrals[n] - d->validated[n]) >
+            expected * train->scales[n] + train->roundoff[n]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Where validation finds one thing that the searches of the bonds were blind to, there may be more. So it is repeated
+ * until it finds nothing of the kind, however small the last find was, within a limit on the extra samples. */
 static fccs_status validate(driver *d, fccs_error *error)
 {
     fccs_train *train = &d->train;
     const fccs_work *work = train->work;
     const uint64_t growth = train->growth;
+    const double local = d->local;
+    double found = 0;
     double cost = 2 * (double)d->probe_count;
     fccs_train_probes probes;
 
@@ -190,10 +220,11 @@ static fccs_status validate(driver *d, fccs_error *error)
     if (!can_afford(d, cost)) {
         return FCCS_OK;
     }
+    d->first_validation = d->first_validation == 0 ? train->source.samples : d->first_validation;
     memcpy(d->validated, work->integrals, work->problem->integral_count * sizeof *d->validated);
     FCCS_TRY(fccs_train_probe(train, d->probe_count, &probes, error));
     FCCS_TRY(fccs_train_contract(train, error));
-    FCCS_TRY(fccs_train_explore(train, &probes, error));
+    FCCS_TRY(fccs_train_explore(train, &probes, expected_residual(train, local), &found, error));
     FCCS_TRY(fccs_train_search(train, d->bonds, 0, error));
     FCCS_TRY(fccs_train_fill(train, 0, train->dim, error));
     FCCS_TRY(fccs_train_contract(train, error));
@@ -203,11 +234,54 @@ static fccs_status validate(driver *d, fccs_error *error)
         return FCCS_OUT_OF_MEMORY(error);
     }
     assess(d, 0, NULL);
+    const bool surprised = found > expected_residual(train, fccs_min(local, d->local)) || has_jumped(d, local);
     const bool exhausted = train->growth == growth && is_within(d, d->target);
     assess(d, fccs_train_probe_indicator(train, &probes), d->validated);
-    d->ending = is_within(d, 1) || exhausted ? SETTLED : RUNNING;
-    d->target = fccs_max(TRAIN_TIGHTENING * d->target, TRAIN_LOWEST_TARGET);
+    const uint64_t limit =
+        fccs_min_size(TRAIN_REPEAT_SAMPLES + TRAIN_REPEAT_FACTOR * d->first_validation, train->source.budget / 2);
+    const bool repeated = surprised && train->growth > growth && train->source.samples < limit;
+    if (repeated && train->work->method->probes == 0) {
+        d->probe_count = fccs_max_size(d->probe_count, TRAIN_SURPRISED_PROBES * fccs_train_probe_count(work));
+    }
+    d->ending = (is_within(d, 1) || exhausted) && !repeated ? SETTLED : RUNNING;
+    d->target = is_within(d, 1) ? d->target : fccs_max(TRAIN_TIGHTENING * d->target, TRAIN_LOWEST_TARGET);
     return FCCS_OK;
+}
+
+/* The largest error over its tolerance, among the results that the problem's own errors do not hold back. */
+static double excess_of(const fccs_work *work)
+{
+    double worst = 0;
+
+    for (size_t r = 0; r < work->problem->result_count; r++) {
+        const double error = work->estimate->errors[r];
+        const double allowed = fccs_tolerance(work->method, fccs_modulus(work->estimate->values[r]));
+        if (error > allowed && work->qois[r].irreducible < 0.5 * error) {
+            worst = fccs_max(worst, fccs_min(error / allowed, DBL_MAX));
+        }
+    }
+    return worst;
+}
+
+/* A train that round-off keeps from its tolerance may only have poor pivots. They are chosen again for as long as that
+ * helps, if the samples allow it and a new validation. */
+static fccs_status reconsider(driver *d, fccs_error *error)
+{
+    fccs_train *train = &d->train;
+    const double excess = excess_of(train->work);
+
+    if (excess == 0 || train->dim == 1 || d->stuck || d->sweeps >= TRAIN_MOST_SWEEPS ||
+        (d->sweeps > 1 && excess > TRAIN_MARKED * d->swept_excess) ||
+        train->source.samples > train->source.budget / 3) {
+        return FCCS_OK;
+    }
+    d->sweeps++;
+    d->swept_excess = excess;
+    d->ending = RUNNING;
+    d->target = TRAIN_TARGET;
+    FCCS_TRY(fccs_train_sweep(train, error));
+    FCCS_TRY(fccs_train_contract(train, error));
+    return refine(d, error);
 }
 
 static bool is_mostly_zero(const fccs_train *train, const fccs_train_probes *probes)
@@ -296,6 +370,7 @@ static fccs_status iterate(driver *d, fccs_error *error)
         fccs_arena_free(&train->scratch);
         remember(d);
         FCCS_TRY(ready ? validate(d, error) : refine(d, error));
+        FCCS_TRY(d->ending == SETTLED ? reconsider(d, error) : FCCS_OK);
         if (d->ending == RUNNING) {
             assess(d, 0, NULL);
             ready = is_within(d, d->target) || worst_indicator(train) < DBL_MIN;
@@ -304,7 +379,7 @@ static fccs_status iterate(driver *d, fccs_error *error)
             assess(d, 0, d->history);
             FCCS_TRY(fccs_work_poll(work, &stop, error));
         }
-        if (stop && !interrupted) {
+        if ((stop && !interrupted) || (d->ending == RUNNING && fccs_work_yields(work))) {
             train->source.halted = true;
             return FCCS_FAILED;
         }
@@ -418,7 +493,7 @@ static fccs_status lead(void *context, fccs_error *error)
     const fccs_status status = iterate(d, error);
     FCCS_TRY(train->source.halted ? FCCS_OK : status);
     const bool assessed = fccs_work_stage(work)->milestone_count > 0;
-    if (train->source.halted && work->engine->interrupted) {
+    if (train->source.halted && (work->engine->interrupted || work->estimate->yielded)) {
         for (size_t r = 0; r < problem->result_count && !assessed; r++) {
             work->estimate->values[r] = CMPLX(NAN, NAN);
             work->estimate->errors[r] = NAN;

@@ -254,8 +254,10 @@ static double weighted_residual(const fccs_train *train, const ascent *a)
 }
 
 /* The point that counts most becomes a pivot. So do the others, unless they are small or the train has gained them. */
-static fccs_status insert_best(fccs_train *train, ascent *ascents, size_t count, fccs_error *error)
+static fccs_status insert_best(fccs_train *train, ascent *ascents, size_t count, double expected, double *found,
+                               fccs_error *error)
 {
+    const double distinct = fccs_min(TRAIN_DISTINCT_RESIDUAL * train->unit, expected);
     fccs_complex *values = FCCS_NEW(&train->scratch, fccs_complex, train->cores[0].rows);
     double heights[2 * TRAIN_MOST_ASCENTS + 2];
 
@@ -271,8 +273,8 @@ static fccs_status insert_best(fccs_train *train, ascent *ascents, size_t count,
         heights[n] = -INFINITY;
         fccs_train_evaluate(train, a->best, values);
         const double residual = fccs_size(a->sample - values[a->row]);
-        if (round == 0 || (residual > TRAIN_MARKED * a->residual &&
-                           residual * exposure_of(train, a->row) > TRAIN_DISTINCT_RESIDUAL * train->unit)) {
+        if (round == 0 || (residual > TRAIN_MARKED * a->residual && residual * exposure_of(train, a->row) > distinct)) {
+            *found = fccs_max(residual * exposure_of(train, a->row), *found);
             FCCS_TRY(fccs_train_insert(train, a->best, error));
             FCCS_TRY(fccs_train_contract(train, error));
         }
@@ -280,7 +282,8 @@ static fccs_status insert_best(fccs_train *train, ascent *ascents, size_t count,
     return values != NULL ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
 }
 
-fccs_status fccs_train_explore(fccs_train *train, fccs_train_probes *probes, fccs_error *error)
+fccs_status fccs_train_explore(fccs_train *train, fccs_train_probes *probes, double expected, double *found,
+                               fccs_error *error)
 {
     const size_t usual = fccs_min_size(TRAIN_MOST_ASCENTS, TRAIN_ASCENT_WORK / train->dim);
     const size_t wanted = fccs_max_size(TRAIN_FEWEST_ASCENTS, train->work->problem->analytic ? 0 : usual);
@@ -307,5 +310,5 @@ fccs_status fccs_train_explore(fccs_train *train, fccs_train_probes *probes, fcc
         }
     }
     FCCS_TRY(climb(train, ascents, count, error));
-    return insert_best(train, ascents, count, error);
+    return insert_best(train, ascents, count, expected, found, error);
 }

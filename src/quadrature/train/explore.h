@@ -9,7 +9,9 @@
 fccs_status fccs_train_start(fccs_train *train, const fccs_train_probes *probes, fccs_error *error);
 
 /* Climbs from the worst probes to local maxima of the residual and of f, and makes pivots of those that the train
- * misses. Then tests every axis's level on the lines through the worst probe off the grid. */
-fccs_status fccs_train_explore(fccs_train *train, fccs_train_probes *probes, fccs_error *error);
+ * misses. Those whose residual has an indicator above `expected` are all taken, and `found` is raised to the largest.
+ * Also tests every axis's level on the lines through the worst probe off the grid. */
+fccs_status fccs_train_explore(fccs_train *train, fccs_train_probes *probes, double expected, double *found,
+                               fccs_error *error);
 
 #endif

@@ -176,7 +176,8 @@ static double next_error(const fccs_train *train, const fccs_core *core, const f
         !measure_level(train, core, values, core->level + 1, room, &next)) {
         return -1;
     }
-    if (next.undamped <= TRAIN_SLOW_DECAY * top.undamped || train->work->problem->smooth) {
+    if (next.undamped <= (core->level < TRAIN_RESOLVING_LEVEL ? TRAIN_SLOW_DECAY : TRAIN_FAST_DECAY) * top.undamped ||
+        train->work->problem->smooth) {
         return TRAIN_SMOOTH_SAFETY * next.bounded;
     }
     /* The oscillator does not damp a jump or a peak between the nodes, but it does damp noise. */

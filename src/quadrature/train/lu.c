@@ -69,8 +69,7 @@ static void move_largest(fccs_lu *lu, size_t step)
     exchange(a + step, a + column, n, n, &lu->places[n + step], &lu->places[n + column]);
 }
 
-/* A pivot that has vanished drops its row and column. */
-static fccs_complex reciprocal(fccs_complex z)
+fccs_complex fccs_reciprocal(fccs_complex z)
 {
     const double size = fccs_size(z);
 
@@ -96,7 +95,7 @@ void fccs_lu_factor(fccs_lu *lu)
     for (size_t step = 0; step < n; step++) {
         move_largest(lu, step);
         const fccs_complex *pivot_row = a + step * n;
-        const fccs_complex inverse = a[step * n + step] = reciprocal(pivot_row[step]);
+        const fccs_complex inverse = a[step * n + step] = fccs_reciprocal(pivot_row[step]);
         for (size_t i = step + 1; i < n; i++) {
             const fccs_complex multiplier = a[i * n + step] = fccs_times(a[i * n + step], inverse);
             for (size_t j = step + 1; j < n; j++) {

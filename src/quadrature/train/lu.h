@@ -28,6 +28,9 @@ void fccs_lu_solve_column(const fccs_lu *lu, fccs_complex *x);
 void fccs_lu_solve_row(const fccs_lu *lu, fccs_complex *x);
 void fccs_lu_free(fccs_lu *lu);
 
+/* 1 / z, or 0 if that would overflow, so that a pivot that has vanished drops its row and column. */
+fccs_complex fccs_reciprocal(fccs_complex z);
+
 /* The modulus to within a factor of sqrt 2, from above. */
 static inline double fccs_size(fccs_complex z)
 {

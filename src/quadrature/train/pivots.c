@@ -319,10 +319,12 @@ static bool conclude(fccs_train *train, const search *s, double threshold)
     core->stalls = stalled ? core->stalls + 1 : 0;
     core->lowest_indicator = stalled ? core->lowest_indicator : indicator;
     core->rank = (fccs_error_source){.indicator = indicator,
-                                     .noisy = s->column.clearance <= TRAIN_NOISE_PIVOT || core->stalls >= TRAIN_STALLS,
+                                     .noisy = s->column.clearance <= TRAIN_NOISE_PIVOT ||
+                                              core->stalls >= TRAIN_STALLS + core->columns / 4,
                                      .stuck = core->columns >= TRAIN_MOST_RANK};
     core->rank.indicator *= core->rank.noisy ? TRAIN_NOISE_CANCELLATION : 1;
     core->stale = false;
+    core->searched = true;
     if (!s->open || core->rank.noisy || core->rank.stuck) {
         return false;
     }

@@ -82,8 +82,9 @@ typedef struct {
     /* The bond after this core. */
     fccs_lu lu;
     fccs_error_source rank;
+    bool searched;
     bool stale; /* a neighbour has grown since the last search */
-    int stalls;
+    size_t stalls;
     double lowest_indicator;
     uint64_t searches;
 } fccs_core;
@@ -181,5 +182,10 @@ fccs_status fccs_train_contract(fccs_train *train, fccs_error *error);
 fccs_status fccs_train_search(fccs_train *train, const bool *marked, double threshold, fccs_error *error);
 /* Offers the suffixes of a point (a node of each axis) to all bonds, so that the train becomes exact there. */
 fccs_status fccs_train_insert(fccs_train *train, const uint32_t *point, fccs_error *error);
+
+/* sweep.c */
+
+/* Replaces the pivots by better conditioned ones, as many or fewer, and fills the train. It empties the scratch. */
+fccs_status fccs_train_sweep(fccs_train *train, fccs_error *error);
 
 #endif

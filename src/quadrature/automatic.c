@@ -1,0 +1,188 @@
+/* The two adaptive rules take turns, the sparse rule first. One yields when its own history predicts a high cost and
+ * the other promises more. Each turn starts afresh, but finds the samples of the rule's earlier turns in the journal.
+ * Only counts of samples and errors enter the choice, so it is the same on any number of ranks and after a resume. */
+#include "quadrature/automatic.h"
+
+#include "base/error.h"
+#include "base/numeric.h"
+#include "quadrature/fetch.h"
+
+#include <stdlib.h>
+
+/* The sparse rule has FIRST_TURN + TURN_PER_DIM d samples before it is judged, which is what a train of rank 2 or 3
+ * costs. Every later turn lasts until the rule has TURN_GROWTH times the samples that the other had. */
+#define FIRST_TURN 10000.0
+#define TURN_PER_DIM 100.0
+#define TURN_GROWTH 4.0
+/* A rule is costly if it is predicted to need this many times the samples that it has, or more than the budget. */
+#define COSTLY 30.0
+/* The rate of convergence is measured from this part of the samples on. */
+#define RATE_WINDOW 0.125
+/* Round-off above this, relative to the result, comes from cancellation that the other rule may not have. */
+#define LEAST_ROUNDOFF 1e-13
+
+/* The excess of the error over the tolerance, which is taken to fall as samples^-rate. */
+typedef struct {
+    fccs_rule rule;
+    uint64_t samples;
+    double excess;
+    double rate; /* these two are known on rank 0 */
+    bool ended;
+} contender;
+
+typedef struct {
+    contender *own;
+    contender *other;
+    uint64_t budget; /* of the rule whose turn it is */
+    double length;   /* of the turn */
+} turn;
+
+static double predicted_excess(const contender *c, double samples)
+{
+    return c->excess * pow((double)c->samples / fccs_max(samples, (double)c->samples), c->rate);
+}
+
+static void measure(contender *c, const fccs_stage *stage)
+{
+    const fccs_milestone *now = &stage->milestones[stage->milestone_count - 1];
+    const fccs_milestone *then = now;
+
+    while (then > stage->milestones && (double)then->samples > RATE_WINDOW * (double)now->samples) {
+        then--;
+    }
+    c->samples = now->samples;
+    c->excess = now->excess;
+    c->rate = then->samples < now->samples && then->excess > now->excess && now->excess > 0
+                  ? log(then->excess / now->excess) / log((double)now->samples / (double)then->samples)
+                  : 0;
+}
+
+static bool yields(void *context, const fccs_stage *stage)
+{
+    const turn *t = context;
+
+    measure(t->own, stage);
+    const double samples = (double)t->own->samples;
+    const double left = (double)t->budget - samples;
+    const double reach = fccs_min(COSTLY * samples, (double)t->budget);
+    if (t->other->ended || samples < t->length || left < samples || predicted_excess(t->own, reach) <= 1) {
+        return false;
+    }
+    /* Each is judged by where it would be after as many more samples. */
+    const double more = fccs_min(TURN_GROWTH * samples, left);
+    return t->other->samples == 0 ||
+           predicted_excess(t->other, (double)t->other->samples + more) < predicted_excess(t->own, samples + more);
+}
+
+static double excess_of(const fccs_estimate *estimate, const fccs_problem *problem, const fccs_method *method)
+{
+    double worst = 0;
+
+    for (size_t r = 0; r < problem->result_count; r++) {
+        const double allowed = fccs_tolerance(method, fccs_modulus(estimate->values[r]));
+        const double excess = estimate->errors[r] == 0 ? 0 : estimate->errors[r] / allowed;
+        worst = excess <= worst ? worst : isnan(excess) ? INFINITY : fccs_max(worst, excess);
+    }
+    return worst;
+}
+
+/* Whether a rule that has ended short of the tolerance leaves the other anything to gain. */
+static bool is_worth_a_turn(const turn *t, const fccs_estimate *estimate, const fccs_problem *problem,
+                            const fccs_method *method)
+{
+    bool cancelled = false;
+
+    if (estimate->outcome == FCCS_CONVERGED || estimate->outcome >= FCCS_INTERRUPTED || t->other->ended ||
+        t->budget / 2 < t->own->samples || (double)t->budget < FIRST_TURN) {
+        return false;
+    }
+    for (size_t r = 0; r < problem->result_count; r++) {
+        const double size = fccs_modulus(estimate->values[r]);
+        const double least = fccs_max(fccs_tolerance(method, size), LEAST_ROUNDOFF * size);
+        cancelled = cancelled || (estimate->errors[r] > least && size > 0);
+    }
+    /* A problem with `finish` has errors of its own, which no rule lowers. */
+    return estimate->outcome == FCCS_BUDGET || (cancelled && problem->finish == NULL && t->other->samples == 0);
+}
+
+static void copy_estimate(fccs_estimate *to, const fccs_estimate *from, const fccs_problem *problem)
+{
+    const fccs_estimate room = *to;
+
+    *to = *from;
+    to->values = memcpy(room.values, from->values, problem->result_count * sizeof *to->values);
+    to->errors = memcpy(room.errors, from->errors, problem->result_count * sizeof *to->errors);
+    to->peaks = from->peaks == NULL || room.peaks == NULL
+                    ? NULL
+                    : memcpy(room.peaks, from->peaks, problem->channel_count * sizeof *to->peaks);
+}
+
+/* A turn that has yielded is no part of the record. */
+static void drop_stage(fccs_engine *engine)
+{
+    if (fccs_executor_rank(engine->executor) == 0) {
+        free(engine->stages[--engine->stage_count].milestones);
+    }
+}
+
+/* Of two rules that have both ended short of the tolerance, the one with the smaller error gives the result. An
+ * interrupted turn that is still behind gives way to what the other rule had reached. */
+static void keep_better(fccs_estimate *estimate, const fccs_estimate *earlier, bool ended, const fccs_problem *problem,
+                        const fccs_method *method)
+{
+    const bool interrupted = estimate->outcome == FCCS_INTERRUPTED;
+
+    if (estimate->outcome != FCCS_CONVERGED && (ended || interrupted) &&
+        excess_of(earlier, problem, method) < excess_of(estimate, problem, method)) {
+        copy_estimate(estimate, earlier, problem);
+        estimate->outcome = interrupted ? FCCS_INTERRUPTED : estimate->outcome;
+    }
+}
+
+static fccs_status take_turns(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
+                              fccs_estimate *estimate, fccs_estimate *earlier, fccs_error *error)
+{
+    contender contenders[2] = {{.rule = FCCS_RULE_SPARSE}, {.rule = FCCS_RULE_TRAIN, .ended = problem->dim == 1}};
+    turn t = {contenders, contenders + 1, 0, FIRST_TURN + TURN_PER_DIM * (double)problem->dim};
+    fccs_method own = *method;
+
+    own.yields = yields;
+    own.yield_context = &t;
+    for (;;) {
+        own.rule = t.own->rule;
+        own.max_samples = t.budget = fccs_sample_budget(method) - t.other->samples;
+        FCCS_TRY(fccs_engine_solve_by_rule(engine, problem, &own, estimate, error));
+        t.own->samples = estimate->samples;
+        t.own->ended = !estimate->yielded;
+        if (t.own->ended && !is_worth_a_turn(&t, estimate, problem, method)) {
+            break;
+        }
+        if (estimate->yielded) {
+            drop_stage(engine);
+        }
+        copy_estimate(earlier, estimate, problem);
+        t = (turn){t.other, t.own, 0, TURN_GROWTH * (double)t.own->samples};
+    }
+    if (t.other->samples > 0) {
+        keep_better(estimate, earlier, t.other->ended, problem, method);
+    }
+    estimate->samples = t.own->samples + t.other->samples;
+    return FCCS_OK;
+}
+
+fccs_status fccs_solve_automatically(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
+                                     fccs_estimate *estimate, fccs_error *error)
+{
+    fccs_arena arena = {0};
+    fccs_estimate earlier = {.values = FCCS_NEW(&arena, fccs_complex, problem->result_count),
+                             .errors = FCCS_NEW(&arena, double, problem->result_count),
+                             .peaks = FCCS_NEW(&arena, double, problem->channel_count)};
+    fccs_status status =
+        fccs_executor_agree(engine->executor, arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK, error);
+
+    if (status == FCCS_OK) {
+        status = take_turns(engine, problem, method, estimate, &earlier, error);
+    }
+    fccs_arena_free(&arena);
+    return status;
+}
