@@ -2,11 +2,15 @@
 
 enum {
     LAST = FCCS_CELL_DEGREE,
-    POINTS = FCCS_CELL_POINTS
+    POINTS = FCCS_CELL_POINTS,
+    PLATEAU_DEGREE = 16,
+    MANY_CELLS = 4000
 };
 
 /* Filon's rule takes a phase that strays from a line by at most this angle; the rest goes into the amplitude. */
 #define MOST_BEND 1.5
+/* Coefficients that fall by less than this from PLATEAU_DEGREE to the last are noise. Those of a kink fall by 1/4. */
+#define PLATEAU 0.3
 /* A cell's error may be this part of all that has been summed, however large a part of its own it is. */
 #define NEGLIGIBLE 1e-18
 
@@ -32,6 +36,13 @@ static double largest_of(const double *values)
         largest = fccs_max(largest, fabs(values[q]));
     }
     return largest;
+}
+
+/* The factor by which noise may exceed round-off. It grows with the depth once the cells are so many that bisection is
+ * evidently of no help. */
+static double leniency(const fccs_integration *in, const fccs_cell *cell)
+{
+    return in->cells < MANY_CELLS + 4 * in->end ? 64 : fccs_min(ldexp(64, 2 * cell->depth), 1e10);
 }
 
 static void place_points(const fccs_integration *in, const fccs_cell *cell, samples *at)
@@ -100,11 +111,10 @@ static fccs_cell_outcome sample_phase(fccs_integration *in, const fccs_cell *cel
         fccs_cell_differentiate(rule, at->g, at->rates);
         const double tail = fccs_cell_coefficients(rule, at->g, LAST);
         const double shift = largest_of(y) * fabs(at->g[LAST] - at->g[0]) / (cell->distances[1] - cell->distances[0]);
-        const double noise = DBL_EPSILON * (fccs_max(size, in->phase_size) + shift);
         /* A formula may lose more digits than its size shows, and then the coefficients level off. */
-        const bool level =
-            tail <= ldexp(noise, 2 * cell->depth) && tail > 0.1 * fccs_cell_coefficients(rule, at->g, 20);
-        if (tail > 2 * noise && fabs(frequency) * tail > DBL_EPSILON && !level && !cell->forced) {
+        const bool plateau = tail <= DBL_EPSILON * (fccs_max(size, in->phase_size) + shift) * leniency(in, cell) &&
+                             tail > PLATEAU * fccs_cell_coefficients(rule, at->g, PLATEAU_DEGREE);
+        if (tail > 2 * DBL_EPSILON * (size + shift) && fabs(frequency) * tail > DBL_EPSILON && !plateau && !cell->forced) {
             return FCCS_CELL_UNRESOLVED;
         }
         at->angle_noise = fabs(frequency) * fccs_max(DBL_EPSILON * size, 2 * tail);
@@ -170,9 +180,9 @@ static double relative_tail(const fccs_cell_rule *rule, const samples *at, const
     }
     for (int part = 0; part < 2; part++) {
         tail += fccs_cell_coefficients(rule, parts[part], LAST);
-        before += fccs_cell_coefficients(rule, parts[part], LAST - 8);
+        before += fccs_cell_coefficients(rule, parts[part], PLATEAU_DEGREE);
     }
-    *level = tail > 0.1 * before;
+    *level = tail > PLATEAU * before;
     return largest > 0 ? tail / largest : 0;
 }
 
@@ -301,7 +311,7 @@ fccs_cell_outcome fccs_cell_add(fccs_integration *in, const fccs_cell *cell, fcc
         bool level = false;
         tails[n] = relative_tail(rule, &at, factors, tested[n], &level);
         const double rounding = DBL_EPSILON * (n == 0 ? 8 : 16 + (double)in->end);
-        const bool plateau = level && tails[n] <= fccs_min(ldexp(1e-14, 2 * cell->depth), 1e-6);
+        const bool plateau = level && tails[n] <= rounding * leniency(in, cell);
         if (tails[n] > rounding + noise && !plateau && !cell->forced &&
             !(tails[n] * reach * largest_of(tested[n]) <= NEGLIGIBLE * in->sizes[n])) {
             return FCCS_CELL_UNRESOLVED;

@@ -157,6 +157,22 @@ double fccs_piece_parameter(const fccs_piece *piece, double distance)
     return 1 - 2 * log1p(depth / GRADING) / log1p(piece->depth / GRADING);
 }
 
+double fccs_piece_round(const fccs_piece *piece, double s)
+{
+    const bool graded = piece->shape.kind == FCCS_END_GRADED;
+    const bool tail = fccs_piece_is_tail(piece);
+    const double anchor = fccs_piece_anchor(piece);
+    const double length = tail ? piece->shape.scale : length_of(piece);
+
+    /* On a piece of very few doubles, nodes would coincide. */
+    if (s >= 1 || (!graded && (s <= -1 || piece->logarithmic || fabs(anchor) < 4 * length || fabs(anchor) > 0x1p30 * length))) {
+        return s;
+    }
+    const double y = fccs_piece_coordinate(piece, s);
+    return graded || tail ? fccs_piece_parameter(piece, fabs(y - anchor))
+                          : (y - (piece->ends[0] / 2 + piece->ends[1] / 2)) / (piece->ends[1] / 2 - piece->ends[0] / 2);
+}
+
 double fccs_piece_envelope(const fccs_piece *piece, double distance)
 {
     if (piece->shape.power == 0) {

@@ -79,6 +79,9 @@ static inline double fccs_piece_sign(const fccs_piece *piece)
 /* The point at which f is sampled for a parameter. */
 double fccs_piece_coordinate(const fccs_piece *piece, double s);
 
+/* The parameter of that point, which its rounding can move by much more than the rounding of s. */
+double fccs_piece_round(const fccs_piece *piece, double s);
+
 /* The parameter, and r^power, at a distance from the anchor. */
 double fccs_piece_parameter(const fccs_piece *piece, double distance);
 double fccs_piece_envelope(const fccs_piece *piece, double distance);

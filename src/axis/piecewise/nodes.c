@@ -37,9 +37,8 @@ static bool make_candidates(fccs_piecewise *axis, fccs_sequence *q, size_t inter
         return false;
     }
     copy_chebyshev_points(axis->tables, intervals, s);
-    /* Near a graded end the rounding of y moves the parameter by much. */
-    for (size_t c = 0; c + 1 < count && piece->shape.kind == FCCS_END_GRADED; c++) {
-        s[c] = fccs_piece_parameter(piece, fabs(fccs_piece_coordinate(piece, s[c]) - fccs_piece_anchor(piece)));
+    for (size_t c = 0; c < count; c++) {
+        s[c] = fccs_piece_round(piece, s[c]);
     }
     if (!fccs_piece_emphasis(piece, &axis->measure, count, s, s + count)) {
         return false;
@@ -89,9 +88,7 @@ bool fccs_sequence_start(fccs_piecewise *axis, fccs_sequence *q, double s)
     const fccs_piece *piece = &q->piece;
     double emphasis = 0;
 
-    if (piece->shape.kind == FCCS_END_GRADED && s < 1) {
-        s = fccs_piece_parameter(piece, fabs(fccs_piece_coordinate(piece, s) - fccs_piece_anchor(piece)));
-    }
+    s = fccs_piece_round(piece, s);
     if (!reserve(axis, q, 10) || !fccs_piece_emphasis(piece, &axis->measure, 1, &s, &emphasis)) {
         return false;
     }

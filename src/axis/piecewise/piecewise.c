@@ -61,9 +61,7 @@ static void basis(const fccs_axis *base, int level, const fccs_real16 *t, fccs_r
         const fccs_sequence *q = &axis->sequences[locate(axis, t->at[i], &s)];
         const size_t end = t->at[i] == 0 ? 0 : fccs_sequence_taken(q, start + fccs_level_size(level));
         double newton = 1;
-        if (q->piece.shape.kind == FCCS_END_GRADED) {
-            s = fccs_piece_parameter(&q->piece, fabs(coordinate(base, t->at[i]) - fccs_piece_anchor(&q->piece)));
-        }
+        s = fccs_piece_round(&q->piece, s);
         for (size_t n = 0; n < end; n++) {
             const double before = newton;
             newton *= q->nodes[n].step * (n == 0 ? 1 : s - q->nodes[n - 1].s);

@@ -78,7 +78,7 @@ bool fccs_piecewise_prepare(fccs_axis *base, fccs_frequency *frequency)
     frequency->turn = fccs_rotation((fccs_twofold){frequency->frequency, frequency->low});
     frequency->norm = norm / axis->mass;
     frequency->mean = mean / norm;
-    frequency->rounding = 8 * DBL_EPSILON;
+    frequency->rounding = (axis->measure.concentrated ? 32 : 8) * DBL_EPSILON;
     frequency->defect = (error + 2 * least) / norm;
     return true;
 }

@@ -128,14 +128,14 @@ static void halve_stencil(const segment *g, stencil *z)
 static bool stands_out(const segment *g, const stencil *z)
 {
     for (int side = -1; side <= 1; side += 2) {
-        double t[5];
-        double f[5];
-        for (int n = 0; n < 5; n++) {
+        double t[6];
+        double f[6];
+        for (int n = 0; n < 6; n++) {
             t[n] = z->t[z->best] + side * (12 + n) * (z->t[1] - z->t[0]);
         }
-        if (t[4] >= g->range[0] && t[4] <= g->range[1]) {
-            sample_piece(g, 5, t, f);
-            if (CONTRAST * fourth_difference(f) < z->signal) {
+        if (t[5] >= g->range[0] && t[5] <= g->range[1]) {
+            sample_piece(g, 6, t, f);
+            if (CONTRAST * fccs_max(fourth_difference(f), fourth_difference(f + 1)) < z->signal) {
                 return true;
             }
         }

@@ -151,7 +151,22 @@ static void cut_at_floor(const ladder *l, double halving, fccs_end *end)
     }
 }
 
-static void grade(const ladder *l, fccs_end *end)
+/* The factor by which f over its envelope is larger at the cut than on average. The rules know only the average. */
+static double excess_at_cut(const ladder *l, const double *halvings, const double *f, size_t cut, double power)
+{
+    double sums[2] = {0, 0}; /* of |f| and of the envelope */
+
+    for (size_t n = 0; n <= cut; n++) {
+        const double width = exp2(l->tail ? halvings[n] : -halvings[n]) * (n == 0 ? 1 << FIRST_HALVING : halvings[n] - halvings[n - 1]);
+        sums[0] += fabs(f[n]) * width;
+        sums[1] += exp2(-power * halvings[n]) * width;
+    }
+    const double excess = fabs(f[cut]) * exp2(power * halvings[cut]) * sums[1] / sums[0];
+    return excess > 1 && isfinite(excess) ? excess : 1;
+}
+
+/* False if f keeps changing its sign where it still has its mass. */
+static bool grade(const ladder *l, fccs_end *end)
 {
     double halvings[FCCS_HALVINGS + MOST_RUNGS];
     double distances[FCCS_HALVINGS + MOST_RUNGS];
@@ -170,7 +185,7 @@ static void grade(const ladder *l, fccs_end *end)
     }
     if (!fccs_measure_density(l->lines->measure, l->origin, l->sign, NULL, count, distances, masses)) {
         fccs_lines_fail(l->lines);
-        return;
+        return true;
     }
     for (size_t n = 0; n < count; n++) {
         /* A finite end keeps the room that a bounded f would need, since other lines may be larger there. */
@@ -196,6 +211,12 @@ static void grade(const ladder *l, fccs_end *end)
     /* The nodes must not thin out before the mass does, wherever that is largest. */
     const double fall = -log(NEGLIGIBLE) / (M_LN2 * halvings[cut]);
     end->rate = fccs_max(fccs_min(end->rate, fall), 0) / (top >= FCCS_HALVINGS && last < count - 1 ? 2 : 1);
+    end->uncertainty *= excess_at_cut(l, halvings, f, cut, end->power);
+    int changes = 0;
+    for (size_t n = FCCS_HALVINGS; n < count; n++) {
+        changes += (f[n] < 0) != (f[n - 1] < 0);
+    }
+    return last < count - 1 || changes < 3;
 }
 
 /* Tries r^power times a smooth function. Whole powers above the harmless one are left to the polynomial. */
@@ -280,8 +301,9 @@ bool fccs_classify_tail(fccs_lines *lines, double origin, double sign, bool grad
     if (!open_ladder(&l)) {
         return false;
     }
-    if (graded || !is_separable(&l) || !is_power(&l, fccs_extrapolate_power(l.values), end)) {
-        grade(&l, end);
+    if ((graded || !is_separable(&l) || !is_power(&l, fccs_extrapolate_power(l.values), end)) && !grade(&l, end)) {
+        fccs_lines_refuse(lines, "f itself oscillates towards y%zu = %g and falls too slowly for that; move the "
+                                 "oscillating factor into `k` and `a`, or into `phase`", lines->dim + 1, sign * INFINITY);
     }
     return true;
 }

@@ -1,6 +1,7 @@
 #include "quadrature/layout/lines.h"
 
-#include "base/error.h"
+#include <stdarg.h>
+#include <stdio.h>
 
 enum {
     RANDOM_POINTS = 8,
@@ -93,6 +94,19 @@ void fccs_lines_fail(fccs_lines *lines)
         lines->status = fccs_domain_failure(&lines->fetcher->work->domain, lines->error);
     }
     lines->halted = true;
+}
+
+void fccs_lines_refuse(fccs_lines *lines, const char *format, ...)
+{
+    va_list arguments;
+
+    if (!lines->halted) {
+        va_start(arguments, format);
+        vsnprintf(lines->error->message, sizeof lines->error->message, format, arguments);
+        va_end(arguments);
+        lines->status = FCCS_FAILED;
+        lines->halted = true;
+    }
 }
 
 static void draw_candidates(const fccs_domain *domain, const double *hint, size_t count, double *const *candidates)

@@ -48,5 +48,7 @@ static inline double fccs_lines_at(fccs_lines *lines, double y)
 
 /* Halts the lines, with the measure's failure if it has one. */
 void fccs_lines_fail(fccs_lines *lines);
+/* Halts them with FCCS_FAILED and this message, unless they have halted already. */
+void fccs_lines_refuse(fccs_lines *lines, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 #endif

@@ -39,17 +39,15 @@ static bool store(fccs_search *search, size_t j, size_t count, const fccs_knot *
 static void refuse_undefined(const fccs_search *search, fccs_lines *lines, double y)
 {
     if (search->at_failure) {
-        lines->status = FCCS_FAIL(lines->error, FCCS_FAILED, "%s", search->failure.message);
+        fccs_lines_refuse(lines, "%s", search->failure.message);
     } else if (isinf(y)) {
-        lines->status = FCCS_FAIL(lines->error, FCCS_FAILED,
-                                  "the integrand stops being finite towards y%zu = %g before it has fallen: the "
-                                  "integral diverges, or a part of the formula overflows",
-                                  lines->dim + 1, y);
+        fccs_lines_refuse(lines,
+                          "the integrand stops being finite towards y%zu = %g before it has fallen: the integral "
+                          "diverges, or a part of the formula overflows",
+                          lines->dim + 1, y);
     } else {
-        lines->status = FCCS_FAIL(lines->error, FCCS_FAILED,
-                                  "the integrand is not finite on an interval near y%zu = %g", lines->dim + 1, y);
+        fccs_lines_refuse(lines, "the integrand is not finite on an interval near y%zu = %g", lines->dim + 1, y);
     }
-    lines->halted = true;
 }
 
 /* Keeps what was found, and closes the knots. */
@@ -77,6 +75,7 @@ static void search_axes(fccs_search *search, fccs_lines *lines, size_t rough, ui
             fccs_knots_add_tails(&knots);
         }
         if (search->at_failure || search->looked[j] <= PATIENCE) {
+            fccs_knots_check_truncation(&knots);
             fccs_knots_avoid_undefined(&knots, search->at_failure ? search->undefined[j] : NAN);
         }
         if (search->looked[j] <= PATIENCE || knots.changed || n == 0) {
@@ -133,6 +132,7 @@ static void look(fccs_search *search, fccs_lines *lines, size_t dim, int level)
     fccs_knots knots;
 
     fccs_knots_open(&knots, lines, dim, &search->layouts[dim]);
+    fccs_knots_check_truncation(&knots);
     const bool rough = fccs_knots_miss_an_edge(&knots, patience);
     fccs_knots_close(&knots);
     search->looked[dim] = 1 + patience;
