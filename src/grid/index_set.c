@@ -71,7 +71,8 @@ uint32_t fccs_index_set_grow(fccs_index_set *set, uint32_t member, uint32_t dim)
     const uint32_t found = fccs_map_find(&set->map, key);
     const fccs_member from = set->members[member];
 
-    if (found != FCCS_ABSENT || level > FCCS_MAX_LEVEL || from.active + 1 >= FCCS_MAX_AXES) {
+    if (found != FCCS_ABSENT || level > (set->axes != NULL ? set->axes[dim]->top_level : FCCS_MAX_LEVEL) ||
+        from.active + 1 >= FCCS_MAX_AXES) {
         return found;
     }
     fccs_index_entry axes[FCCS_MAX_AXES];

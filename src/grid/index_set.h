@@ -2,6 +2,7 @@
 #ifndef FCCS_GRID_INDEX_SET_H
 #define FCCS_GRID_INDEX_SET_H
 
+#include "axis/axis.h"
 #include "base/map.h"
 #include "base/memory.h"
 #include "grid/index.h"
@@ -23,7 +24,8 @@ typedef struct {
     uint64_t node_limit; /* the caller's to set */
     int top_level;
     fccs_map map;
-    fccs_arena arena; /* `failed` says that memory ran out */
+    fccs_arena arena;       /* `failed` says that memory ran out */
+    fccs_axis *const *axes; /* optional; the set then stops at their top levels */
 } fccs_index_set;
 
 /* Starts with the lowest index, number 0. False when memory runs out or its block is too large. */

@@ -114,7 +114,8 @@ static fccs_cell_outcome sample_phase(fccs_integration *in, const fccs_cell *cel
         /* A formula may lose more digits than its size shows, and then the coefficients level off. */
         const bool plateau = tail <= DBL_EPSILON * (fccs_max(size, in->phase_size) + shift) * leniency(in, cell) &&
                              tail > PLATEAU * fccs_cell_coefficients(rule, at->g, PLATEAU_DEGREE);
-        if (tail > 2 * DBL_EPSILON * (size + shift) && fabs(frequency) * tail > DBL_EPSILON && !plateau && !cell->forced) {
+        if (tail > 2 * DBL_EPSILON * (size + shift) && fabs(frequency) * tail > DBL_EPSILON && !plateau &&
+            !cell->forced) {
             return FCCS_CELL_UNRESOLVED;
         }
         at->angle_noise = fabs(frequency) * fccs_max(DBL_EPSILON * size, 2 * tail);

@@ -165,7 +165,8 @@ double fccs_piece_round(const fccs_piece *piece, double s)
     const double length = tail ? piece->shape.scale : length_of(piece);
 
     /* On a piece of very few doubles, nodes would coincide. */
-    if (s >= 1 || (!graded && (s <= -1 || piece->logarithmic || fabs(anchor) < 4 * length || fabs(anchor) > 0x1p30 * length))) {
+    if (s >= 1 ||
+        (!graded && (s <= -1 || piece->logarithmic || fabs(anchor) < 4 * length || fabs(anchor) > 0x1p30 * length))) {
         return s;
     }
     const double y = fccs_piece_coordinate(piece, s);

@@ -102,7 +102,7 @@ bool fccs_piecewise_hierarchical_weights(fccs_axis *base, const fccs_frequency *
                 return false;
             }
             const fccs_complex weight = fccs_times(moments[place.node].value, inverse);
-            const double passed = fccs_modulus(weight) * base->emphasis[level][n];
+            const double passed = fccs_modulus(weight);
             weights->real[n][i] = creal(weight);
             weights->imaginary[n][i] = cimag(weight);
             weights->bounds[n][i] = bound_of(axis, frequency, moments, place.node) * scale;

@@ -157,7 +157,8 @@ static double excess_at_cut(const ladder *l, const double *halvings, const doubl
     double sums[2] = {0, 0}; /* of |f| and of the envelope */
 
     for (size_t n = 0; n <= cut; n++) {
-        const double width = exp2(l->tail ? halvings[n] : -halvings[n]) * (n == 0 ? 1 << FIRST_HALVING : halvings[n] - halvings[n - 1]);
+        const double width =
+            exp2(l->tail ? halvings[n] : -halvings[n]) * (n == 0 ? 1 << FIRST_HALVING : halvings[n] - halvings[n - 1]);
         sums[0] += fabs(f[n]) * width;
         sums[1] += exp2(-power * halvings[n]) * width;
     }
@@ -302,8 +303,10 @@ bool fccs_classify_tail(fccs_lines *lines, double origin, double sign, bool grad
         return false;
     }
     if ((graded || !is_separable(&l) || !is_power(&l, fccs_extrapolate_power(l.values), end)) && !grade(&l, end)) {
-        fccs_lines_refuse(lines, "f itself oscillates towards y%zu = %g and falls too slowly for that; move the "
-                                 "oscillating factor into `k` and `a`, or into `phase`", lines->dim + 1, sign * INFINITY);
+        fccs_lines_refuse(lines,
+                          "f itself oscillates towards y%zu = %g and falls too slowly for that; move the "
+                          "oscillating factor into `k` and `a`, or into `phase`",
+                          lines->dim + 1, sign * INFINITY);
     }
     return true;
 }

@@ -4,7 +4,7 @@
 #include "quadrature/layout/knots.h"
 
 enum {
-    FIRST_LEVEL = 5,   /* below which a rule's report says little */
+    FIRST_LEVEL = 6,   /* below which a rule's report says little */
     PATIENT_LEVEL = 8, /* from which a look may spend a quarter of the level's nodes; before, it is a quick one */
     PATIENCE = 400,    /* the points for each piece, once some axis is known to be rough */
     MOST_RESTARTS = 16,

@@ -11,6 +11,23 @@ FCCS_KERNEL double largest_of(size_t nodes, size_t width, size_t parts, const do
     return largest;
 }
 
+/* The largest value on the scale of the surpluses, where an axis weighs its nodes. */
+static double largest_emphasised(const fccs_sparse_grid *grid, const fccs_member *m, const double *values)
+{
+    const fccs_work *work = grid->work;
+    double largest = 0;
+
+    for (size_t n = 0; n < m->nodes; n++) {
+        double size = fccs_channel_size(values + n * work->width, work->parts, 0);
+        for (size_t a = m->active, rest = n; a-- > 0 && size > largest; rest /= fccs_level_size(m->axes[a].level)) {
+            const double *emphasis = work->domain.axes[m->axes[a].dim]->emphasis[m->axes[a].level];
+            size *= emphasis != NULL ? emphasis[rest % fccs_level_size(m->axes[a].level)] : 1;
+        }
+        largest = fccs_max(largest, size);
+    }
+    return largest;
+}
+
 FCCS_VECTORISED static fccs_block_size measure(const fccs_sparse_grid *grid, uint32_t member, size_t channel)
 {
     const size_t nodes = grid->set.members[member].nodes;
@@ -19,6 +36,10 @@ FCCS_VECTORISED static fccs_block_size measure(const fccs_sparse_grid *grid, uin
     const double *surpluses = fccs_interpolant_surpluses(&grid->interpolant, member) + channel * parts;
     const double *values = fccs_interpolant_values(&grid->interpolant, member) + channel * parts;
 
+    if (grid->work->domain.has_pieces) {
+        return (fccs_block_size){largest_of(nodes, width, parts, surpluses),
+                                 largest_emphasised(grid, &grid->set.members[member], values)};
+    }
     if (width == 1) {
         return (fccs_block_size){largest_of(nodes, 1, 1, surpluses), largest_of(nodes, 1, 1, values)};
     }

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "quadrature/drivers.h"
 #include "quadrature/sparse/errors.h"
+#include "quadrature/sparse/rough_axes.h"
 
 typedef struct {
     fccs_sparse_grid grid;
@@ -11,6 +12,7 @@ typedef struct {
     fccs_marking marking;
     fccs_sparse_errors errors;
     fccs_validation validation;
+    uint32_t reported;  /* the blocks that have been checked for rough axes */
     bool exhausted;     /* the set cannot grow */
     bool out_of_memory; /* its limit was set by the memory, not the budget */
 } rule;
@@ -126,6 +128,7 @@ static fccs_status open_grid(rule *r, fccs_error *error)
     if (!fccs_index_set_init(&grid->set, work->problem->dim, FCCS_FIRST_MIDPOINT)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
+    grid->set.axes = work->domain.axes;
     FCCS_TRY(fccs_probes_sample(&r->probes, grid, error));
     if (!grid->stopped && !r->probes.too_few && !work->problem->analytic) {
         FCCS_TRY(fccs_probes_find_peaks(&r->probes, grid, opening_nodes(&work->domain), error));
@@ -194,6 +197,8 @@ static fccs_status iterate(rule *r, fccs_error *error)
         if (grid->stopped || r->exhausted || (validates && r->validation.failure_count == 0)) {
             break;
         }
+        FCCS_TRY(fccs_report_rough_axes(&r->contributions, r->reported, error));
+        r->reported = (uint32_t)grid->interpolant.count;
         forecast(grid);
         set_node_limit(r);
         FCCS_TRY(validates ? follow_failures(r, error)

@@ -22,7 +22,7 @@ bool fccs_marking_add(fccs_marking *m)
         return false;
     }
     for (size_t a = 0; a < member->active; a++) {
-        mark.at_top = mark.at_top || member->axes[a].level == FCCS_MAX_LEVEL;
+        mark.at_top = mark.at_top || member->axes[a].level >= m->grid->set.axes[member->axes[a].dim]->top_level;
     }
     for (size_t c = 0; c < m->grid->work->problem->channel_count; c++) {
         mark.surprise = mark.surprise || m->contributions->decays[c].surprise;

@@ -37,7 +37,7 @@ static double measure_channel(const fccs_work *work, const fccs_probes *p, size_
     screening->noise = work->problem->noise * screening->scale;
     for (size_t n = 0; n < p->interior; n++) {
         const double size = fccs_channel_size(p->values + n * work->width, work->parts, c);
-        screening->typical += size / (double)p->interior;
+        work->typical[c] = screening->typical += size / (double)p->interior;
         logarithms += log(size + DBL_MIN) / (double)p->interior;
     }
     return fccs_max(exp(logarithms), (work->problem->analytic ? 1e-9 * screening->scale : 0) + DBL_MIN);

@@ -1,0 +1,70 @@
+#include "quadrature/sparse/rough_axes.h"
+
+#include "base/error.h"
+#include "quadrature/layout/search.h"
+
+/* From this level on, even a fall by the eighth power of the nodes is too slow for a smooth function. */
+#define HIGH_LEVEL 8
+#define HIGH_LEVEL_DECAY 0x1p-8
+
+/* The first channel that is rough along the block's axis a, or the number of channels. */
+static size_t find_rough_channel(const fccs_contributions *c, uint32_t member, size_t a)
+{
+    const size_t channels = c->grid->work->problem->channel_count;
+    const fccs_member *m = &c->grid->set.members[member];
+    const double decay = m->axes[a].level < HIGH_LEVEL ? fccs_tuning.slow_decay : HIGH_LEVEL_DECAY;
+    size_t channel = 0;
+
+    for (; channel < channels; channel++) {
+        const fccs_block_size *size = &c->sizes[member * channels + channel];
+        if (size->surplus > decay * c->sizes[m->parents[a] * channels + channel].surplus &&
+            size->surplus > fccs_tuning.plateau * size->value) {
+            break;
+        }
+    }
+    return channel;
+}
+
+/* The node of the block at which a channel is largest. */
+static void find_peak(const fccs_sparse_grid *grid, uint32_t member, size_t channel, double *point)
+{
+    const fccs_work *work = grid->work;
+    const fccs_member *m = &grid->set.members[member];
+    const double *values = fccs_interpolant_values(&grid->interpolant, member);
+    size_t best = 0;
+
+    for (size_t n = 1; n < m->nodes; n++) {
+        const double size = fccs_channel_size(values + n * work->width, work->parts, channel);
+        best = size > fccs_channel_size(values + best * work->width, work->parts, channel) ? n : best;
+    }
+    memcpy(point, work->domain.centre, work->domain.dim * sizeof *point);
+    for (size_t a = m->active; a-- > 0; best /= fccs_level_size(m->axes[a].level)) {
+        const fccs_index_entry entry = m->axes[a];
+        point[entry.dim] = work->domain.axes[entry.dim]->nodes[entry.level][best % fccs_level_size(entry.level)];
+    }
+}
+
+fccs_status fccs_report_rough_axes(const fccs_contributions *contributions, uint32_t first, fccs_error *error)
+{
+    fccs_sparse_grid *grid = contributions->grid;
+    fccs_work *work = grid->work;
+
+    for (uint32_t member = first; member < grid->interpolant.count && work->problem->searchable; member++) {
+        const fccs_member *m = &grid->set.members[member];
+        for (size_t a = 0; a < m->active; a++) {
+            const size_t channel = fccs_search_wants(work, m->axes[a].dim, m->axes[a].level)
+                                       ? find_rough_channel(contributions, member, a)
+                                       : work->problem->channel_count;
+            if (channel == work->problem->channel_count) {
+                continue;
+            }
+            double *point = FCCS_NEW(&work->arena, double, work->domain.dim);
+            if (point == NULL) {
+                return FCCS_OUT_OF_MEMORY(error);
+            }
+            find_peak(grid, member, channel, point);
+            FCCS_TRY(fccs_search_rough_axis(&grid->fetcher, m->axes[a].dim, m->axes[a].level, point, error));
+        }
+    }
+    return FCCS_OK;
+}
