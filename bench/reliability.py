@@ -10,7 +10,7 @@ from typing import Any
 
 from harness import run_json
 
-RULES = {"sparse": 0}  # the values of fccs_rule
+RULES = {"sparse": 0, "train": 3, "auto": 4}  # the values of fccs_rule
 CHUNK = 100  # cases for one process
 
 Case = dict[str, Any]
@@ -69,7 +69,7 @@ def main() -> int:
             cases = run_family(options, number, round(options.share * family["cases"]))
             (smooth if family["smooth"] else rough).extend(cases)
             print(summary(family["name"], cases), flush=True)
-            for case in filter(is_uncovered, cases):
+            for case in (case for case in cases if is_uncovered(case) or is_false(case)):
                 print(number, case, file=sys.stderr)
     print(summary("all smooth", smooth))
     return int(any(map(is_false, smooth + rough)))

@@ -2,6 +2,7 @@
 #ifndef FCCS_BENCH_STUDY_FAMILIES_H
 #define FCCS_BENCH_STUDY_FAMILIES_H
 
+#include "crosses.h"
 #include "genz.h"
 #include "media.h"
 #include "products.h"
@@ -15,6 +16,9 @@ static const study_family study_families[] = {
     {"background and corner term", true, 3000, products_run, PRODUCTS_CORNER},
     {"unlike products, mixed", true, 3000, products_run, PRODUCTS_MIXED},
     {"unlike products, one hidden", true, 3000, products_run, PRODUCTS_HIDDEN},
+    {"far-apart peaks", true, 1000, crosses_run, CROSSES_PEAKS},
+    {"zero on most of the box", true, 500, crosses_run, CROSSES_SUPPORTS},
+    {"distant couplings", true, 500, crosses_run, CROSSES_COUPLINGS},
     {"Helmholtz", true, 500, media_run, 0},
     {"Genz: kinks", false, 500, genz_run, GENZ_CONTINUOUS},
     {"Genz: jumps", false, 500, genz_run, GENZ_DISCONTINUOUS},

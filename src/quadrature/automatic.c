@@ -10,9 +10,11 @@
 #include <stdlib.h>
 
 /* The sparse rule has FIRST_TURN + TURN_PER_DIM d samples before it is judged, which is what a train of rank 2 or 3
- * costs. Every later turn lasts until the rule has TURN_GROWTH times the samples that the other had. */
+ * costs. Many channels raise the ranks, and lengthen it by TURN_PER_CHANNEL times itself for each. Every later turn
+ * lasts until the rule has TURN_GROWTH times the samples that the other had. */
 #define FIRST_TURN 10000.0
 #define TURN_PER_DIM 100.0
+#define TURN_PER_CHANNEL 0.25
 #define TURN_GROWTH 4.0
 /* A rule is costly if it is predicted to need this many times the samples that it has, or more than the budget. */
 #define COSTLY 30.0
@@ -139,11 +141,19 @@ static void keep_better(fccs_estimate *estimate, const fccs_estimate *earlier, b
     }
 }
 
+static double first_turn(const fccs_problem *problem, const fccs_method *method)
+{
+    const double usual = FIRST_TURN + TURN_PER_DIM * (double)problem->dim;
+    const double wide = usual * TURN_PER_CHANNEL * (double)problem->channel_count;
+
+    return fccs_max(usual, fccs_min(wide, (double)fccs_sample_budget(method) / TURN_GROWTH));
+}
+
 static fccs_status take_turns(fccs_engine *engine, const fccs_problem *problem, const fccs_method *method,
                               fccs_estimate *estimate, fccs_estimate *earlier, fccs_error *error)
 {
     contender contenders[2] = {{.rule = FCCS_RULE_SPARSE}, {.rule = FCCS_RULE_TRAIN, .ended = problem->dim == 1}};
-    turn t = {contenders, contenders + 1, 0, FIRST_TURN + TURN_PER_DIM * (double)problem->dim};
+    turn t = {contenders, contenders + 1, 0, first_turn(problem, method)};
     fccs_method own = *method;
 
     own.yields = yields;

@@ -199,6 +199,10 @@ static fccs_status iterate(rule *r, fccs_error *error)
         }
         FCCS_TRY(fccs_report_rough_axes(&r->contributions, r->reported, error));
         r->reported = (uint32_t)grid->interpolant.count;
+        if (fccs_work_yields(grid->work)) {
+            grid->stopped = true;
+            break;
+        }
         forecast(grid);
         set_node_limit(r);
         FCCS_TRY(validates ? follow_failures(r, error)

@@ -7,7 +7,7 @@
 #define TRAIN_SMOOTH_SAFETY 2.0    /* times the surpluses of an axis's next level, if they fall quickly */
 #define TRAIN_ROUGH_SAFETY 4.0     /* the same if they do not */
 #define TRAIN_CHANGE_SAFETY 2.0    /* times the change of a result during validation */
-#define TRAIN_PROBE_SAFETY 1.0     /* times the mean residual at the probes */
+#define TRAIN_PROBE_SAFETY 2.5     /* times the mean residual at the probes */
 #define TRAIN_SLOW_DECAY 0.15      /* surpluses that fall by less from level to level are not those of a resolved f */
 #define TRAIN_FAST_DECAY 0.02      /* the same at a high level */
 #define TRAIN_ROUNDOFF_SAFETY 12.0 /* times the root of the sum of squares of a core's round-off */
@@ -23,7 +23,9 @@
 #define TRAIN_SCALE_DRIFT 1.5         /* the weights are made again if a result's size changes by this factor */
 #define TRAIN_DISTINCT_RESIDUAL 1e3   /* further points become pivots if their residual is this many tolerances */
 #define TRAIN_ASCENT_GAIN 10.0        /* an ascent goes on while a step gains this factor */
-#define TRAIN_FOREIGN_TAIL 0.01       /* a larger relative residual may be the tail of a peak that the train lacks */
+#define TRAIN_FAINT_TAIL 1e-10        /* a larger relative residual may be the tail of a peak that the train lacks; */
+#define TRAIN_STRONG_TAIL 0.01        /* from this size on, f itself leads to that peak */
+#define TRAIN_ILL_CONDITIONED 1e3     /* the ratio of a core's mass to the integral that calls for new pivots */
 #define TRAIN_SURPRISING_CHANGE 10.0  /* validation is repeated if a result moves this many times the indicators, */
 #define TRAIN_SURPRISING_RESIDUAL 1e5 /* or if the residual at some point is this many times them, */
 #define TRAIN_NEGLIGIBLE 1e-4         /* unless that is below this part of the tolerance */
@@ -42,7 +44,8 @@
 enum {
     TRAIN_MOST_RANK = 400,
     TRAIN_MOST_LEVEL = 17,
-    TRAIN_MOST_SWEEPS = 4,
+    TRAIN_MOST_SWEEPS = 4,   /* that choose the pivots again because of round-off */
+    TRAIN_EARLY_SWEEPS = 2,  /* that do so after a surprise */
     TRAIN_STALLS = 3,        /* searches without progress that make a plateau, beside a part of the rank */
     TRAIN_SEARCH_FIBRES = 3, /* the random fibres that start a search, beside a part of the rank */
     /* The probes on the grid, and as many off it, number TRAIN_PROBE_WORK / d within these limits. */

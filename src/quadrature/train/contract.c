@@ -188,14 +188,13 @@ static void add_term(const contraction *c, size_t t)
     work->integrals[term->integral] += value;
     train->roundoff[term->integral] +=
         TRAIN_ROUNDOFF_SAFETY * roundoff + train->frequencies.rounding[term->wave] * fccs_modulus(value);
-    /* A term that is this small cannot be told from the noise of a whole train. */
-    train->roundoff[term->integral] +=
-        TRAIN_NOISE_PIVOT * (double)(train->dim - 1) * train->noise * fccs_modulus(value);
     train->roundoff[term->integral] += work->problem->noise * damped;
     c->damped[term->integral] += damped;
     /* A residual may be damped by the oscillator as f is, or only as a constant is. */
     if (scale > 0 && typical > 0) {
         const double exposure = fccs_min(fccs_max(fccs_modulus(value), damped) / scale / typical, DBL_MAX);
+        const double proportional = fccs_min(fccs_modulus(value) / scale / typical, DBL_MAX);
+        train->noise_exposures[term->channel] = fccs_max(train->noise_exposures[term->channel], proportional);
         train->exposures[term->channel] = fccs_max(train->exposures[term->channel], exposure);
     }
 }
@@ -215,6 +214,7 @@ static void contract_terms(const contraction *c)
             core->suffixes[j].weight = fccs_max(LEAST_WEIGHT / c->partials[k].sizes[j], DBL_MIN);
         }
     }
+    memset(train->noise_exposures, 0, problem->channel_count * sizeof *train->noise_exposures);
     memset(train->exposures, 0, problem->channel_count * sizeof *train->exposures);
     for (size_t n = 0; n < problem->integral_count; n++) {
         work->integrals[n] = train->roundoff[n] = c->damped[n] = 0;

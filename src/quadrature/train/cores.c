@@ -76,6 +76,7 @@ bool fccs_train_init(fccs_train *train)
     train->term_order = FCCS_NEW(arena, size_t, problem->term_count);
     train->typical = train->work->typical;
     train->exposures = FCCS_NEW(arena, double, problem->channel_count);
+    train->noise_exposures = FCCS_NEW(arena, double, problem->channel_count);
     train->scales = FCCS_NEW(arena, double, problem->integral_count);
     train->roundoff = FCCS_NEW(arena, double, problem->integral_count);
     train->term_share = FCCS_NEW(arena, size_t, problem->integral_count);

@@ -23,6 +23,8 @@ typedef struct {
     bool *axes;
     double *reducible;       /* for each integral, the part of its error that refinement can lower */
     fccs_complex *validated; /* the integrals before the last validation */
+    bool surprised;          /* the last validation found what the indicators had not foretold */
+    int early_sweeps;
     int sweeps;
     double swept_excess;       /* before the last sweep */
     double local;              /* the sum of all the indicators */
@@ -234,12 +236,12 @@ static fccs_status validate(driver *d, fccs_error *error)
         return FCCS_OUT_OF_MEMORY(error);
     }
     assess(d, 0, NULL);
-    const bool surprised = found > expected_residual(train, fccs_min(local, d->local)) || has_jumped(d, local);
+    d->surprised = found > expected_residual(train, fccs_min(local, d->local)) || has_jumped(d, local);
     const bool exhausted = train->growth == growth && is_within(d, d->target);
     assess(d, fccs_train_probe_indicator(train, &probes), d->validated);
     const uint64_t limit =
         fccs_min_size(TRAIN_REPEAT_SAMPLES + TRAIN_REPEAT_FACTOR * d->first_validation, train->source.budget / 2);
-    const bool repeated = surprised && train->growth > growth && train->source.samples < limit;
+    const bool repeated = d->surprised && train->growth > growth && train->source.samples < limit;
     if (repeated && train->work->method->probes == 0) {
         d->probe_count = fccs_max_size(d->probe_count, TRAIN_SURPRISED_PROBES * fccs_train_probe_count(work));
     }
@@ -263,20 +265,36 @@ static double excess_of(const fccs_work *work)
     return worst;
 }
 
-/* A train that round-off keeps from its tolerance may only have poor pivots. They are chosen again for as long as that
- * helps, if the samples allow it and a new validation. */
+static bool is_ill_conditioned(const fccs_train *train)
+{
+    const double tolerance = train->work->method->tolerance;
+    const double size = tolerance > 0 ? 1 : train->noise_exposures[0] * train->typical[0];
+
+    for (size_t k = 0; k < train->dim; k++) {
+        if (train->cores[k].mass > TRAIN_ILL_CONDITIONED * size) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* After a validation. A train that round-off keeps from its tolerance may only have poor pivots, and so may one that
+ * has just found a new peak. They are chosen again for as long as that helps, if the samples allow a new validation. */
 static fccs_status reconsider(driver *d, fccs_error *error)
 {
     fccs_train *train = &d->train;
-    const double excess = excess_of(train->work);
+    const double excess = d->ending == SETTLED ? excess_of(train->work) : 0;
+    const bool held_back = excess > 0 && !d->stuck && d->sweeps < TRAIN_MOST_SWEEPS &&
+                           (d->sweeps < 2 || excess < TRAIN_MARKED * d->swept_excess);
+    const bool upset =
+        d->ending == RUNNING && d->surprised && d->early_sweeps < TRAIN_EARLY_SWEEPS && is_ill_conditioned(train);
 
-    if (excess == 0 || train->dim == 1 || d->stuck || d->sweeps >= TRAIN_MOST_SWEEPS ||
-        (d->sweeps > 1 && excess > TRAIN_MARKED * d->swept_excess) ||
-        train->source.samples > train->source.budget / 3) {
+    if (!(held_back || upset) || train->dim == 1 || train->source.samples > train->source.budget / 3) {
         return FCCS_OK;
     }
-    d->sweeps++;
-    d->swept_excess = excess;
+    d->sweeps += held_back;
+    d->early_sweeps += upset;
+    d->swept_excess = held_back ? excess : d->swept_excess;
     d->ending = RUNNING;
     d->target = TRAIN_TARGET;
     FCCS_TRY(fccs_train_sweep(train, error));
@@ -370,7 +388,7 @@ static fccs_status iterate(driver *d, fccs_error *error)
         fccs_arena_free(&train->scratch);
         remember(d);
         FCCS_TRY(ready ? validate(d, error) : refine(d, error));
-        FCCS_TRY(d->ending == SETTLED ? reconsider(d, error) : FCCS_OK);
+        FCCS_TRY(ready ? reconsider(d, error) : FCCS_OK);
         if (d->ending == RUNNING) {
             assess(d, 0, NULL);
             ready = is_within(d, d->target) || worst_indicator(train) < DBL_MIN;

@@ -87,6 +87,10 @@ static bool step(fccs_train *train, ascent *a, size_t total, bool first)
     if (!fccs_train_is_empty(train) && !fccs_train_subtract_lines(train, a->point, a->row, residuals)) {
         return false;
     }
+    for (size_t n = 0; n < total; n++) {
+        residuals[n] =
+            fccs_size(residuals[n]) <= TRAIN_CLEAR_RESIDUAL * train->noise * fccs_size(a->lines[n]) ? 0 : residuals[n];
+    }
     const fccs_complex *objective = a->of_sample ? a->lines : residuals;
     const double base = log_weight(train, a->row, a->point);
     const double before = a->height;
@@ -116,8 +120,9 @@ static bool step(fccs_train *train, ascent *a, size_t total, bool first)
         a->best[best_axis] = moved[best_axis];
     }
     const double noise = fccs_train_point_noise(train, train->cores[0].prefixes[a->row].channel, fccs_size(a->sample));
-    a->running = moves > 0 && (first || a->height > before + rough_log(TRAIN_ASCENT_GAIN)) &&
-                 (a->of_sample || a->residual > noise / TRAIN_CLEAR_RESIDUAL);
+    a->running =
+        moves > 0 && (first || a->height > before + rough_log(TRAIN_ASCENT_GAIN)) &&
+        (a->of_sample || a->residual > fccs_min(noise / TRAIN_CLEAR_RESIDUAL, TRAIN_FAINT_TAIL * fccs_size(a->sample)));
     a->point = moved;
     return true;
 }
@@ -201,7 +206,7 @@ static void score_probes(const fccs_train *train, const fccs_train_probes *probe
         for (size_t row = 0; row < count; row++) {
             const double size = fccs_size(sample_at(train, probes, p, row));
             const double residual = fccs_size(probes->residuals[p * count + row]);
-            const bool faint = residual <= TRAIN_FOREIGN_TAIL * size;
+            const bool faint = residual <= TRAIN_FAINT_TAIL * size;
             const double ratio = faint || size == 0 ? 0 : fccs_min(residual / size, size / residual);
             const double score = relative ? ratio : residual * exposure_of(train, row);
             if (score > scores[p]) {
@@ -304,7 +309,7 @@ fccs_status fccs_train_explore(fccs_train *train, fccs_train_probes *probes, dou
         for (size_t n = 0; n <= wanted; n++) {
             const size_t p = n == wanted ? off_grid : highest(scores, 0, probes->count);
             if (scores[p] > 0) {
-                ascents[count++] = ascent_from(train, probes, p, rows[p], relative);
+                ascents[count++] = ascent_from(train, probes, p, rows[p], relative && scores[p] > TRAIN_STRONG_TAIL);
             }
             scores[p] = 0;
         }

@@ -149,9 +149,12 @@ double fccs_train_probe_indicator(const fccs_train *train, const fccs_train_prob
         for (size_t p = 0; p < probes->weighted; p++) {
             const double size = fccs_modulus(probes->samples[p * train->work->problem->channel_count + c]);
             const double residual = fccs_modulus(probes->residuals[p * first->prefix_count + row]);
-            sum += residual > fccs_train_point_noise(train, c, size) ? residual : 0;
+            const double noise = fccs_train_point_noise(train, c, size);
+            sum += residual > noise ? train->exposures[c] * residual
+                   : residual > 0   ? train->noise_exposures[c] * residual
+                                    : 0;
         }
-        worst = fccs_max(worst, train->exposures[c] * sum / (double)probes->weighted);
+        worst = fccs_max(worst, sum / (double)probes->weighted);
     }
     return TRAIN_PROBE_SAFETY * worst;
 }

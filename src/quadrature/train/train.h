@@ -104,17 +104,18 @@ typedef struct {
     fccs_nodal_weights *nodal[FCCS_MAX_LEVEL + 1]; /* by entry of the frequency table; made on first use */
     fccs_arena scratch;                            /* emptied by the driver after each step */
 
-    double noise;       /* the relative error that a sample is expected to have */
-    double roughness;   /* the relative error that it may have, by the problem's own account */
-    double unit;        /* the indicator that meets the tolerance */
-    uint32_t *row_of;   /* for each channel, its prefix in the first core, or FCCS_ABSENT if it is in no term */
-    double *typical;    /* for each channel, its mean modulus at the probes; 0 if it was never seen to differ from 0 */
-    double *exposures;  /* for each channel, the indicator of a residual that is 1 everywhere */
-    double *scales;     /* for each integral */
-    double *roundoff;   /* for each integral */
-    size_t *term_share; /* for each integral, the number of its terms */
-    size_t *term_order; /* the terms, wave by wave */
-    uint64_t growth;    /* pivots and levels added so far */
+    double noise;      /* the relative error that a sample is expected to have */
+    double roughness;  /* the relative error that it may have, by the problem's own account */
+    double unit;       /* the indicator that meets the tolerance */
+    uint32_t *row_of;  /* for each channel, its prefix in the first core, or FCCS_ABSENT if it is in no term */
+    double *typical;   /* for each channel, its mean modulus at the probes; 0 if it was never seen to differ from 0 */
+    double *exposures; /* for each channel, the indicator of a residual that is 1 everywhere */
+    double *noise_exposures; /* the same if the oscillator damps that residual as much as it damps f */
+    double *scales;          /* for each integral */
+    double *roundoff;        /* for each integral */
+    size_t *term_share;      /* for each integral, the number of its terms */
+    size_t *term_order;      /* the terms, wave by wave */
+    uint64_t growth;         /* pivots and levels added so far */
     uint64_t validations;
 } fccs_train;
 
