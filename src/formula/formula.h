@@ -25,7 +25,9 @@ enum {
     FCCS_FORMULA_D = 1,
     FCCS_FORMULA_J = 2, /* outside any sum over j */
     FCCS_FORMULA_X = 4,
-    FCCS_FORMULA_Y = 8
+    FCCS_FORMULA_Y = 8,
+    /* Among the allowed variables only: x1 and x2, which then stand for y1 and y2. It lies above the loops' bits. */
+    FCCS_FORMULA_PAIR = 1 << 24
 };
 
 /* An ordered list of named parts. NULL is the empty list. */

@@ -37,10 +37,14 @@ static fccs_status add_functions(const fccs_helmholtz *problem, const fccs_mediu
     for (size_t n = 0; fccs_definitions_text(problem->definitions, n) != NULL; n++) {
         FCCS_TRY(fccs_result_add_fact(result, "define", fccs_definitions_text(problem->definitions, n), error));
     }
-    if (problem->nj != NULL) {
-        FCCS_TRY(fccs_result_add_fact(result, "n0", problem->n0, error));
-        FCCS_TRY(fccs_result_add_fact(result, "nj", problem->nj, error));
-    } else if (inputs->table.rows > 0) {
+    const char *const texts[][2] = {{"n0", inputs->n0.callback == NULL ? problem->n0 : NULL},
+                                    {"nj", problem->nj},
+                                    {"covariance", problem->covariance},
+                                    {"distribution", problem->distribution}};
+    for (size_t n = 0; n < sizeof texts / sizeof *texts; n++) {
+        FCCS_TRY(texts[n][1] != NULL ? fccs_result_add_fact(result, texts[n][0], texts[n][1], error) : FCCS_OK);
+    }
+    if (inputs->table.rows > 0) {
         FCCS_TRY(add_key(result, "medium", "table", inputs->table.key, error));
     }
     if (inputs->source.callback == NULL) {
@@ -59,17 +63,22 @@ static fccs_status add_functions(const fccs_helmholtz *problem, const fccs_mediu
 fccs_status fccs_helmholtz_add_facts(const fccs_helmholtz *problem, const fccs_medium *medium, fccs_result *result,
                                      fccs_error *error)
 {
+    const fccs_interval domain = problem->inputs.domain;
     const double left[2] = {creal(problem->u_left), cimag(problem->u_left)};
     const uint64_t counts[3] = {(uint64_t)problem->order, problem->cells, (uint64_t)problem->degree};
-    char quantities[64] = "";
+    char quantities[128] = "";
     size_t used = 0;
 
     for (size_t q = 0; q < problem->quantity_count; q++) {
         used += (size_t)snprintf(quantities + used, sizeof quantities - used, "%s%s", q > 0 ? "," : "",
                                  fccs_quantity_name(problem->quantities[q]));
     }
+    if (!fccs_interval_is_unit(domain)) {
+        FCCS_TRY(fccs_result_add_numbers(result, "domain", 2, (const double[]){domain.lower, domain.upper}, error));
+    }
     FCCS_TRY(add_functions(problem, medium, result, error));
-    FCCS_TRY(fccs_result_add_numbers(result, "u-left", left[1] != 0 ? 2 : 1, left, error));
+    FCCS_TRY(problem->incident > 0 ? fccs_result_add_numbers(result, "incident", 1, &problem->incident, error)
+                                   : fccs_result_add_numbers(result, "u-left", left[1] != 0 ? 2 : 1, left, error));
     FCCS_TRY(fccs_result_add_numbers(result, "n-inf", 1, &problem->n_inf, error));
     FCCS_TRY(fccs_facts_add_inexact(&result->facts, "k", problem->wavenumber_count, problem->wavenumbers, error));
     FCCS_TRY(fccs_result_add_numbers(result, "x", problem->position_count, problem->positions, error));
@@ -192,7 +201,7 @@ static note_kind explain(const fccs_stages *stages, fccs_outcome outcome, char *
         snprintf(note, size,
                  "%s is not smooth at x = %.6g, and the wave from there oscillates in y; `rule=\"lattice\"` or "
                  "`rule=\"gauss\"` may do better.",
-                 name, x);
+                 name, fccs_interval_point(sampling->instance.medium->inputs->domain, x));
         return NOTE_ROUGH;
     }
     snprintf(
@@ -208,7 +217,7 @@ fccs_status fccs_helmholtz_add_wavenumber_notes(const fccs_stages *stages, fccs_
     const fccs_solver_choice *choice = &stages->sampling->choice;
     const uint64_t degree = (uint64_t)choice->degree;
     char note[NOTE_SIZE];
-    const int start = snprintf(note, sizeof note, "At k = %.10g ", stages->sampling->instance.wavenumber);
+    const int start = snprintf(note, sizeof note, "At k = %.10g ", stages->result->labels[stages->first_row].wavenumber);
     const note_kind kind = explain(stages, outcome, note + start, sizeof note - (size_t)start);
 
     if (kind != NOTE_NONE && (*explained >> kind & 1) == 0) {

@@ -3,13 +3,15 @@
 #include "base/error.h"
 #include "base/numeric.h"
 #include "helmholtz/fem/fem.h"
+#include "helmholtz/medium/laws.h"
+#include "run/options.h"
 #include "store/result.h"
 
 #include <stdlib.h>
 
 const char *fccs_quantity_name(fccs_quantity quantity)
 {
-    static const char *const names[FCCS_QUANTITIES] = {"mean", "square", "intensity", "variance", "l2", "h1"};
+    static const char *const names[FCCS_QUANTITIES] = {"mean", "square", "intensity", "variance", "l2", "h1", "reflection", "transmission", "reflectance", "transmittance"};
 
     return (unsigned)quantity < FCCS_QUANTITIES ? names[quantity] : NULL;
 }
@@ -48,7 +50,7 @@ fccs_status fccs_helmholtz_create(size_t dim, fccs_helmholtz **problem, fccs_err
         return FCCS_OUT_OF_MEMORY(error);
     }
     *made =
-        (fccs_helmholtz){.given_dim = dim, .inputs.dim = dim, .u_left = 1, .n_inf = 1, .quantity_count = 1, .order = 1};
+        (fccs_helmholtz){.given_dim = dim, .inputs = {.dim = dim, .domain = {0, 1}}, .u_left = 1, .n_inf = 1, .quantity_count = 1, .order = 1};
     const fccs_status status = replace_numbers(&made->positions, &made->position_count, 1, &end, error);
     if (status != FCCS_OK) {
         free(made);
@@ -68,7 +70,7 @@ static void clear_formula(fccs_formula **formula, char **text)
 
 static void clear_medium(fccs_helmholtz *problem)
 {
-    clear_formula(&problem->inputs.n0, &problem->n0);
+    clear_formula(&problem->inputs.n0.formula, &problem->n0);
     clear_formula(&problem->inputs.nj, &problem->nj);
     fccs_medium_table_free(&problem->inputs.table);
     problem->inputs.callback = NULL;
@@ -81,6 +83,8 @@ void fccs_helmholtz_destroy(fccs_helmholtz *problem)
         clear_medium(problem);
         clear_formula(&problem->inputs.source.formula, &problem->source);
         clear_formula(&problem->inputs.weight.formula, &problem->weight);
+        clear_formula(&problem->inputs.covariance.formula, &problem->covariance);
+        free(problem->distribution);
         fccs_definitions_destroy(problem->definitions);
         free(problem->wavenumbers);
         free(problem->positions);
@@ -98,13 +102,53 @@ fccs_status fccs_helmholtz_define(fccs_helmholtz *problem, const char *definitio
     return fccs_definitions_add(&problem->definitions, definition, error);
 }
 
+static fccs_status check_positions(fccs_interval domain, size_t count, const double *x, fccs_error *error)
+{
+    for (size_t n = 0; n < count; n++) {
+        if (!(x[n] >= domain.lower && x[n] <= domain.upper)) {
+            return FCCS_FAIL(error, FCCS_BAD_INPUT, "x is %.16g; it must lie in [%.16g, %.16g]", x[n], domain.lower,
+                             domain.upper);
+        }
+    }
+    return FCCS_OK;
+}
+
+fccs_status fccs_helmholtz_set_domain(fccs_helmholtz *problem, double lower, double upper, fccs_error *error)
+{
+    const fccs_interval domain = {lower + 0.0, upper + 0.0};
+    const fccs_interval former = problem->inputs.domain;
+
+    if (!(upper - lower >= 1e-30 && fabs(lower) <= 1e30 && fabs(upper) <= 1e30)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "the domain runs from %g to %g; its ends must be in order, at least 1e-30 apart, and within "
+                         "1e30 of zero",
+                         lower, upper);
+    }
+    if (upper - lower < 1e-6 * fabs(lower)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "the domain from %.16g to %.16g is so far from zero that x has too few digits in it; measure x "
+                         "from its left end",
+                         lower, upper);
+    }
+    if (problem->inputs.table.rows > 0 && (lower != former.lower || upper != former.upper)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the table was read for another domain; set the domain first");
+    }
+    if (problem->positions_given) {
+        FCCS_TRY(check_positions(domain, problem->position_count, problem->positions, error));
+    } else {
+        problem->positions[0] = domain.upper;
+    }
+    problem->inputs.domain = domain;
+    return FCCS_OK;
+}
+
 /* Sets both `formula` and `copy`, or neither. */
 static fccs_status parse(const fccs_helmholtz *problem, const char *name, const char *text, unsigned variables,
                          fccs_formula **formula, char **copy, fccs_error *error)
 {
     fccs_error cause;
     const fccs_status status =
-        fccs_formula_parse(text, variables | FCCS_FORMULA_X | FCCS_FORMULA_D, problem->definitions, formula, &cause);
+        fccs_formula_parse(text, variables | FCCS_FORMULA_D, problem->definitions, formula, &cause);
 
     if (status != FCCS_OK) {
         return FCCS_FAIL(error, status, "%s: %s", name, cause.message);
@@ -123,17 +167,14 @@ fccs_status fccs_helmholtz_set_medium_formulas(fccs_helmholtz *problem, const ch
     fccs_formula *formulas[2] = {NULL, NULL};
     char *texts[2] = {NULL, NULL};
 
-    if (nj == NULL) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the medium needs a formula for nj, in j and x");
-    }
-    FCCS_TRY(parse(problem, "n0", n0 != NULL ? n0 : "1", 0, &formulas[0], &texts[0], error));
-    const fccs_status status = parse(problem, "nj", nj, FCCS_FORMULA_J, &formulas[1], &texts[1], error);
+    FCCS_TRY(parse(problem, "n0", n0 != NULL ? n0 : "1", FCCS_FORMULA_X, &formulas[0], &texts[0], error));
+    const fccs_status status = nj == NULL ? FCCS_OK : parse(problem, "nj", nj, FCCS_FORMULA_X | FCCS_FORMULA_J, &formulas[1], &texts[1], error);
     if (status != FCCS_OK) {
         clear_formula(&formulas[0], &texts[0]);
         return status;
     }
     clear_medium(problem);
-    problem->inputs.n0 = formulas[0];
+    problem->inputs.n0.formula = formulas[0];
     problem->inputs.nj = formulas[1];
     problem->n0 = texts[0];
     problem->nj = texts[1];
@@ -204,6 +245,46 @@ fccs_status fccs_helmholtz_set_medium_file_columns(fccs_helmholtz *problem, cons
     return FCCS_OK;
 }
 
+void fccs_helmholtz_set_n0_callback(fccs_helmholtz *problem, fccs_profile_fn n0, void *context)
+{
+    problem->inputs.n0.callback = n0;
+    problem->inputs.n0.context = context;
+}
+
+fccs_status fccs_helmholtz_set_covariance_formula(fccs_helmholtz *problem, const char *covariance, fccs_error *error)
+{
+    fccs_formula *formula = NULL;
+    char *copy = NULL;
+
+    if (covariance != NULL) {
+        FCCS_TRY(parse(problem, "covariance", covariance, FCCS_FORMULA_PAIR, &formula, &copy, error));
+    }
+    fccs_helmholtz_set_covariance_callback(problem, NULL, NULL);
+    problem->inputs.covariance.formula = formula;
+    problem->covariance = copy;
+    return FCCS_OK;
+}
+
+void fccs_helmholtz_set_covariance_callback(fccs_helmholtz *problem, fccs_covariance_fn covariance, void *context)
+{
+    clear_formula(&problem->inputs.covariance.formula, &problem->covariance);
+    problem->inputs.covariance = (fccs_covariance){.callback = covariance, .context = context};
+}
+
+fccs_status fccs_helmholtz_set_distribution(fccs_helmholtz *problem, const char *distribution, fccs_error *error)
+{
+    /* A table may still give the dimension, so the text is read again when the problem is solved. */
+    if (distribution != NULL && problem->inputs.dim > 0) {
+        fccs_arena scratch = {0};
+        fccs_medium_laws laws;
+        const fccs_status status =
+            fccs_medium_laws_parse(distribution, problem->inputs.dim, problem->definitions, &scratch, &laws, error);
+        fccs_arena_free(&scratch);
+        FCCS_TRY(status);
+    }
+    return fccs_replace_text(&problem->distribution, distribution, error);
+}
+
 static fccs_status set_profile(const fccs_helmholtz *problem, fccs_profile *profile, char **held, const char *name,
                                const char *text, fccs_error *error)
 {
@@ -211,7 +292,7 @@ static fccs_status set_profile(const fccs_helmholtz *problem, fccs_profile *prof
     char *copy = NULL;
 
     if (text != NULL) {
-        FCCS_TRY(parse(problem, name, text, 0, &formula, &copy, error));
+        FCCS_TRY(parse(problem, name, text, FCCS_FORMULA_X, &formula, &copy, error));
     }
     clear_formula(&profile->formula, held);
     *profile = (fccs_profile){.formula = formula};
@@ -244,9 +325,20 @@ void fccs_helmholtz_set_weight_callback(fccs_helmholtz *problem, fccs_profile_fn
 fccs_status fccs_helmholtz_set_left_value(fccs_helmholtz *problem, double real, double imaginary, fccs_error *error)
 {
     if (!(fabs(real) < 1e100 && fabs(imaginary) < 1e100)) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "u(0) is %g%+gi; it must be finite, and below 1e100", real, imaginary);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the left value is %g%+gi; it must be finite, and below 1e100", real, imaginary);
     }
     problem->u_left = CMPLX(real, imaginary);
+    problem->incident = 0;
+    return FCCS_OK;
+}
+
+fccs_status fccs_helmholtz_set_incident(fccs_helmholtz *problem, double index, fccs_error *error)
+{
+    if (!(index >= 1e-50 && index <= 1e50)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "the incident wave comes from the index %g; it must be positive, from 1e-50 to 1e50", index);
+    }
+    problem->incident = index;
     return FCCS_OK;
 }
 
@@ -281,12 +373,10 @@ fccs_status fccs_helmholtz_set_positions(fccs_helmholtz *problem, size_t count, 
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "there are %zu values of x; give from 1 to %d", x != NULL ? count : 0,
                          FCCS_MAX_POSITIONS);
     }
-    for (size_t n = 0; n < count; n++) {
-        if (!(x[n] >= 0 && x[n] <= 1)) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT, "x is %.16g; it must lie in [0, 1]", x[n]);
-        }
-    }
-    return replace_numbers(&problem->positions, &problem->position_count, count, x, error);
+    FCCS_TRY(check_positions(problem->inputs.domain, count, x, error));
+    FCCS_TRY(replace_numbers(&problem->positions, &problem->position_count, count, x, error));
+    problem->positions_given = true;
+    return FCCS_OK;
 }
 
 fccs_status fccs_helmholtz_set_quantities(fccs_helmholtz *problem, size_t count, const fccs_quantity *quantities,

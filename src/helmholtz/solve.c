@@ -24,7 +24,7 @@ typedef struct {
     fccs_outputs outputs;
     size_t rows; /* the number of results at each wavenumber */
     size_t request_count;
-    fccs_output_request *requests; /* all rows but those at x = 0 */
+    fccs_output_request *requests; /* all rows but those where u is given */
     unsigned explained;
     fccs_arena arena;
 } task_state;
@@ -39,15 +39,44 @@ static bool wants(const fccs_helmholtz *problem, fccs_quantity quantity)
     return found;
 }
 
-static fccs_status check_request(const fccs_helmholtz *problem, const fccs_method *method, fccs_error *error)
+static fccs_status check_inputs(const fccs_helmholtz *problem, fccs_error *error)
 {
     const fccs_inputs *inputs = problem != NULL ? &problem->inputs : NULL;
+    const bool terms = inputs != NULL && (inputs->nj != NULL || inputs->callback != NULL || inputs->table.rows > 0);
 
-    if (inputs == NULL || (inputs->nj == NULL && inputs->callback == NULL && inputs->table.rows == 0)) {
+    if (inputs == NULL || (!terms && !fccs_profile_is_set(&inputs->n0))) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "there is no medium; give formulas, a callback or a table");
     }
-    if (inputs->dim == 0) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the dimension is 0; only a table can give its own");
+    const bool covariance = fccs_covariance_is_set(&inputs->covariance);
+    if (covariance && terms) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "`covariance` gives the random terms, so it excludes `nj` and `medium`");
+    }
+    if (inputs->table.rows > 0 && inputs->n0.callback != NULL) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the table gives n0, so it excludes a callback for n0");
+    }
+    if (inputs->dim == 0 && (inputs->nj != NULL || covariance)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the dimension is 0; give the number of random terms as `dim`");
+    }
+    if (inputs->dim > 0 && !terms && !covariance) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the dimension is %zu, but there are no random terms; give `nj` or `covariance`", inputs->dim);
+    }
+    if (inputs->dim == 0 && problem->distribution != NULL) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the medium has no random terms, so there is nothing for `distribution` to describe");
+    }
+    return FCCS_OK;
+}
+
+static fccs_status check_request(const fccs_helmholtz *problem, const fccs_method *method, fccs_error *error)
+{
+    FCCS_TRY(check_inputs(problem, error));
+    const fccs_inputs *inputs = &problem->inputs;
+
+    for (size_t q = 0; q < problem->quantity_count && problem->incident == 0; q++) {
+        if (fccs_quantity_is_scattering(problem->quantities[q])) {
+            return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                             "the %s needs an incident wave; give the index that it comes from as `incident`",
+                             fccs_quantity_name(problem->quantities[q]));
+        }
     }
     if (problem->wavenumber_count == 0) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "there is no wavenumber; give k");
@@ -74,27 +103,46 @@ static fccs_status check_medium(const task_state *task, const fccs_method *metho
     const bool expanded = method->paper || problem->solver == FCCS_SOLVER_ASYMPTOTIC;
     const char *name = NULL;
     const double rough = expanded ? fccs_medium_rough_point(medium, &name) : -1;
+    const fccs_interval domain = problem->inputs.domain;
+    const double length = fccs_interval_length(domain);
+    const char *uncovered = problem->incident > 0           ? "`incident`"
+                            : medium->absorbing             ? "a complex n0"
+                            : medium->laws.standard != NULL ? "a `distribution` that is not uniform"
+                                                            : NULL;
 
+    if (uncovered != NULL && expanded) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the asymptotic expansion does not cover %s; use `solver=\"auto\"`%s",
+                         uncovered, method->paper ? ", without `paper`" : "");
+    }
+    if (uncovered != NULL) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "this solver does not cover %s", uncovered);
+    }
+    if (fccs_covariance_is_set(&problem->inputs.covariance)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "this solver does not cover `covariance`");
+    }
+    if (wants(problem, FCCS_QUANTITY_H1) && length != 1) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "h1 needs a `domain` of length 1");
+    }
     if (rough >= 0) {
         return FCCS_FAIL(
             error, FCCS_BAD_INPUT,
             "%s is not smooth at x = %.6g, so the asymptotic expansion does not hold; use `solver=\"auto\"`%s", name,
-            rough, method->paper ? ", without `paper`" : "");
+            fccs_interval_point(domain, rough), method->paper ? ", without `paper`" : "");
     }
     for (size_t part = 0; part < medium->weight.count && wants(problem, FCCS_QUANTITY_H1); part++) {
         const double jump = fccs_piecewise_rough_point(&medium->weight.parts[part].pieces, 0);
         if (jump >= 0) {
             return FCCS_FAIL(error, FCCS_BAD_INPUT, "g jumps at x = %.6g; h1 needs a continuous g",
-                             jump < 1e-9 ? 0 : jump);
+                             fccs_interval_shown(domain, jump, 1e-9));
         }
     }
     for (size_t n = 0; n < problem->wavenumber_count; n++) {
         const double k = problem->wavenumbers[n];
-        if (k * medium->most > LONGEST_PHASE) {
+        if (k * length * (medium->most + medium->absorption.pieces.scale) > LONGEST_PHASE) {
             return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                             "at k = %g round-off leaves nothing of the phase; k n may be up to %g", k, LONGEST_PHASE);
+                             "at k = %g round-off leaves nothing of the phase; k n may be up to %g", k, LONGEST_PHASE / length);
         }
-        if (expanded && k * medium->most < 1e-4) {
+        if (expanded && k * length * medium->most < 1e-4) {
             return FCCS_FAIL(error, FCCS_BAD_INPUT,
                              "k = %g is far too low for an expansion in 1 / k; use `solver=\"auto\"`", k);
         }
@@ -111,24 +159,47 @@ static int compare_requests(const void *first, const void *second)
                                   : (a->row > b->row) - (a->row < b->row);
 }
 
-/* The solvers see each x once, in order, and not x = 0, where u is given. */
+/* The point of [0, 1] at which a quantity observes u. `position` counts only for those that have an x. */
+static double observed_at(const fccs_helmholtz *problem, fccs_quantity quantity, size_t position)
+{
+    if (fccs_quantity_has_position(quantity)) {
+        return fccs_interval_fraction(problem->inputs.domain, problem->positions[position]) + 0.0;
+    }
+    return quantity == FCCS_QUANTITY_REFLECTION || quantity == FCCS_QUANTITY_REFLECTANCE ? 0 : 1;
+}
+
+static size_t row_count(const fccs_helmholtz *problem, fccs_quantity quantity)
+{
+    return fccs_quantity_has_position(quantity) ? problem->position_count : 1;
+}
+
+static bool is_given(const fccs_helmholtz *problem, double x)
+{
+    return x == 0 && problem->incident == 0;
+}
+
+/* The solvers see each x once, in order, and not one where u is given. `positions` has room for every row. */
 static void list_outputs(task_state *task, double *positions)
 {
     const fccs_helmholtz *problem = task->problem;
     fccs_outputs *outputs = &task->outputs;
+    size_t count = 0;
 
-    for (fccs_quantity quantity = FCCS_QUANTITY_L2; quantity <= FCCS_QUANTITY_H1; quantity++) {
-        if (wants(problem, quantity)) {
+    for (fccs_quantity quantity = 0; quantity <= FCCS_QUANTITY_TRANSMITTANCE; quantity++) {
+        if (!wants(problem, quantity)) {
+            continue;
+        }
+        if (fccs_quantity_is_functional(quantity)) {
             outputs->slopes[outputs->functional_count++] = quantity == FCCS_QUANTITY_H1;
+            continue;
+        }
+        for (size_t p = 0; p < row_count(problem, quantity); p++) {
+            positions[count] = observed_at(problem, quantity, p);
+            count += !is_given(problem, positions[count]);
         }
     }
-    memcpy(positions, problem->positions, problem->position_count * sizeof *positions);
     outputs->positions = positions;
-    if (outputs->functional_count < problem->quantity_count) {
-        outputs->position_count = fccs_sort_distinct(problem->position_count, positions);
-        outputs->positions += positions[0] == 0;
-        outputs->position_count -= positions[0] == 0;
-    }
+    outputs->position_count = count > 0 ? fccs_sort_distinct(count, positions) : 0;
 }
 
 static void list_rows(task_state *task, fccs_label *labels)
@@ -140,17 +211,18 @@ static void list_rows(task_state *task, fccs_label *labels)
     for (size_t q = 0; q < problem->quantity_count; q++) {
         const fccs_quantity quantity = problem->quantities[q];
         const bool functional = fccs_quantity_is_functional(quantity);
-        for (size_t p = 0; p < (functional ? 1 : problem->position_count); p++, row++) {
-            const double x = functional ? NAN : problem->positions[p] + 0.0;
+        for (size_t p = 0; p < row_count(problem, quantity); p++, row++) {
+            const double x = observed_at(problem, quantity, p);
+            const double shown = fccs_quantity_has_position(quantity) ? problem->positions[p] + 0.0 : NAN;
             const size_t output = functional
                                       ? outputs->position_count + (quantity == FCCS_QUANTITY_H1 && !outputs->slopes[0])
                                       : fccs_count_below(outputs->position_count, outputs->positions, x);
-            if (x != 0) {
+            if (!is_given(problem, x)) {
                 task->requests[task->request_count++] = (fccs_output_request){row, output, quantity};
             }
             for (size_t n = 0; n < problem->wavenumber_count; n++) {
                 labels[n * task->rows + row] = (fccs_label){
-                    .wavenumber = problem->wavenumbers[n], .quantity = fccs_quantity_name(quantity), .x = x};
+                    .wavenumber = problem->wavenumbers[n], .quantity = fccs_quantity_name(quantity), .x = shown};
             }
         }
     }
@@ -164,20 +236,25 @@ static fccs_status prepare(void *context, const fccs_method *method, fccs_result
 
     FCCS_TRY(check_request(problem, method, error));
     for (size_t q = 0; q < problem->quantity_count; q++) {
-        task->rows += fccs_quantity_is_functional(problem->quantities[q]) ? 1 : problem->position_count;
+        task->rows += row_count(problem, problem->quantities[q]);
     }
     if ((double)task->rows * (double)problem->wavenumber_count > MOST_RESULTS) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT,
                          "%zu wavenumbers with %zu results each are too many; the limit is %g in all",
                          problem->wavenumber_count, task->rows, MOST_RESULTS);
     }
-    double *positions = FCCS_NEW(&task->arena, double, problem->position_count);
+    double *positions = FCCS_NEW(&task->arena, double, task->rows);
     task->requests = FCCS_NEW(&task->arena, fccs_output_request, task->rows);
     if (task->arena.failed) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     list_outputs(task, positions);
-    task->medium = fccs_medium_describe(&problem->inputs, task->outputs.functional_count > 0);
+    fccs_medium_laws laws = {0};
+    if (problem->distribution != NULL) {
+        FCCS_TRY(fccs_medium_laws_parse(problem->distribution, problem->inputs.dim, problem->definitions, &task->arena,
+                                        &laws, error));
+    }
+    task->medium = fccs_medium_describe(&problem->inputs, laws, task->outputs.functional_count > 0);
     FCCS_TRY(
         fccs_result_create("helmholtz", problem->inputs.dim, task->rows * problem->wavenumber_count, result, error));
     list_rows(task, (*result)->labels);
@@ -199,12 +276,13 @@ static double negligible_squares(const task_state *task, const fccs_method *meth
     const fccs_helmholtz *problem = task->problem;
     double k = 0;
 
-    if (problem->solver != FCCS_SOLVER_AUTO || method->paper || fccs_medium_has_callbacks(&task->medium)) {
+    if (problem->solver != FCCS_SOLVER_AUTO || method->paper || fccs_medium_has_callbacks(&task->medium) || !fccs_medium_laws_are_default(&task->medium.laws)) {
         return 0;
     }
     for (size_t n = 0; n < problem->wavenumber_count; n++) {
         k = fccs_max(k, result->labels[n * task->rows].wavenumber);
     }
+    k *= fccs_interval_length(problem->inputs.domain);
     return fccs_sample_accuracy(method->tolerance, k) / (4 * k * (k + 1));
 }
 
@@ -222,7 +300,8 @@ static void fill_boundary(const task_state *task, fccs_result *result, size_t fi
     const fccs_complex values[] = {u, fccs_times(u, u), creal(fccs_times(u, conj(u))), 0};
 
     for (size_t row = first_row; row < first_row + task->rows; row++) {
-        for (fccs_quantity quantity = 0; quantity <= FCCS_QUANTITY_VARIANCE && result->labels[row].x == 0; quantity++) {
+        const bool given = is_given(task->problem, fccs_interval_fraction(task->problem->inputs.domain, result->labels[row].x));
+        for (fccs_quantity quantity = 0; quantity <= FCCS_QUANTITY_VARIANCE && given; quantity++) {
             if (result->labels[row].quantity == fccs_quantity_name(quantity)) {
                 result->values[row] = values[quantity];
                 result->errors[row] = quantity == FCCS_QUANTITY_MEAN ? 0 : DBL_EPSILON * fccs_modulus(values[quantity]);
@@ -240,7 +319,7 @@ static fccs_sampling describe_sampling(const task_state *task, const fccs_method
 
     return (fccs_sampling){.instance = {.medium = &task->medium,
                                         .outputs = &task->outputs,
-                                        .wavenumber = wavenumber,
+                                        .wavenumber = wavenumber * fccs_interval_length(problem->inputs.domain),
                                         .n_inf = problem->n_inf,
                                         .u_left = problem->u_left,
                                         .split = split,
@@ -365,7 +444,7 @@ static fccs_status compute_otherwise(void *context, fccs_engine *engine, const f
     bool elements = first->solver != FCCS_SOLVER_FEM && fccs_fem_available(NULL) == FCCS_OK;
 
     for (size_t n = 0; n < first->wavenumber_count; n++) {
-        elements = elements && first->wavenumbers[n] * task->medium.most <= LONGEST_CHECKED_PHASE;
+        elements = elements && first->wavenumbers[n] * fccs_interval_length(first->inputs.domain) * task->medium.most <= LONGEST_CHECKED_PHASE;
     }
     second.solver = elements ? FCCS_SOLVER_FEM : FCCS_SOLVER_AUTO;
     second.cells = second.degree = 0;

@@ -3,25 +3,35 @@
 #define FCCS_HELMHOLTZ_MEDIUM_INPUTS_H
 
 #include "formula/formula.h"
+#include "helmholtz/medium/interval.h"
 #include "helmholtz/medium/table.h"
 
 #include <fccs/helmholtz.h>
 
-/* F or g: a formula, a callback, or neither. */
+/* F, g or n_0: a formula, a callback, or neither. */
 typedef struct {
     fccs_formula *formula;
     fccs_profile_fn callback;
     void *context;
 } fccs_profile;
 
-/* At most one of `nj`, `callback` and `table` is set. */
+/* A covariance: a formula, a callback, or neither. */
 typedef struct {
-    size_t dim;
-    fccs_formula *n0;
+    fccs_formula *formula;
+    fccs_covariance_fn callback;
+    void *context;
+} fccs_covariance;
+
+/* In a problem that can be solved, at most one of `nj`, `callback`, `table` and `covariance` is set. */
+typedef struct {
+    size_t dim; /* 0 if the medium is not random */
+    fccs_interval domain;
+    fccs_profile n0; /* its callback, if it has one, replaces its formula */
     fccs_formula *nj;
     fccs_medium_fn callback;
     void *context;
     fccs_medium_table table;
+    fccs_covariance covariance;
     fccs_profile source;
     fccs_profile weight;
 } fccs_inputs;
@@ -29,6 +39,11 @@ typedef struct {
 static inline bool fccs_profile_is_set(const fccs_profile *profile)
 {
     return profile->formula != NULL || profile->callback != NULL;
+}
+
+static inline bool fccs_covariance_is_set(const fccs_covariance *covariance)
+{
+    return covariance->formula != NULL || covariance->callback != NULL;
 }
 
 #endif

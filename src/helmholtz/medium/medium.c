@@ -20,64 +20,6 @@ typedef struct {
     fccs_setup *setup;
 } function_id;
 
-fccs_status fccs_medium_index(const fccs_medium *medium, size_t j, size_t count, const double *x, double *values,
-                              fccs_error *error)
-{
-    const fccs_inputs *inputs = medium->inputs;
-
-    if (medium->index[j].curve != NULL) {
-        return fccs_curve_taylor(medium->index[j].curve, count, x, 0, 1, values, NULL, error);
-    }
-    if (inputs->callback != NULL) {
-        const int code = inputs->callback(j, count, x, values, inputs->context);
-        return code == 0 ? FCCS_OK
-                         : FCCS_FAIL(error, FCCS_FAILED, "the medium's callback returned %d for n%zu", code, j);
-    }
-    for (size_t p = 0; p < count; p++) {
-        values[p] = fccs_piecewise_value(&medium->index[j].pieces, x[p]);
-    }
-    return FCCS_OK;
-}
-
-static void profile_slopes(const fccs_complex_field *field, size_t count, const double *x, fccs_complex *values)
-{
-    for (size_t p = 0; p < count; p++) {
-        double jets[2][2] = {{0}};
-        for (size_t part = 0; part < field->count; part++) {
-            fccs_piece_jet(fccs_piecewise_find(&field->parts[part].pieces, x[p]), x[p], 1, 1, jets[part]);
-        }
-        values[p] = CMPLX(jets[0][1], jets[1][1]);
-    }
-}
-
-fccs_status fccs_medium_profile(const fccs_medium *medium, const fccs_complex_field *field, int derivative,
-                                size_t count, const double *x, fccs_complex *values, fccs_error *error)
-{
-    const fccs_profile *profile = field == &medium->source ? &medium->inputs->source : &medium->inputs->weight;
-    const size_t order = derivative != 0;
-
-    if (profile->callback != NULL && order == 0) {
-        const int code = profile->callback(count, x, values, profile->context);
-        return code == 0 ? FCCS_OK
-                         : FCCS_FAIL(error, FCCS_FAILED, "the callback for %s returned %d",
-                                     field == &medium->source ? "the source" : "g", code);
-    }
-    if (profile->callback != NULL) {
-        profile_slopes(field, count, x, values);
-        return FCCS_OK;
-    }
-    for (size_t first = 0; first < count; first += CHUNK) {
-        const size_t length = fccs_min_size(CHUNK, count - first);
-        double real[2 * CHUNK];
-        double imaginary[2 * CHUNK];
-        FCCS_TRY(fccs_curve_taylor(field->parts[0].curve, length, x + first, order, 1, real, imaginary, error));
-        for (size_t p = 0; p < length; p++) {
-            values[first + p] = CMPLX(real[order * length + p], imaginary[order * length + p]);
-        }
-    }
-    return FCCS_OK;
-}
-
 static fccs_status evaluate(void *context, size_t count, const double *x, double *values, fccs_error *error)
 {
     const function_id *id = context;
@@ -104,11 +46,27 @@ static fccs_status compile(const fccs_medium *medium, const fccs_formula *formul
 }
 
 static fccs_status compile_profile(const fccs_medium *medium, const fccs_profile *profile, const char *name,
-                                   fccs_complex_field *field, fccs_error *error)
+                                   double factor, fccs_complex_field *field, fccs_error *error)
 {
+    field->parts[0] = (fccs_field){.domain = medium->inputs->domain, .factor = factor};
     if (profile->formula != NULL) {
         FCCS_TRY(compile(medium, profile->formula, 0, name, &field->parts[0].curve, error));
-        field->parts[1] = (fccs_field){.curve = field->parts[0].curve, .imaginary = true};
+    }
+    field->parts[1] = field->parts[0];
+    field->parts[1].imaginary = true;
+    return FCCS_OK;
+}
+
+/* The absorption owns the formula of n_0. The real part shares it unless the laws' centres add other terms to it. */
+static fccs_status compile_mean(fccs_medium *medium, fccs_error *error)
+{
+    const fccs_inputs *inputs = medium->inputs;
+
+    medium->index[0] = (fccs_field){.domain = inputs->domain, .factor = 1};
+    medium->absorption = (fccs_field){.imaginary = true, .domain = inputs->domain, .factor = 1};
+    if (inputs->n0.formula != NULL && inputs->n0.callback == NULL) {
+        FCCS_TRY(compile(medium, inputs->n0.formula, 0, "n0", &medium->absorption.curve, error));
+        medium->index[0].curve = medium->laws.centres == NULL ? medium->absorption.curve : NULL;
     }
     return FCCS_OK;
 }
@@ -116,23 +74,29 @@ static fccs_status compile_profile(const fccs_medium *medium, const fccs_profile
 fccs_status fccs_medium_compile(fccs_medium *medium, fccs_setup *setup, fccs_error *error)
 {
     const fccs_inputs *inputs = medium->inputs;
+    const double length = fccs_interval_length(inputs->domain);
 
     medium->index = FCCS_NEW(&medium->arena, fccs_field, medium->dim + 1);
     medium->importance = FCCS_NEW(&medium->arena, double, medium->dim);
     if (medium->arena.failed) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    for (size_t j = 0; j <= medium->dim && inputs->nj != NULL; j++) {
+    FCCS_TRY(compile_mean(medium, error));
+    for (size_t j = 1; j <= medium->dim; j++) {
         char name[32];
+        medium->index[j] = (fccs_field){.domain = inputs->domain, .factor = fccs_medium_laws_radius(&medium->laws, j - 1)};
+        if (inputs->nj == NULL) {
+            continue;
+        }
         snprintf(name, sizeof name, "n%zu", j);
         FCCS_TRY(fccs_setup_progress(setup, "compiling the medium", (double)j / (double)medium->dim));
-        FCCS_TRY(compile(medium, j == 0 ? inputs->n0 : inputs->nj, j, name, &medium->index[j].curve, error));
+        FCCS_TRY(compile(medium, inputs->nj, j, name, &medium->index[j].curve, error));
         if (!fccs_curve_is_real(medium->index[j].curve)) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s is complex; the index must be real", name);
+            return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s is complex; only n0 may have an imaginary part", name);
         }
     }
-    FCCS_TRY(compile_profile(medium, &inputs->source, "the source", &medium->source, error));
-    return medium->weighted ? compile_profile(medium, &inputs->weight, "g", &medium->weight, error) : FCCS_OK;
+    FCCS_TRY(compile_profile(medium, &inputs->source, "the source", length * length, &medium->source, error));
+    return medium->weighted ? compile_profile(medium, &inputs->weight, "g", length, &medium->weight, error) : FCCS_OK;
 }
 
 static fccs_status resolve_profile(fccs_medium *medium, fccs_resolver *resolver, const fccs_profile *profile,
@@ -149,29 +113,70 @@ static fccs_status resolve_profile(fccs_medium *medium, fccs_resolver *resolver,
     return FCCS_OK;
 }
 
+static fccs_status fit_table(fccs_medium *medium, fccs_setup *setup, fccs_error *error)
+{
+    const fccs_medium_table *table = &medium->inputs->table;
+    fccs_piecewise *fitted = FCCS_NEW(&medium->arena, fccs_piecewise, medium->dim + 2);
+
+    if (fitted == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    FCCS_TRY(fccs_medium_table_fit(table, &medium->arena, fitted, setup, error));
+    for (size_t j = 0; j <= medium->dim; j++) {
+        fccs_field *field = &medium->index[j];
+        field->pieces = fitted[j];
+        if (field->factor != 1 && !fccs_piecewise_combine(1, &fitted[j], &field->factor, &medium->arena, &field->pieces)) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
+    }
+    return FCCS_OK;
+}
+
+/* Adds to n_0 what the other terms contribute at the centres of their laws. */
+static fccs_status shift_mean(fccs_medium *medium, fccs_error *error)
+{
+    fccs_piecewise *terms = FCCS_NEW(&medium->arena, fccs_piecewise, medium->dim + 1);
+    double *factors = FCCS_NEW(&medium->arena, double, medium->dim + 1);
+
+    for (size_t j = 0; j <= medium->dim && !medium->arena.failed; j++) {
+        terms[j] = medium->index[j].pieces;
+        factors[j] = j == 0 ? 1 : fccs_medium_laws_shift(&medium->laws, j - 1);
+    }
+    return !medium->arena.failed &&
+                   fccs_piecewise_combine(medium->dim + 1, terms, factors, &medium->arena, &medium->index[0].pieces)
+               ? FCCS_OK
+               : FCCS_OUT_OF_MEMORY(error);
+}
+
+/* Mapping the domain to [0, 1] rounds k, the positions, and the x at which the medium is evaluated. */
+static void allow_for_mapping(fccs_medium *medium)
+{
+    const fccs_interval domain = medium->inputs->domain;
+    const double offset = fabs(domain.lower) / fccs_interval_length(domain);
+
+    for (size_t j = 0; j <= medium->dim && !fccs_interval_is_unit(domain); j++) {
+        fccs_piecewise *term = &medium->index[j].pieces;
+        const bool constant = term->count == 1 && term->pieces[0].degree == 0;
+        term->integral_error += DBL_EPSILON / 2 * term->scale * (1 + (constant ? 0 : offset));
+    }
+}
+
 static fccs_status resolve_all(fccs_medium *medium, fccs_resolver *resolver, double negligible, fccs_setup *setup,
                                fccs_error *error)
 {
     const fccs_inputs *inputs = medium->inputs;
 
-    if (inputs->table.rows > 0) {
-        fccs_piecewise *fitted = FCCS_NEW(&medium->arena, fccs_piecewise, medium->dim + 1);
-        if (fitted == NULL) {
-            return FCCS_OUT_OF_MEMORY(error);
-        }
-        FCCS_TRY(fccs_medium_table_fit(&inputs->table, &medium->arena, fitted, setup, error));
-        for (size_t j = 0; j <= medium->dim; j++) {
-            medium->index[j].pieces = fitted[j];
-        }
-    } else {
-        FCCS_TRY(fccs_medium_fit_modes(medium, resolver, negligible, setup, error));
-    }
+    FCCS_TRY(inputs->table.rows > 0 ? fit_table(medium, setup, error)
+                                    : fccs_medium_fit_modes(medium, resolver, negligible, setup, error));
+    FCCS_TRY(medium->laws.centres != NULL ? shift_mean(medium, error) : FCCS_OK);
+    allow_for_mapping(medium);
     FCCS_TRY(resolve_profile(medium, resolver, &inputs->source, "the source", &medium->source, setup, error));
     return medium->weighted ? resolve_profile(medium, resolver, &inputs->weight, "g", &medium->weight, setup, error)
                             : FCCS_OK;
 }
 
-/* Function `number` of the index terms, then the source's parts, then the weight's; NULL past the last. */
+/* Function `number` of the index terms, then the source's parts, then the weight's, then the absorption;
+ * NULL past the last. */
 static const fccs_piecewise *function_at(const fccs_medium *medium, size_t number)
 {
     if (number <= medium->dim) {
@@ -182,7 +187,10 @@ static const fccs_piecewise *function_at(const fccs_medium *medium, size_t numbe
         return &medium->source.parts[number].pieces;
     }
     number -= medium->source.count;
-    return number < medium->weight.count ? &medium->weight.parts[number].pieces : NULL;
+    if (number < medium->weight.count) {
+        return &medium->weight.parts[number].pieces;
+    }
+    return number == medium->weight.count && medium->absorbing ? &medium->absorption.pieces : NULL;
 }
 
 static fccs_status merge_breakpoints(fccs_medium *medium, fccs_error *error)
@@ -233,6 +241,13 @@ fccs_status fccs_medium_summarise(fccs_medium *medium, fccs_error *error)
 {
     summarise_profile(&medium->source);
     summarise_profile(&medium->weight);
+    medium->absorbing = medium->absorption.pieces.scale > 0;
+    if (medium->absorbing) {
+        medium->error = medium->absorption.pieces.error;
+        medium->integral_error = medium->absorption.pieces.integral_error;
+    } else {
+        medium->absorption.pieces = (fccs_piecewise){0};
+    }
     medium->random = medium->omitted_sum > 0;
     for (size_t j = 0; j <= medium->dim; j++) {
         medium->error += medium->index[j].pieces.error;
@@ -245,12 +260,37 @@ fccs_status fccs_medium_summarise(fccs_medium *medium, fccs_error *error)
     return merge_breakpoints(medium, error);
 }
 
+static fccs_status check_range(fccs_medium *medium, fccs_setup *setup, fccs_error *error)
+{
+    const fccs_interval domain = medium->inputs->domain;
+    const fccs_piecewise *absorption = &medium->absorption.pieces;
+    double x = 0;
+    const double gain = medium->absorbing ? fccs_medium_least_absorption(medium, &x) : 0;
+
+    if (gain < -fccs_max(1e-12 * absorption->scale, 10 * absorption->error)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "n0 has the imaginary part %.3g at x = %.4g, which would amplify the wave; the sign convention "
+                         "is exp(i k n x - i omega t), so an absorbing index is n + i kappa, not n - i kappa",
+                         gain, fccs_interval_shown(domain, x, 1e-9));
+    }
+    FCCS_TRY(fccs_medium_find_range(medium, setup, &x));
+    if (medium->least > 1e-12 * medium->most) {
+        return FCCS_OK;
+    }
+    return FCCS_FAIL(error, FCCS_BAD_INPUT, "the %s can reach %.3g at x = %.4g; %s",
+                     medium->absorbing ? "real part of the index" : "index",
+                     fabs(medium->least) <= 1e-12 * medium->most ? 0 : medium->least, fccs_interval_shown(domain, x, 1e-9),
+                     fccs_covariance_is_set(&medium->inputs->covariance)
+                         ? "the modes of the covariance can add up to more than n0(x), so lower `dim` or the variance"
+                     : medium->inputs->dim > 0 && fccs_medium_laws_are_default(&medium->laws)
+                         ? "n0(x) must exceed the sum of |nj(x)|"
+                         : "it must be positive for every x and y");
+}
+
 fccs_status fccs_medium_fit(fccs_medium *medium, double negligible, fccs_setup *setup, fccs_error *error)
 {
-    double x = 0;
-
     FCCS_TRY(fccs_setup_progress(setup, FCCS_FITTING_PHASE, -1));
-    fccs_resolver *resolver = fccs_resolver_create();
+    fccs_resolver *resolver = fccs_resolver_create(medium->inputs->domain);
     if (resolver == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
@@ -258,20 +298,15 @@ fccs_status fccs_medium_fit(fccs_medium *medium, double negligible, fccs_setup *
     fccs_resolver_destroy(resolver);
     FCCS_TRY(status);
     FCCS_TRY(fccs_medium_summarise(medium, error));
-    FCCS_TRY(fccs_medium_find_range(medium, setup, &x));
-    if (!(medium->least > 1e-12 * medium->most)) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                         "the index can reach %.3g at x = %.4g; n0(x) must exceed the sum of |nj(x)|",
-                         fabs(medium->least) <= 1e-12 * medium->most ? 0 : medium->least, x < 1e-9 ? 0 : x);
-    }
-    return FCCS_OK;
+    return check_range(medium, setup, error);
 }
 
 void fccs_medium_free(fccs_medium *medium)
 {
-    for (size_t j = 0; medium->index != NULL && j <= medium->inputs->dim; j++) {
+    for (size_t j = 1; medium->index != NULL && j <= medium->inputs->dim; j++) {
         fccs_curve_destroy(medium->index[j].curve);
     }
+    fccs_curve_destroy(medium->absorption.curve);
     fccs_curve_destroy(medium->source.parts[0].curve);
     fccs_curve_destroy(medium->weight.parts[0].curve);
     fccs_arena_free(&medium->arena);
@@ -283,9 +318,10 @@ double fccs_medium_rough_point(const fccs_medium *medium, const char **name)
     const fccs_piecewise *function = NULL;
 
     for (size_t number = 0; (function = function_at(medium, number)) != NULL; number++) {
-        const double x = fccs_piecewise_rough_point(function, number <= medium->dim ? 3 : 1);
+        const bool index = number <= medium->dim || function == &medium->absorption.pieces;
+        const double x = fccs_piecewise_rough_point(function, index ? 3 : 1);
         if (x >= 0) {
-            *name = number <= medium->dim                          ? "the index"
+            *name = index ? "the index"
                     : number <= medium->dim + medium->source.count ? "the source"
                                                                    : "g";
             return x < 1e-7 ? 0 : x;

@@ -1,8 +1,10 @@
-/* The index, the source and the weight of a problem, resolved and checked. */
+/* The index, the source and the weight of a problem, resolved and checked, and mapped to x in [0, 1] and y in [-1, 1].
+ * With L the length of the user's interval, the source holds L^2 F, the weight holds L g, and the solvers get L k. */
 #ifndef FCCS_HELMHOLTZ_MEDIUM_MEDIUM_H
 #define FCCS_HELMHOLTZ_MEDIUM_MEDIUM_H
 
 #include "helmholtz/medium/inputs.h"
+#include "helmholtz/medium/laws.h"
 #include "helmholtz/medium/piecewise.h"
 #include "helmholtz/setup.h"
 
@@ -13,6 +15,9 @@ typedef struct {
     fccs_piecewise pieces;
     fccs_curve *curve; /* its formula, or NULL */
     bool imaginary;    /* the function is the formula's imaginary part */
+    /* The function at t is `factor` times the user's formula or callback, at that point of `domain`. */
+    fccs_interval domain;
+    double factor;
 } fccs_field;
 
 /* One complex function of x. */
@@ -26,8 +31,13 @@ typedef struct {
 
 typedef struct {
     const fccs_inputs *inputs;
-    size_t dim;        /* less than that of the inputs if the last terms are omitted */
-    fccs_field *index; /* n_0 to n_dim */
+    /* It is less than that of the inputs if the last terms are omitted. A medium that is not random has n_1 = 0. */
+    size_t dim;
+    fccs_medium_laws laws;
+    fccs_field *index;     /* the real part of n_0, and n_1 to n_dim */
+    fccs_field absorption; /* the imaginary part of n_0, which is never negative; it has no pieces unless `absorbing` */
+    bool absorbing;
+    double slope_weight; /* h1 is the integral of slope_weight u' conj(g') + u conj(g); it is 1 / L^2 */
     fccs_complex_field source;
     fccs_complex_field weight;
     bool weighted; /* g is needed */
@@ -37,7 +47,7 @@ typedef struct {
     size_t intervals;
     double *breakpoints;
 
-    double least; /* the least n, over all x and y */
+    double least; /* the least real part of n, over all x and y */
     double most;
     double error;          /* the error of n, for any y */
     double integral_error; /* the error of N, the integral of n from 0 to x */
@@ -50,9 +60,11 @@ typedef struct {
 
 /* A medium is described, compiled, and then either fitted or unpacked. Free it whichever of these fails. It leaves
  * out g unless `weighted`. */
-static inline fccs_medium fccs_medium_describe(const fccs_inputs *inputs, bool weighted)
+static inline fccs_medium fccs_medium_describe(const fccs_inputs *inputs, fccs_medium_laws laws, bool weighted)
 {
-    return (fccs_medium){.inputs = inputs, .dim = inputs->dim, .weighted = weighted};
+    const double length = fccs_interval_length(inputs->domain);
+
+    return (fccs_medium){.inputs = inputs, .dim = fccs_max_size(inputs->dim, 1), .laws = laws, .slope_weight = 1 / (length * length), .weighted = weighted};
 }
 
 fccs_status fccs_medium_compile(fccs_medium *medium, fccs_setup *setup, fccs_error *error);
@@ -67,7 +79,7 @@ static inline bool fccs_medium_has_callbacks(const fccs_medium *medium)
 {
     const fccs_inputs *inputs = medium->inputs;
 
-    return inputs->callback != NULL || inputs->source.callback != NULL ||
+    return inputs->callback != NULL || inputs->n0.callback != NULL || inputs->covariance.callback != NULL || inputs->source.callback != NULL ||
            (inputs->weight.callback != NULL && medium->weighted);
 }
 
@@ -76,9 +88,19 @@ static inline bool fccs_medium_is_truncated(const fccs_medium *medium)
     return medium->dim < medium->inputs->dim;
 }
 
-/* Evaluates n_j as it was given or, for a table, as it was fitted. */
+/* As fccs_curve_taylor, for the field's formula. Both parts are filled. */
+fccs_status fccs_field_taylor(const fccs_field *field, size_t count, const double *x, size_t order, double step,
+                              double *real, double *imaginary, fccs_error *error);
+
+/* Evaluates index[j] from the inputs or, for a table or a covariance, as it was fitted. */
 fccs_status fccs_medium_index(const fccs_medium *medium, size_t j, size_t count, const double *x, double *values,
                               fccs_error *error);
+/* The same without the multiples of the other terms that the laws' centres add to n_0. A table's n_0 has them. */
+fccs_status fccs_medium_term(const fccs_medium *medium, size_t j, size_t count, const double *x, double *values,
+                             fccs_error *error);
+/* The same for the absorption. */
+fccs_status fccs_medium_absorption(const fccs_medium *medium, size_t count, const double *x, double *values,
+                                   fccs_error *error);
 /* The same for the source or the weight, or for its slope if `derivative` is 1. */
 fccs_status fccs_medium_profile(const fccs_medium *medium, const fccs_complex_field *field, int derivative,
                                 size_t count, const double *x, fccs_complex *values, fccs_error *error);
@@ -87,6 +109,8 @@ fccs_status fccs_medium_profile(const fccs_medium *medium, const fccs_complex_fi
  * Returns a negative number if there is none. */
 double fccs_medium_rough_point(const fccs_medium *medium, const char **name);
 
+/* The least absorption, and the x at which it is taken. */
+double fccs_medium_least_absorption(const fccs_medium *medium, double *where);
 /* Sets `least` and `most`, and `where` to the x at which n can be least. */
 fccs_status fccs_medium_find_range(fccs_medium *medium, fccs_setup *setup, double *where);
 

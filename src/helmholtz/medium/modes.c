@@ -33,7 +33,27 @@ static fccs_status evaluate(void *context, size_t count, const double *x, double
     const fitter *fit = context;
 
     FCCS_TRY(fccs_setup_poll(fit->setup));
-    return fccs_medium_index(fit->medium, fit->j, count, x, values, error);
+    return fccs_medium_term(fit->medium, fit->j, count, x, values, error);
+}
+
+static fccs_status evaluate_absorption(void *context, size_t count, const double *x, double *values, fccs_error *error)
+{
+    const fitter *fit = context;
+
+    FCCS_TRY(fccs_setup_poll(fit->setup));
+    return fccs_medium_absorption(fit->medium, count, x, values, error);
+}
+
+static fccs_status fit_absorption(fitter *fit, fccs_error *error)
+{
+    fccs_medium *medium = fit->medium;
+    const fccs_curve *curve = medium->absorption.curve;
+    const fccs_function function = {evaluate_absorption, fit, "the imaginary part of n0", CHECKS, 0};
+
+    if (curve != NULL ? fccs_curve_is_real(curve) : medium->inputs->n0.callback == NULL) {
+        return FCCS_OK;
+    }
+    return fccs_resolve(fit->resolver, &function, &medium->arena, &medium->absorption.pieces, error);
 }
 
 static fccs_status fit_mode(fitter *fit, size_t j, fccs_arena *arena, fccs_piecewise *pieces, fccs_error *error)
@@ -137,5 +157,5 @@ fccs_status fccs_medium_fit_modes(fccs_medium *medium, fccs_resolver *resolver, 
         FCCS_TRY(fccs_setup_claim(setup, used, remedy));
         FCCS_TRY(fit_mode(&fit, j, &medium->arena, &medium->index[j].pieces, error));
     }
-    return FCCS_OK;
+    return fit_absorption(&fit, error);
 }

@@ -9,7 +9,7 @@
 /* The most pieces times dimensions. The time of a solver's set-up grows as that product, and so does its memory. */
 #define FCCS_MOST_SERIES 2e7
 
-/* Fits n_0 to n_dim. It may lower the medium's `dim`, as fccs_medium_fit describes. */
+/* Fits n_0 to n_dim, and the absorption. It may lower the medium's `dim`, as fccs_medium_fit describes. */
 fccs_status fccs_medium_fit_modes(fccs_medium *medium, fccs_resolver *resolver, double negligible, fccs_setup *setup,
                                   fccs_error *error);
 

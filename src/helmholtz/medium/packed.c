@@ -1,4 +1,4 @@
-/* The array holds a header, and then n_0 to n_dim and both parts of F and of g. Each function has its number of pieces,
+/* The array holds a header, and then n_0 to n_dim, both parts of F and of g, and the absorption. Each function has its number of pieces,
  * its scale and its three errors, and then for each piece the right end, the degree and the series. */
 #include "helmholtz/medium/packed.h"
 
@@ -18,7 +18,7 @@ enum {
 
 enum {
     FUNCTION_HEADER_LENGTH = 5,
-    PROFILE_PARTS = 4,
+    FURTHER_FUNCTIONS = 5,
     CHECKS = 2048,
     CHECKS_IN_ALL = 1000000,
     FEWEST_CHECKS = 128
@@ -33,6 +33,9 @@ static const fccs_piecewise *function_at(const fccs_medium *medium, size_t numbe
         return &medium->index[number].pieces;
     }
     number -= medium->dim + 1;
+    if (number == FURTHER_FUNCTIONS - 1) {
+        return &medium->absorption.pieces;
+    }
     return &(number < 2 ? &medium->source : &medium->weight)->parts[number % 2].pieces;
 }
 
@@ -50,7 +53,7 @@ size_t fccs_medium_pack(const fccs_medium *medium, double *packed)
                                           medium->omitted_squares};
     size_t length = append(packed, 0, HEADER_LENGTH, header);
 
-    for (size_t number = 0; number <= medium->dim + PROFILE_PARTS; number++) {
+    for (size_t number = 0; number <= medium->dim + FURTHER_FUNCTIONS; number++) {
         const fccs_piecewise *function = function_at(medium, number);
         const double sizes[FUNCTION_HEADER_LENGTH] = {(double)function->count, function->scale, function->error,
                                                       function->integral_error, function->singular_error};
@@ -139,7 +142,7 @@ fccs_status fccs_medium_unpack(fccs_medium *medium, size_t length, const double 
     medium->most = header[MOST];
     medium->omitted_sum = header[OMITTED_SUM];
     medium->omitted_squares = header[OMITTED_SQUARES];
-    for (size_t number = 0; number <= medium->dim + PROFILE_PARTS; number++) {
+    for (size_t number = 0; number <= medium->dim + FURTHER_FUNCTIONS; number++) {
         fccs_piecewise *function = (fccs_piecewise *)function_at(medium, number);
         FCCS_TRY(read_function(&in, &medium->arena, function, error));
         if (function->count == 0 && number <= medium->dim) {
@@ -189,15 +192,23 @@ fccs_status fccs_medium_check_callbacks(const fccs_medium *medium, fccs_setup *s
 {
     const fccs_inputs *inputs = medium->inputs;
     const size_t count = fccs_max_size(FEWEST_CHECKS, fccs_min_size(CHECKS, CHECKS_IN_ALL / medium->dim));
+    const size_t terms = inputs->callback != NULL ? medium->dim + 1 : inputs->n0.callback != NULL;
     double x[CHECKS];
     double values[CHECKS];
 
     *matches = true;
     place_checks(count, x);
-    for (size_t j = 0; j <= medium->dim && inputs->callback != NULL && *matches; j++) {
+    for (size_t j = 0; j < terms && *matches; j++) {
         FCCS_TRY(fccs_setup_progress(setup, "checking the callbacks", (double)j / (double)medium->dim));
         FCCS_TRY(fccs_medium_index(medium, j, count, x, values, error));
         *matches = has_values(&medium->index[j].pieces, count, x, values, 1);
+    }
+    if (inputs->n0.callback != NULL && *matches) {
+        FCCS_TRY(fccs_medium_absorption(medium, count, x, values, error));
+        for (size_t p = 0; p < count && !medium->absorbing; p++) {
+            *matches = *matches && values[p] == 0;
+        }
+        *matches = medium->absorbing ? has_values(&medium->absorption.pieces, count, x, values, 1) : *matches;
     }
     if (inputs->source.callback != NULL) {
         FCCS_TRY(check_profile(medium, &medium->source, matches, error));

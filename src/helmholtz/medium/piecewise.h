@@ -37,6 +37,10 @@ void fccs_chebyshev_transform(const double *matrix, size_t degree, const double 
  * scale and errors alone. False when memory runs out. */
 bool fccs_piecewise_assemble(fccs_piecewise *function, size_t count, const fccs_piece *pieces, fccs_arena *arena);
 
+/* Makes `sum` of factors[n] times functions[n], with its scale and errors. False when memory runs out. */
+bool fccs_piecewise_combine(size_t count, const fccs_piecewise *functions, const double *factors, fccs_arena *arena,
+                            fccs_piecewise *sum);
+
 /* The piece that holds x; at a junction, the one on the right. */
 const fccs_piece *fccs_piecewise_find(const fccs_piecewise *function, double x);
 double fccs_piecewise_value(const fccs_piecewise *function, double x);

@@ -85,6 +85,25 @@ static void scan_interval(fccs_medium *medium, const double *unit, size_t interv
     }
 }
 
+double fccs_medium_least_absorption(const fccs_medium *medium, double *where)
+{
+    const fccs_piecewise *absorption = &medium->absorption.pieces;
+    double least = INFINITY;
+
+    for (const fccs_piece *piece = absorption->pieces; piece < absorption->pieces + absorption->count; piece++) {
+        double x[POINTS];
+        double values[POINTS];
+        fccs_chebyshev_points(piece->left, piece->right, POINTS - 1, x);
+        fccs_piece_values(piece, POINTS, x, values);
+        /* The tiny pieces around a singular point are not accurate. */
+        for (size_t p = 0; p < POINTS && piece->right - piece->left >= 1e-7; p++) {
+            *where = values[p] < least ? x[p] : *where;
+            least = fccs_min(least, values[p]);
+        }
+    }
+    return least;
+}
+
 fccs_status fccs_medium_find_range(fccs_medium *medium, fccs_setup *setup, double *where)
 {
     double unit[POINTS];

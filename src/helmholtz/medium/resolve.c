@@ -24,6 +24,7 @@ typedef struct {
 } fitted_piece;
 
 struct fccs_resolver {
+    fccs_interval domain;
     double matrix[POINTS * POINTS];
     double unit_points[POINTS];
     size_t checks;
@@ -39,11 +40,12 @@ struct fccs_resolver {
     fccs_error *error;
 };
 
-fccs_resolver *fccs_resolver_create(void)
+fccs_resolver *fccs_resolver_create(fccs_interval domain)
 {
     fccs_resolver *resolver = calloc(1, sizeof *resolver);
 
     if (resolver != NULL) {
+        resolver->domain = domain;
         fccs_chebyshev_matrix(DEGREE, resolver->matrix);
         fccs_chebyshev_points(0, 1, DEGREE, resolver->unit_points);
     }
@@ -65,9 +67,9 @@ static fccs_status evaluate(const fccs_resolver *resolver, size_t count, const d
     FCCS_TRY(function->evaluate(function->context, count, x, values, resolver->error));
     for (size_t p = 0; p < count; p++) {
         if (!(fabs(values[p]) < 1e100)) {
-            return FCCS_FAIL(resolver->error, FCCS_BAD_INPUT, "%s is %s at x = %.6g; it must be finite on [0, 1]",
+            return FCCS_FAIL(resolver->error, FCCS_BAD_INPUT, "%s is %s at x = %.6g; it must be finite on [%.10g, %.10g]",
                              function->name, isfinite(values[p]) ? "beyond 1e100" : "not finite",
-                             x[p] < 1e-15 ? 0 : x[p]);
+                             fccs_interval_shown(resolver->domain, x[p], 1e-15), resolver->domain.lower, resolver->domain.upper);
         }
     }
     return FCCS_OK;
@@ -193,7 +195,7 @@ static fccs_status split(fccs_resolver *resolver, double left, double right)
     if (resolver->count == MOST_PIECES) {
         return FCCS_FAIL(resolver->error, FCCS_BAD_INPUT,
                          "%s varies too fast, or is too noisy, to be resolved: %d pieces reach only x = %.6g",
-                         resolver->function->name, MOST_PIECES, left);
+                         resolver->function->name, MOST_PIECES, fccs_interval_point(resolver->domain, left));
     }
     if (!FCCS_RESERVE(resolver->pieces_so_far, resolver->capacity, resolver->count + 1)) {
         return FCCS_OUT_OF_MEMORY(resolver->error);
@@ -258,7 +260,7 @@ static fccs_status store_pieces(const fccs_resolver *resolver, fccs_arena *arena
     }
     if (result->singular_error > 1e-6 * resolver->scale) {
         return FCCS_FAIL(resolver->error, FCCS_BAD_INPUT, "%s grows without bound near x = %.6g; it must be finite",
-                         resolver->function->name, worst->left < 1e-15 ? 0 : worst->left);
+                         resolver->function->name, fccs_interval_shown(resolver->domain, worst->left, 1e-15));
     }
     fccs_piece *pieces = calloc(resolver->count + 1, sizeof *pieces);
     for (size_t p = 0; p < resolver->count && pieces != NULL; p++) {

@@ -2,6 +2,7 @@
 #ifndef FCCS_HELMHOLTZ_MEDIUM_RESOLVE_H
 #define FCCS_HELMHOLTZ_MEDIUM_RESOLVE_H
 
+#include "helmholtz/medium/interval.h"
 #include "helmholtz/medium/piecewise.h"
 
 #include <fccs/fccs.h>
@@ -18,7 +19,8 @@ typedef struct {
 /* The tables and work space that the fits of many functions share. */
 typedef struct fccs_resolver fccs_resolver;
 
-fccs_resolver *fccs_resolver_create(void);
+/* Messages give x as a point of `domain`. */
+fccs_resolver *fccs_resolver_create(fccs_interval domain);
 void fccs_resolver_destroy(fccs_resolver *resolver);
 
 /* Kinks, jumps and singular points end up at the ends of pieces. A function that is not finite, or that no number of

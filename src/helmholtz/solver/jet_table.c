@@ -28,7 +28,7 @@ static void fill_jets(const fccs_field *field, fccs_jet_source from, double step
 {
     double parts[2][CHUNK * LONGEST_JET];
     const bool exact = from.inside < 0 && field->curve != NULL &&
-                       fccs_curve_taylor(field->curve, count, x, from.order, step, parts[0], parts[1], NULL) == FCCS_OK;
+                       fccs_field_taylor(field, count, x, from.order, step, parts[0], parts[1], NULL) == FCCS_OK;
 
     for (size_t first = 0, end = 1; first < count; first = end++) {
         const fccs_piece *piece = fccs_piecewise_find(&field->pieces, from.inside < 0 ? x[first] : from.inside);
