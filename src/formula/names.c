@@ -53,11 +53,27 @@ static bool find_word(const char *name, word *found)
     return true;
 }
 
+/* The variables of a covariance are compiled as y1 and y2. */
+static bool find_pair_variable(const fccs_scope *scope, const char *name, word *found)
+{
+    const char *digit = name + 1 + (name[1] == '_');
+
+    if ((scope->allowed & FCCS_FORMULA_PAIR) == 0 || fccs_lower(*name) != 'x' ||
+        (strcmp(digit, "1") != 0 && strcmp(digit, "2") != 0)) {
+        return false;
+    }
+    *found = (word){"y", FCCS_SYNTAX_Y, FCCS_FORMULA_Y, *digit - '0', false};
+    return true;
+}
+
 static void describe_variables(unsigned allowed, char *text, size_t size)
 {
     const char *lead = allowed == 0 ? "this must be a constant" : "the variables here are";
 
-    snprintf(text, size, "%s%s%s%s%s", lead, (allowed & FCCS_FORMULA_X) != 0 ? " x," : "",
+    snprintf(text, size, "%s%s%s%s%s", lead,
+             (allowed & FCCS_FORMULA_X) != 0      ? " x,"
+             : (allowed & FCCS_FORMULA_PAIR) != 0 ? " x1, x2,"
+                                                  : "",
              (allowed & FCCS_FORMULA_Y) != 0 ? " y1, y2, ..., y[N]," : "", (allowed & FCCS_FORMULA_J) != 0 ? " j," : "",
              (allowed & FCCS_FORMULA_D) != 0 ? " d," : "");
     if (allowed != 0) {
@@ -190,8 +206,9 @@ fccs_status fccs_scope_resolve(const fccs_scope *scope, const fccs_token *name, 
 {
     const int slot = find_index(scope, name->name);
     word found = {0};
-    const bool is_word = find_word(name->name, &found);
-    const bool usable = is_word && (found.uses & ~scope->allowed) == 0;
+    const bool paired = !is_defined_exactly(scope, name->name) && find_pair_variable(scope, name->name, &found);
+    const bool is_word = paired || find_word(name->name, &found);
+    const bool usable = paired || (is_word && (found.uses & ~scope->allowed) == 0);
 
     if (slot >= 0 && usable && strcmp(name->name, scope->indices[slot]) != 0) {
         return REFUSE(scope, name, error, "'%s' may or may not be the index '%s'; give the index another name",

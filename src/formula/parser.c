@@ -441,7 +441,7 @@ static fccs_scope open_scope(const char *text, unsigned allowed, const fccs_defi
 
 fccs_status fccs_definition_parse(fccs_definition *definition, const fccs_definitions *earlier, fccs_error *error)
 {
-    const unsigned all = FCCS_FORMULA_D | FCCS_FORMULA_J | FCCS_FORMULA_X | FCCS_FORMULA_Y;
+    const unsigned all = FCCS_FORMULA_D | FCCS_FORMULA_J | FCCS_FORMULA_X | FCCS_FORMULA_Y | FCCS_FORMULA_PAIR;
     fccs_arena arena = {0};
     parser in = {.scope = open_scope(definition->text, all, earlier),
                  .arena = &arena,

@@ -217,7 +217,8 @@ fccs_status fccs_helmholtz_add_wavenumber_notes(const fccs_stages *stages, fccs_
     const fccs_solver_choice *choice = &stages->sampling->choice;
     const uint64_t degree = (uint64_t)choice->degree;
     char note[NOTE_SIZE];
-    const int start = snprintf(note, sizeof note, "At k = %.10g ", stages->result->labels[stages->first_row].wavenumber);
+    const int start =
+        snprintf(note, sizeof note, "At k = %.10g ", stages->result->labels[stages->first_row].wavenumber);
     const note_kind kind = explain(stages, outcome, note + start, sizeof note - (size_t)start);
 
     if (kind != NOTE_NONE && (*explained >> kind & 1) == 0) {

@@ -11,7 +11,9 @@
 
 const char *fccs_quantity_name(fccs_quantity quantity)
 {
-    static const char *const names[FCCS_QUANTITIES] = {"mean", "square", "intensity", "variance", "l2", "h1", "reflection", "transmission", "reflectance", "transmittance"};
+    static const char *const names[FCCS_QUANTITIES] = {"mean",        "square",       "intensity",  "variance",
+                                                       "l2",          "h1",           "reflection", "transmission",
+                                                       "reflectance", "transmittance"};
 
     return (unsigned)quantity < FCCS_QUANTITIES ? names[quantity] : NULL;
 }
@@ -49,8 +51,12 @@ fccs_status fccs_helmholtz_create(size_t dim, fccs_helmholtz **problem, fccs_err
     if (made == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    *made =
-        (fccs_helmholtz){.given_dim = dim, .inputs = {.dim = dim, .domain = {0, 1}}, .u_left = 1, .n_inf = 1, .quantity_count = 1, .order = 1};
+    *made = (fccs_helmholtz){.given_dim = dim,
+                             .inputs = {.dim = dim, .domain = {0, 1}},
+                             .u_left = 1,
+                             .n_inf = 1,
+                             .quantity_count = 1,
+                             .order = 1};
     const fccs_status status = replace_numbers(&made->positions, &made->position_count, 1, &end, error);
     if (status != FCCS_OK) {
         free(made);
@@ -125,10 +131,11 @@ fccs_status fccs_helmholtz_set_domain(fccs_helmholtz *problem, double lower, dou
                          lower, upper);
     }
     if (upper - lower < 1e-6 * fabs(lower)) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                         "the domain from %.16g to %.16g is so far from zero that x has too few digits in it; measure x "
-                         "from its left end",
-                         lower, upper);
+        return FCCS_FAIL(
+            error, FCCS_BAD_INPUT,
+            "the domain from %.16g to %.16g is so far from zero that x has too few digits in it; measure x "
+            "from its left end",
+            lower, upper);
     }
     if (problem->inputs.table.rows > 0 && (lower != former.lower || upper != former.upper)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the table was read for another domain; set the domain first");
@@ -168,7 +175,9 @@ fccs_status fccs_helmholtz_set_medium_formulas(fccs_helmholtz *problem, const ch
     char *texts[2] = {NULL, NULL};
 
     FCCS_TRY(parse(problem, "n0", n0 != NULL ? n0 : "1", FCCS_FORMULA_X, &formulas[0], &texts[0], error));
-    const fccs_status status = nj == NULL ? FCCS_OK : parse(problem, "nj", nj, FCCS_FORMULA_X | FCCS_FORMULA_J, &formulas[1], &texts[1], error);
+    const fccs_status status =
+        nj == NULL ? FCCS_OK
+                   : parse(problem, "nj", nj, FCCS_FORMULA_X | FCCS_FORMULA_J, &formulas[1], &texts[1], error);
     if (status != FCCS_OK) {
         clear_formula(&formulas[0], &texts[0]);
         return status;
@@ -325,7 +334,8 @@ void fccs_helmholtz_set_weight_callback(fccs_helmholtz *problem, fccs_profile_fn
 fccs_status fccs_helmholtz_set_left_value(fccs_helmholtz *problem, double real, double imaginary, fccs_error *error)
 {
     if (!(fabs(real) < 1e100 && fabs(imaginary) < 1e100)) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the left value is %g%+gi; it must be finite, and below 1e100", real, imaginary);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the left value is %g%+gi; it must be finite, and below 1e100", real,
+                         imaginary);
     }
     problem->u_left = CMPLX(real, imaginary);
     problem->incident = 0;

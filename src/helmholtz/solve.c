@@ -49,7 +49,8 @@ static fccs_status check_inputs(const fccs_helmholtz *problem, fccs_error *error
     }
     const bool covariance = fccs_covariance_is_set(&inputs->covariance);
     if (covariance && terms) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "`covariance` gives the random terms, so it excludes `nj` and `medium`");
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "`covariance` gives the random terms, so it excludes `nj` and `medium`");
     }
     if (inputs->table.rows > 0 && inputs->n0.callback != NULL) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the table gives n0, so it excludes a callback for n0");
@@ -58,10 +59,12 @@ static fccs_status check_inputs(const fccs_helmholtz *problem, fccs_error *error
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the dimension is 0; give the number of random terms as `dim`");
     }
     if (inputs->dim > 0 && !terms && !covariance) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the dimension is %zu, but there are no random terms; give `nj` or `covariance`", inputs->dim);
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "the dimension is %zu, but there are no random terms; give `nj` or `covariance`", inputs->dim);
     }
     if (inputs->dim == 0 && problem->distribution != NULL) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the medium has no random terms, so there is nothing for `distribution` to describe");
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "the medium has no random terms, so there is nothing for `distribution` to describe");
     }
     return FCCS_OK;
 }
@@ -140,7 +143,8 @@ static fccs_status check_medium(const task_state *task, const fccs_method *metho
         const double k = problem->wavenumbers[n];
         if (k * length * (medium->most + medium->absorption.pieces.scale) > LONGEST_PHASE) {
             return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                             "at k = %g round-off leaves nothing of the phase; k n may be up to %g", k, LONGEST_PHASE / length);
+                             "at k = %g round-off leaves nothing of the phase; k n may be up to %g", k,
+                             LONGEST_PHASE / length);
         }
         if (expanded && k * length * medium->most < 1e-4) {
             return FCCS_FAIL(error, FCCS_BAD_INPUT,
@@ -276,7 +280,8 @@ static double negligible_squares(const task_state *task, const fccs_method *meth
     const fccs_helmholtz *problem = task->problem;
     double k = 0;
 
-    if (problem->solver != FCCS_SOLVER_AUTO || method->paper || fccs_medium_has_callbacks(&task->medium) || !fccs_medium_laws_are_default(&task->medium.laws)) {
+    if (problem->solver != FCCS_SOLVER_AUTO || method->paper || fccs_medium_has_callbacks(&task->medium) ||
+        !fccs_medium_laws_are_default(&task->medium.laws)) {
         return 0;
     }
     for (size_t n = 0; n < problem->wavenumber_count; n++) {
@@ -300,7 +305,8 @@ static void fill_boundary(const task_state *task, fccs_result *result, size_t fi
     const fccs_complex values[] = {u, fccs_times(u, u), creal(fccs_times(u, conj(u))), 0};
 
     for (size_t row = first_row; row < first_row + task->rows; row++) {
-        const bool given = is_given(task->problem, fccs_interval_fraction(task->problem->inputs.domain, result->labels[row].x));
+        const bool given =
+            is_given(task->problem, fccs_interval_fraction(task->problem->inputs.domain, result->labels[row].x));
         for (fccs_quantity quantity = 0; quantity <= FCCS_QUANTITY_VARIANCE && given; quantity++) {
             if (result->labels[row].quantity == fccs_quantity_name(quantity)) {
                 result->values[row] = values[quantity];
@@ -444,7 +450,8 @@ static fccs_status compute_otherwise(void *context, fccs_engine *engine, const f
     bool elements = first->solver != FCCS_SOLVER_FEM && fccs_fem_available(NULL) == FCCS_OK;
 
     for (size_t n = 0; n < first->wavenumber_count; n++) {
-        elements = elements && first->wavenumbers[n] * fccs_interval_length(first->inputs.domain) * task->medium.most <= LONGEST_CHECKED_PHASE;
+        elements = elements && first->wavenumbers[n] * fccs_interval_length(first->inputs.domain) * task->medium.most <=
+                                   LONGEST_CHECKED_PHASE;
     }
     second.solver = elements ? FCCS_SOLVER_FEM : FCCS_SOLVER_AUTO;
     second.cells = second.degree = 0;

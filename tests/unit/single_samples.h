@@ -20,7 +20,7 @@ typedef struct {
 
 static inline fccs_status fit_medium(fccs_medium *medium, const fccs_helmholtz *problem, fccs_error *error)
 {
-    *medium = fccs_medium_describe(&problem->inputs, false);
+    *medium = fccs_medium_describe(&problem->inputs, (fccs_medium_laws){0}, false);
     FCCS_TRY(fccs_medium_compile(medium, NULL, error));
     return fccs_medium_fit(medium, 0, NULL, error);
 }

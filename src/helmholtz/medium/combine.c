@@ -51,8 +51,8 @@ bool fccs_piecewise_combine(size_t count, const fccs_piecewise *functions, const
     fccs_arena scratch = {0};
     fccs_piecewise made = {0};
     const double *ends = merge_ends(count, functions, &scratch, &made.count);
-    double *matrix = FCCS_NEW(&scratch, double, (size_t)LONGEST * LONGEST);
-    double *series = FCCS_NEW(&scratch, double, made.count * LONGEST);
+    double *matrix = FCCS_NEW(&scratch, double, (size_t)LONGEST *LONGEST);
+    double *series = FCCS_NEW(&scratch, double, made.count *LONGEST);
     fccs_piece *pieces = FCCS_NEW(&scratch, fccs_piece, made.count);
 
     for (size_t f = 0; f < count; f++) {

@@ -4,6 +4,8 @@
 
 #include "base/numeric.h"
 
+#include <stdbool.h>
+
 typedef struct {
     double lower;
     double upper;

@@ -9,8 +9,9 @@ static fccs_status standardise(fccs_law *law, double centre, double radius, fccs
 
     switch (given.kind) {
     case FCCS_LAW_TRUNCATED_NORMAL:
-        return fccs_law_make("truncnormal", 4, (const double[]){(given.location - centre) / radius, given.scale / radius, -1, 1},
-                             law, error);
+        return fccs_law_make("truncnormal", 4,
+                             (const double[]){(given.location - centre) / radius, given.scale / radius, -1, 1}, law,
+                             error);
     case FCCS_LAW_BETA:
         return fccs_law_make("beta", 4, (const double[]){given.shape[0], given.shape[1], -1, 1}, law, error);
     case FCCS_LAW_TRIANGULAR:

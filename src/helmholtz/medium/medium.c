@@ -84,7 +84,8 @@ fccs_status fccs_medium_compile(fccs_medium *medium, fccs_setup *setup, fccs_err
     FCCS_TRY(compile_mean(medium, error));
     for (size_t j = 1; j <= medium->dim; j++) {
         char name[32];
-        medium->index[j] = (fccs_field){.domain = inputs->domain, .factor = fccs_medium_laws_radius(&medium->laws, j - 1)};
+        medium->index[j] =
+            (fccs_field){.domain = inputs->domain, .factor = fccs_medium_laws_radius(&medium->laws, j - 1)};
         if (inputs->nj == NULL) {
             continue;
         }
@@ -125,7 +126,8 @@ static fccs_status fit_table(fccs_medium *medium, fccs_setup *setup, fccs_error 
     for (size_t j = 0; j <= medium->dim; j++) {
         fccs_field *field = &medium->index[j];
         field->pieces = fitted[j];
-        if (field->factor != 1 && !fccs_piecewise_combine(1, &fitted[j], &field->factor, &medium->arena, &field->pieces)) {
+        if (field->factor != 1 &&
+            !fccs_piecewise_combine(1, &fitted[j], &field->factor, &medium->arena, &field->pieces)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
     }
@@ -268,10 +270,11 @@ static fccs_status check_range(fccs_medium *medium, fccs_setup *setup, fccs_erro
     const double gain = medium->absorbing ? fccs_medium_least_absorption(medium, &x) : 0;
 
     if (gain < -fccs_max(1e-12 * absorption->scale, 10 * absorption->error)) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                         "n0 has the imaginary part %.3g at x = %.4g, which would amplify the wave; the sign convention "
-                         "is exp(i k n x - i omega t), so an absorbing index is n + i kappa, not n - i kappa",
-                         gain, fccs_interval_shown(domain, x, 1e-9));
+        return FCCS_FAIL(
+            error, FCCS_BAD_INPUT,
+            "n0 has the imaginary part %.3g at x = %.4g, which would amplify the wave; the sign convention "
+            "is exp(i k n x - i omega t), so an absorbing index is n + i kappa, not n - i kappa",
+            gain, fccs_interval_shown(domain, x, 1e-9));
     }
     FCCS_TRY(fccs_medium_find_range(medium, setup, &x));
     if (medium->least > 1e-12 * medium->most) {
@@ -279,7 +282,8 @@ static fccs_status check_range(fccs_medium *medium, fccs_setup *setup, fccs_erro
     }
     return FCCS_FAIL(error, FCCS_BAD_INPUT, "the %s can reach %.3g at x = %.4g; %s",
                      medium->absorbing ? "real part of the index" : "index",
-                     fabs(medium->least) <= 1e-12 * medium->most ? 0 : medium->least, fccs_interval_shown(domain, x, 1e-9),
+                     fabs(medium->least) <= 1e-12 * medium->most ? 0 : medium->least,
+                     fccs_interval_shown(domain, x, 1e-9),
                      fccs_covariance_is_set(&medium->inputs->covariance)
                          ? "the modes of the covariance can add up to more than n0(x), so lower `dim` or the variance"
                      : medium->inputs->dim > 0 && fccs_medium_laws_are_default(&medium->laws)
@@ -321,9 +325,7 @@ double fccs_medium_rough_point(const fccs_medium *medium, const char **name)
         const bool index = number <= medium->dim || function == &medium->absorption.pieces;
         const double x = fccs_piecewise_rough_point(function, index ? 3 : 1);
         if (x >= 0) {
-            *name = index ? "the index"
-                    : number <= medium->dim + medium->source.count ? "the source"
-                                                                   : "g";
+            *name = index ? "the index" : number <= medium->dim + medium->source.count ? "the source" : "g";
             return x < 1e-7 ? 0 : x;
         }
     }

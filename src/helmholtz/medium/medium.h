@@ -64,7 +64,11 @@ static inline fccs_medium fccs_medium_describe(const fccs_inputs *inputs, fccs_m
 {
     const double length = fccs_interval_length(inputs->domain);
 
-    return (fccs_medium){.inputs = inputs, .dim = fccs_max_size(inputs->dim, 1), .laws = laws, .slope_weight = 1 / (length * length), .weighted = weighted};
+    return (fccs_medium){.inputs = inputs,
+                         .dim = fccs_max_size(inputs->dim, 1),
+                         .laws = laws,
+                         .slope_weight = 1 / (length * length),
+                         .weighted = weighted};
 }
 
 fccs_status fccs_medium_compile(fccs_medium *medium, fccs_setup *setup, fccs_error *error);
@@ -79,8 +83,8 @@ static inline bool fccs_medium_has_callbacks(const fccs_medium *medium)
 {
     const fccs_inputs *inputs = medium->inputs;
 
-    return inputs->callback != NULL || inputs->n0.callback != NULL || inputs->covariance.callback != NULL || inputs->source.callback != NULL ||
-           (inputs->weight.callback != NULL && medium->weighted);
+    return inputs->callback != NULL || inputs->n0.callback != NULL || inputs->covariance.callback != NULL ||
+           inputs->source.callback != NULL || (inputs->weight.callback != NULL && medium->weighted);
 }
 
 static inline bool fccs_medium_is_truncated(const fccs_medium *medium)

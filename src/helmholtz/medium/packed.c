@@ -1,5 +1,6 @@
-/* The array holds a header, and then n_0 to n_dim, both parts of F and of g, and the absorption. Each function has its number of pieces,
- * its scale and its three errors, and then for each piece the right end, the degree and the series. */
+/* The array holds a header, and then n_0 to n_dim, both parts of F and of g, and the absorption. Each function has its
+ * number of pieces, its scale and its three errors, and then for each piece the right end, the degree and the series.
+ */
 #include "helmholtz/medium/packed.h"
 
 #include "base/error.h"

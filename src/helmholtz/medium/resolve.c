@@ -67,9 +67,10 @@ static fccs_status evaluate(const fccs_resolver *resolver, size_t count, const d
     FCCS_TRY(function->evaluate(function->context, count, x, values, resolver->error));
     for (size_t p = 0; p < count; p++) {
         if (!(fabs(values[p]) < 1e100)) {
-            return FCCS_FAIL(resolver->error, FCCS_BAD_INPUT, "%s is %s at x = %.6g; it must be finite on [%.10g, %.10g]",
-                             function->name, isfinite(values[p]) ? "beyond 1e100" : "not finite",
-                             fccs_interval_shown(resolver->domain, x[p], 1e-15), resolver->domain.lower, resolver->domain.upper);
+            return FCCS_FAIL(
+                resolver->error, FCCS_BAD_INPUT, "%s is %s at x = %.6g; it must be finite on [%.10g, %.10g]",
+                function->name, isfinite(values[p]) ? "beyond 1e100" : "not finite",
+                fccs_interval_shown(resolver->domain, x[p], 1e-15), resolver->domain.lower, resolver->domain.upper);
         }
     }
     return FCCS_OK;
