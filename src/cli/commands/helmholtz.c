@@ -5,15 +5,12 @@
 #include "cli/options/numbers.h"
 #include "formula/formula.h"
 #include "helmholtz/fem/fem.h"
+#include "helmholtz/problem.h"
 #include "text/suggest.h"
 #include "text/unicode.h"
 
 #include <complex.h>
 #include <fccs/helmholtz.h>
-
-enum {
-    QUANTITIES = FCCS_QUANTITY_H1 + 1
-};
 
 /* The library would report a fault in either of the medium's formulas, but not where that formula was given. */
 static fccs_status check_formula(const fccs_request *request, fccs_option option, unsigned allowed, fccs_error *error)
@@ -38,40 +35,68 @@ static fccs_status read_table(fccs_request *request, const char *path, fccs_helm
                                                   options.skipped.count, options.skipped.items, error);
 }
 
-static fccs_status create_with_definitions(const fccs_request *request, fccs_helmholtz **problem, fccs_error *error)
+static fccs_status read_domain(fccs_request *request, fccs_helmholtz *problem, fccs_error *error)
+{
+    const fccs_given *given = request->given[FCCS_OPT_DOMAIN];
+    fccs_list list = {0};
+    double ends[2];
+
+    if (given == NULL) {
+        return FCCS_OK;
+    }
+    FCCS_TRY(fccs_read_list(request, given, given->text, ':', &list, error));
+    if (list.count != 2) {
+        return FCCS_REFUSE(request, given, error, "write the two ends as A:B, such as 0:250");
+    }
+    for (size_t n = 0; n < 2; n++) {
+        FCCS_TRY(fccs_read_real(request, given, list.items[n], &ends[n], error));
+    }
+    return fccs_request_blame(request, given, fccs_helmholtz_set_domain(problem, ends[0], ends[1], error), error);
+}
+
+static fccs_status create_empty(fccs_request *request, fccs_helmholtz **problem, fccs_error *error)
 {
     FCCS_TRY(fccs_helmholtz_create(request->dim, problem, error));
     for (size_t n = 0; fccs_definitions_text(request->definitions, n) != NULL; n++) {
         FCCS_TRY(fccs_helmholtz_define(*problem, fccs_definitions_text(request->definitions, n), error));
     }
-    return FCCS_OK;
+    return read_domain(request, *problem, error);
 }
 
 static fccs_status create(fccs_request *request, fccs_helmholtz **problem, fccs_error *error)
 {
     const fccs_given *table = request->given[FCCS_OPT_MEDIUM];
     const char *nj = fccs_request_text(request, FCCS_OPT_NJ);
+    const char *covariance = fccs_request_text(request, FCCS_OPT_COVARIANCE);
 
     FCCS_TRY(fccs_settle_dim(request, error));
     if (table != NULL) {
-        FCCS_TRY(create_with_definitions(request, problem, error));
+        FCCS_TRY(create_empty(request, problem, error));
         FCCS_TRY(read_table(request, table->text, *problem, error));
         request->dim = fccs_helmholtz_dim(*problem);
         return FCCS_OK;
     }
     FCCS_TRY(check_formula(request, FCCS_OPT_N0, FCCS_FORMULA_D | FCCS_FORMULA_X, error));
     FCCS_TRY(check_formula(request, FCCS_OPT_NJ, FCCS_FORMULA_D | FCCS_FORMULA_X | FCCS_FORMULA_J, error));
-    if (nj == NULL && (request->dim > 0 || !fccs_request_has(request, FCCS_OPT_N0))) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                         "the medium is missing; give --nj FORMULA (0 if it is not random) or --medium FILE");
+    FCCS_TRY(check_formula(request, FCCS_OPT_COVARIANCE, FCCS_FORMULA_D | FCCS_FORMULA_PAIR, error));
+    if (covariance != NULL && request->dim == 0) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "--covariance needs --dim, the number of its modes to keep");
+    }
+    if (nj == NULL && covariance == NULL &&
+        (request->dim > 0 || fccs_request_has(request, FCCS_OPT_DISTRIBUTION) ||
+         !fccs_request_has(request, FCCS_OPT_N0))) {
+        return FCCS_FAIL(
+            error, FCCS_BAD_INPUT,
+            "the medium is missing; give --nj FORMULA (0 if it is not random), --covariance FORMULA or --medium FILE");
     }
     if (nj != NULL && request->dim == 0 && strcmp(nj, "0") != 0) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "--nj needs --dim, the number of random variables y_j");
     }
     request->dim = fccs_max_size(request->dim, 1);
-    FCCS_TRY(create_with_definitions(request, problem, error));
-    return fccs_helmholtz_set_medium_formulas(*problem, fccs_request_text(request, FCCS_OPT_N0), nj == NULL ? "0" : nj,
-                                              error);
+    FCCS_TRY(create_empty(request, problem, error));
+    FCCS_TRY(fccs_helmholtz_set_covariance_formula(*problem, covariance, error));
+    return fccs_helmholtz_set_medium_formulas(*problem, fccs_request_text(request, FCCS_OPT_N0),
+                                              nj == NULL && covariance == NULL ? "0" : nj, error);
 }
 
 static fccs_status read_profile(const fccs_request *request, fccs_option option, fccs_helmholtz *problem,
@@ -97,8 +122,14 @@ static fccs_status read_boundary(const fccs_request *request, fccs_helmholtz *pr
 {
     const fccs_given *left = request->given[FCCS_OPT_U_LEFT];
     fccs_complex value = 0;
+    double incident = 0;
     double n_inf = 1;
 
+    if (fccs_request_has(request, FCCS_OPT_INCIDENT)) {
+        FCCS_TRY(fccs_option_real(request, FCCS_OPT_INCIDENT, &incident, error));
+        FCCS_TRY(fccs_request_blame(request, request->given[FCCS_OPT_INCIDENT],
+                                    fccs_helmholtz_set_incident(problem, incident, error), error));
+    }
     if (left != NULL) {
         FCCS_TRY(fccs_request_blame(
             request, left, fccs_formula_complex(left->text, request->dim, request->definitions, &value, error), error));
@@ -112,20 +143,21 @@ static fccs_status read_boundary(const fccs_request *request, fccs_helmholtz *pr
 
 static fccs_status find_quantity(fccs_request *request, const char *name, fccs_quantity *quantity, fccs_error *error)
 {
-    const char *names[QUANTITIES];
+    const char *names[FCCS_QUANTITIES];
     char excerpt[FCCS_EXCERPT_SIZE];
 
-    for (size_t n = 0; n < QUANTITIES; n++) {
+    for (size_t n = 0; n < FCCS_QUANTITIES; n++) {
         *quantity = (fccs_quantity)n;
         names[n] = fccs_quantity_name(*quantity);
         if (fccs_equal_ignoring_case(name, names[n])) {
             return FCCS_OK;
         }
     }
-    const char *nearest = fccs_suggest(name, QUANTITIES, names);
+    const char *nearest = fccs_suggest(name, FCCS_QUANTITIES, names);
     return FCCS_REFUSE(request, request->given[FCCS_OPT_QUANTITY], error, "unknown quantity '%s'; %s",
                        fccs_text_excerpt(name, excerpt),
-                       nearest == NULL ? "choose from mean, square, intensity, variance, l2 and h1"
+                       nearest == NULL ? "choose from mean, square, intensity, variance, l2, h1, reflection, "
+                                         "transmission, reflectance and transmittance"
                                        : fccs_request_format(request, "did you mean %s?", nearest));
 }
 
@@ -142,6 +174,7 @@ static fccs_status read_quantities(fccs_request *request, fccs_helmholtz *proble
     const fccs_given *given = request->given[FCCS_OPT_QUANTITY];
     fccs_list list = {0};
     size_t functionals = 0;
+    bool observed = given == NULL;
 
     FCCS_TRY(fccs_option_list(request, FCCS_OPT_QUANTITY, &list, error));
     fccs_quantity *quantities = FCCS_NEW(&request->arena, fccs_quantity, list.count + 1);
@@ -150,13 +183,16 @@ static fccs_status read_quantities(fccs_request *request, fccs_helmholtz *proble
     }
     for (size_t n = 0; n < list.count; n++) {
         FCCS_TRY(find_quantity(request, list.items[n], &quantities[n], error));
-        functionals += quantities[n] == FCCS_QUANTITY_L2 || quantities[n] == FCCS_QUANTITY_H1;
+        functionals += fccs_quantity_is_functional(quantities[n]);
+        observed = observed || fccs_quantity_has_position(quantities[n]);
     }
     if (functionals > 0 && !fccs_request_has(request, FCCS_OPT_G)) {
         return FCCS_REFUSE(request, given, error, "l2 and h1 need --g FORMULA, the function that u is tested against");
     }
     note_if_idle(request, FCCS_OPT_G, functionals > 0, "--g has no effect without --quantity l2 or h1.");
-    note_if_idle(request, FCCS_OPT_X, given == NULL || functionals < list.count, "--x has no effect on l2 and h1.");
+    note_if_idle(request, FCCS_OPT_X, observed,
+                 functionals == list.count ? "--x has no effect on l2 and h1."
+                                           : "--x has no effect on these quantities.");
     return given == NULL
                ? FCCS_OK
                : fccs_request_blame(request, given,
@@ -187,6 +223,9 @@ static fccs_status pose(fccs_request *request, fccs_options *options, fccs_helmh
     if (!fccs_request_has(request, FCCS_OPT_K)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the wavenumber is missing; give --k LIST");
     }
+    FCCS_TRY(fccs_request_blame(
+        request, request->given[FCCS_OPT_DISTRIBUTION],
+        fccs_helmholtz_set_distribution(*problem, fccs_request_text(request, FCCS_OPT_DISTRIBUTION), error), error));
     FCCS_TRY(read_reals(request, FCCS_OPT_K, *problem, fccs_helmholtz_set_wavenumbers, error));
     FCCS_TRY(read_reals(request, FCCS_OPT_X, *problem, fccs_helmholtz_set_positions, error));
     FCCS_TRY(read_profile(request, FCCS_OPT_SOURCE, *problem, fccs_helmholtz_set_source_formula, error));

@@ -13,13 +13,15 @@ const fccs_command_entry fccs_commands[FCCS_COMMANDS] = {
          "fccs integrate --f 'cos(2*y1*y2*y3)' --k 101.53 --a 1,1,1\n"
          "fccs integrate --f 'exp(y1*y2)' --box 0:1 --k 0:100:11 --a 1/j --csv\n"
          "fccs integrate --f 'exp(y1)' --phase 'y1^2' --k 1:1e6:7:log\n"},
-    [FCCS_COMMAND_HELMHOLTZ] = {"helmholtz", "[PROBLEM.ini] [OPTIONS]", "Find statistics of a wave in a random medium",
-                                "Finds statistics of the solution of u'' + k^2 n^2 u = F on (0, 1), with u(0) given "
-                                "and u'(1) = i k n_inf u(1). The index is n = n0(x) + sum of nj(j, x) y_j, and each "
-                                "y_j is uniform on [-1, 1].",
-                                "fccs helmholtz --dim 4 --k 64 --nj 'exp(-j)*sin(j*pi*x)' --source x\n"
-                                "fccs helmholtz model.ini --k 64,1e4 --quantity mean,variance --output run.h5\n"
-                                "mpirun -n 64 fccs helmholtz model.ini --solver fem --rule gauss --points 50\n"},
+    [FCCS_COMMAND_HELMHOLTZ] =
+        {"helmholtz", "[PROBLEM.ini] [OPTIONS]", "Find statistics of a wave in a random medium",
+         "Finds statistics of the solution of u'' + k^2 n^2 u = F on (A, B), with an incident wave or u(A) given, and "
+         "u'(B) = i k n_inf u(B). The index is n = n0(x) + sum of nj(j, x) y_j. By default the interval is (0, 1), and "
+         "each y_j is uniform on [-1, 1].",
+         "fccs helmholtz --domain 0:100 --n0 1.38 --k 2*pi/550 --incident 1 --quantity reflectance\n"
+         "fccs helmholtz --dim 4 --k 64 --nj 'exp(-j)*sin(j*pi*x)' --source x\n"
+         "fccs helmholtz model.ini --k 64,1e4 --quantity mean,variance --output run.h5\n"
+         "mpirun -n 64 fccs helmholtz model.ini --solver fem --rule gauss --points 50\n"},
     [FCCS_COMMAND_SHOW] = {"show", "RUN.h5 [OPTIONS]", "Summarise a stored run, or export its results",
                            "Summarises a finished or interrupted run that --output stored.",
                            "fccs show run.h5\nfccs show run.h5 --csv results.csv\n"},
@@ -39,6 +41,7 @@ const fccs_command_entry fccs_commands[FCCS_COMMANDS] = {
 #define SOLVER(traits) FCCS_IN_HELMHOLTZ, (traits), "Quantities and solver"
 #define TABLE(traits) FCCS_IN_RUNS, (traits), "Tables"
 #define NAMES(traits) FCCS_IN_RUNS, (traits), "Named parts of formulas"
+#define LAWS(traits) FCCS_IN_RUNS, (traits), "Random variables"
 #define SIZE(traits) FCCS_IN_RUNS, (traits), "Dimension and wavenumbers"
 #define RULE(traits) FCCS_IN_RUNS, (traits), "The rule"
 #define COST(traits) FCCS_IN_RUNS, (traits), "Cost"
@@ -65,11 +68,6 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
     [FCCS_OPT_BOX] = {"box", "LO:HI[,LO:HI...]", INTEGRAND(0),
                       "One interval for all dimensions, or d of them. Default -1:1. Reversed limits change the sign. A "
                       "limit may be inf or -inf, and points between the limits, as in -1:0.3:1, are breakpoints."},
-    [FCCS_OPT_DISTRIBUTION] = {"distribution", "LIST", INTEGRAND(0),
-                               "Take the expectation under one law for all variables, or d of them: uniform(lo,hi), "
-                               "normal(mean,sd), truncnormal(mean,sd,lo,hi), lognormal(mu,sigma), beta(alpha,beta), "
-                               "beta(alpha,beta,lo,hi), gamma(shape,scale), exponential(rate) or "
-                               "triangular(lo,mode,hi). Parameters may use j."},
     [FCCS_OPT_MEAN] = {"mean", NULL, INTEGRAND(0), "Divide by the volume of the box."},
 
     [FCCS_OPT_WRITE_NODES] = {"write-nodes", "FILE", SIMULATOR(FCCS_PATH),
@@ -80,18 +78,26 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
                          "output. Columns NAME_re and NAME_im make a complex output, and y1, y2, ... are checked "
                          "against the nodes."},
 
-    [FCCS_OPT_N0] = {"n0", "FORMULA", WAVE(0), "The mean index, in x. Default 1."},
+    [FCCS_OPT_DOMAIN] = {"domain", "A:B", WAVE(0),
+                         "The interval. Every x is in its units, and k in their inverse. Default 0:1."},
+    [FCCS_OPT_N0] = {"n0", "FORMULA", WAVE(0),
+                     "The index at y = 0, in x. A positive imaginary part absorbs. Default 1."},
     [FCCS_OPT_NJ] = {"nj", "FORMULA", WAVE(0), "The coefficient of y_j in the index, in j and x."},
+    [FCCS_OPT_COVARIANCE] =
+        {"covariance", "FORMULA", WAVE(0),
+         "The covariance of the index, in x1 and x2. Its --dim leading Karhunen-Loeve modes are the nj."},
     [FCCS_OPT_MEDIUM] = {"medium", "FILE", WAVE(FCCS_PATH),
-                         "The same from a table (text, HDF5 or .npy) of x, n0, n1, ..., nd that covers [0, 1]."},
+                         "The index from a table (text, HDF5 or .npy) of x, n0, n1, ..., nd that covers the domain."},
     [FCCS_OPT_SOURCE] = {"source", "FORMULA", WAVE(0), "F(x), real or complex. Default 0."},
-    [FCCS_OPT_U_LEFT] = {"u-left", "Z", WAVE(0), "u(0), real or complex. Default 1."},
-    [FCCS_OPT_N_INF] = {"n-inf", "N", WAVE(0), "The index beyond x = 1. Default 1."},
+    [FCCS_OPT_INCIDENT] = {"incident", "N", WAVE(0), "A unit wave arrives from the left, out of a medium of index N."},
+    [FCCS_OPT_U_LEFT] = {"u-left", "Z", WAVE(0), "u(A) instead, real or complex. Default 1."},
+    [FCCS_OPT_N_INF] = {"n-inf", "N", WAVE(0), "The index beyond x = B. Default 1."},
 
-    [FCCS_OPT_X] = {"x", "LIST", SOLVER(0), "Where u is observed, in [0, 1]. Default 1."},
+    [FCCS_OPT_X] = {"x", "LIST", SOLVER(0), "Where u is observed, in [A, B]. Default B."},
     [FCCS_OPT_QUANTITY] = {"quantity", "LIST", SOLVER(0),
                            "Any of mean (the default), square E[u^2], intensity E[|u|^2], variance E[|u - Eu|^2], "
-                           "and l2 and h1, the mean inner products of u with g."},
+                           "and l2 and h1, the mean inner products of u with g. With --incident also reflection E[r], "
+                           "transmission E[t], reflectance E[|r|^2] and transmittance (n_inf/N) E[|t|^2]."},
     [FCCS_OPT_G] = {"g", "FORMULA", SOLVER(0), "The function g(x) of l2 and h1."},
     [FCCS_OPT_SOLVER] = {"solver", "auto|asymptotic|fem", SOLVER(FCCS_CHOICE),
                          "Default auto, which is accurate at every k. With fem, options with a single dash, such as "
@@ -108,6 +114,12 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
 
     [FCCS_OPT_DEFINE] = {"define", "NAME=FORMULA", NAMES(FCCS_REPEATS),
                          "A named part that later definitions and any formula may use. Repeat it for more."},
+
+    [FCCS_OPT_DISTRIBUTION] = {"distribution", "LIST", LAWS(0),
+                               "Take the expectation under one law for all variables, or d of them: uniform(lo,hi), "
+                               "normal(mean,sd), truncnormal(mean,sd,lo,hi), lognormal(mu,sigma), beta(alpha,beta), "
+                               "beta(alpha,beta,lo,hi), gamma(shape,scale), exponential(rate) or "
+                               "triangular(lo,mode,hi). Parameters may use j. A medium takes the bounded ones."},
 
     [FCCS_OPT_DIM] = {"dim", "D", SIZE(0),
                       "The number of dimensions. Default: the length of a list given, else the highest yN used, or "
