@@ -20,10 +20,22 @@ def test_published_method(fccs, case):
         assert report[key] == case[key]
 
 
-@cases("integrals.json")
-def test_tolerance_is_met_and_error_covers(fccs, case):
-    report = fccs.json(case["args"])
+def assert_converged(report, case):
     tolerance = float(case["args"].partition("--tol ")[2] or 1e-8)
     assert report["status"] == "converged"
     for value, error, truth in zip(report.values, report.errors, case["values"], strict=True):
         assert abs(value - complex(*truth)) - case["accuracy"] - 4e-16 * abs(value) <= error <= tolerance * abs(value)
+
+
+@cases("integrals.json")
+def test_tolerance_is_met_and_error_covers(fccs, case):
+    assert_converged(fccs.json(case["args"]), case)
+
+
+@cases("axes.json")
+def test_singular_infinite_and_random_variables_and_phases(fccs, case):
+    report = fccs.json(case["args"])
+    assert_converged(report, case)
+    assert report["samples"] <= case.get("most_samples", report["samples"])
+    on_two = fccs.json(case["args"], ranks=2)
+    assert (on_two["results"], on_two["samples"]) == (report["results"], report["samples"])

@@ -95,18 +95,27 @@ def test_the_gauss_rule_has_its_points_on_each_panel(fccs):
     assert_covered(report, -1.09 * 2, 1e-12)
 
 
-@pytest.mark.parametrize("rule", ["--rule gauss --points 7", "--rule lattice --points 500"])
-def test_nodes_under_laws_are_written_and_read_back(fccs, rule):
-    line = f"integrate --distribution 'normal(0,1),gamma(2,1)' {rule}"
+@pytest.mark.parametrize(
+    "grid",
+    [
+        "--distribution 'normal(0,1),gamma(2,1)' --rule gauss --points 7",
+        "--distribution 'normal(0,1),gamma(2,1)' --rule lattice --points 500",
+        "--distribution 'normal(0,1),gamma(2,1)' --level 4",
+        "--box -1:0.3:1,0:inf --level 4",
+    ],
+)
+def test_nodes_are_written_for_any_phase_and_read_back(fccs, grid):
+    line = f"integrate --weight 'exp(-y2)' {grid}"
     fccs.run(line, "--write-nodes", "nodes.csv")
     node, y1, y2 = np.loadtxt(fccs.folder / "nodes.csv", delimiter=",", skiprows=1).T
     table = np.column_stack([node, y1, y2, np.cos(y1) * y2])
     formats = ["%d", "%.6f", "%.6f", "%.17g"]
     np.savetxt(fccs.folder / "values.csv", table, formats, ",", header="node,y1,y2,f", comments="")
-    rest = "--phase y1^2 --weight 'exp(-y2)' --k 0.3"
+    rest = "--phase y1^2+y2 --k 0.3,4"
     direct = fccs.json(f"{line} {rest} --f 'cos(y1)*y2'", ranks=2)
     assert fccs.json(f"{line} {rest} --values values.csv").values == pytest.approx(direct.values, rel=1e-14)
-    assert "--distribution" in fccs.refusal(f"{line.replace('(2,1)', '(2,1.1)')} --values values.csv")
+    moved = line.replace("(2,1)", "(2,1.1)").replace("0.3", "0.4")
+    assert "that the nodes were written for" in fccs.refusal(f"{moved} --values values.csv")
 
 
 @pytest.mark.parametrize(
@@ -131,6 +140,24 @@ def test_a_stored_run_resumes_only_with_the_same_variables(fccs, name, stored, c
 def test_options_set_aside_the_keys_that_they_contradict(fccs):
     (fccs.folder / "p.ini").write_text("f = y1\na = 1\nk = 0\nbox = 0:1\nrule = gauss\npoints = 3\n")
     assert fccs.json("integrate p.ini --phase y1^2 --distribution 'normal(5,1)'").values[0] == pytest.approx(5)
+
+
+def test_the_examples_have_their_closed_forms(fccs):
+    def fresnel(k, p):
+        root = cmath.sqrt(1 - 1j * k)
+        shift = 1j * k * p / root**2
+        ends = special.erf(root * (1 + shift)) - special.erf(root * (shift - 1))
+        return math.sqrt(math.pi) / (2 * root) * cmath.exp(p * shift) * ends
+
+    truths = {
+        "fresnel": lambda k: fresnel(k, 0.3) * fresnel(k, -0.5),
+        "characteristic": lambda k: np.prod((1 - 2j * k / np.arange(1, 101) ** 2) ** -0.5),
+        "half-line": lambda k: math.pi * special.erfcx(cmath.sqrt(-1j * k)),
+    }
+    for name, truth in truths.items():
+        report = fccs.json("integrate", fccs.examples / f"{name}.ini")
+        for result, value in zip(report["results"], report.values, strict=True):
+            assert abs(value - truth(result["k"])) <= result["error"], (name, result["k"])
 
 
 def test_an_f_that_oscillates_is_pointed_to_the_phase(fccs):

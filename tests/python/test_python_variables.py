@@ -8,7 +8,7 @@ import fccs
 
 pytestmark = pytest.mark.unsanitized
 
-RULES = [{"rule": "gauss", "points": 60}]
+RULES = [{"rule": "gauss", "points": 60}, {"tol": 1e-12}]
 
 
 def one(y):
@@ -44,6 +44,11 @@ def test_f_is_called_only_where_the_laws_have_mass(rule, laws):
 def test_intervals_may_have_different_numbers_of_breakpoints(rule):
     result = fccs.integrate(lambda y: abs(y[:, 0] - 0.3) * y[:, 1], box=[(-1, 0.3, 1), (0, 2)], **rule)
     assert result.value == pytest.approx(2.18, rel=1e-13)
+
+
+def test_a_function_may_be_singular_at_a_limit_of_an_infinite_range():
+    result = fccs.integrate(lambda y: np.exp(-y[:, 0]) / np.sqrt(y[:, 0]), box=[(0, np.inf)], k=7, a=1)
+    assert abs(result.value - np.sqrt(np.pi / (1 - 7j))) <= result.error
 
 
 def test_helmholtz_takes_definitions():

@@ -203,7 +203,7 @@ static fccs_status check_point(void *context, uint64_t node, const double *point
             return FCCS_FAIL(
                 error, FCCS_BAD_INPUT,
                 "%s: node %" PRIu64
-                " has y%zu = %s, but on this grid it has %s; give the rule and the --box or --distribution "
+                " has y%zu = %s, but on this grid it has %s; give the rule, --box, --distribution and --weight "
                 "that the nodes were written for",
                 locate(in, at), node, j + 1, fccs_number_format(cell(at, column), written),
                 fccs_number_format(point[j], wanted));

@@ -112,9 +112,13 @@ def _probe(f: Integrand, point: NDArray[np.float64]) -> tuple[int, ...]:
 
 
 def _sampler(f: Integrand, dim: int, outputs: int) -> Callable[[int, Any, Any], None]:
+    # f may be infinite or undefined at a limit, and the library itself reports a value that it cannot use.
+    silenced: dict[str, Any] = {kind: "ignore" for kind, action in np.geterr().items() if action == "warn"}
+
     def sample(count: int, points: Any, values: Any) -> None:
         # f gets a copy, which it may change or keep.
-        answer = _evaluate(f, view(points, (count, dim), np.float64).copy(), outputs)
+        with np.errstate(**silenced):
+            answer = _evaluate(f, view(points, (count, dim), np.float64).copy(), outputs)
         view(values, answer.shape, np.complex128)[...] = answer
 
     return sample
