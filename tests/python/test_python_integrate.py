@@ -58,14 +58,14 @@ def test_fixed_rules_sample_what_they_count(rule):
 
 def test_an_unmet_tolerance_raises_with_the_best_value():
     def kink(y):
-        return abs(y[:, 0] - 0.3)
+        return abs(y[:, 0] - y[:, 1])
 
     with pytest.raises(fccs.NotConvergedError, match=r"NOT CONVERGED \(budget\)") as caught:
-        fccs.integrate(kink, dim=1, max_samples=1e3)
+        fccs.integrate(kink, dim=2, max_samples=5e3)
     result = pickle.loads(pickle.dumps(caught.value)).result
     assert not result.ok
-    assert abs(result.value - 1.09) <= result.error
-    assert fccs.integrate(kink, dim=1, max_samples=1e3, check=False).value == result.value
+    assert abs(result.value - 8 / 3) <= result.error
+    assert fccs.integrate(kink, dim=2, max_samples=5e3, check=False).value == result.value
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_an_unmet_tolerance_raises_with_the_best_value():
         (lambda y: np.array([y[:, 0], y[:, 1]]), fccs.InputError, "each row is a point"),
         (lambda y: y[:1, 0], fccs.InputError, "each row is a point"),
         (lambda y: None, TypeError, "not NoneType"),
-        (lambda y: np.where(y[:, 0] == 1, np.inf, 0), fccs.Error, "finite"),
+        (lambda y: np.where(y[:, 0] > 0.5, np.inf, 1), fccs.Error, "finite"),
         (lambda y: np.ma.masked_less(y[:, 0], 0), fccs.Error, "finite"),
     ],
 )
@@ -99,7 +99,7 @@ def test_a_wrong_answer_from_f_is_named(f, kind, message):
         ({"toll": 1e-3}, TypeError, "did you mean 'tol'"),
         ({"tol": -1}, fccs.InputError, "tol"),
         ({"tol": 1e-3, "level": 3}, fccs.InputError, "adaptive rule"),
-        ({"tol": 1e-3, "rule": "gauss", "points": 3}, fccs.InputError, "only the sparse rule"),
+        ({"tol": 1e-3, "rule": "gauss", "points": 3}, fccs.InputError, "not adaptive"),
         ({"level": 2.5}, TypeError, "whole number"),
         ({"level": 99}, fccs.InputError, "level"),
         ({"max_samples": -1}, fccs.InputError, "too small"),
