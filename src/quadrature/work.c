@@ -60,6 +60,13 @@ fccs_status fccs_work_init(fccs_work *work, fccs_error *error)
         !fccs_box_init(&work->box, problem->dim, problem->lower, problem->upper, &work->arena)) {
         return fccs_domain_failure(&work->domain, error);
     }
+    work->noise = problem->noise;
+    for (size_t j = 0; j < problem->dim && work->search->layouts != NULL; j++) {
+        const fccs_layout *layout = &work->search->layouts[j];
+        for (const fccs_knot *knot = layout->knots; knot != NULL && knot < layout->knots + layout->count; knot++) {
+            work->noise = fccs_max(work->noise, fccs_max(knot->sides[0].noise, knot->sides[1].noise));
+        }
+    }
     if (work->domain.has_pieces) {
         work->defects = FCCS_NEW(&work->arena, struct fccs_defect, problem->term_count);
         work->defect_errors = FCCS_NEW(&work->arena, double, problem->integral_count);

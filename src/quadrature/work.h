@@ -26,6 +26,7 @@ typedef struct {
     size_t parts; /* doubles in one channel's value */
     size_t width; /* doubles in all channels at one point */
     size_t grain;
+    double noise; /* the problem's, or what the search has seen beside a singular point if that is more */
 
     fccs_complex *integrals;
     double *errors; /* of the integrals */

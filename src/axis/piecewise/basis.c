@@ -7,7 +7,7 @@ FCCS_VECTORISED static void fill_basis(const fccs_sequence *q, size_t first, siz
     double newton[FCCS_CELL_POINTS];
 
     for (size_t p = 0; p < points; p++) {
-        newton[p] = 1;
+        newton[p] = q->nodes[0].step;
     }
     for (size_t n = 0; n < end; n++) {
         const double step = q->nodes[n].step;
@@ -17,8 +17,11 @@ FCCS_VECTORISED static void fill_basis(const fccs_sequence *q, size_t first, siz
         if (paired && n % 2 == 0 && n >= first) {
             memcpy(values + (n - first) * points, newton, points * sizeof *values);
         }
-        for (size_t p = 0; p < points; p++) {
-            newton[p] *= n == 0 ? step : step * (s[p] - before);
+        if (n > 0) {
+#pragma omp simd
+            for (size_t p = 0; p < points; p++) {
+                newton[p] *= step * (s[p] - before);
+            }
         }
         if (n >= first && !paired) {
             memcpy(values + (n - first) * points, newton, points * sizeof *values);

@@ -4,6 +4,7 @@ enum {
     LAST = FCCS_CELL_DEGREE,
     POINTS = FCCS_CELL_POINTS,
     PLATEAU_DEGREE = 16,
+    MOST_NODES = 13, /* of the piece in one cell; with more, the last functions cannot be resolved */
     MANY_CELLS = 4000
 };
 
@@ -281,6 +282,19 @@ static double uncertainty_of(const fccs_integration *in, const fccs_cell *cell)
            (in->model != NULL && cell->distances[0] < 0.99 * in->model->reach ? in->model->uncertainty : 0);
 }
 
+/* The zeros that the last functions have in the cell. */
+static size_t count_nodes(const fccs_integration *in, const samples *at)
+{
+    const double lower = fccs_min(at->s[0], at->s[LAST]);
+    const double upper = fccs_max(at->s[0], at->s[LAST]);
+    size_t count = 0;
+
+    for (size_t n = 0; n < in->end; n++) {
+        count += in->sequence->nodes[n].s > lower && in->sequence->nodes[n].s < upper;
+    }
+    return count;
+}
+
 fccs_cell_outcome fccs_cell_add(fccs_integration *in, const fccs_cell *cell, fccs_cell_report *report)
 {
     const fccs_cell_rule *rule = in->axis->tables->rule;
@@ -293,6 +307,12 @@ fccs_cell_outcome fccs_cell_add(fccs_integration *in, const fccs_cell *cell, fcc
     if (outcome != FCCS_CELL_TAKEN) {
         return outcome;
     }
+    const size_t zeros = count_nodes(in, &at);
+    if (zeros > MOST_NODES && in->end > POINTS && !cell->forced) {
+        return FCCS_CELL_UNRESOLVED;
+    }
+    /* The rounding of s moves a function by its slope. */
+    const double steepness = fccs_min((double)(zeros + 1) / fabs(at.s[LAST] - at.s[0]), (double)(in->end * in->end));
     fccs_sequence_basis(in->sequence, in->first, in->end, POINTS, at.s, in->basis);
 
     const double *top = in->basis + (in->end - in->first - 2) * POINTS;
@@ -311,7 +331,7 @@ fccs_cell_outcome fccs_cell_add(fccs_integration *in, const fccs_cell *cell, fcc
     for (int n = 0; n < 2; n++) {
         bool level = false;
         tails[n] = relative_tail(rule, &at, factors, tested[n], &level);
-        const double rounding = DBL_EPSILON * (n == 0 ? 8 : 16 + (double)in->end);
+        const double rounding = DBL_EPSILON * (n == 0 ? 8 : 16 + (double)in->end + 4 * steepness);
         const bool plateau = level && tails[n] <= rounding * leniency(in, cell);
         if (tails[n] > rounding + noise && !plateau && !cell->forced &&
             !(tails[n] * reach * largest_of(tested[n]) <= NEGLIGIBLE * in->sizes[n])) {

@@ -21,6 +21,7 @@ typedef struct {
     double rate;        /* with which the mass falls in -log r, if graded */
     double uncertainty; /* relative, of the mass past the cut */
     double vanishes;    /* if not 0, the distance from which f is negligible towards infinity, even if it overflows */
+    double noise;       /* relative, of f at the nodes nearest to an open end, if it is above round-off */
 } fccs_end;
 
 /* A plain value, which is sent between ranks. */

@@ -2,10 +2,10 @@
 #include "axis/piecewise/parts.h"
 
 enum {
-    CANDIDATES_PER_NODE = 8
+    CANDIDATES_PER_NODE = 4
 };
 
-/* A candidate must be this much better than one before it, so that rounding does not break ties. */
+/* Numbers within this factor count as equal, so that rounding does not break ties. */
 #define TIE (1 + 1e-9)
 
 static void copy_chebyshev_points(const fccs_piecewise_tables *tables, size_t intervals, double *s)
@@ -17,19 +17,42 @@ static void copy_chebyshev_points(const fccs_piecewise_tables *tables, size_t in
 
 /* Multiplies the candidates' products by the factor that leads from Newton function n to function n + 1, less its step.
  */
-static void multiply_candidates(const fccs_sequence *q, size_t n)
+FCCS_VECTORISED static void multiply_candidates(const fccs_sequence *q, size_t n)
 {
-    const double *s = q->candidates;
-    double *products = q->candidates + 2 * q->candidate_count;
+    const double *restrict s = q->candidates;
+    double *restrict products = q->candidates + 2 * q->candidate_count;
+    const fccs_leja_node node = q->nodes[n];
+    const size_t count = q->candidate_count;
 
-    for (size_t c = 0; c < q->candidate_count; c++) {
-        products[c] *= q->nodes[n].step * (s[c] - q->nodes[n].s);
+#pragma omp simd
+    for (size_t c = 0; c < count; c++) {
+        products[c] *= node.step * (s[c] - node.s);
     }
+}
+
+/* The last of the candidates with the largest product. */
+FCCS_VECTORISED static size_t best_candidate(const fccs_sequence *q)
+{
+    const double *products = q->candidates + 2 * q->candidate_count;
+    const size_t count = q->candidate_count;
+    size_t best = count - 1;
+    double largest = 0;
+
+#pragma omp simd reduction(max : largest)
+    for (size_t c = q->mirrored ? count / 2 : 0; c < count; c++) {
+        largest = fccs_max(largest, fabs(products[c]));
+    }
+    while (TIE * fabs(products[best]) < largest) {
+        best--;
+    }
+    return best;
 }
 
 static bool make_candidates(fccs_piecewise *axis, fccs_sequence *q, size_t intervals)
 {
     const fccs_piece *piece = &q->piece;
+    /* The nodes keep further from a 0/0, which has no mass to offset the digits that it loses. */
+    const bool removable = piece->shape.power == 0 && !fccs_piece_is_tail(piece);
     const size_t count = intervals + 1;
     double *s = fccs_arena_take(&axis->tables->arena, 3 * count, sizeof *s);
 
@@ -37,15 +60,17 @@ static bool make_candidates(fccs_piecewise *axis, fccs_sequence *q, size_t inter
         return false;
     }
     copy_chebyshev_points(axis->tables, intervals, s);
-    for (size_t c = 0; c < count; c++) {
-        s[c] = fccs_piece_round(piece, s[c]);
+    /* Where doubles are coarser than the candidates, the polynomial needs evenly spread nodes more than exact ones. */
+    for (size_t c = 0; c + 1 < count; c++) {
+        const double rounded = fccs_piece_round(piece, s[c]);
+        s[c] = fabs(rounded - s[c]) < 0.25 * (s[c + 1] - s[c]) ? rounded : s[c];
     }
     if (!fccs_piece_emphasis(piece, &axis->measure, count, s, s + count)) {
         return false;
     }
     for (size_t c = 0; c < count; c++) {
         const double inside = (piece->open[0] ? 1 + s[c] : 1) * (piece->open[1] ? 1 - s[c] : 1);
-        s[2 * count + c] = s[count + c] * sqrt(sqrt(inside));
+        s[2 * count + c] = s[count + c] * sqrt(sqrt(inside)) * (removable ? sqrt(inside) : 1);
     }
     q->candidates = s;
     q->candidate_count = count;
@@ -99,7 +124,7 @@ bool fccs_sequence_start(fccs_piecewise *axis, fccs_sequence *q, double s)
 bool fccs_sequence_extend(fccs_piecewise *axis, fccs_sequence *q, size_t count)
 {
     /* A law has its mass on a small part of its range. */
-    const size_t density = axis->measure.concentrated ? 2 * CANDIDATES_PER_NODE : CANDIDATES_PER_NODE;
+    const size_t density = axis->measure.concentrated ? 3 * CANDIDATES_PER_NODE : CANDIDATES_PER_NODE;
     const size_t fewest = axis->measure.concentrated ? 4 * FCCS_BINS : FCCS_BINS;
 
     if (!reserve(axis, q, count + 1)) {
@@ -110,11 +135,7 @@ bool fccs_sequence_extend(fccs_piecewise *axis, fccs_sequence *q, size_t count)
             !make_candidates(axis, q, q->candidate_count == 0 ? fewest : 2 * (q->candidate_count - 1))) {
             return false;
         }
-        const double *products = q->candidates + 2 * q->candidate_count;
-        size_t best = q->candidate_count - 1;
-        for (size_t c = best; c-- > (q->mirrored ? q->candidate_count / 2 : 0);) {
-            best = fabs(products[c]) > TIE * fabs(products[best]) ? c : best;
-        }
+        const size_t best = best_candidate(q);
         for (int side = 0; side <= q->mirrored; side++) {
             append(q, side == 0 ? q->candidates[best] : -q->candidates[best], q->candidates[q->candidate_count + best]);
             multiply_candidates(q, q->count - 1);

@@ -10,6 +10,8 @@ enum {
     OUTER_NODES = 5     /* an extreme point is the outermost of this many nodes of a piece */
 };
 
+#define MARGIN 0x1p-6
+
 static double direction_of(const fccs_sequence *q)
 {
     return q->piece.ends[1] > q->piece.ends[0] ? 1 : -1;
@@ -88,6 +90,17 @@ static double quantile_in(const fccs_piecewise *axis, const fccs_sequence *q, do
     return direction_of(q) * (grid[bin] + part * (grid[bin + 1] - grid[bin]));
 }
 
+/* Beside a singular point or a 0/0, a formula loses digits that the nodes never need. */
+static double keep_from_ends(const fccs_piece *piece, double s)
+{
+    double least = piece->open[0] ? -1 + MARGIN : -1;
+
+    if (piece->shape.kind == FCCS_END_GRADED && piece->shape.power < -0.01 && !fccs_piece_is_tail(piece)) {
+        least = fccs_min(fccs_piece_parameter(piece, MARGIN * fabs(piece->ends[0]) + DBL_MIN), 0.5);
+    }
+    return fccs_min(fccs_max(s, least), piece->open[1] ? 1 - MARGIN : 1);
+}
+
 static double draw(const fccs_axis *base, double u, bool extreme)
 {
     const fccs_piecewise *axis = (const fccs_piecewise *)base;
@@ -107,7 +120,7 @@ static double draw(const fccs_axis *base, double u, bool extreme)
         /* A position at a knot could be taken for the next piece's. */
         s *= axis->count > 1 ? 1 - 0x1p-30 : 1;
     }
-    return parameter_of(axis, position_of(axis, p, s));
+    return parameter_of(axis, position_of(axis, p, keep_from_ends(&q->piece, s)));
 }
 
 static double mass_below(const fccs_piecewise *axis, double t)
@@ -349,15 +362,22 @@ static void set_levels(fccs_piecewise *axis)
     }
 }
 
-static bool measure_jumps(fccs_piecewise *axis, const fccs_layout *layout)
+/* The rules know only the average size of f, which `sizes` sum to. */
+static bool measure_jumps(fccs_piecewise *axis, const fccs_layout *layout, const double *sizes)
 {
+    double average = DBL_MIN;
+
+    for (size_t p = 0; p < axis->count; p++) {
+        average += sizes[p];
+    }
     for (size_t k = 1; k + 1 < layout->count; k++) {
         const fccs_knot *knot = &layout->knots[k];
         double density = 0;
         if (knot->width > 0 && !fccs_measure_density(&axis->measure, knot->y, 1, NULL, 1, &knot->width, &density)) {
             return false;
         }
-        axis->misplaced += isfinite(density) ? knot->width * fabs(density) : 0;
+        const double mass = knot->width * fabs(density) * 4 * fccs_max((knot[-1].size + knot->size) / average, 1);
+        axis->misplaced += isfinite(mass) ? mass : 0;
     }
     return true;
 }
@@ -391,7 +411,7 @@ fccs_axis *fccs_piecewise_axis(fccs_piecewise_tables *tables, const fccs_measure
         return NULL;
     }
     *axis = (fccs_piecewise){{.kind = &kind, .levels = 1}, tables, *measure, .sequences = sequences};
-    if (!add_pieces(axis, layout, sizes) || !start_sequences(axis, sizes) || !measure_jumps(axis, layout)) {
+    if (!add_pieces(axis, layout, sizes) || !start_sequences(axis, sizes) || !measure_jumps(axis, layout, sizes)) {
         return NULL;
     }
     set_levels(axis);

@@ -74,6 +74,15 @@ static double y_of(const segment *g, const stencil *z, int n)
     return z->in_y ? z->t[n] : fccs_piece_coordinate(&g->piece, z->t[n]);
 }
 
+/* The rounding of y as a part of the distance between two parameters. */
+static double rounding_between(const segment *g, double a, double b)
+{
+    const double y[2] = {fccs_piece_coordinate(&g->piece, a), fccs_piece_coordinate(&g->piece, b)};
+    const double spacing = fccs_spacing(fccs_max(fabs(y[0]), fabs(y[1])));
+
+    return spacing / (fabs(y[1] - y[0]) + spacing);
+}
+
 static double fourth_difference(const double *f)
 {
     return fabs((f[0] + f[4]) - 4 * (f[1] + f[3]) + 6 * f[2]);
@@ -105,6 +114,10 @@ static bool measure_stencil(const segment *g, stencil *z)
         }
     }
     z->noise = 32 * DBL_EPSILON * largest;
+    if (!z->in_y) {
+        z->noise += 16 * rounding_between(g, z->t[z->best - 2], z->t[z->best + 2]) *
+                    fabs(z->f[z->best + 2] - z->f[z->best - 2]);
+    }
     return true;
 }
 
@@ -124,17 +137,20 @@ static void halve_stencil(const segment *g, stencil *z)
     }
 }
 
-/* Whether f is much smoother a little way off, on one side at least. Noise and oscillation are not. */
-static bool stands_out(const segment *g, const stencil *z)
+/* Whether f is much smoother some spacings away, on one side at least. Noise and oscillation are not. */
+static bool stands_out(const segment *g, const stencil *z, int spacings)
 {
+    const double lower = z->in_y ? g->knots[0].y : g->range[0];
+    const double upper = z->in_y ? g->knots[1].y : g->range[1];
+
     for (int side = -1; side <= 1; side += 2) {
         double t[6];
         double f[6];
         for (int n = 0; n < 6; n++) {
-            t[n] = z->t[z->best] + side * (12 + n) * (z->t[1] - z->t[0]);
+            t[n] = z->t[z->best] + side * (spacings + n) * (z->t[1] - z->t[0]);
         }
-        if (t[5] >= g->range[0] && t[5] <= g->range[1]) {
-            sample_piece(g, 6, t, f);
+        if (t[5] > lower && t[5] < upper) {
+            sample_stencil(g, z->in_y, 6, t, f);
             if (CONTRAST * fccs_max(fourth_difference(f), fourth_difference(f + 1)) < z->signal) {
                 return true;
             }
@@ -168,6 +184,17 @@ static void move_to_y(const segment *g, stencil *z)
     }
     z->in_y = true;
     sample_stencil(g, true, STENCIL, z->t, z->f);
+}
+
+/* Whether a feature is alone. A piece's map or aliasing can make a part of an oscillation or of noise seem
+ * so, and one comparison can fall on a zero of it. */
+static bool is_isolated(const segment *g, stencil z)
+{
+    if (!z.in_y && knot_beside(g, &z, 2) == NULL) {
+        move_to_y(g, &z);
+        measure_stencil(g, &z);
+    }
+    return z.signal > z.noise && stands_out(g, &z, 64) && stands_out(g, &z, 151);
 }
 
 /* The step of the stencil that holds nearly all its variation, or -1. */
@@ -206,7 +233,8 @@ static fccs_edge bisect_jump(const segment *g, const stencil *z, int n, double f
             return (fccs_edge){FCCS_EDGE_NARROW, .y = middle};
         }
     }
-    return (fccs_edge){FCCS_EDGE_POINT, y[0] == 0 ? 0 : y[1], .width = y[1] - y[0]};
+    /* Of the last two doubles, the rounder is the likelier to be where the jump was put. */
+    return (fccs_edge){FCCS_EDGE_POINT, y[fmod(y[0], 2 * (y[1] - y[0])) != 0], .width = y[1] - y[0]};
 }
 
 /* A stencil that has nothing more to show. */
@@ -239,9 +267,12 @@ static fccs_edge close_in(const segment *g, const double panel[2], double *witne
         const bool faded = z.signal <= z.noise;
         signals[step % 2] = z.signal;
         if (!smooth && !faded && (step == FIRST_TEST || step == LAST_TEST) && !localised) {
-            localised = stands_out(g, &z);
+            localised = stands_out(g, &z, 12);
         }
         if ((smooth || faded || step == LAST_TEST) && (!localised || step < NARROW_STEPS)) {
+            return none;
+        }
+        if (((smooth && !faded) || step == LAST_TEST + 1) && !is_isolated(g, z)) {
             return none;
         }
         const fccs_knot *knot = smooth || faded || step == LAST_TEST ? knot_beside(g, &z, smooth ? 8 : 2) : NULL;
@@ -349,6 +380,7 @@ static panel test_panel(segment *g, double from, double to)
         double values[PANEL];
         double emphasis[PANEL];
         double most = 0;
+        double noise = 0;
         for (size_t n = 0; n < count; n++) {
             s[n] = (from + to) / 2 + (to - from) / 2 * x[2 * n + (size_t)pass];
         }
@@ -361,7 +393,10 @@ static panel test_panel(segment *g, double from, double to)
             most = fccs_max(most, emphasis[n]);
         }
         p.tail = most * chebyshev_tail(x, f, 2 - pass, 100 * RESOLUTION * g->scale / most, &p.degree);
-        if (!isnan(p.undefined) || p.tail <= RESOLUTION * g->scale) {
+        for (size_t n = 1; n < count; n++) {
+            noise = fccs_max(noise, rounding_between(g, s[n - 1], s[n]) * fabs(values[n] - values[n - 1]));
+        }
+        if (!isnan(p.undefined) || p.tail <= fccs_max(RESOLUTION, 4 * g->piece.shape.noise) * g->scale + most * noise) {
             p.tail = isnan(p.undefined) ? 0 : INFINITY;
             break;
         }
@@ -397,23 +432,32 @@ static void choose_range(segment *g)
     g->range[1] = fccs_min(g->range[1], s[bounds[1]]);
 }
 
-/* An edge at a knot that is graded already has had all that can be done for it. */
+/* An edge at a knot that is graded already has had all that can be done for it, and so has one that is round-off. */
 static bool is_new(const segment *g, const fccs_edge *edge)
 {
     const int end = edge->y > g->knots[0].y;
+    const fccs_end *side = &g->knots[end].sides[1 - end];
 
-    return edge->kind == FCCS_EDGE_AT_KNOT ? g->knots[end].sides[1 - end].kind != FCCS_END_GRADED
+    return edge->kind == FCCS_EDGE_AT_KNOT ? side->kind != FCCS_END_GRADED && side->noise == 0
                                            : edge->kind != FCCS_EDGE_NONE;
 }
 
 /* Takes the worst panel first. */
-static fccs_edge scan_piece(segment *g, uint64_t patience)
+static fccs_edge scan_piece(segment *g, uint64_t patience, uint64_t coverage)
 {
-    const uint64_t limit = g->lines->points + patience;
-    panel panels[MOST_PANELS + 1] = {test_panel(g, g->range[0], g->range[1])};
-    double degree = panels[0].degree;
+    const size_t first = fccs_min_size(fccs_max_size(1, coverage / PANEL), MOST_PANELS / 2);
+    panel panels[MOST_PANELS];
+    double degree = 0;
 
-    for (size_t count = 1; count < MOST_PANELS && g->lines->points < limit && !g->lines->halted; count++) {
+    for (size_t n = 0; n < first; n++) {
+        /* The panels overlap, so that none ends at an edge which its neighbour starts at. */
+        const double width = (g->range[1] - g->range[0]) / (double)first;
+        const double from = g->range[0] + (double)n * width;
+        panels[n] = test_panel(g, n == 0 ? from : from - 0.0371 * width, n + 1 == first ? g->range[1] : from + width);
+        degree = fccs_max(degree, panels[n].degree * sqrt((double)first));
+    }
+    const uint64_t limit = g->lines->points + patience;
+    for (size_t count = first; count < MOST_PANELS && g->lines->points < limit && !g->lines->halted; count++) {
         panel *worst = panels;
         for (size_t n = 1; n < count; n++) {
             worst = panels[n].tail > worst->tail ? &panels[n] : worst;
@@ -435,7 +479,7 @@ static fccs_edge scan_piece(segment *g, uint64_t patience)
     return (fccs_edge){FCCS_EDGE_NONE, .degree = degree, .size = g->scale};
 }
 
-fccs_edge fccs_find_edge(fccs_lines *lines, const fccs_knot *knots, uint64_t patience)
+fccs_edge fccs_find_edge(fccs_lines *lines, const fccs_knot *knots, fccs_effort effort)
 {
     fccs_piece pieces[2];
     const size_t count = fccs_layout_cut(lines->measure, knots, pieces);
@@ -444,7 +488,8 @@ fccs_edge fccs_find_edge(fccs_lines *lines, const fccs_knot *knots, uint64_t pat
     for (size_t n = 0; n < count; n++) {
         segment g = {lines, knots, .piece = pieces[n]};
         choose_range(&g);
-        const fccs_edge edge = patience > 0 ? scan_piece(&g, patience) : look_at(&g, g.range);
+        const fccs_edge edge =
+            effort.patience > 0 ? scan_piece(&g, effort.patience, effort.coverage) : look_at(&g, g.range);
         if (is_new(&g, &edge)) {
             return edge;
         }

@@ -21,8 +21,14 @@ typedef struct {
     double size;
 } fccs_edge;
 
+/* In points on the lines, for each piece. */
+typedef struct {
+    uint64_t coverage; /* spread evenly, to catch a feature that one panel would miss */
+    uint64_t patience; /* spent where f is unresolved; with none, there is only one quick look */
+} fccs_effort;
+
 /* Looks at the segment from knots[0] to knots[1] until it finds an edge that all lines have at the same place, has
- * resolved f, or has spent about `patience` points. With no patience it takes one quick look. */
-fccs_edge fccs_find_edge(fccs_lines *lines, const fccs_knot *knots, uint64_t patience);
+ * resolved f, or has spent the effort. */
+fccs_edge fccs_find_edge(fccs_lines *lines, const fccs_knot *knots, fccs_effort effort);
 
 #endif

@@ -5,6 +5,7 @@
 enum {
     FIRST_HALVING = 6,
     LAST_HALVING = FIRST_HALVING + FCCS_HALVINGS - 1,
+    NOISE_POINTS = 8,
     MOST_RUNGS = 32
 };
 
@@ -134,20 +135,30 @@ static double harmless_power(const ladder *l)
     return l->tail ? 2 + l->lines->measure->growth[l->sign > 0] : 0;
 }
 
-/* Sets the power, the cut and the rate of a graded end from the last three rungs above `cut`. */
+/* Extrapolates the power past the last halving that can be sampled. Slopes that settle geometrically are those of a sum
+ * of powers, and Aitken's formula gives their limit. Others may drift on, as a logarithm makes them. */
 static void cut_at_floor(const ladder *l, double halving, fccs_end *end)
 {
-    double halvings[3] = {halving - 4, halving - 2, halving};
-    double f[3];
+    double halvings[4] = {halving - 6, halving - 4, halving - 2, halving};
+    double f[4];
+    double slopes[3];
 
-    sample(l, FCCS_LINES_ALL, 3, halvings, f);
-    const double near = log2(f[1] / f[2]) / (halvings[2] - halvings[1]);
-    const double drift = fabs(log2(f[0] / f[1]) / (halvings[1] - halvings[0]) - near);
-    const double rate = fccs_max(l->tail ? near - 1 : near + 1, 1e-3);
-    end->cut = distance_at(l, halvings[2]);
-    if (isfinite(drift)) {
-        end->power = fccs_min(near, harmless_power(l));
-        end->uncertainty = near > harmless_power(l) + 0.1 ? 1 : 4 * drift * (1 + 1 / rate) / rate;
+    sample(l, FCCS_LINES_ALL, 4, halvings, f);
+    for (int n = 0; n < 3; n++) {
+        slopes[n] = log2(f[n] / f[n + 1]) / (halvings[n + 1] - halvings[n]);
+    }
+    const double drift = slopes[2] - slopes[1];
+    const double ratio = drift / (slopes[1] - slopes[0]);
+    const bool settles = ratio > 0.05 && ratio < 0.7;
+    const double rest = settles ? drift * ratio / (1 - ratio) : 0;
+    const double power = slopes[2] + rest;
+    const double rate = fccs_max(l->tail ? power - 1 : power + 1, 1e-3);
+    end->cut = distance_at(l, halvings[3]);
+    if (isfinite(drift + slopes[0])) {
+        end->power = fccs_min(power, harmless_power(l));
+        end->uncertainty = settles ? fabs(rest) * (3 * ratio / (1 - ratio) + 0.5 / rate)
+                                   : 4 * fccs_max(fabs(drift), fabs(slopes[1] - slopes[0]) / 4) * (1 + 1 / rate) / rate;
+        end->uncertainty += fccs_min((power - end->power) / rate, 1) + 4 * DBL_EPSILON / rate;
     }
 }
 
@@ -220,6 +231,24 @@ static bool grade(const ladder *l, fccs_end *end)
     return last < count - 1 || changes < 3;
 }
 
+/* The irregular part of f at the distance of the nearest nodes, relative to f. */
+static double measure_noise(const ladder *l)
+{
+    double f[NOISE_POINTS];
+    double y[NOISE_POINTS];
+    double noise = 0;
+
+    for (int n = 0; n < NOISE_POINTS; n++) {
+        y[n] = l->origin + l->sign * distance_at(l, 7) * (1 + 0x1p-13 * IRRATIONAL * n);
+    }
+    fccs_lines_sample(l->lines, FCCS_LINES_ALL, NOISE_POINTS, y, f);
+    for (int n = 0; n + 4 < NOISE_POINTS; n++) {
+        noise = fccs_max(noise, fabs(f[n] - 4 * f[n + 1] + 6 * f[n + 2] - 4 * f[n + 3] + f[n + 4]) / 4);
+    }
+    noise /= fccs_max(fabs(f[0]), fabs(l->values[0]));
+    return noise > 256 * DBL_EPSILON && noise < 1e-8 ? noise : 0;
+}
+
 /* Tries r^power times a smooth function. Whole powers above the harmless one are left to the polynomial. */
 static bool is_power(const ladder *l, fccs_limit power, fccs_end *end)
 {
@@ -232,7 +261,10 @@ static bool is_power(const ladder *l, fccs_limit power, fccs_end *end)
                       power.value - (excess <= 0 ? 0
                                      : l->tail   ? ceil(excess)
                                                  : floor(excess)),
-                      end->scale, distance_at(l, 10), .uncertainty = power.error / rate};
+                      end->scale,
+                      distance_at(l, 10),
+                      .uncertainty = power.error / rate,
+                      .noise = measure_noise(l)};
     return true;
 }
 
@@ -270,7 +302,7 @@ bool fccs_classify_side(fccs_lines *lines, fccs_knot *knot, int side, double roo
     /* What is left may be a 0/0 that loses digits near the end. */
     if (!graded && value.error <= 1e-8 * l.largest && !(fabs(edge - value.value) <= 1e-6 * l.largest) &&
         follows_power(&l, (fccs_limit){0, 0})) {
-        end->kind = FCCS_END_OPEN;
+        *end = (fccs_end){FCCS_END_OPEN, .noise = measure_noise(&l)};
         return true;
     }
     grade(&l, end);

@@ -1,6 +1,5 @@
 #include "quadrature/layout/knots.h"
 
-#include "quadrature/layout/edges.h"
 #include "quadrature/layout/ends.h"
 #include "quadrature/layout/tails.h"
 
@@ -245,7 +244,9 @@ static void review_neighbours(fccs_knots *k, size_t n)
             const fccs_tail_profile profile = profile_end(k, side);
             classify_tail(k, side, &profile, false);
         } else if (knot->sides[1 - side].kind >= FCCS_END_OPEN) {
+            /* So close to its knot, f may have lost all its digits. The side then stays as it was. */
             classify(k, other, 1 - side, false);
+            k->undefined = NAN;
         }
     }
 }
@@ -308,16 +309,6 @@ bool fccs_knots_avoid_point(fccs_knots *k, double y)
     return bounded;
 }
 
-bool fccs_knots_miss_an_edge(fccs_knots *k, uint64_t patience)
-{
-    for (size_t n = 0; n + 1 < k->layout.count && is_usable(k); n++) {
-        if (fccs_find_edge(k->lines, &k->layout.knots[n], patience).kind != FCCS_EDGE_NONE) {
-            return true;
-        }
-    }
-    return false;
-}
-
 /* If the knot seems as it did before, it is graded, which resolves anything that is near it. */
 static void refine_side(fccs_knots *k, size_t n, int side)
 {
@@ -336,14 +327,14 @@ static void refine_side(fccs_knots *k, size_t n, int side)
     }
 }
 
-void fccs_knots_add_edges(fccs_knots *k, uint64_t patience)
+void fccs_knots_add_edges(fccs_knots *k, fccs_effort effort)
 {
     int narrow = 0;
     int edges = 0;
     int retries = 0; /* at the knots of one segment */
 
     for (size_t n = 0; n + 1 < k->layout.count && is_usable(k);) {
-        const fccs_edge edge = fccs_find_edge(k->lines, &k->layout.knots[n], patience);
+        const fccs_edge edge = fccs_find_edge(k->lines, &k->layout.knots[n], effort);
         if (!is_usable(k)) {
             break;
         }
@@ -353,6 +344,7 @@ void fccs_knots_add_edges(fccs_knots *k, uint64_t patience)
         } else if ((edge.kind == FCCS_EDGE_POINT || (edge.kind == FCCS_EDGE_NARROW && narrow++ < MOST_NARROW)) &&
                    edges++ < MOST_EDGES) {
             add_knot(k, edge.y, edge.width, edge.kind == FCCS_EDGE_NARROW);
+            effort.coverage /= 2;
             retries = 0;
         } else {
             k->layout.knots[n].degree = edge.degree;

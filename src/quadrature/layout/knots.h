@@ -2,7 +2,7 @@
 #ifndef FCCS_QUADRATURE_LAYOUT_KNOTS_H
 #define FCCS_QUADRATURE_LAYOUT_KNOTS_H
 
-#include "quadrature/layout/lines.h"
+#include "quadrature/layout/edges.h"
 
 /* A layout that is being changed. */
 typedef struct {
@@ -30,9 +30,7 @@ void fccs_knots_avoid_undefined(fccs_knots *knots, double suspect);
 /* Keeps the nodes away from y, where f is not finite on the first line alone. Returns whether f is bounded there. */
 bool fccs_knots_avoid_point(fccs_knots *knots, double y);
 
-/* Whether a look with this patience, as for fccs_find_edge, shows an edge. */
-bool fccs_knots_miss_an_edge(fccs_knots *knots, uint64_t patience);
 /* Adds the edges of every segment. */
-void fccs_knots_add_edges(fccs_knots *knots, uint64_t patience);
+void fccs_knots_add_edges(fccs_knots *knots, fccs_effort effort);
 
 #endif

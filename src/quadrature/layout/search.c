@@ -20,7 +20,7 @@ static bool allocate(fccs_search *search, size_t dim)
 {
     if (search->layouts == NULL) {
         search->layouts = FCCS_NEW(&search->arena, fccs_layout, dim);
-        search->looked = FCCS_NEW(&search->arena, uint64_t, dim);
+        search->looks = FCCS_NEW(&search->arena, struct fccs_look, dim);
     }
     return !search->arena.failed;
 }
@@ -64,24 +64,24 @@ static void conclude(fccs_search *search, fccs_knots *knots)
     fccs_knots_close(knots);
 }
 
-/* A restart loses the rule's samples, so every axis that has not had a patient look gets one now. */
-static void search_axes(fccs_search *search, fccs_lines *lines, size_t rough, uint64_t patience)
+/* A restart loses the rule's samples, so every axis that has not been searched in full is searched now. */
+static void search_axes(fccs_search *search, fccs_lines *lines)
 {
-    for (size_t n = 0; n < lines->fetcher->work->domain.dim && !lines->halted; n++) {
-        const size_t j = n == 0 ? rough : n == rough ? 0 : n;
+    for (size_t j = 0; j < lines->fetcher->work->domain.dim && !lines->halted; j++) {
         fccs_knots knots;
+        if (search->looks[j].full && !search->at_failure) {
+            continue;
+        }
         fccs_knots_open(&knots, lines, j, &search->layouts[j]);
         if (!search->tails_known) {
             fccs_knots_add_tails(&knots);
         }
-        if (search->at_failure || search->looked[j] <= PATIENCE) {
-            fccs_knots_check_truncation(&knots);
-            fccs_knots_avoid_undefined(&knots, search->at_failure ? search->undefined[j] : NAN);
+        fccs_knots_check_truncation(&knots);
+        fccs_knots_avoid_undefined(&knots, search->at_failure ? search->undefined[j] : NAN);
+        if (!search->looks[j].full || knots.changed) {
+            fccs_knots_add_edges(&knots, (fccs_effort){0, PATIENCE});
         }
-        if (search->looked[j] <= PATIENCE || knots.changed || n == 0) {
-            fccs_knots_add_edges(&knots, n == 0 ? patience : PATIENCE);
-        }
-        search->looked[j] = fccs_max_size(search->looked[j], 1 + (n == 0 ? patience : PATIENCE));
+        search->looks[j].full = true;
         conclude(search, &knots);
     }
 }
@@ -121,23 +121,19 @@ static void centre_lines(fccs_search *search, fccs_lines *lines)
     }
 }
 
-static uint64_t patience_at(int level)
-{
-    return level < PATIENT_LEVEL ? 0 : fccs_level_total(FCCS_FIRST_MIDPOINT, level) / 4;
-}
-
 static void look(fccs_search *search, fccs_lines *lines, size_t dim, int level)
 {
-    const uint64_t patience = patience_at(level);
+    const size_t segments = fccs_max_size(search->layouts[dim].count, 2) - 1;
+    const uint64_t share = level < PATIENT_LEVEL ? 0 : fccs_level_total(FCCS_FIRST_MIDPOINT, level) / 8 / segments + 1;
     fccs_knots knots;
 
     fccs_knots_open(&knots, lines, dim, &search->layouts[dim]);
     fccs_knots_check_truncation(&knots);
-    const bool rough = fccs_knots_miss_an_edge(&knots, patience);
-    fccs_knots_close(&knots);
-    search->looked[dim] = 1 + patience;
-    if (rough) {
-        search_axes(search, lines, dim, fccs_max_size(patience, PATIENCE));
+    fccs_knots_add_edges(&knots, (fccs_effort){search->looks[dim].full ? 4 * share : share, share});
+    search->looks[dim] = (struct fccs_look){level, search->looks[dim].full && !knots.changed};
+    conclude(search, &knots);
+    if (search->changed) {
+        search_axes(search, lines);
     }
 }
 
@@ -165,7 +161,7 @@ static fccs_status lead(void *context, fccs_error *error)
     if (!search->tails_known) {
         centre_lines(search, &lines);
     }
-    search_axes(search, &lines, 0, PATIENCE);
+    search_axes(search, &lines);
     if (search->at_failure && !search->changed) {
         avoid_point(search, &lines);
     }
@@ -211,10 +207,17 @@ bool fccs_search_wants(const fccs_work *work, size_t dim, int level)
 {
     const fccs_search *search = work->search;
 
-    /* A restart needs samples of its own, and only every other level gets a look. */
-    return level >= FIRST_LEVEL && level > work->domain.axes[dim]->opening_level && may_search(work) &&
-           work->estimate->samples < fccs_sample_budget(work->method) / 2 &&
-           (search->looked == NULL || search->looked[dim] == 0 || 3 * search->looked[dim] < patience_at(level));
+    /* A restart needs samples of its own. */
+    if (level < FIRST_LEVEL || level <= work->domain.axes[dim]->opening_level || !may_search(work) ||
+        work->estimate->samples >= fccs_sample_budget(work->method) / 2) {
+        return false;
+    }
+    const struct fccs_look last = search->looks != NULL ? search->looks[dim] : (struct fccs_look){0, false};
+    /* An axis that has been searched in full shows more only to more points than that search had. */
+    if (last.full) {
+        return level > PATIENT_LEVEL + 1 && level > last.level;
+    }
+    return last.level == 0 || (level >= PATIENT_LEVEL && level > last.level + 1);
 }
 
 fccs_status fccs_search_rough_axis(fccs_fetcher *fetcher, size_t dim, int level, const double *point, fccs_error *error)

@@ -8,6 +8,11 @@
 
 #include "quadrature/fetch.h"
 
+struct fccs_look {
+    int level; /* of the last report that was followed up */
+    bool full; /* every segment has been searched with patience */
+};
+
 /* What outlasts the attempts at one stage. Zero it to start. */
 typedef struct fccs_search {
     /* On every rank. */
@@ -25,8 +30,8 @@ typedef struct fccs_search {
     bool searched; /* the attempt was a search */
     bool ended;    /* it was a rule, and a report ended it */
     int restarts;
-    uint64_t *looked;  /* by dimension: 1 + the most patience that a look has had */
-    double *undefined; /* the point of the failure */
+    struct fccs_look *looks; /* by dimension */
+    double *undefined;       /* the point of the failure */
     fccs_error failure;
 } fccs_search;
 

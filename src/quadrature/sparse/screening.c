@@ -34,7 +34,7 @@ static double measure_channel(const fccs_work *work, const fccs_probes *p, size_
 
     screening->counts = isfinite(screening->scale);
     screening->scale = screening->counts ? fccs_max(screening->scale, work->peaks[c]) : 0;
-    screening->noise = work->problem->noise * screening->scale;
+    screening->noise = work->noise * screening->scale;
     for (size_t n = 0; n < p->interior; n++) {
         const double size = fccs_channel_size(p->values + n * work->width, work->parts, c);
         work->typical[c] = screening->typical += size / (double)p->interior;

@@ -188,7 +188,7 @@ static void add_term(const contraction *c, size_t t)
     work->integrals[term->integral] += value;
     train->roundoff[term->integral] +=
         TRAIN_ROUNDOFF_SAFETY * roundoff + train->frequencies.rounding[term->wave] * fccs_modulus(value);
-    train->roundoff[term->integral] += work->problem->noise * damped;
+    train->roundoff[term->integral] += work->noise * damped;
     c->damped[term->integral] += damped;
     /* A residual may be damped by the oscillator as f is, or only as a constant is. */
     if (scale > 0 && typical > 0) {

@@ -69,7 +69,7 @@ bool fccs_train_init(fccs_train *train)
 
     train->hierarchical = (fccs_weight_table){.work = train->work, .frequencies = &train->frequencies};
     train->noise = DBL_EPSILON * (1 + 0.5 * sqrt((double)problem->dim));
-    train->roughness = TRAIN_CLEAR_PIVOT * problem->noise;
+    train->roughness = TRAIN_CLEAR_PIVOT * train->work->noise;
     train->unit = train->work->method->tolerance > 0 ? train->work->method->tolerance : 1;
     train->cores = FCCS_NEW(arena, fccs_core, problem->dim);
     train->row_of = FCCS_NEW(arena, uint32_t, problem->channel_count);
