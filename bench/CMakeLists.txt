@@ -32,3 +32,10 @@ file(GLOB sources CONFIGURE_DEPENDS drivers/*.c drivers/*.cpp)
 foreach(source IN LISTS sources)
   add_driver("${source}")
 endforeach()
+
+# The study with the constants that ablation.py writes. They are linked in place of the library's.
+set(tuning "${CMAKE_CURRENT_BINARY_DIR}/tuning.c")
+set_source_files_properties("${tuning}" PROPERTIES GENERATED ON)
+add_executable(bench_ablation EXCLUDE_FROM_ALL drivers/study.c "${tuning}")
+set_target_properties(bench_ablation PROPERTIES OUTPUT_NAME ablation)
+target_link_libraries(bench_ablation PRIVATE fccs_internal)

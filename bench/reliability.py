@@ -12,6 +12,9 @@ from harness import run_json
 
 RULES = {"sparse": 0, "train": 3, "auto": 4}  # the values of fccs_rule
 CHUNK = 100  # cases for one process
+HEADER = """\
+| Family | Cases | Converged | False `converged` | Error not covered | Median reported / true | Samples |
+| --- | --- | --- | --- | --- | --- | --- |"""
 
 Case = dict[str, Any]
 
@@ -62,8 +65,7 @@ def main() -> int:
     smooth: list[Case] = []
     rough: list[Case] = []
 
-    print("| Family | Cases | Converged | False `converged` | Error not covered | Median reported / true | Samples |")
-    print("| --- | --- | --- | --- | --- | --- | --- |")
+    print(HEADER)
     for number, family in enumerate(run_json([options.driver])):
         if not options.families or any(word in family["name"] for word in options.families):
             cases = run_family(options, number, round(options.share * family["cases"]))

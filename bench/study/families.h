@@ -6,6 +6,7 @@
 #include "genz.h"
 #include "media.h"
 #include "products.h"
+#include "ridges.h"
 
 static const study_family study_families[] = {
     {"Genz: oscillatory", true, 1500, genz_run, GENZ_OSCILLATORY},
@@ -22,6 +23,7 @@ static const study_family study_families[] = {
     {"Helmholtz", true, 500, media_run, 0},
     {"Genz: kinks", false, 500, genz_run, GENZ_CONTINUOUS},
     {"Genz: jumps", false, 500, genz_run, GENZ_DISCONTINUOUS},
+    {"oblique kinks and jumps", false, 300, ridge_run, 0},
 };
 
 #define STUDY_FAMILIES (sizeof study_families / sizeof *study_families)

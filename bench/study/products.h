@@ -149,7 +149,7 @@ static void products_draw_polynomial(products_sum *sum, study_random *random)
     }
 }
 
-/* An exponential, and a term that lives in all corners of up to six dimensions, or in one of them. */
+/* An exponential, and a term that lives in all corners of up to six dimensions, or in one of them.  */
 static void products_draw_corner(products_sum *sum, study_random *random)
 {
     const double decay = study_integer(random, 0, 3);

@@ -39,3 +39,24 @@ def test_singular_infinite_and_random_variables_and_phases(fccs, case):
     assert report["samples"] <= case.get("most_samples", report["samples"])
     on_two = fccs.json(case["args"], ranks=2)
     assert (on_two["results"], on_two["samples"]) == (report["results"], report["samples"])
+
+
+@cases("traps.json")
+@pytest.mark.parametrize("seed", range(3))
+def test_a_trap_gets_a_true_error_or_a_plain_no(fccs, case, seed):
+    rule = [] if "--rule" in case["args"] else ["--rule", "sparse"]
+    report = fccs.json(case["args"], *rule, "--seed", seed, code=(0, 3))
+    assert abs(report.values[0] - complex(*case["values"][0])) - case["accuracy"] <= report.errors[0]
+
+
+@pytest.mark.parametrize(
+    ("f", "note"),
+    [
+        ("exp(-1e6*sum(j,1,d,(y[j]-0.3)^2))", "zero at every sample"),
+        ("exp(-100*sum(j,1,d,(y[j]-2)^2))", "only the tail of a peak"),
+        ("exp(-300*sum(j,1,d,(y[j]-0.3)^2))", "only a guess"),
+    ],
+)
+def test_samples_that_show_next_to_nothing_are_noted(fccs, f, note):
+    line = "integrate --dim 6 --abs-tol 1e-9 --max-samples 2e4 --rule sparse"
+    assert note in " ".join(fccs.json(line, "--f", f, code=(0, 3))["notes"])

@@ -57,7 +57,10 @@ static void a_slice_of_the_study_has_no_false_claim(void **state)
             assert_true(study_run(&study_families[family], 1, (uint64_t)number, &c));
             if (c.outcome == FCCS_CONVERGED) {
                 converged++;
-                assert_true(c.actual <= c.reported && c.actual <= c.tolerance * c.size);
+                if (c.actual > c.reported || c.actual > c.tolerance * c.size) {
+                    fail_msg("%s, case %d: an error of %g is reported as %g", study_families[family].name, number,
+                             c.actual, c.reported);
+                }
             }
         }
     }
@@ -212,6 +215,50 @@ static void a_thousand_dimensions_converge(void **state)
     assert_converged(t, exponential_mean(&t));
 }
 
+INTEGRAND(edges, 1 + (1 - square(y[0])) * (1 - square(y[1])) * pow(y[2] * y[3] * y[4], 60))
+
+/* The term is zero in every corner and on the lines through one, and far below round-off inside. */
+static void a_term_that_lives_on_the_faces_is_found(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        const trial t = run_trial((trial){.f = edges, .dim = 5, .seed = seed, .budget = 5000});
+        assert_honest(&t, 1 + 4.0 / 9 / (61 * 61 * 61));
+    }
+}
+
+INTEGRAND(far_peak, exp(-t->p *(square(y[0] - 0.61) + square(y[1] + 0.37) + square(y[2] - 0.2) + square(y[3] + 0.8))))
+
+static void the_tail_of_a_peak_is_not_taken_for_all_of_it(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        trial t = {
+            .f = far_peak, .dim = 4, .p = 500.0 * (double)(1 + seed), .absolute = 1e-10, .seed = seed, .budget = 5000};
+        t = run_trial(t);
+        assert_int_equal(t.outcome, FCCS_BUDGET);
+        ASSERT_WITHIN(t.value, square(FCCS_PI / t.p) / 16, t.error);
+    }
+}
+
+static fccs_complex infinite_in_a_corner(const double *y, const trial *t)
+{
+    double sum = 0;
+
+    for (size_t j = 0; j < t->dim; j++) {
+        sum += y[j];
+    }
+    return sum == (double)t->dim ? INFINITY : exponential(y, t);
+}
+
+static void a_corner_that_the_grid_does_not_need_may_be_singular(void **state)
+{
+    const trial t = {.f = infinite_in_a_corner, .c = decaying, .dim = 20};
+
+    (void)state;
+    assert_converged(t, exponential_mean(&t));
+}
+
 INTEGRAND(singular, sin(y[0] + 1) / (y[0] + 1))
 
 static void a_sample_on_a_face_that_is_not_finite_is_explained(void **state)
@@ -238,6 +285,9 @@ int main(void)
                                        cmocka_unit_test(every_budget_is_kept_and_its_error_holds),
                                        cmocka_unit_test(the_scale_of_the_integrand_does_not_matter),
                                        cmocka_unit_test(a_thousand_dimensions_converge),
+                                       cmocka_unit_test(a_term_that_lives_on_the_faces_is_found),
+                                       cmocka_unit_test(the_tail_of_a_peak_is_not_taken_for_all_of_it),
+                                       cmocka_unit_test(a_corner_that_the_grid_does_not_need_may_be_singular),
                                        cmocka_unit_test(a_sample_on_a_face_that_is_not_finite_is_explained)};
     return cmocka_run_group_tests(tests, set_up, NULL);
 }

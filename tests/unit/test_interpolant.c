@@ -1,5 +1,5 @@
 #include "interpolant/contract.h"
-#include "interpolant/evaluate.h"
+#include "interpolant/differences.h"
 
 #include "grid/tile.h"
 
@@ -149,6 +149,35 @@ static void it_reproduces_the_polynomials_of_its_index_set(void **state)
     }
 }
 
+static void its_differences_are_those_of_its_values(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        const double point[DIM] = {0.7, -1, 2 * fccs_uniform(seed, 0) - 1};
+        fixture f;
+        fccs_differences differences;
+        grow_set(&f, seed);
+        interpolate(&f, polynomial, &f.set);
+        assert_true(fccs_differences_init(&differences, &f.interpolant, point));
+        for (uint32_t member = 0; member < f.set.count; member++) {
+            assert_true(fccs_differences_add(&differences, member, false));
+        }
+        const fccs_complex *sums = (const fccs_complex *)differences.sums;
+        for (size_t j = 0; j < DIM; j++) {
+            fccs_axis_functionals at[DIM] = {
+                {.t = {{point[0], point[0]}}}, {.t = {{point[1], point[1]}}}, {.t = {{point[2], point[2]}}}};
+            at[j].t.at[1] = 0;
+            const fccs_complex own = polynomial_at(&f, at, 0, 0);
+            const fccs_complex opposite = polynomial_at(&f, at, 0, 1 << j);
+            assert_true(cabs(sums[2 * j] - ((own + opposite) / 2 - polynomial_at(&f, at, 1, 0))) < 1e-12);
+            assert_true(cabs(sums[2 * j + 1] - (own - opposite) / 2) < 1e-12);
+            assert_true(cabs(sums[2 * DIM] - own) < 1e-12);
+        }
+        fccs_differences_free(&differences);
+        release(&f);
+    }
+}
+
 static fccs_complex rough(const double *y, const void *context)
 {
     (void)context;
@@ -259,6 +288,7 @@ static void its_contraction_equals_the_combination_formula(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(it_reproduces_the_polynomials_of_its_index_set),
+                                       cmocka_unit_test(its_differences_are_those_of_its_values),
                                        cmocka_unit_test(its_contraction_equals_the_combination_formula)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -53,7 +53,7 @@ fccs_decay fccs_classify_decay(const fccs_sparse_grid *grid, const fccs_screenin
     const fccs_member *m = &grid->set.members[member];
     fccs_decay decay = {.size = measure(grid, member, channel)};
     double largest_parent = 0;
-    double roundoffs = 4; /* that a surplus can gather; each axis adds half as many again */
+    double roundoffs = fccs_tuning.surplus_roundoffs;
     bool deep = false;
 
     if (fccs_is_screened(m)) {
@@ -76,7 +76,5 @@ fccs_decay fccs_classify_decay(const fccs_sparse_grid *grid, const fccs_screenin
     const bool stalled = deep && surplus > 2 * fccs_tuning.slow_decay * largest_parent;
     decay.is_noise = member > 0 && (surplus <= roundoffs * decay.noise || (faint && stalled));
     decay.slow_axes = faint || decay.is_noise || problem->smooth ? 0 : decay.slow_axes;
-    decay.surprise = member > 0 && !problem->analytic &&
-                     surplus > fccs_tuning.surprise * fccs_max(largest_parent, roundoffs * decay.noise);
     return decay;
 }

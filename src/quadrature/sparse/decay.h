@@ -14,7 +14,6 @@ typedef struct {
     double noise;       /* in one sample */
     uint64_t slow_axes; /* a bit for each of the block's axes along which the surpluses decay slowly */
     bool is_noise;      /* the surpluses are down to round-off */
-    bool surprise;
 } fccs_decay;
 
 /* `sizes[m * channels + c]` holds the size of every earlier block m. */

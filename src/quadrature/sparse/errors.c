@@ -51,7 +51,8 @@ void fccs_sparse_errors_update(fccs_sparse_errors *e)
 {
     fccs_work *work = e->marking->grid->work;
 
-    e->settled = !fccs_marking_total(e->marking, e->open, e->at_top);
+    e->settled = true;
+    fccs_marking_total(e->marking, e->open, e->at_top);
     fccs_contributions_total(e->marking->contributions, work->integrals, e->fixed);
     for (size_t n = 0; n < work->problem->integral_count; n++) {
         e->fixed[n] += e->at_top[n];

@@ -43,16 +43,16 @@ FCCS_KERNEL const fccs_level_weights *choose_bounds(const fccs_sparse_grid *grid
 {
     const fccs_member *m = &grid->set.members[block->member];
     const fccs_level_weights *weights = block->weights[a];
-    const bool central = m->active == 1 && !grid->work->problem->smooth && fccs_tuning.axis_undamped;
+    const bool central = m->active == 1 && !grid->work->problem->smooth && fccs_tuning.undamped_axes;
     fccs_real4 undamping = {0};
     bool raised = false;
 
     for (int i = 0; i < 4 && m->axes[a].level > 2; i++) {
         const bool slow = (decays[i]->slow_axes >> a & 1) != 0;
-        if (!decays[i]->is_noise && (central || (slow && weights->undamping[i] > 1.2))) {
+        if (!decays[i]->is_noise && (central || (slow && weights->undamping[i] > fccs_tuning.fast_undamping))) {
             undamping[i] = weights->undamping[i];
             raised = true;
-        } else if (!slow && fccs_tuning.use_cancellation) {
+        } else if (!slow && fccs_tuning.cancellation) {
             (*excess)[i] *= weights->cancellation[i];
         }
     }

@@ -24,9 +24,6 @@ bool fccs_marking_add(fccs_marking *m)
     for (size_t a = 0; a < member->active; a++) {
         mark.at_top = mark.at_top || member->axes[a].level >= m->grid->set.axes[member->axes[a].dim]->top_level;
     }
-    for (size_t c = 0; c < m->grid->work->problem->channel_count; c++) {
-        mark.surprise = mark.surprise || m->contributions->decays[c].surprise;
-    }
     /* The rule starts with every child of the first block. */
     if (m->count == m->grid->set.dim) {
         m->marks[0].expanded = true;
@@ -41,10 +38,9 @@ void fccs_marking_free(fccs_marking *marking)
     *marking = (fccs_marking){0};
 }
 
-bool fccs_marking_total(const fccs_marking *m, double *open, double *at_top)
+void fccs_marking_total(const fccs_marking *m, double *open, double *at_top)
 {
     const size_t integrals = m->grid->work->problem->integral_count;
-    bool surprise = false;
 
     memset(open, 0, integrals * sizeof *open);
     memset(at_top, 0, integrals * sizeof *at_top);
@@ -55,9 +51,7 @@ bool fccs_marking_total(const fccs_marking *m, double *open, double *at_top)
         for (size_t n = 0; n < integrals && !mark->expanded; n++) {
             errors[n] += indicators[n];
         }
-        surprise = surprise || (mark->surprise && !mark->expanded && !mark->at_top);
     }
-    return surprise;
 }
 
 static void link_to_parents(fccs_marking *m, const fccs_member *block)
@@ -88,17 +82,20 @@ static double axis_ratio(const fccs_marking *m, fccs_index_entry entry)
 }
 
 /* Whether the block is no larger than its parent along axis `a` predicts. If it is larger, it comes from another term
- * of f than the parent does, and the parent's children say nothing about its own. The parent counts without what the
- * screening added to it, which its children do not have. */
+ * of f than the parent does, and the parent's children say nothing about its own. Nor do they along an axis that is
+ * still not resolved at a high level. The parent counts without what the screening added, which its children do not
+ * have. */
 static bool follows_parent(const fccs_marking *m, uint32_t member, size_t a)
 {
     const fccs_member *block = &m->grid->set.members[member];
     const fccs_mark *parent = &m->marks[block->parents[a]];
-    const double ratio = fccs_min(fccs_tuning.largest_ratio, fccs_tuning.ratio_margin * axis_ratio(m, block->axes[a]));
+    const double ratio = axis_ratio(m, block->axes[a]);
+    const double predicted = ratio * parent->priority * fccs_min(1, 2 * parent->own_share);
 
-    return block->parents[a] == 0 ||
-           (!m->marks[member].surprise &&
-            m->marks[member].priority <= ratio * parent->priority * fccs_min(1, 2 * parent->own_share));
+    if (block->axes[a].level >= fccs_tuning.unresolved_level && ratio > fccs_tuning.slow_decay) {
+        return false;
+    }
+    return block->parents[a] == 0 || m->marks[member].priority <= fccs_tuning.ratio_margin * predicted;
 }
 
 /* Adds the child of `member` in `dim`, if those of all `parents` in that dimension are expanded. */
@@ -156,8 +153,7 @@ static void score_blocks(fccs_marking *m, const fccs_goal *goals, double *scores
             mark->priority = fccs_max(mark->priority, relative);
             unmet = fccs_max(unmet, goals[n].unmet ? relative : 0);
         }
-        scores[member] =
-            mark->at_top || mark->expanded ? 0 : fccs_max(unmet / m->grid->set.members[member].nodes, mark->surprise);
+        scores[member] = mark->at_top || mark->expanded ? 0 : unmet / m->grid->set.members[member].nodes;
     }
 }
 
@@ -193,8 +189,8 @@ static size_t order_blocks(size_t count, const double *scores, uint32_t *order)
 static bool is_needed(const fccs_marking *m, uint32_t member, double score, const fccs_goal *goals, const double *open)
 {
     const double *indicators = fccs_block_indicators(m->contributions, member);
-    const double least = 0.05 * score * m->grid->set.members[member].nodes;
-    bool needed = m->marks[member].surprise;
+    const double least = fccs_tuning.least_relevance * score * m->grid->set.members[member].nodes;
+    bool needed = false;
 
     for (size_t n = 0; n < m->grid->work->problem->integral_count && !needed; n++) {
         needed =

@@ -12,7 +12,6 @@ typedef struct {
     uint32_t child_count;
     bool expanded;
     bool at_top; /* it has an axis at the highest level, and cannot be expanded */
-    bool surprise;
 } fccs_mark;
 
 /* What is asked of one integral. */
@@ -34,9 +33,8 @@ typedef struct {
 bool fccs_marking_add(fccs_marking *marking);
 void fccs_marking_free(fccs_marking *marking);
 
-/* Sums the open blocks' indicators, for each integral. Those of blocks at the highest level go to `at_top`. Returns
- * whether a surprise is open. */
-bool fccs_marking_total(const fccs_marking *marking, double *open, double *at_top);
+/* Sums the open blocks' indicators, for each integral. Those of blocks at the highest level go to `at_top`. */
+void fccs_marking_total(const fccs_marking *marking, double *open, double *at_top);
 
 /* Expands blocks, the largest indicator for each node first, until what is left of `open` is well within the goals or
  * the grid has doubled. It uses up `open`, and sets `exhausted` if the set cannot grow or no block is left to expand.

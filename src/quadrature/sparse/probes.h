@@ -20,8 +20,7 @@ typedef struct {
     double *uniforms;    /* interior x dim: the numbers in (0, 1) from which those probes are drawn */
     double *values;      /* count x width; outside the interior, NaN where f is not finite */
     double *base_values; /* bases x width */
-    /* bases x dim x 2 x width. With g the integrand along one dimension through a base point t, and s opposite to t,
-     * the even difference (g(t) + g(s)) / 2 - g(centre), and the odd difference (g(t) - g(s)) / 2. */
+    /* bases x dim x 2 x width: the even and the odd differences, as interpolant/differences.h defines them */
     double *differences;
     bool concentrated; /* some channel was negligible at most probes, beside its peak */
 } fccs_probes;

@@ -32,7 +32,8 @@ bool fccs_residuals_init(fccs_residuals *r, const fccs_marking *marking)
     r->other_envelopes = r->other_fits + width;
 
     /* Round-off grows with the number of blocks that are summed, and with the degree of the polynomials. */
-    const double roundoffs = 64 + 8 * sqrt((double)marking->count) + ldexp(1, grid->set.top_level);
+    const double roundoffs =
+        fccs_tuning.residual_roundoffs + 8 * sqrt((double)marking->count) + ldexp(1, grid->set.top_level);
     for (size_t c = 0; c < channels; c++) {
         const fccs_screening *screening = &marking->contributions->screenings[c];
         double largest = grid->work->problem->analytic ? screening->scale : 0;

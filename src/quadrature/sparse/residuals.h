@@ -10,7 +10,7 @@ enum {
     FCCS_MOST_BALANCED = 8
 };
 
-/* A functional at a point. It is the value there, unless it is a difference along one dimension (see fccs_probes), or
+/* A functional at a point. It is the value there, unless it is a difference along one dimension , or
  * is balanced: in each of some dimensions, a weighted mean of the values at the point and on the opposite side. */
 typedef struct {
     uint32_t difference; /* the dimension, or FCCS_ABSENT */

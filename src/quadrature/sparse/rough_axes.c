@@ -3,16 +3,13 @@
 #include "base/error.h"
 #include "quadrature/layout/search.h"
 
-/* From this level on, even a fall by the eighth power of the nodes is too slow for a smooth function. */
-#define HIGH_LEVEL 8
-#define HIGH_LEVEL_DECAY 0x1p-8
-
 /* The first channel that is rough along the block's axis a, or the number of channels. */
 static size_t find_rough_channel(const fccs_contributions *c, uint32_t member, size_t a)
 {
     const size_t channels = c->grid->work->problem->channel_count;
     const fccs_member *m = &c->grid->set.members[member];
-    const double decay = m->axes[a].level < HIGH_LEVEL ? fccs_tuning.slow_decay : HIGH_LEVEL_DECAY;
+    const double decay =
+        m->axes[a].level < fccs_tuning.high_level ? fccs_tuning.slow_decay : fccs_tuning.high_level_decay;
     size_t channel = 0;
 
     for (; channel < channels; channel++) {

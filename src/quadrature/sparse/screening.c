@@ -80,10 +80,11 @@ static void add_effects(const fccs_work *work, const fccs_probes *p, size_t base
         double sizes[2];
         for (size_t n = 0; n < 2; n++) {
             sizes[n] = fccs_channel_size(differences + n * work->width, work->parts, c);
-            sizes[n] = sizes[n] > 16 * fccs_sample_noise(&screenings[c], value) ? sizes[n] : 0;
+            sizes[n] =
+                sizes[n] > fccs_tuning.effect_roundoffs * fccs_sample_noise(&screenings[c], value) ? sizes[n] : 0;
         }
         for (size_t n = 0; n < 2; n++) {
-            const double effect = fccs_tuning.screening * (matrix[n][0] * sizes[0] + matrix[n][1] * sizes[1]);
+            const double effect = fccs_tuning.screening ? matrix[n][0] * sizes[0] + matrix[n][1] * sizes[1] : 0;
             screenings[c].effects[2 * j + n] = fccs_max(screenings[c].effects[2 * j + n], effect);
             screenings[c].relative_effects[2 * j + n] +=
                 effect / fccs_max(fccs_max(value, references[c]), effect / 2) / (double)p->bases;

@@ -1,26 +1,18 @@
 #include "quadrature/sparse/validation.h"
 
 #include "base/error.h"
-
-#include <stdlib.h>
-
-enum {
-    AXES_AT_ONCE = (FCCS_BATCH - 1) / 2 /* the lanes hold two differences for each axis, and last the plain value */
-};
+#include "interpolant/differences.h"
 
 typedef struct {
     fccs_validation *result;
     const fccs_probes *probes;
     fccs_sparse_grid *grid;
     fccs_residuals residuals;
-    double *negligible;      /* by channel: a residual that the error covers ten times over */
+    double *negligible;      /* by channel: a residual that the error covers many times over */
     fccs_failed_test *worst; /* by channel, among the probes */
     double *odd_weights;     /* by dimension: the largest ratio of the odd to the even bound of level 2, up to 1 */
     double *odd_envelopes;   /* by dimension, relative to their channels' scales */
-    double *fits;            /* this and the next are laid out as the differences of one base point */
-    double *envelopes;
-    fccs_real16 *bases;
-    size_t base_capacity;
+    double *point;
 } validator;
 
 static void record(validator *v, const fccs_failed_test *test)
@@ -102,72 +94,7 @@ static fccs_status test_probes(validator *v, size_t first, size_t end, fccs_erro
     return FCCS_OK;
 }
 
-/* Adds one block's differences along its axes from `first` on. Lanes 0, 1 and 2 of the evaluator hold the value, the
- * even difference and the odd one. The block's value itself goes to the residuals' other fits and envelopes. */
-static bool add_differences(validator *v, fccs_evaluator *evaluator, uint32_t member, size_t first)
-{
-    const fccs_member *m = &v->grid->set.members[member];
-    const size_t width = v->grid->work->width;
-    const size_t end = fccs_min_size(m->active, first + AXES_AT_ONCE);
-    const bool open = !v->residuals.marking->marks[member].expanded;
-    fccs_residuals *r = &v->residuals;
-    const fccs_real16 *bases[FCCS_MAX_AXES];
-    fccs_real16 *next = v->bases;
-
-    for (size_t a = 0; a < m->active; a++) {
-        const fccs_real16 *lanes = fccs_evaluator_basis(evaluator, m->axes[a]);
-        if (lanes == NULL) {
-            return false;
-        }
-        bases[a] = next;
-        for (size_t n = 0; n < fccs_level_size(m->axes[a].level); n++, next++) {
-            FCCS_EACH_LANE (p, FCCS_BATCH) {
-                next->at[p] = lanes[n].at[0];
-            }
-            if (a >= first && a < end) {
-                memcpy(&next->at[2 * (a - first)], &lanes[n].at[1], 2 * sizeof(double));
-            }
-        }
-    }
-    memset(r->fits, 0, 2 * width * sizeof *r->fits);
-    if (!fccs_evaluate_block_with(evaluator, member, bases, r->fits, open ? r->envelopes : NULL)) {
-        return false;
-    }
-    for (size_t n = 0; n < width; n++) {
-        for (size_t lane = 0; lane < 2 * (end - first); lane++) {
-            const size_t at = (2 * m->axes[first + lane / 2].dim + lane % 2) * width + n;
-            v->fits[at] += r->fits[n].at[lane];
-            v->envelopes[at] += r->envelopes[n].at[lane];
-        }
-        r->other_fits[n].at[0] += first == 0 ? r->fits[n].at[FCCS_BATCH - 1] : 0;
-        r->other_envelopes[n].at[0] += first == 0 ? r->envelopes[n].at[FCCS_BATCH - 1] : 0;
-    }
-    return end == m->active || add_differences(v, evaluator, member, end);
-}
-
-static fccs_status fit_differences(validator *v, size_t base, fccs_error *error)
-{
-    fccs_sparse_grid *grid = v->grid;
-    fccs_evaluator evaluator = {.interpolant = &grid->interpolant, .axes = v->residuals.axes};
-    fccs_status status = FCCS_OK;
-
-    for (size_t j = 0; j < grid->set.dim; j++) {
-        const double t = fccs_base_parameter(v->probes, base, j);
-        v->residuals.axes[j] = (fccs_axis_functionals){{{t, t, t}}, {{1, 0.5, 0.5}}, {{0, 0.5, -0.5}}};
-    }
-    memset(v->fits, 0, 2 * grid->set.dim * grid->work->width * sizeof *v->fits);
-    memset(v->envelopes, 0, 2 * grid->set.dim * grid->work->width * sizeof *v->envelopes);
-    memset(v->residuals.other_fits, 0, 2 * grid->work->width * sizeof *v->residuals.other_fits);
-    for (uint32_t member = 0; member < grid->interpolant.count && status == FCCS_OK && !grid->stopped; member++) {
-        const bool added = FCCS_RESERVE(v->bases, v->base_capacity, grid->set.members[member].nodes) &&
-                           add_differences(v, &evaluator, member, 0);
-        status = added ? fccs_sparse_poll(grid, member, error) : FCCS_OUT_OF_MEMORY(error);
-    }
-    fccs_evaluator_free(&evaluator);
-    return status;
-}
-
-static void test_differences(validator *v, size_t base, size_t c)
+static void compare_differences(validator *v, const fccs_differences *fitted, size_t base, size_t c)
 {
     const size_t dim = v->grid->set.dim;
     const size_t width = v->grid->work->width;
@@ -177,11 +104,11 @@ static void test_differences(validator *v, size_t base, size_t c)
     for (size_t n = 0; n < 2 * dim; n++) {
         const fccs_stencil stencil = {.difference = (uint32_t)(n / 2), .parity = (int)(n % 2)};
         const double *sampled = v->probes->differences + (2 * base * dim + n) * width;
-        fccs_comparison comparison = {0, fccs_batch_size(v->residuals.other_fits, parts, c, 0),
-                                      fccs_channel_size(v->envelopes + n * width, parts, c),
-                                      fccs_batch_size(v->residuals.other_envelopes, parts, c, 0)};
+        fccs_comparison comparison = {0, fccs_channel_size(fitted->sums + 2 * dim * width, parts, c),
+                                      fccs_channel_size(fitted->envelopes + n * width, parts, c),
+                                      fccs_channel_size(fitted->envelopes + 2 * dim * width, parts, c)};
         for (size_t part = c * parts; part < (c + 1) * parts; part++) {
-            comparison.residual += fabs(sampled[part] - v->fits[n * width + part]);
+            comparison.residual += fabs(sampled[part] - fitted->sums[n * width + part]);
         }
         v->odd_envelopes[n / 2] += n % 2 == 1 ? comparison.envelope / scale : 0;
         if (comparison.residual * (n % 2 == 1 ? v->odd_weights[n / 2] : 1) > v->negligible[c] &&
@@ -191,7 +118,32 @@ static void test_differences(validator *v, size_t base, size_t c)
     }
 }
 
-/* Balances the dimensions of low frequency whose open blocks have the largest odd parts, as many as the samples allow.
+static fccs_status test_differences(validator *v, size_t base, fccs_error *error)
+{
+    fccs_sparse_grid *grid = v->grid;
+    fccs_differences fitted;
+
+    for (size_t j = 0; j < grid->set.dim; j++) {
+        v->point[j] = fccs_base_parameter(v->probes, base, j);
+    }
+    fccs_status status =
+        fccs_differences_init(&fitted, &grid->interpolant, v->point) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+    for (uint32_t member = 0; member < grid->interpolant.count && status == FCCS_OK && !grid->stopped; member++) {
+        status = fccs_differences_add(&fitted, member, !v->residuals.marking->marks[member].expanded)
+                     ? fccs_sparse_poll(grid, member, error)
+                     : FCCS_OUT_OF_MEMORY(error);
+    }
+    for (size_t c = 0; c < grid->work->problem->channel_count && status == FCCS_OK; c++) {
+        if (is_tested(v, c)) {
+            compare_differences(v, &fitted, base, c);
+        }
+    }
+    fccs_differences_free(&fitted);
+    return status;
+}
+
+/* Balances the dimensions of low frequency whose open blocks have the largest odd parts, as many as leave the samples
+ * for two probes.
  */
 static fccs_status test_balanced(validator *v, fccs_error *error)
 {
@@ -202,11 +154,11 @@ static fccs_status test_balanced(validator *v, fccs_error *error)
     fccs_stencil *stencil = &v->residuals.stencil;
     size_t numbers[FCCS_BATCH];
 
-    while (stencil->balanced < FCCS_MOST_BALANCED && 2 * fccs_stencil_size(stencil) <= samples / 2) {
+    while (stencil->balanced < FCCS_MOST_BALANCED && 4 * fccs_stencil_size(stencil) <= samples) {
         uint32_t best = FCCS_ABSENT;
         for (uint32_t j = 0; j < v->grid->set.dim; j++) {
             const double least = best == FCCS_ABSENT ? 0 : v->odd_envelopes[best];
-            best = v->odd_weights[j] < 0.5 && v->odd_envelopes[j] > least ? j : best;
+            best = v->odd_weights[j] < fccs_tuning.low_frequency && v->odd_envelopes[j] > least ? j : best;
         }
         if (best == FCCS_ABSENT) {
             break;
@@ -218,7 +170,7 @@ static fccs_status test_balanced(validator *v, fccs_error *error)
     if (stencil->balanced == 0) {
         return FCCS_OK;
     }
-    const size_t count = fccs_min_size(fccs_tuning.balanced_probes, samples / fccs_stencil_size(stencil));
+    const size_t count = fccs_min_size(FCCS_BATCH, samples / fccs_stencil_size(stencil));
     /* Half are in the interior, and the others are on faces and in corners by turns. */
     for (size_t n = 0; n < count; n++) {
         numbers[n] = (n % 2 == 0 ? n / 2 : n % 4 == 3 ? p->interior + n : p->count - 1 - n / 4) % p->count;
@@ -241,7 +193,8 @@ static void weigh(validator *v, const double *errors)
     }
     for (size_t t = 0; t < problem->term_count; t++) {
         double *negligible = &v->negligible[problem->terms[t].channel];
-        *negligible = fmin(*negligible, 0.1 * errors[problem->terms[t].integral] / groups[t / 4].gain[t % 4]);
+        *negligible =
+            fmin(*negligible, fccs_tuning.negligible * errors[problem->terms[t].integral] / groups[t / 4].gain[t % 4]);
         for (uint32_t j = 0; j < problem->dim; j++) {
             const fccs_real4 *bounds = fccs_weight_table_get(&v->grid->weights, (fccs_index_entry){j, 2})[t / 4].bounds;
             v->odd_weights[j] = fccs_max(v->odd_weights[j], fmin(1, bounds[1][t % 4] / bounds[0][t % 4]));
@@ -256,12 +209,7 @@ static fccs_status run_tests(validator *v, fccs_error *error)
     FCCS_TRY(test_probes(v, p->interior + p->faces, p->count, error));
     FCCS_TRY(test_probes(v, 0, p->interior + p->faces, error));
     for (size_t base = 0; base < p->bases; base++) {
-        FCCS_TRY(fit_differences(v, base, error));
-        for (size_t c = 0; c < v->grid->work->problem->channel_count; c++) {
-            if (is_tested(v, c)) {
-                test_differences(v, base, c);
-            }
-        }
+        FCCS_TRY(test_differences(v, base, error));
     }
     return v->result->failure_count == 0 && !v->grid->work->problem->analytic ? test_balanced(v, error) : FCCS_OK;
 }
@@ -285,15 +233,13 @@ fccs_status fccs_validate(fccs_validation *validation, const fccs_probes *probes
     v.worst = FCCS_NEW(arena, fccs_failed_test, channels);
     v.odd_weights = FCCS_NEW(arena, double, dim);
     v.odd_envelopes = FCCS_NEW(arena, double, dim);
-    v.fits = FCCS_NEW(arena, double, 2 * dim * work->width);
-    v.envelopes = FCCS_NEW(arena, double, 2 * dim * work->width);
+    v.point = FCCS_NEW(arena, double, dim);
 
     fccs_status status = arena->failed || work->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
     if (status == FCCS_OK) {
         weigh(&v, errors);
         status = run_tests(&v, error);
     }
-    free(v.bases);
     fccs_residuals_free(&v.residuals);
     return status;
 }
