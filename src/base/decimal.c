@@ -52,6 +52,10 @@ const char *fccs_number_parse(const char *text, double *value)
     char *end = NULL;
     short exponent = 0;
 
+    if (strncmp(text + (*text == '-'), "inf", 3) == 0) {
+        *value = *text == '-' ? -INFINITY : INFINITY;
+        return text + (*text == '-') + 3;
+    }
     if (whole == 0 || whole + decimals >= FCCS_NUMBER_SIZE) {
         return NULL;
     }

@@ -87,7 +87,9 @@ static fccs_status add_breakpoints(const fccs_integral *integral, fccs_result *r
         same++;
     }
     for (size_t j = 0; j < (same < integral->dim ? integral->dim : lists->count > 0); j++) {
-        FCCS_TRY(fccs_result_add_numbers(result, "breakpoints", lists[j].count, lists[j].points, error));
+        FCCS_TRY(lists[j].count == 0
+                     ? fccs_result_add_fact(result, "breakpoints", "none", error)
+                     : fccs_result_add_numbers(result, "breakpoints", lists[j].count, lists[j].points, error));
     }
     return FCCS_OK;
 }
@@ -124,9 +126,13 @@ static fccs_status add_facts(const fccs_integral *integral, fccs_result *result,
     FCCS_TRY(fccs_facts_add_counts(&result->facts, "outputs", 1, &outputs, error));
     FCCS_TRY(fccs_result_add_fact(result, "values", integral->real ? "real" : "complex", error));
     FCCS_TRY(fccs_facts_add_inexact(&result->facts, "k", integral->wavenumber_count, integral->wavenumbers, error));
-    FCCS_TRY(add_vector(result, "a", integral->direction, 0, error));
-    FCCS_TRY(add_vector(result, "box-lower", integral->lower, -1, error));
-    FCCS_TRY(add_vector(result, "box-upper", integral->upper, 1, error));
+    if (integral->phase.function.evaluate == NULL) {
+        FCCS_TRY(add_vector(result, "a", integral->direction, 0, error));
+    }
+    if (integral->laws == NULL) {
+        FCCS_TRY(add_vector(result, "box-lower", integral->lower, -1, error));
+        FCCS_TRY(add_vector(result, "box-upper", integral->upper, 1, error));
+    }
     FCCS_TRY(add_variables(integral, result, error));
     return fccs_result_add_fact(result, "mean", integral->mean ? "yes" : "no", error);
 }
@@ -240,8 +246,10 @@ static fccs_status adopt_inputs(integration *task, fccs_result *result, fccs_err
     *adopted = *task->integral;
     adopted->wavenumbers = read_fact(task, result, "k", adopted->wavenumber_count);
     adopted->direction = adopted->direction == NULL ? NULL : read_fact(task, result, "a", dim);
-    adopted->lower = read_fact(task, result, "box-lower", dim);
-    adopted->upper = read_fact(task, result, "box-upper", dim);
+    if (adopted->laws == NULL) {
+        adopted->lower = read_fact(task, result, "box-lower", dim);
+        adopted->upper = read_fact(task, result, "box-upper", dim);
+    }
     adopted->sampler = task->problem.sampler;
     task->integral = adopted;
     return task->arena.failed ? FCCS_OUT_OF_MEMORY(error) : pose(task, result, error);

@@ -106,7 +106,7 @@ static bool differ_by_rounding(const char *a, const char *b)
         double y = 0;
         a = fccs_number_parse(a, &x);
         b = fccs_number_parse(b, &y);
-        if (a == NULL || b == NULL || *a != *b || fabs(x - y) > ROUNDINGS * DBL_EPSILON * fabs(x) ||
+        if (a == NULL || b == NULL || *a != *b || fabs(x - y) > ROUNDINGS * DBL_EPSILON * fmin(fabs(x), fabs(y)) ||
             (x != y && x == floor(x) && y == floor(y))) {
             return false;
         }

@@ -137,6 +137,20 @@ def test_a_stored_run_resumes_only_with_the_same_variables(fccs, name, stored, c
     assert f"{name} is " in fccs.refusal(f"{line} {changed}")
 
 
+@pytest.mark.parametrize("variables", ["--distribution 'normal(0,1)' --a 1", "--box -inf:0.5:inf --phase y1^2"])
+def test_a_resume_adopts_a_wavenumber_that_differs_by_rounding(fccs, variables):
+    line = f"integrate --f 'exp(-y1^2)' {variables} --output run.h5 --resume --k"
+    first = fccs.json(line, 1.1)
+    again = fccs.json(line, math.nextafter(1.1, 2))
+    assert (again["results"], again["fresh_samples"]) == (first["results"], 0)
+
+
+def test_a_resume_tells_an_infinite_limit_from_a_finite_one(fccs):
+    line = "integrate --f 'exp(-y1)' --output run.h5 --resume --box"
+    fccs.run(line, "0:inf")
+    assert "box-upper is 'inf' there" in fccs.refusal(line, "0:2.5")
+
+
 def test_options_set_aside_the_keys_that_they_contradict(fccs):
     (fccs.folder / "p.ini").write_text("f = y1\na = 1\nk = 0\nbox = 0:1\nrule = gauss\npoints = 3\n")
     assert fccs.json("integrate p.ini --phase y1^2 --distribution 'normal(5,1)'").values[0] == pytest.approx(5)
