@@ -263,7 +263,7 @@ INTEGRAND(singular, sin(y[0] + 1) / (y[0] + 1))
 
 static void a_sample_on_a_face_that_is_not_finite_is_explained(void **state)
 {
-    const trial t = run_trial((trial){.f = singular, .dim = 2});
+    const trial t = run_trial((trial){.f = singular, .dim = 2, .level = 3});
 
     (void)state;
     assert_int_equal(t.status, FCCS_FAILED);

@@ -202,7 +202,7 @@ static void setters_refuse_bad_input_and_change_nothing(void **state)
     ASSERT_BAD(fccs_integral_create(FCCS_MAX_DIM + 1, 1, &none, &e.error), "dimension");
     ASSERT_BAD(fccs_integral_create(1, SIZE_MAX, &none, &e.error), "outputs");
     ASSERT_BAD(fccs_integral_set_box(e.integral, (double[]){0, 0, 1, 0}, ones, &e.error), "dimension 3");
-    ASSERT_BAD(fccs_integral_set_box(e.integral, ones, (double[]){0, INFINITY, 0, 0}, &e.error), "upper limit 2");
+    ASSERT_BAD(fccs_integral_set_box(e.integral, ones, (double[]){0, NAN, 0, 0}, &e.error), "upper limit 2");
     ASSERT_BAD(fccs_integral_set_box(e.integral, NULL, ones, &e.error), "NULL");
     ASSERT_BAD(fccs_integral_set_direction(e.integral, (double[]){0, 0, 0, NAN}, &e.error), "finite");
     ASSERT_BAD(fccs_integral_set_wavenumbers(e.integral, 0, ones, &e.error), "wavenumbers");

@@ -214,7 +214,7 @@ static bool approach_end(fccs_integration *in, int end, double start, bool regul
         if (is_oscillatory(in, &a)) {
             return close_by_oscillation(in, &a);
         }
-        if (a.report.masses[end] > 1e200 * (in->axis->mass + 1) && a.decay < 0) {
+        if (a.report.masses[end] > 1e40 * (in->axis->mass + 1) && a.decay < 0) {
             return diverges(in, &a);
         }
     }
