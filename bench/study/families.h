@@ -2,6 +2,7 @@
 #ifndef FCCS_BENCH_STUDY_FAMILIES_H
 #define FCCS_BENCH_STUDY_FAMILIES_H
 
+#include "axes.h"
 #include "crosses.h"
 #include "genz.h"
 #include "media.h"
@@ -24,6 +25,15 @@ static const study_family study_families[] = {
     {"Genz: kinks", false, 500, genz_run, GENZ_CONTINUOUS},
     {"Genz: jumps", false, 500, genz_run, GENZ_DISCONTINUOUS},
     {"oblique kinks and jumps", false, 300, ridge_run, 0},
+    {"singular ends", false, 500, axes_run, AXES_ENDS},
+    {"kinks and jumps", false, 500, axes_run, AXES_KINKS},
+    {"weights", false, 500, axes_run, AXES_WEIGHTS},
+    {"phases", false, 500, axes_run, AXES_PHASES},
+    {"infinite, fast decay", false, 500, axes_run, AXES_DECAY},
+    {"infinite, slow decay", false, 500, axes_run, AXES_SLOW_DECAY},
+    {"laws", false, 500, axes_run, AXES_LAWS},
+    {"mixtures", false, 500, axes_run, AXES_MIXED},
+    {"mixtures with laws", false, 500, axes_run, AXES_MIXED_LAWS},
 };
 
 #define STUDY_FAMILIES (sizeof study_families / sizeof *study_families)
