@@ -42,25 +42,31 @@ void fccs_cell_rule_init(fccs_cell_rule *rule)
     }
 }
 
+/* Applies a row that annihilates constants. Taking a constant out first spares the sum its rounding. */
+FCCS_VECTORISED static double apply_row(const double *row, const double *values, double constant)
+{
+    fccs_real4 sums = {0};
+
+    for (int q = 0; q < N; q += 4) {
+        sums += *(const fccs_real4 *)(row + q) * (*(const fccs_real4 *)(values + q) - constant);
+    }
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]) + row[N] * (values[N] - constant);
+}
+
 double fccs_cell_coefficients(const fccs_cell_rule *rule, const double *values, int degree)
 {
-    double sums[4] = {0};
+    double largest = 0;
 
-    for (int q = 0; q <= N; q++) {
-        for (int m = 0; m < 4; m++) {
-            sums[m] += rule->transform[degree - m][q] * (values[q] - values[N / 2]);
-        }
+    for (int m = degree - 3; m <= degree; m++) {
+        largest = fccs_max(largest, fabs(apply_row(rule->transform[m], values, values[N / 2])));
     }
-    return fccs_max(fccs_max(fabs(sums[0]), fabs(sums[1])), fccs_max(fabs(sums[2]), fabs(sums[3])));
+    return largest;
 }
 
 void fccs_cell_differentiate(const fccs_cell_rule *rule, const double *values, double *slopes)
 {
-    memset(slopes, 0, POINTS * sizeof *slopes);
-    for (int q = 0; q <= N; q++) {
-        for (int m = 0; m <= N; m++) {
-            slopes[m] += rule->derivative[m][q] * (values[q] - values[m]);
-        }
+    for (int m = 0; m <= N; m++) {
+        slopes[m] = apply_row(rule->derivative[m], values, values[m]);
     }
 }
 

@@ -235,13 +235,14 @@ FCCS_VECTORISED static void accumulate(const fccs_integration *in, const samples
         const double rate = (double)(n + 1) / sequence->nodes[fccs_max_size(n, 2)].spread;
         fccs_real4 sums[4] = {{0}};
         for (int q = 0; q < LAST; q += 4) {
-            FCCS_EACH_LANE (i, 4) {
-                const double modulus = moduli[q + i] * fabs(values[q + i]);
-                sums[0][i] += real[q + i] * values[q + i];
-                sums[1][i] += imaginary[q + i] * values[q + i];
-                sums[2][i] += modulus;
-                sums[3][i] += modulus * fccs_min(1, rate * rate * slowness[q + i]);
-            }
+            const fccs_real4 value = *(const fccs_real4 *)(values + q);
+            const fccs_real4 modulus = *(const fccs_real4 *)(moduli + q) * FCCS_ABS4(value);
+            const fccs_real4 damping = *(const fccs_real4 *)(slowness + q) * (rate * rate);
+            sums[0] += *(const fccs_real4 *)(real + q) * value;
+            sums[1] += *(const fccs_real4 *)(imaginary + q) * value;
+            sums[2] += modulus;
+            sums[3] += (fccs_real4)(((fccs_bits4)(modulus * damping) & (damping < 1)) |
+                                    ((fccs_bits4)modulus & (damping >= 1)));
         }
         double totals[4] = {real[LAST] * values[LAST], imaginary[LAST] * values[LAST], 0, 0};
         for (int part = 0; part < 4; part++) {

@@ -11,6 +11,8 @@ enum {
 #define FURTHEST 1e100 /* times the tail's scale */
 /* What is left of an end is dropped once it is this part of the sum. */
 #define NEGLIGIBLE 1e-18
+/* A mass that has grown by this factor, as a steady power, is not followed until it overflows. */
+#define MOST_GROWTH 1e60
 /* From this rate of the phase in the logarithm of the distance, an end can be closed by Levin's method. */
 #define CLOSING_RATE 2e3
 
@@ -193,6 +195,7 @@ static bool approach_end(fccs_integration *in, int end, double start, bool regul
 {
     const double limit = end == 1 ? FURTHEST * in->sequence->piece.shape.scale : NEAREST * fccs_max(1, start);
     approach a = {end, start, .ratio = 2};
+    double first = 0; /* mass */
 
     for (int steps = 0; end == 1 ? a.distance < limit : a.distance > limit; steps++) {
         if (regular) {
@@ -214,7 +217,8 @@ static bool approach_end(fccs_integration *in, int end, double start, bool regul
         if (is_oscillatory(in, &a)) {
             return close_by_oscillation(in, &a);
         }
-        if (a.report.masses[end] > 1e40 * (in->axis->mass + 1) && a.decay < 0) {
+        first = first == 0 ? a.report.masses[end] : first;
+        if (a.report.masses[end] > MOST_GROWTH * first && a.decay < 0 && a.drift < 0.1) {
             return diverges(in, &a);
         }
     }

@@ -52,27 +52,53 @@ static double coordinate(const fccs_axis *base, double t)
     return t == 0 ? base->centre : fccs_piece_coordinate(&axis->sequences[p].piece, s);
 }
 
+/* Adds one piece's functions of a level. `newton` comes as 1 in the lanes that are on the piece, and 0 in the others.
+ */
+FCCS_VECTORISED static void add_basis(const fccs_sequence *q, int level, fccs_real16 s, fccs_real16 newton,
+                                      fccs_real16 *values)
+{
+    const size_t start = fccs_level_total(FCCS_FIRST_MIDPOINT, level - 1);
+    const size_t end = fccs_sequence_taken(q, start + fccs_level_size(level));
+
+    for (size_t n = 0; n < end; n++) {
+        const fccs_leja_node *node = &q->nodes[n];
+        const fccs_real16 before = newton;
+        FCCS_EACH_LANE (i, FCCS_BATCH) {
+            newton.at[i] *= node->step * (n == 0 ? 1 : s.at[i] - node[-1].s);
+        }
+        if (node->place < start) {
+            continue;
+        }
+        values[node->place - start] = q->mirrored && n % 2 == 0 ? before : newton;
+        for (int i = 0; i < FCCS_BATCH && q->mirrored && n % 2 == 1; i++) {
+            values[node->place - start].at[i] *= s.at[i] / node->s;
+        }
+    }
+}
+
 static void basis(const fccs_axis *base, int level, const fccs_real16 *t, fccs_real16 *values)
 {
     const fccs_piecewise *axis = (const fccs_piecewise *)base;
-    const size_t start = fccs_level_total(FCCS_FIRST_MIDPOINT, level - 1);
+    size_t pieces[FCCS_BATCH];
+    fccs_real16 s;
 
     memset(values, 0, fccs_level_size(level) * sizeof *values);
     for (int i = 0; i < FCCS_BATCH; i++) {
-        double s = 0;
-        const fccs_sequence *q = &axis->sequences[locate(axis, t->at[i], &s)];
-        const size_t end = t->at[i] == 0 ? 0 : fccs_sequence_taken(q, start + fccs_level_size(level));
-        double newton = 1;
-        s = fccs_piece_round(&q->piece, s);
-        for (size_t n = 0; n < end; n++) {
-            const double before = newton;
-            newton *= q->nodes[n].step * (n == 0 ? 1 : s - q->nodes[n - 1].s);
-            if (q->nodes[n].place >= start) {
-                values[q->nodes[n].place - start].at[i] = !q->mirrored ? newton
-                                                          : n % 2 == 1 ? newton * s / q->nodes[n].s
-                                                                       : before;
-            }
+        pieces[i] = locate(axis, t->at[i], &s.at[i]);
+        s.at[i] = fccs_piece_round(&axis->sequences[pieces[i]].piece, s.at[i]);
+        pieces[i] = t->at[i] == 0 ? SIZE_MAX : pieces[i];
+    }
+    for (int first = 0; first < FCCS_BATCH; first++) {
+        const size_t p = pieces[first];
+        fccs_real16 present = {{0}};
+        if (p == SIZE_MAX) {
+            continue;
         }
+        for (int i = first; i < FCCS_BATCH; i++) {
+            present.at[i] = pieces[i] == p;
+            pieces[i] = pieces[i] == p ? SIZE_MAX : pieces[i];
+        }
+        add_basis(&axis->sequences[p], level, s, present, values);
     }
 }
 
