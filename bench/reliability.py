@@ -59,7 +59,7 @@ def main() -> int:
     parser.add_argument("--rule", choices=RULES, default="sparse")
     parser.add_argument("--seed", type=int, default=1001, help="seeds below 1,000 are for tuning")
     parser.add_argument("--share", type=float, default=1, help="of each family's cases")
-    parser.add_argument("--budget", type=int, default=300_000, help="samples for one case")
+    parser.add_argument("--budget", type=int, default=100_000, help="samples for one case")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
     smooth: list[Case] = []

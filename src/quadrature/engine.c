@@ -151,6 +151,12 @@ static fccs_status attempt(fccs_work *work, fccs_error *error)
     }
     FCCS_TRY(fccs_executor_agree(engine->executor, fccs_work_init(work, error), error));
     const fccs_status status = drive(work, error);
+    if (status != FCCS_OK) {
+        fccs_executor_broadcast(engine->executor, &work->abandoned, sizeof work->abandoned);
+    }
+    if (work->abandoned) {
+        return FCCS_OK;
+    }
     if (status != FCCS_NO_MEMORY) {
         return status;
     }

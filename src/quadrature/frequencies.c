@@ -6,6 +6,10 @@
 
 #define LARGEST_PHASE 1e100
 
+enum {
+    POLLED_ENTRIES = 1 << 14
+};
+
 /* mantissa * 2^exponent */
 typedef struct {
     double mantissa;
@@ -141,6 +145,10 @@ fccs_status fccs_frequency_table_init(fccs_frequency_table *table, fccs_work *wo
     fccs_status status = FCCS_OK;
     for (size_t w = 0; w < problem->wave_count && status == FCCS_OK; w++) {
         status = add_wave(table, work, &known, w, volume, &wave_factors[w], &wave_mantissas[w], error);
+        if (status == FCCS_OK && (w * problem->dim % POLLED_ENTRIES < problem->dim || work->domain.has_pieces)) {
+            status =
+                fccs_work_poll_setup(work, "preparing the frequencies", (double)w / (double)problem->wave_count, error);
+        }
     }
     fccs_map_free(&known.map);
     for (size_t t = 0; t < problem->term_count; t++) {

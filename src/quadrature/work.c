@@ -99,6 +99,13 @@ fccs_status fccs_work_claim(fccs_work *work, double bytes, fccs_error *error)
     return FCCS_OK;
 }
 
+fccs_status fccs_work_poll_setup(fccs_work *work, const char *phase, double fraction, fccs_error *error)
+{
+    /* A stage that starts after an interruption may still find its result in the journal. */
+    work->abandoned = !work->engine->interrupted && fccs_engine_poll_setup(work->engine, phase, fraction);
+    return work->abandoned ? FCCS_FAIL(error, FCCS_FAILED, "the set-up was interrupted") : FCCS_OK;
+}
+
 static fccs_action report(const fccs_work *work, double now)
 {
     const fccs_engine *engine = work->engine;

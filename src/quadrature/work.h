@@ -38,6 +38,7 @@ typedef struct {
     double *defect_errors;       /* of the integrals */
     double *undefined;           /* the first point at which this rank failed for a sample that is not finite */
     fccs_key undefined_message;
+    bool abandoned; /* the set-up was cut off by a signal or the clock */
     bool underflow; /* some term's scale is too small for a double */
 
     /* For the progress callback. */
@@ -56,6 +57,10 @@ fccs_status fccs_work_lead(fccs_work *work, fccs_status prepared, const fccs_wor
 
 /* Refuses a stage that would not fit in memory, and notes what it needs. */
 fccs_status fccs_work_claim(fccs_work *work, double bytes, fccs_error *error);
+
+/* For a long loop of a driver's set-up, as fccs_engine_poll_setup. If the run is to end it fails, and the engine
+ * reports the stage as interrupted. */
+fccs_status fccs_work_poll_setup(fccs_work *work, const char *phase, double fraction, fccs_error *error);
 
 /* The rest is for rank 0. */
 

@@ -73,6 +73,7 @@ def test_the_checkpoint_of_a_standard_rule_is_small(fccs, tmp_path, line, code):
 
 # Each of these takes many seconds before its first sample.
 SET_UPS = {
+    "preparing the frequencies": "--dim 2000 --a 1/j^0.7 --k 1:2:4000 --mean",
     "constructing the lattice": "--dim 5000 --mean --rule lattice --points 2^22",
     "computing the Gauss nodes": "--dim 3 --rule gauss --points 10000,9999,9998",
 }

@@ -136,6 +136,15 @@ static fccs_status open_grid(rule *r, fccs_error *error)
     if (grid->stopped) {
         return FCCS_OK;
     }
+    for (uint32_t j = 0; j < work->problem->dim; j++) {
+        if (fccs_weight_table_get(&grid->weights, (fccs_index_entry){j, 2}) == NULL) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
+        if (j % 16 == 15) {
+            FCCS_TRY(
+                fccs_work_poll_setup(work, "computing the weights", (double)j / (double)work->problem->dim, error));
+        }
+    }
     const fccs_screening *screenings = fccs_screen(grid, &r->probes);
     if (screenings == NULL || !fccs_contributions_init(&r->contributions, grid, screenings) ||
         !fccs_sparse_errors_init(&r->errors, &r->marking)) {
