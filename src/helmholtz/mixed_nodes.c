@@ -237,7 +237,8 @@ fccs_status fccs_decomposition_agree(fccs_decomposition *decomposition, fccs_eng
         key = fccs_key_add_double(key, decomposition->bounds[t].angle);
     }
     FCCS_TRY(require_same(engine, key, error));
-    if (decomposition->sampling->instance.adaptive || decomposition->sampling->instance.all_phases_kept) {
+    if (decomposition->sampling->instance.adaptive ||
+        (decomposition->sampling->instance.all_phases_kept && decomposition->sampling->solvers[0].network == NULL)) {
         return FCCS_OK;
     }
     fccs_complex *coefficients = FCCS_NEW(&decomposition->arena, fccs_complex, problem->term_count);

@@ -117,13 +117,13 @@ static fccs_status check_medium(const task_state *task, const fccs_method *metho
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the asymptotic expansion does not cover %s; use `solver=\"auto\"`%s",
                          uncovered, method->paper ? ", without `paper`" : "");
     }
-    if (uncovered != NULL) {
+    if (problem->solver == FCCS_SOLVER_FEM && (problem->incident > 0 || medium->absorbing)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "this solver does not cover %s", uncovered);
     }
     if (fccs_covariance_is_set(&problem->inputs.covariance)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "this solver does not cover `covariance`");
     }
-    if (wants(problem, FCCS_QUANTITY_H1) && length != 1) {
+    if (wants(problem, FCCS_QUANTITY_H1) && length != 1 && problem->solver == FCCS_SOLVER_FEM) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "h1 needs a `domain` of length 1");
     }
     if (rough >= 0) {
@@ -280,8 +280,8 @@ static double negligible_squares(const task_state *task, const fccs_method *meth
     const fccs_helmholtz *problem = task->problem;
     double k = 0;
 
-    if (problem->solver != FCCS_SOLVER_AUTO || method->paper || fccs_medium_has_callbacks(&task->medium) ||
-        !fccs_medium_laws_are_default(&task->medium.laws)) {
+    if (problem->solver != FCCS_SOLVER_AUTO || method->paper || problem->incident > 0 ||
+        fccs_medium_has_callbacks(&task->medium) || !fccs_medium_laws_are_default(&task->medium.laws)) {
         return 0;
     }
     for (size_t n = 0; n < problem->wavenumber_count; n++) {
@@ -326,13 +326,13 @@ static fccs_sampling describe_sampling(const task_state *task, const fccs_method
     return (fccs_sampling){.instance = {.medium = &task->medium,
                                         .outputs = &task->outputs,
                                         .wavenumber = wavenumber * fccs_interval_length(problem->inputs.domain),
-                                        .n_inf = problem->n_inf,
-                                        .u_left = problem->u_left,
+                                        .boundary = {problem->incident, problem->u_left, problem->n_inf},
                                         .split = split,
                                         .adaptive = fccs_method_is_adaptive(method)},
                            .choice = {.solver = method->paper ? FCCS_SOLVER_ASYMPTOTIC : problem->solver,
                                       .order = method->paper ? 1 : (size_t)problem->order,
                                       .measure_error = !method->paper,
+                                      .any_network = method->rule == FCCS_RULE_AUTO && fccs_method_is_adaptive(method),
                                       .cells = problem->cells,
                                       .degree = problem->degree,
                                       .tolerance = method->tolerance}};

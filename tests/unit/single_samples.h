@@ -33,8 +33,7 @@ static inline fccs_status fixture_open(fixture *bench, const fccs_helmholtz *pro
                        .sampling = {.instance = {.medium = &bench->medium,
                                                  .outputs = &bench->outputs,
                                                  .wavenumber = k,
-                                                 .n_inf = problem->n_inf,
-                                                 .u_left = problem->u_left,
+                                                 .boundary = {problem->incident, problem->u_left, problem->n_inf},
                                                  .split = split},
                                     .choice = choice}};
     FCCS_TRY(fit_medium(&bench->medium, problem, error));

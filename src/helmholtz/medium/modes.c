@@ -142,9 +142,12 @@ fccs_status fccs_medium_fit_modes(fccs_medium *medium, fccs_resolver *resolver, 
     fitter fit = {.medium = medium, .resolver = resolver, .setup = setup};
     double bytes = 0;
     size_t pieces = 0;
-    fccs_status status = forecast(fit, &bytes, &pieces, error);
 
-    if (negligible > 0 && (status == FCCS_BAD_INPUT || (double)pieces * (double)medium->dim > AFFORDABLE_SERIES)) {
+    FCCS_TRY(fit_absorption(&fit, error));
+    fccs_status status = forecast(fit, &bytes, &pieces, error);
+    /* The solver for absorbing media has no bound on the effect of omitted terms. */
+    if (negligible > 0 && medium->absorption.pieces.scale == 0 &&
+        (status == FCCS_BAD_INPUT || (double)pieces * (double)medium->dim > AFFORDABLE_SERIES)) {
         FCCS_TRY(omit_negligible_modes(&fit, negligible, error));
         status = forecast(fit, &bytes, &pieces, error);
     }
@@ -157,5 +160,5 @@ fccs_status fccs_medium_fit_modes(fccs_medium *medium, fccs_resolver *resolver, 
         FCCS_TRY(fccs_setup_claim(setup, used, remedy));
         FCCS_TRY(fit_mode(&fit, j, &medium->arena, &medium->index[j].pieces, error));
     }
-    return fit_absorption(&fit, error);
+    return FCCS_OK;
 }

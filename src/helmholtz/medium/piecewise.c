@@ -232,6 +232,15 @@ static bool is_junction_rough(const fccs_piecewise *function, const fccs_piece *
     return false;
 }
 
+bool fccs_piecewise_is_rough_before(const fccs_piecewise *function, size_t piece, size_t order)
+{
+    const fccs_piece *right = &function->pieces[piece];
+    const double width = fccs_min(right->right - right->left, right->left - right[-1].left);
+
+    return width < (order > 0 ? 1e-7 : 1e-13) ||
+           is_junction_rough(function, right - 1, fccs_min_size(order, MOST_DERIVATIVES));
+}
+
 double fccs_piecewise_rough_point(const fccs_piecewise *function, size_t order)
 {
     for (size_t p = 0; p < function->count; p++) {

@@ -59,6 +59,10 @@ static inline void fccs_piece_jet(const fccs_piece *piece, double x, double step
 /* The most that jet[n] can be if the piece is nowhere larger than 1 (Markov's inequality). */
 double fccs_piece_jet_bound(const fccs_piece *piece, double step, size_t n);
 
+/* Whether the function, or a derivative up to `order`, jumps or is unbounded at the left end of a piece but the first.
+ */
+bool fccs_piecewise_is_rough_before(const fccs_piecewise *function, size_t piece, size_t order);
+
 /* The first x at which the function, or a derivative up to `order`, jumps or is unbounded; negative if there is none.
  */
 double fccs_piecewise_rough_point(const fccs_piecewise *function, size_t order);

@@ -16,19 +16,6 @@ static fccs_status solve(void *context, const fccs_group *group, const fccs_samp
     return FCCS_OK;
 }
 
-/* The effect of the approximation error of g on a functional of a solution of size 1. */
-static double weight_error(const fccs_instance *instance, size_t functional)
-{
-    const fccs_complex_field *weight = &instance->medium->weight;
-    const double pieces = (double)(weight->parts[0].pieces.count + weight->parts[1].pieces.count);
-    const double plain = weight->error * fccs_min(1, 4 * pieces / instance->unit) + weight->singular_error;
-    const double of_slope =
-        weight->error * fccs_min(4 * instance->unit, 500 * pieces) + weight->singular_error * instance->unit;
-    const bool constant = pieces <= 2 && weight->parts[0].pieces.pieces[0].degree == 0 && weight->count < 2;
-
-    return plain + (instance->outputs->slopes[functional] && !constant ? of_slope : 0);
-}
-
 static void add_errors(const fccs_shooting *shooting, const double *sample, size_t output, fccs_amplitudes *u)
 {
     const fccs_instance *instance = shooting->instance;
@@ -50,7 +37,7 @@ static void add_errors(const fccs_shooting *shooting, const double *sample, size
     if (output >= instance->outputs->position_count) {
         const double size = left + 2 * reflected_size + sample[FCCS_HEAD_PARTICULAR];
         u->undamped_error = (relative + source_error) * block[FCCS_BLOCK_PARTICULAR_SIZE] * (1 + 1 / decay) +
-                            weight_error(instance, output - instance->outputs->position_count) * size +
+                            fccs_instance_weight_error(instance, output - instance->outputs->position_count) * size +
                             relative * block[FCCS_BLOCK_SIZE] * size;
     }
     if (fccs_medium_is_truncated(instance->medium)) {
@@ -64,11 +51,11 @@ static void add_errors(const fccs_shooting *shooting, const double *sample, size
     if (shooting->poisson.outputs != NULL) {
         const double rounding = (relative + source_error) * shooting->poisson.size;
         u->offset = shooting->poisson.outputs[output];
-        u->offset_error =
-            output < instance->outputs->position_count
-                ? rounding
-                : rounding * block[FCCS_BLOCK_SIZE] +
-                      weight_error(instance, output - instance->outputs->position_count) * shooting->poisson.size;
+        u->offset_error = output < instance->outputs->position_count
+                              ? rounding
+                              : rounding * block[FCCS_BLOCK_SIZE] +
+                                    fccs_instance_weight_error(instance, output - instance->outputs->position_count) *
+                                        shooting->poisson.size;
     }
 }
 

@@ -180,7 +180,7 @@ FCCS_INLINE void write_functionals(const expansion *state, size_t point, const p
 FCCS_INLINE void write_right(const expansion *state, const point_solution *at, fccs_complex_vector phase_factor,
                              const fccs_sample_writer *writer)
 {
-    const fccs_complex_vector outer = cvec_of(CMPLX(0, state->instance->outer_wavenumber));
+    const fccs_complex_vector outer = cvec_of(-state->instance->right.on_value);
     const fccs_complex_vector once = state->instance->bremmer_series ? cvec_of(1) : phase_factor;
     const fccs_complex_vector twice = cvec_times(once, once);
     fccs_complex_vector inverse = cvec_of(0);
@@ -216,7 +216,8 @@ FCCS_VECTORISED static void solve_group(const expansion *state, const fccs_group
     write_functionals(state, 0, &at, phase_factor, sums.source_moments, writer);
     for (size_t s = 0; s < state->terms; s++) {
         const fccs_complex_vector particular = s > 0 && s % 2 == 0 ? at.series.terms[s / 2 - 1] : cvec_of(0);
-        fccs_write_complex(writer, 8 * s, cvec_subtract(cvec_of(s == 0 ? state->instance->u_left : 0), particular));
+        fccs_write_complex(writer, 8 * s,
+                           cvec_subtract(cvec_of(s == 0 ? state->instance->boundary.u_left : 0), particular));
     }
     for (size_t point = 1; point < state->points.count; point++) {
         fccs_real4 phase;

@@ -18,7 +18,9 @@ bool fccs_instance_init(fccs_instance *instance)
 {
     const fccs_medium *medium = instance->medium;
     const size_t outputs = fccs_outputs_count(instance->outputs);
-    const double typical = instance->wavenumber * (double)fccs_piecewise_integral(&medium->index[0].pieces, 1);
+    const long double absorbed = medium->absorbing ? fccs_piecewise_integral(&medium->absorption.pieces, 1) : 0;
+    const double typical =
+        instance->wavenumber * (double)(fccs_piecewise_integral(&medium->index[0].pieces, 1) + absorbed);
     const char *name = NULL;
 
     instance->phase_factored = FCCS_NEW(&instance->arena, bool, outputs + 1);
@@ -31,7 +33,8 @@ bool fccs_instance_init(fccs_instance *instance)
         instance->trial.dims[j] = (uint32_t)j;
     }
     instance->unit = typical > 1 ? ldexp(1, (int)lround(log2(typical))) : 1;
-    instance->outer_wavenumber = instance->wavenumber * instance->n_inf / instance->unit;
+    instance->highest = instance->wavenumber * hypot(medium->most, medium->absorption.pieces.scale);
+    instance->right = fccs_boundary_right(&instance->boundary, instance->wavenumber / instance->unit);
     /* Below one wavelength the index acts through (k n)^2, not through a phase. */
     instance->phase_error =
         instance->wavenumber * medium->integral_error * fccs_min(1, 2 * instance->wavenumber * medium->most);
@@ -116,6 +119,32 @@ double fccs_instance_omission_error(const fccs_instance *instance)
     const double k = instance->wavenumber;
 
     return 4 * k * (k + 1 / medium->least) * contrast * contrast * medium->omitted_squares;
+}
+
+/* A log-concave density is at most 1 / deviation, so integration by parts gives 2 / (deviation frequency). A density
+ * that is singular at an end lowers the power. */
+double fccs_instance_damping(const fccs_instance *instance, size_t variable, double frequency)
+{
+    const fccs_law *law = instance->medium->laws.standard != NULL ? &instance->medium->laws.standard[variable] : NULL;
+
+    if (law == NULL || law->kind == FCCS_LAW_UNIFORM) {
+        return frequency > 1 ? 1 / frequency : 1;
+    }
+    const double exponent = fccs_min(law->exponents[0], law->exponents[1]);
+    const double bound = law->deviation * frequency > 2 ? 2 / (law->deviation * frequency) : 1;
+    return exponent < 0 ? pow(bound, 1 + exponent) : bound;
+}
+
+double fccs_instance_weight_error(const fccs_instance *instance, size_t functional)
+{
+    const fccs_complex_field *weight = &instance->medium->weight;
+    const double pieces = (double)(weight->parts[0].pieces.count + weight->parts[1].pieces.count);
+    const double plain = weight->error * fccs_min(1, 4 * pieces / instance->unit) + weight->singular_error;
+    const double of_slope =
+        weight->error * fccs_min(4 * instance->unit, 500 * pieces) + weight->singular_error * instance->unit;
+    const bool constant = pieces <= 2 && weight->parts[0].pieces.pieces[0].degree == 0 && weight->count < 2;
+
+    return plain + (instance->outputs->slopes[functional] && !constant ? instance->medium->slope_weight * of_slope : 0);
 }
 
 double fccs_instance_particular_size(const fccs_instance *instance)

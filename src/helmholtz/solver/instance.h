@@ -5,6 +5,7 @@
 #ifndef FCCS_HELMHOLTZ_SOLVER_INSTANCE_H
 #define FCCS_HELMHOLTZ_SOLVER_INSTANCE_H
 
+#include "helmholtz/boundary.h"
 #include "helmholtz/medium/medium.h"
 #include "helmholtz/solver/vector.h"
 
@@ -19,7 +20,7 @@ enum {
 /* The outputs of one solve: the solution's value at each position, and then the functionals. */
 typedef struct {
     size_t position_count;
-    const double *positions; /* increasing, in (0, 1] */
+    const double *positions; /* increasing, in [0, 1]; 0 only with an incident wave */
     size_t functional_count;
     bool slopes[FCCS_FUNCTIONALS]; /* true for h1, false for l2 */
 } fccs_outputs;
@@ -35,8 +36,7 @@ typedef struct {
     const fccs_medium *medium;
     const fccs_outputs *outputs;
     double wavenumber;
-    double n_inf;
-    fccs_complex u_left;
+    fccs_boundary boundary;
     fccs_split split;
     /* The rule is adaptive, so a solver may keep more phases in the amplitudes than `split` says. */
     bool adaptive;
@@ -45,7 +45,8 @@ typedef struct {
 
     /* Set by fccs_instance_init. */
     double unit;
-    double outer_wavenumber;   /* v beyond x = 1 */
+    double highest;            /* a bound on |k n| */
+    fccs_condition right;      /* the condition at x = 1, for slopes in t */
     double phase_error;        /* the error of k N, from the medium and from round-off */
     double phase_range;        /* how far k N(1) can move from its mean as y varies */
     double widest_phase_range; /* the largest such range of k N(x) over x = 1 and all outputs */
@@ -100,6 +101,12 @@ fccs_status fccs_instance_claim(const fccs_instance *instance, double more);
  * function is as small as in a constant medium. A term n_j y_j changes u by about 2 k |n_j| y_j. That has the mean
  * zero, so only the second order is left. */
 double fccs_instance_omission_error(const fccs_instance *instance);
+
+/* A bound on the modulus of the mean of exp(i frequency y_j), with `variable` counted from 0. */
+double fccs_instance_damping(const fccs_instance *instance, size_t variable, double frequency);
+
+/* The effect of the approximation error of g on a functional of a solution of size 1. */
+double fccs_instance_weight_error(const fccs_instance *instance, size_t functional);
 
 /* A bound on the size of the particular solution: the largest |F| / (k n)^2, or the largest |F| if k n is below 1. */
 double fccs_instance_particular_size(const fccs_instance *instance);

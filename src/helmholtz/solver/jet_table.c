@@ -56,9 +56,10 @@ static void fill_weights(fccs_jet_table *table, const fccs_instance *instance, f
         fill_jets(&instance->medium->weight.parts[part], from, 1 / unit, count, x, LONGEST_JET, jets);
         for (size_t p = 0; p < count; p++) {
             const double *jet = jets + p * LONGEST_JET;
-            table->weight_slopes[first + p] += (part == 0 ? 1 : -I) * jet[1] * unit;
+            table->weight_slopes[first + p] += (part == 0 ? 1 : -I) * jet[1] * unit * instance->medium->slope_weight;
             for (size_t f = 0; f < instance->outputs->functional_count; f++) {
-                const double h1_factor = instance->outputs->slopes[f] ? unit * unit : 0;
+                const double h1_factor =
+                    instance->outputs->slopes[f] ? unit * unit * instance->medium->slope_weight : 0;
                 double *out = table->weights[f] + (2 * (first + p) + part) * length;
                 for (size_t n = 0; n < length; n++) {
                     out[n] = sign * (jet[n] - h1_factor * (double)((n + 1) * (n + 2)) * jet[n + 2]) / unit;
@@ -84,6 +85,7 @@ bool fccs_jet_table_init(fccs_jet_table *table, const fccs_instance *instance, f
         return false;
     }
     table->index = fccs_arena_take(arena, medium->dim + 1, count * length * sizeof(double));
+    table->absorption = FCCS_NEW(arena, double, count *length);
     table->source = FCCS_NEW(arena, double, 2 * count * length);
     table->weight_slopes = FCCS_NEW(arena, fccs_complex, count);
     for (size_t f = 0; f < instance->outputs->functional_count; f++) {
@@ -101,6 +103,9 @@ bool fccs_jet_table_init(fccs_jet_table *table, const fccs_instance *instance, f
             fill_jets(&medium->index[j], from, step, some, x + first, length,
                       table->index + (j * count + first) * length);
         }
+        if (medium->absorbing) {
+            fill_jets(&medium->absorption, from, step, some, x + first, length, table->absorption + first * length);
+        }
         for (size_t part = 0; part < table->source_parts; part++) {
             fill_jets(&medium->source.parts[part], from, step, some, x + first, 2 * length,
                       table->source + (2 * first + part) * length);
@@ -109,6 +114,9 @@ bool fccs_jet_table_init(fccs_jet_table *table, const fccs_instance *instance, f
     }
     for (size_t i = 0; i < (medium->dim + 1) * count * length; i++) {
         table->index[i] *= instance->wavenumber * step;
+    }
+    for (size_t i = 0; i < count * length; i++) {
+        table->absorption[i] *= instance->wavenumber * step;
     }
     for (size_t i = 0; i < 2 * count * length; i++) {
         table->source[i] *= step * step;

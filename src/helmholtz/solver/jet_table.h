@@ -21,6 +21,7 @@ typedef struct {
     size_t count;
     size_t order;
     double *index;                     /* rows of count x (order + 1) */
+    double *absorption;                /* the imaginary part of v: count x (order + 1) */
     double *source;                    /* count x 2 parts x (order + 1) */
     double *weights[FCCS_FUNCTIONALS]; /* w / unit, laid out like `source` */
     fccs_complex *weight_slopes;       /* conj(g'), with the derivative taken in x */

@@ -1,6 +1,7 @@
 #include "helmholtz/solver/mesh.h"
 
 #include "base/error.h"
+#include "helmholtz/solver/scattering/link.h"
 
 #include <stdlib.h>
 
@@ -38,8 +39,11 @@ static fccs_segment open_segment(const planner *plan, double left, double right)
     while (end < outputs->position_count && outputs->positions[end] <= right) {
         end++;
     }
-    return (fccs_segment){
-        .left = left, .right = right, .first_position = plan->positions, .position_count = end - plan->positions};
+    return (fccs_segment){.left = left,
+                          .right = right,
+                          .at_breakpoint = left == plan->instance->medium->breakpoints[plan->interval],
+                          .first_position = plan->positions,
+                          .position_count = end - plan->positions};
 }
 
 /* Claims the memory of the mesh so far and, once a fair part is done, half of what the rest would take at that rate.
@@ -76,7 +80,8 @@ static fccs_status append_segment(planner *plan, const fccs_segment *segment, fc
 /* An estimate of the largest increase of k N over the interval, for any y. */
 static double phase_across(const fccs_instance *instance, double left, double right)
 {
-    double sum = 0;
+    const fccs_medium *medium = instance->medium;
+    double sum = medium->absorbing ? fabs(fccs_piecewise_value(&medium->absorption.pieces, (left + right) / 2)) : 0;
 
     for (size_t j = 0; j <= instance->medium->dim; j++) {
         sum += fabs(fccs_piecewise_value(&instance->medium->index[j].pieces, (left + right) / 2));
@@ -91,8 +96,7 @@ static fccs_status cover_by_steps(planner *plan, double left, double right)
     double refinement = 1;
 
     while (left < right) {
-        const double ahead =
-            fccs_min(right, left + STEP_PHASE / (plan->instance->wavenumber * plan->instance->medium->most));
+        const double ahead = fccs_min(right, left + STEP_PHASE / plan->instance->highest);
         const double rate = phase_across(plan->instance, left, ahead) / (ahead - left);
         const double steps = ceil(refinement * fccs_max(1, (right - left) * rate / STEP_PHASE));
         const double end = steps > 1 ? left + (right - left) / steps : right;
@@ -114,10 +118,29 @@ static fccs_status cover_by_steps(planner *plan, double left, double right)
     return FCCS_OK;
 }
 
-static fccs_status cover(planner *plan, double left, double right)
+/* Such a panel may cost several times as much as the steps, because it shows that nothing is reflected. */
+static fccs_status cover_with_wave_panels(planner *plan, double left, double right)
 {
     const double steps = phase_across(plan->instance, left, right) / STEP_PHASE;
+    fccs_segment segment = open_segment(plan, left, right);
+    const fccs_planning planning = fccs_wave_panel_plan(&segment, plan->instance, 4 * steps * STEP_COST);
 
+    if (planning != FCCS_TOO_LONG) {
+        return append_segment(plan, &segment, planning);
+    }
+    if (steps < LEAST_TO_DIVIDE / 2) {
+        return cover_by_steps(plan, left, right);
+    }
+    FCCS_TRY(cover_with_wave_panels(plan, left, (left + right) / 2));
+    return cover_with_wave_panels(plan, (left + right) / 2, right);
+}
+
+static fccs_status cover(planner *plan, double left, double right)
+{
+    if (plan->mesh->wave_panels) {
+        return cover_with_wave_panels(plan, left, right);
+    }
+    const double steps = phase_across(plan->instance, left, right) / STEP_PHASE;
     if (steps < 3) {
         return cover_by_steps(plan, left, right);
     }
@@ -148,7 +171,7 @@ static bool tabulate_phases(fccs_mesh *mesh, fccs_instance *instance)
 
     for (size_t s = 0; s < mesh->count && made; s++) {
         fccs_segment *segment = &mesh->segments[s];
-        segment->ends_phase = segment->is_panel || s + 1 == mesh->count || segment[1].is_panel;
+        segment->ends_phase = mesh->wave_panels || segment->is_panel || s + 1 == mesh->count || segment[1].is_panel;
         for (size_t p = 0; p < segment->position_count; p++) {
             x[p] = instance->outputs->positions[segment->first_position + p];
         }
@@ -165,11 +188,11 @@ static bool tabulate_phases(fccs_mesh *mesh, fccs_instance *instance)
 }
 
 /* Estimates the bytes of the whole mesh from those of a few evenly spaced intervals between breakpoints. */
-static fccs_status forecast_bytes(const fccs_instance *instance, double *bytes, fccs_error *error)
+static fccs_status forecast_bytes(const fccs_instance *instance, bool wave_panels, double *bytes, fccs_error *error)
 {
     const fccs_medium *medium = instance->medium;
     fccs_instance scratch = *instance;
-    fccs_mesh mesh = {0};
+    fccs_mesh mesh = {.wave_panels = wave_panels};
     planner plan = {.mesh = &mesh,
                     .instance = &scratch,
                     .positions = instance->outputs->position_count,
@@ -196,7 +219,7 @@ fccs_status fccs_mesh_build(fccs_mesh *mesh, fccs_instance *instance, fccs_error
     double bytes = 0;
 
     if (medium->intervals >= LEAST_INTERVALS_TO_FORECAST) {
-        FCCS_TRY(forecast_bytes(instance, &bytes, error));
+        FCCS_TRY(forecast_bytes(instance, mesh->wave_panels, &bytes, error));
     }
     FCCS_TRY(fccs_instance_claim(instance, bytes + phase_bytes));
     for (; plan.interval < medium->intervals; plan.interval++) {

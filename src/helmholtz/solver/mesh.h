@@ -6,6 +6,8 @@
 #include "helmholtz/solver/segment.h"
 
 typedef struct {
+    /* The panels are those of scattering/link.h, and each segment measures its phases from its own left end. */
+    bool wave_panels;
     size_t count;
     fccs_segment *segments; /* from malloc; the segments' tables are in the instance's arena */
     size_t capacity;
@@ -13,7 +15,8 @@ typedef struct {
     double cost;
 } fccs_mesh;
 
-/* Builds the mesh, which must start zeroed. It fails early if its tables would not fit in memory. */
+/* Builds the mesh, which must start zeroed but for `wave_panels`. It fails early if its tables would not fit in memory.
+ */
 fccs_status fccs_mesh_build(fccs_mesh *mesh, fccs_instance *instance, fccs_error *error);
 
 #endif

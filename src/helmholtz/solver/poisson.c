@@ -55,8 +55,8 @@ static void read_step(fccs_poisson *poisson, const fccs_segment *segment, const 
 
 bool fccs_poisson_init(fccs_poisson *poisson, fccs_mesh *mesh, fccs_instance *instance)
 {
-    const fccs_complex outer = CMPLX(0, instance->wavenumber * instance->n_inf);
-    fccs_complex value = instance->u_left;
+    const fccs_complex outer = -fccs_boundary_right(&instance->boundary, instance->wavenumber).on_value;
+    fccs_complex value = instance->boundary.u_left;
     fccs_complex slope = 0;
 
     poisson->outputs = FCCS_NEW(&instance->arena, fccs_complex, fccs_outputs_count(instance->outputs));
@@ -70,7 +70,7 @@ bool fccs_poisson_init(fccs_poisson *poisson, fccs_mesh *mesh, fccs_instance *in
     /* A first pass shows what slope at x = 0 meets the radiation condition. */
     integrate(mesh, &value, &slope);
     slope = (outer * value - slope) / (1 - outer);
-    value = instance->u_left;
+    value = instance->boundary.u_left;
     integrate(mesh, &value, &slope);
     for (size_t number = 0; number < mesh->count; number++) {
         read_step(poisson, &mesh->segments[number], instance->outputs);

@@ -1,11 +1,15 @@
 #include "helmholtz/solver/sampling.h"
 
 #include "base/error.h"
+#include "helmholtz/solver/scattering/network.h"
 
 /* Stored samples are reused only under the same key: raise this whenever their bits or their layout change. */
 enum {
     SAMPLE_VERSION = 1
 };
+
+/* Where the phases move by fewer radians than this, the grid resolves the waves from a jump at little cost. */
+#define LEAST_NETWORK_RANGE 30
 
 typedef struct {
     const fccs_patch *patch;
@@ -70,6 +74,31 @@ static fccs_status evaluate(void *context, const fccs_batch *batch, double *valu
     return FCCS_OK;
 }
 
+/* The real shooting solver is the faster, but it needs a Dirichlet condition and no absorption, and factors out only
+ * the reflections from the ends. */
+static fccs_status create_exact_solver(fccs_sampling *sampling, fccs_error *error)
+{
+    fccs_instance *instance = &sampling->instance;
+    fccs_sample_solver *solver = sampling->solvers;
+    const bool needed = instance->boundary.incident > 0 || instance->medium->absorbing;
+    double range = 0;
+
+    for (size_t j = 0; j < instance->medium->dim; j++) {
+        range += instance->wavenumber * instance->medium->importance[j];
+    }
+    if (needed || (sampling->choice.any_network && !instance->smooth && range >= LEAST_NETWORK_RANGE &&
+                   instance->outputs->functional_count == 0 && !fccs_medium_is_truncated(instance->medium))) {
+        FCCS_TRY(fccs_scattering_create(instance, solver, error));
+        if (needed || (solver->network != NULL && solver->network->range >= LEAST_NETWORK_RANGE)) {
+            fccs_instance_keep_phases(instance);
+            return FCCS_OK;
+        }
+        solver->destroy(solver->context);
+        *solver = (fccs_sample_solver){0};
+    }
+    return fccs_automatic_create(instance, solver, error);
+}
+
 static fccs_status create_solvers(fccs_sampling *sampling, fccs_error *error)
 {
     fccs_solver_choice *choice = &sampling->choice;
@@ -87,17 +116,22 @@ static fccs_status create_solvers(fccs_sampling *sampling, fccs_error *error)
         }
         sampling->solver_count = 2;
     }
-    return fccs_automatic_create(instance, &sampling->solvers[sampling->solver_count - 1], error);
+    return sampling->solver_count > 1 ? fccs_automatic_create(instance, &sampling->solvers[1], error)
+                                      : create_exact_solver(sampling, error);
 }
 
 static fccs_key identify(const fccs_sampling *sampling, bool meaning)
 {
     const fccs_instance *instance = &sampling->instance;
-    const double numbers[] = {instance->wavenumber, instance->n_inf, creal(instance->u_left), cimag(instance->u_left)};
+    const double numbers[] = {instance->wavenumber, instance->boundary.n_inf, creal(instance->boundary.u_left),
+                              cimag(instance->boundary.u_left)};
     fccs_key key = fccs_key_add(fccs_key_add(instance->medium->key, SAMPLE_VERSION), instance->split);
 
     for (size_t n = 0; n < sizeof numbers / sizeof *numbers; n++) {
         key = fccs_key_add_double(key, numbers[n]);
+    }
+    if (instance->boundary.incident > 0) {
+        key = fccs_key_add_double(fccs_key_add_text(key, "incident"), instance->boundary.incident);
     }
     for (size_t p = 0; p < instance->outputs->position_count; p++) {
         key = fccs_key_add_double(key, instance->outputs->positions[p]);

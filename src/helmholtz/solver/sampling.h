@@ -8,6 +8,9 @@ typedef struct {
     fccs_solver solver;
     size_t order;
     bool measure_error; /* the automatic solver runs beside the asymptotic one, to measure its error */
+    /* The automatic solver may factor out the phases between the jumps and kinks of a lossless medium under a Dirichlet
+     * condition too. Its samples are then not those that stored runs of the sparse rule hold. */
+    bool any_network;
     uint64_t cells;
     int degree;
     double tolerance; /* for the finite elements */

@@ -37,6 +37,7 @@ typedef struct {
     size_t square_length; /* the number of Taylor coefficients of z^2 */
     size_t terms;         /* the number of Taylor coefficients of the solutions, which is even */
     double *index;        /* the coefficients of z, as rows of `length` for fccs_group_combine */
+    double *absorption;   /* the `length` coefficients of the imaginary part of z; NULL if there is none */
     size_t source_parts;
     double *source[2];
     fccs_complex *poisson;                   /* if set, the particular solution is that for u minus this polynomial */
@@ -59,10 +60,12 @@ typedef struct {
     double right;
     size_t first_position; /* the first of the positions in (left, right] */
     size_t position_count;
+    bool at_breakpoint; /* it begins at a breakpoint of the medium */
     bool is_panel;
     fccs_step step;
     fccs_panel panel;
-    double cost; /* in multiplications */
+    const struct fccs_wave_panel *wave_panel; /* it replaces `panel` in a mesh of such panels */
+    double cost;                              /* in multiplications */
 
     /* Rows for the phase k N at the positions and, if `ends_phase`, at the right end. The phase is measured from the
      * right end of the last earlier segment with `ends_phase`, or from x = 0. That flag is set for every panel, for

@@ -236,7 +236,7 @@ FCCS_INLINE void write_functional(const fccs_shooting *shooting, size_t f, const
 FCCS_INLINE void write_reflection(const fccs_shooting *shooting, const fccs_wkb_boundary_values *right,
                                   const forward_state *at, const fccs_sample_writer *writer)
 {
-    const fccs_complex_vector outer = cvec_of(CMPLX(0, shooting->instance->outer_wavenumber));
+    const fccs_complex_vector outer = cvec_of(-shooting->instance->right.on_value);
     const fccs_complex_vector wave =
         shooting->instance->bremmer_series ? cvec_times(at->forward, cvec_conjugate(at->phase_factor)) : at->forward;
     const fccs_complex_vector mismatch = cvec_subtract(right->log_derivative, outer);
@@ -289,9 +289,10 @@ FCCS_VECTORISED static void solve(fccs_shooting *shooting, const fccs_group *gro
     backward_pass(shooting, group, &all);
 
     const fccs_complex_vector inverse = cvec_inverse(all.homogeneous.value);
-    const forward_state start = {inverse, cvec_times(cvec_subtract(left.particular, all.particular.value), inverse),
-                                 cvec_subtract(cvec_of(poisson_subtracted ? 0 : instance->u_left), left.particular),
-                                 cvec_of(1), rvec_of(1)};
+    const forward_state start = {
+        inverse, cvec_times(cvec_subtract(left.particular, all.particular.value), inverse),
+        cvec_subtract(cvec_of(poisson_subtracted ? 0 : instance->boundary.u_left), left.particular), cvec_of(1),
+        rvec_of(1)};
     forward_state at = start;
     forward_pass(shooting, &at, writer);
     for (size_t f = 0; f < instance->outputs->functional_count; f++) {

@@ -42,7 +42,9 @@ typedef struct {
     double oscillating_share; /* the largest share of an amplitude that can oscillate in y */
     size_t most_trips;
     double phase_error; /* the error of k N, beyond that of the instance */
-    double noise;       /* the samples' irregular error, relative to u */
+    /* If it is set, a sample is that of this network, and `read` does not apply. */
+    const struct fccs_network *network;
+    double noise; /* the samples' irregular error, relative to u */
 
     fccs_status (*solve)(void *context, const fccs_group *group, const fccs_sample_writer *writer, fccs_error *error);
     /* Extracts one output's amplitudes from a sample. `amplitudes` arrives zeroed, except that `terms` points to
@@ -53,6 +55,7 @@ typedef struct {
 
 /* Each fills `solver`, whose `destroy` is to be called even after a failure. */
 fccs_status fccs_automatic_create(fccs_instance *instance, fccs_sample_solver *solver, fccs_error *error);
+fccs_status fccs_scattering_create(fccs_instance *instance, fccs_sample_solver *solver, fccs_error *error);
 fccs_status fccs_expansion_create(fccs_instance *instance, size_t order, fccs_sample_solver *solver, fccs_error *error);
 /* `cells` and `degree` may be 0, and come back as chosen. */
 fccs_status fccs_elements_create(fccs_instance *instance, double tolerance, uint64_t *cells, int *degree,

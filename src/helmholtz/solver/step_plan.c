@@ -102,7 +102,7 @@ static bool choose_lengths(fccs_step *step, const bounds *bound, double half_wid
 static void fill_moments(fccs_segment *segment, const fccs_instance *instance, size_t functional, double jets[2][JETS])
 {
     const double half = (segment->right - segment->left) / 2;
-    const double h1_factor = instance->outputs->slopes[functional] ? 1 / half : 0;
+    const double h1_factor = instance->outputs->slopes[functional] ? instance->medium->slope_weight / half : 0;
     fccs_step *step = &segment->step;
 
     for (size_t i = JETS; i-- > 0;) {
@@ -119,8 +119,8 @@ static void fill_moments(fccs_segment *segment, const fccs_instance *instance, s
     }
 }
 
-static bool keep_tables(fccs_segment *segment, fccs_instance *instance, const double *index, double source[2][JETS],
-                        double weight[2][JETS])
+static bool keep_tables(fccs_segment *segment, fccs_instance *instance, const double *index, const double *absorption,
+                        double source[2][JETS], double weight[2][JETS])
 {
     const double half = (segment->right - segment->left) / 2;
     const size_t rows = instance->medium->dim + 1;
@@ -128,6 +128,7 @@ static bool keep_tables(fccs_segment *segment, fccs_instance *instance, const do
 
     step->source_parts = instance->medium->source.count;
     step->index = fccs_arena_take(&instance->arena, rows, step->length * sizeof(double));
+    step->absorption = instance->medium->absorbing ? FCCS_NEW(&instance->arena, double, step->length) : NULL;
     for (size_t part = 0; part < step->source_parts; part++) {
         step->source[part] = FCCS_NEW(&instance->arena, double, step->terms);
     }
@@ -141,6 +142,9 @@ static bool keep_tables(fccs_segment *segment, fccs_instance *instance, const do
         for (size_t n = 0; n < step->length; n++) {
             step->index[j * step->length + n] = instance->wavenumber * half * index[j * JETS + n];
         }
+    }
+    for (size_t n = 0; n < step->length && step->absorption != NULL; n++) {
+        step->absorption[n] = instance->wavenumber * half * absorption[n];
     }
     for (size_t part = 0; part < step->source_parts; part++) {
         for (size_t n = 0; n < step->terms; n++) {
@@ -164,6 +168,7 @@ fccs_planning fccs_step_plan(fccs_segment *segment, fccs_instance *instance)
     double *index = malloc((medium->dim + 1) * JETS * sizeof *index);
     double source[2][JETS] = {{0}};
     double weight[2][JETS] = {{0}};
+    double absorption[JETS] = {0};
     /* The threshold has two factors below 1: slopes in t are divided by `half_width`, and at a low wavenumber all
      * that varies with y is of order (k n)^2. */
     bounds bound = {.negligible = DBL_EPSILON / 4 * fccs_min(1, half_width) * fccs_max(strength * strength, 1e-16)};
@@ -175,12 +180,16 @@ fccs_planning fccs_step_plan(fccs_segment *segment, fccs_instance *instance)
     for (size_t j = 0; j <= medium->dim; j++) {
         expand(segment, &medium->index[j], instance->wavenumber * half, index + j * JETS, bound.index);
     }
+    if (medium->absorbing) {
+        expand(segment, &medium->absorption, instance->wavenumber * half, absorption, bound.index);
+    }
     expand_complex(segment, &medium->source, source, bound.source);
     expand_complex(segment, &medium->weight, weight, bound.weight);
     segment->is_panel = false;
     segment->step = (fccs_step){0};
     if (choose_lengths(&segment->step, &bound, half_width)) {
-        planning = keep_tables(segment, instance, index, source, weight) ? FCCS_PLANNED : FCCS_PLAN_NO_MEMORY;
+        planning =
+            keep_tables(segment, instance, index, absorption, source, weight) ? FCCS_PLANNED : FCCS_PLAN_NO_MEMORY;
     }
     free(index);
     return planning;

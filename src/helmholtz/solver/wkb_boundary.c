@@ -85,7 +85,7 @@ FCCS_VECTORISED static void evaluate(const fccs_wkb_boundary *boundary, const fc
     fccs_wkb_particular series;
     fccs_wkb_series wkb;
 
-    values->log_derivative = cvec_of(CMPLX(0, instance->outer_wavenumber));
+    values->log_derivative = cvec_of(-instance->right.on_value);
     values->particular = values->particular_slope = cvec_of(0);
     if (length > 0) {
         fccs_jet_table_index(&boundary->table, 0, group, length - 1, &wkb);

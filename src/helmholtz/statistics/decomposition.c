@@ -34,15 +34,17 @@ static bool find_phases(const fccs_instance *instance, size_t output, phases *at
     return true;
 }
 
-/* The factor by which the oscillation of X^x_power E^power damps a constant amplitude. The mean of exp(i w y) is
- * sin(w) / w; each dimension contributes its modulus if `exact`, and otherwise the bound 1 / |w|. */
+/* The factor by which the oscillation of X^x_power E^power damps a constant amplitude. For uniform variables the
+ * mean of exp(i w y) is sin(w) / w; each dimension contributes its modulus if `exact`, and otherwise a bound. */
 static double damping(const fccs_instance *instance, const phases *at, int x_power, int power, bool exact)
 {
     double product = 1;
 
     for (size_t j = 0; j < instance->medium->dim && product > 1e-150; j++) {
         const double frequency = instance->wavenumber * fabs(x_power * at->terms[0][j] + power * at->terms[1][j]);
-        product *= frequency <= 1 ? 1 : (exact ? fabs(sin(frequency)) : 1) / frequency;
+        const bool uniform = instance->medium->laws.standard == NULL;
+        product *= exact && uniform && frequency > 1 ? fabs(sin(frequency)) / frequency
+                                                     : fccs_instance_damping(instance, j, frequency);
     }
     return product;
 }
@@ -70,7 +72,7 @@ static double far_damping(const fccs_instance *instance, const phases *at, fccs_
 
     for (size_t j = 0; j < instance->medium->dim && result > 1e-150; j++) {
         const double least = (double)power * fabs(at->terms[1][j]) - highest_x_power * fabs(at->terms[0][j]);
-        result /= fccs_max(1, instance->wavenumber * least);
+        result *= fccs_instance_damping(instance, j, instance->wavenumber * least);
     }
     return result;
 }
@@ -159,29 +161,37 @@ static void choose_length(const fccs_decomposition *decomposition, fccs_statisti
     }
 }
 
-static size_t find_wave(fccs_decomposition *decomposition, size_t output, const phases *at, int x_power, int power)
+size_t fccs_decomposition_find_wave(fccs_decomposition *decomposition, fccs_key key, bool constant, double **direction)
 {
     const fccs_instance *instance = &decomposition->sampling->instance;
-    const fccs_key key =
-        fccs_key_add(fccs_key_add((fccs_key){{x_power != 0 ? output : 0, 0}}, (uint64_t)x_power), (uint64_t)power);
     const size_t number = fccs_map_find(&decomposition->wave_map, key);
-    double *direction = NULL;
 
     if (number != FCCS_ABSENT) {
         return number;
     }
-    if (x_power != 0 || power != 0) {
-        direction = FCCS_NEW(&decomposition->arena, double, instance->medium->dim);
-    }
+    *direction = constant ? NULL : FCCS_NEW(&decomposition->arena, double, instance->medium->dim);
     if (decomposition->arena.failed || !fccs_map_add(&decomposition->wave_map, key) ||
         !FCCS_RESERVE(decomposition->waves, decomposition->capacities[0], decomposition->wave_map.count)) {
         return FCCS_ABSENT;
     }
-    for (size_t j = 0; j < instance->medium->dim && direction != NULL; j++) {
-        direction[j] = x_power * at->terms[0][j] + power * at->terms[1][j];
-    }
-    decomposition->waves[decomposition->problem.wave_count] = (fccs_wave){instance->wavenumber, direction};
+    decomposition->waves[decomposition->problem.wave_count] = (fccs_wave){instance->wavenumber, *direction};
     return decomposition->problem.wave_count++;
+}
+
+bool fccs_decomposition_add_term(fccs_decomposition *decomposition, fccs_statistic_integrand *integrand,
+                                 size_t integral, size_t wave, long double angle, fccs_term_bound bound)
+{
+    const size_t number = decomposition->problem.term_count++;
+
+    if (wave == FCCS_ABSENT || !FCCS_RESERVE(decomposition->terms, decomposition->capacities[1], number + 1) ||
+        !FCCS_RESERVE(decomposition->bounds, decomposition->capacities[2], number + 1)) {
+        return false;
+    }
+    bound.angle = (double)remainderl(angle, 6.283185307179586476925286766559005768L);
+    decomposition->terms[number] = (fccs_term){integrand->first_channel + integrand->term_count++, wave, integral,
+                                               CMPLX(cos(bound.angle), sin(bound.angle))};
+    decomposition->bounds[number] = bound;
+    return true;
 }
 
 static bool add_term(fccs_decomposition *decomposition, fccs_statistic_integrand *integrand, const phases *at,
@@ -189,29 +199,25 @@ static bool add_term(fccs_decomposition *decomposition, fccs_statistic_integrand
 {
     const fccs_instance *instance = &decomposition->sampling->instance;
     const size_t output = decomposition->outputs[integrand->solver_output].output;
-    const size_t wave = find_wave(decomposition, output, at, x_power, power);
-    const size_t number = decomposition->problem.term_count++;
-    const long double angle = instance->wavenumber * (x_power * at->mean[0] + power * at->mean[1]);
-    const double reduced = (double)remainderl(angle, 6.283185307179586476925286766559005768L);
+    const fccs_key key =
+        fccs_key_add(fccs_key_add((fccs_key){{x_power != 0 ? output : 0, 0}}, (uint64_t)x_power), (uint64_t)power);
+    double *direction = NULL;
+    const size_t wave = fccs_decomposition_find_wave(decomposition, key, x_power == 0 && power == 0, &direction);
     /* The error of a phase that is kept in the amplitudes counts too, except in |u|^2, where that phase cancels. */
     const int kept_phases = instance->phase_factored[output] || integrand->product == FCCS_MODULUS
                                 ? 0
                                 : 1 + (integrand->product == FCCS_SQUARE);
 
-    if (wave == FCCS_ABSENT || !FCCS_RESERVE(decomposition->terms, decomposition->capacities[1], number + 1) ||
-        !FCCS_RESERVE(decomposition->bounds, decomposition->capacities[2], number + 1)) {
-        return false;
+    for (size_t j = 0; j < instance->medium->dim && direction != NULL; j++) {
+        direction[j] = x_power * at->terms[0][j] + power * at->terms[1][j];
     }
-    decomposition->terms[number] =
-        (fccs_term){integrand->first_channel + integrand->term_count++, wave, decomposition->problem.integral_count,
-                    CMPLX(cos(reduced), sin(reduced))};
-    decomposition->bounds[number] =
+    return fccs_decomposition_add_term(
+        decomposition, integrand, decomposition->problem.integral_count, wave,
+        instance->wavenumber * (x_power * at->mean[0] + power * at->mean[1]),
         (fccs_term_bound){.envelope = damping(instance, at, x_power, power, false),
                           .phase_sensitivity = phase_sensitivity(instance, at, x_power, power),
                           .phases = abs(x_power) + abs(power) + kept_phases,
-                          .angle = reduced,
-                          .x_power = x_power};
-    return true;
+                          .x_power = x_power});
 }
 
 /* Whether an entry of the product gets no term. One that is exactly zero in every trial is zero by the form of the
@@ -248,7 +254,7 @@ static bool add_terms(fccs_decomposition *decomposition, fccs_statistic_integran
         return false;
     }
     /* At y = 0, which may be the only trial, a centred product is zero. */
-    plain.centred = false;
+    plain.centred = plain.reflected = false;
     measure_on_trials(decomposition, &plain);
     for (size_t i = 0; i < FCCS_X_POWERS * length; i++) {
         const int x_power = (int)(i / length) - 2;
@@ -276,35 +282,51 @@ static bool add_terms(fccs_decomposition *decomposition, fccs_statistic_integran
     return true;
 }
 
+static bool expand_integrand(fccs_decomposition *decomposition, fccs_statistic_integrand *integrand, const phases *at)
+{
+    fccs_solver_output *solver_output = &decomposition->outputs[integrand->solver_output];
+
+    choose_length(decomposition, integrand, at);
+    if (!add_terms(decomposition, integrand, at)) {
+        return false;
+    }
+    decomposition->problem.channel_count += integrand->term_count;
+    if ((integrand->centred && integrand->product == FCCS_LINEAR) || integrand->reflected) {
+        fccs_statistic_integrand linear = *integrand;
+        linear.product = FCCS_LINEAR;
+        const double size = estimate_size(decomposition, linear, at, false) + DBL_MIN;
+        decomposition->centred_noise =
+            fccs_max(decomposition->centred_noise, 4 * DBL_EPSILON * solver_output->norm / size);
+    }
+    solver_output->longest = fccs_max_size(solver_output->longest, integrand->length);
+    return true;
+}
+
 /* The number of the newest output's integrand of this kind, which is added if it is new; SIZE_MAX when memory runs
  * out. */
-static size_t find_integrand(fccs_decomposition *decomposition, fccs_product product, bool centred, const phases *at)
+static size_t find_integrand(fccs_decomposition *decomposition, fccs_product product, bool centred, bool reflected,
+                             const phases *at)
 {
     fccs_solver_output *solver_output = &decomposition->outputs[decomposition->output_count - 1];
     fccs_problem *problem = &decomposition->problem;
     fccs_statistic_integrand integrand = {.solver_output = decomposition->output_count - 1,
                                           .product = product,
                                           .centred = centred,
+                                          .reflected = reflected,
                                           .first_channel = problem->channel_count,
                                           .first_term = problem->term_count};
 
     for (size_t t = solver_output->first_integrand; t < problem->integral_count; t++) {
-        if (decomposition->integrands[t].product == product && decomposition->integrands[t].centred == centred) {
+        if (decomposition->integrands[t].product == product && decomposition->integrands[t].centred == centred &&
+            decomposition->integrands[t].reflected == reflected) {
             return t;
         }
     }
-    choose_length(decomposition, &integrand, at);
-    if (!add_terms(decomposition, &integrand, at) ||
+    /* The integrands of a network get their terms together, once all are listed. */
+    if ((decomposition->sampling->solvers[0].network == NULL && !expand_integrand(decomposition, &integrand, at)) ||
         !FCCS_RESERVE(decomposition->integrands, decomposition->capacities[3], problem->integral_count + 1)) {
         return SIZE_MAX;
     }
-    problem->channel_count += integrand.term_count;
-    if (centred && product == FCCS_LINEAR) {
-        const double size = estimate_size(decomposition, integrand, at, false) + DBL_MIN;
-        decomposition->centred_noise =
-            fccs_max(decomposition->centred_noise, 4 * DBL_EPSILON * solver_output->norm / size);
-    }
-    solver_output->longest = fccs_max_size(solver_output->longest, integrand.length);
     solver_output->integrand_count++;
     decomposition->integrands[problem->integral_count] = integrand;
     return problem->integral_count++;
@@ -338,6 +360,14 @@ static void measure_output(fccs_decomposition *decomposition, fccs_solver_output
     }
 }
 
+static fccs_product product_of(fccs_quantity quantity)
+{
+    const bool modulus = quantity == FCCS_QUANTITY_INTENSITY || quantity == FCCS_QUANTITY_VARIANCE ||
+                         quantity == FCCS_QUANTITY_REFLECTANCE || quantity == FCCS_QUANTITY_TRANSMITTANCE;
+
+    return modulus ? FCCS_MODULUS : quantity == FCCS_QUANTITY_SQUARE ? FCCS_SQUARE : FCCS_LINEAR;
+}
+
 static bool add_output(fccs_decomposition *decomposition, size_t solver, size_t count,
                        const fccs_output_request *requests, const phases *at)
 {
@@ -353,7 +383,9 @@ static bool add_output(fccs_decomposition *decomposition, size_t solver, size_t 
     fccs_solver_output *solver_output = &decomposition->outputs[decomposition->output_count++];
     *solver_output = (fccs_solver_output){
         .solver = solver, .output = output, .first_integrand = decomposition->problem.integral_count};
-    measure_output(decomposition, solver_output, at);
+    if (sampling->solvers[0].network == NULL) {
+        measure_output(decomposition, solver_output, at);
+    }
     for (size_t n = 0; n < count; n++) {
         has_variance = has_variance || requests[n].quantity == FCCS_QUANTITY_VARIANCE;
     }
@@ -363,18 +395,16 @@ static bool add_output(fccs_decomposition *decomposition, size_t solver, size_t 
         /* When every phase is kept, a mean can share the integral that its variance needs. */
         const bool shares = has_variance && quantity == FCCS_QUANTITY_MEAN && sampling->instance.all_phases_kept;
         const bool centred = shares || (variance && !sampling->instance.phase_factored[output]);
-        const fccs_product product = quantity == FCCS_QUANTITY_SQUARE                  ? FCCS_SQUARE
-                                     : variance || quantity == FCCS_QUANTITY_INTENSITY ? FCCS_MODULUS
-                                                                                       : FCCS_LINEAR;
+        const bool reflected = quantity == FCCS_QUANTITY_REFLECTION || quantity == FCCS_QUANTITY_REFLECTANCE;
         fccs_entry_plan *entry = &decomposition->entries[solver][decomposition->entry_count + n];
         entry->request = requests[n];
-        entry->integrands[0] = find_integrand(decomposition, product, centred, at);
-        entry->integrands[1] = variance ? find_integrand(decomposition, FCCS_LINEAR, centred, at) : 0;
+        entry->integrands[0] = find_integrand(decomposition, product_of(quantity), centred, reflected, at);
+        entry->integrands[1] = variance ? find_integrand(decomposition, FCCS_LINEAR, centred, false, at) : 0;
         if (entry->integrands[0] == SIZE_MAX || entry->integrands[1] == SIZE_MAX) {
             return false;
         }
     }
-    return true;
+    return sampling->solvers[0].network == NULL || fccs_network_add_terms(decomposition, solver_output);
 }
 
 bool fccs_decomposition_add(fccs_decomposition *decomposition, size_t count, const fccs_output_request *requests)
@@ -408,7 +438,8 @@ bool fccs_decomposition_init(fccs_decomposition *decomposition, const fccs_sampl
     decomposition->variations = fccs_arena_take(&decomposition->arena, FCCS_X_POWERS * longest, sizeof(double));
     decomposition->sizes = fccs_arena_take(&decomposition->arena, FCCS_X_POWERS * longest, sizeof(double));
     decomposition->problem = (fccs_problem){.dim = sampling->instance.medium->dim,
-                                            .mean = true,
+                                            .variables = {.laws = sampling->instance.medium->laws.standard},
+                                            .mean = sampling->instance.medium->laws.standard == NULL,
                                             .sampler = sampling->sampler,
                                             .expand = fccs_decomposition_expand,
                                             .finish = fccs_decomposition_finish,
@@ -422,6 +453,14 @@ bool fccs_decomposition_init(fccs_decomposition *decomposition, const fccs_sampl
 
 void fccs_decomposition_free(fccs_decomposition *decomposition)
 {
+    for (size_t n = 0; n < decomposition->problem.integral_count; n++) {
+        fccs_harmonic_sum_free(&decomposition->integrands[n].sum);
+    }
+    for (size_t n = 0; n < decomposition->output_count; n++) {
+        if (decomposition->outputs[n].harmonics != NULL) {
+            fccs_harmonics_free(decomposition->outputs[n].harmonics);
+        }
+    }
     free(decomposition->entries[0]);
     free(decomposition->entries[1]);
     free(decomposition->outputs);

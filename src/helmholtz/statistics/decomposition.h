@@ -3,8 +3,7 @@
 #define FCCS_HELMHOLTZ_STATISTICS_DECOMPOSITION_H
 
 #include "base/map.h"
-#include "helmholtz/solver/sampling.h"
-#include "helmholtz/statistics/products.h"
+#include "helmholtz/statistics/harmonics.h"
 #include "quadrature/problem.h"
 
 /* A request for one result. */
@@ -31,9 +30,11 @@ typedef struct {
     size_t solver_output;
     fccs_product product;
     bool centred;
-    size_t length;   /* the number of powers of E that are expanded; the last two estimate the tail */
-    int *slots;      /* for each entry of the product, its channel from `first_channel`, or -1 */
-    double *weights; /* how much an entry without a channel can add to the integral */
+    bool reflected;        /* the incident wave, which is 1 at x = 0, is subtracted from u */
+    fccs_harmonic_sum sum; /* for an output of a network, it replaces `length`, `slots`, `weights` and the last two */
+    size_t length;         /* the number of powers of E that are expanded; the last two estimate the tail */
+    int *slots;            /* for each entry of the product, its channel from `first_channel`, or -1 */
+    double *weights;       /* how much an entry without a channel can add to the integral */
     size_t first_channel;
     size_t first_term;
     size_t term_count;
@@ -58,6 +59,7 @@ typedef struct {
     size_t first_integrand;
     size_t integrand_count;
     size_t longest;
+    fccs_harmonics *harmonics; /* set for an output of a network, of which only `centre` is measured below */
 
     /* These are measured on the trial samples. */
     fccs_complex centre;
@@ -109,6 +111,13 @@ bool fccs_decomposition_init(fccs_decomposition *decomposition, const fccs_sampl
 bool fccs_decomposition_add(fccs_decomposition *decomposition, size_t count, const fccs_output_request *requests);
 void fccs_decomposition_free(fccs_decomposition *decomposition);
 
+/* The number of the wave with this key, or FCCS_ABSENT when memory runs out. If the wave is new and not `constant`,
+ * `direction` is set to its components, for the caller to fill. */
+size_t fccs_decomposition_find_wave(fccs_decomposition *decomposition, fccs_key key, bool constant, double **direction);
+/* Gives an integrand its next term, whose coefficient is exp(i angle). Returns false when memory runs out. */
+bool fccs_decomposition_add_term(fccs_decomposition *decomposition, fccs_statistic_integrand *integrand,
+                                 size_t integral, size_t wave, long double angle, fccs_term_bound bound);
+
 /* The callbacks of the quadrature problem (evaluation.c). */
 void fccs_decomposition_expand(void *context, size_t count, const double *samples, fccs_complex *channels);
 void fccs_decomposition_finish(void *context, const fccs_complex *integrals, const double *peaks, fccs_qoi *results);
@@ -129,5 +138,13 @@ typedef struct {
 
 fccs_irreducible_error fccs_decomposition_irreducible_error(const fccs_decomposition *decomposition, size_t result,
                                                             const double *peaks, double size);
+
+/* The same steps for an output of a network (network_terms.c). The first takes an output whose integrands are listed,
+ * and returns false when memory runs out. */
+bool fccs_network_add_terms(fccs_decomposition *decomposition, fccs_solver_output *output);
+void fccs_network_expand(const fccs_decomposition *decomposition, const fccs_solver_output *output,
+                         const double *sample, fccs_complex *channels);
+fccs_irreducible_error fccs_network_irreducible_error(const fccs_decomposition *decomposition,
+                                                      const fccs_entry_plan *entry, const double *peaks);
 
 #endif

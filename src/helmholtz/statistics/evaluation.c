@@ -7,7 +7,8 @@ void fccs_statistic_expand(const fccs_decomposition *decomposition, const fccs_s
 {
     const fccs_complex phase_free = u->terms[u->length];
 
-    u->terms[u->length] += integrand->centred ? -decomposition->outputs[integrand->solver_output].centre : u->offset;
+    u->terms[u->length] += integrand->centred ? -decomposition->outputs[integrand->solver_output].centre
+                                              : u->offset - integrand->reflected;
     fccs_product_expand(u, integrand->product, integrand->length, decomposition->expanded);
     u->terms[u->length] = phase_free;
 }
@@ -70,8 +71,9 @@ void fccs_decomposition_expand(void *context, size_t count, const double *sample
     memset(channels, 0, count * problem->channel_count * sizeof *channels);
     for (size_t p = 0; p < count; p++) {
         for (size_t v = 0; v < decomposition->output_count; v++) {
-            expand_output(decomposition, &decomposition->outputs[v], samples + p * problem->sampler.width,
-                          channels + p * problem->channel_count);
+            const fccs_solver_output *output = &decomposition->outputs[v];
+            (output->harmonics != NULL ? fccs_network_expand : expand_output)(
+                decomposition, output, samples + p * problem->sampler.width, channels + p * problem->channel_count);
         }
     }
 }
@@ -128,7 +130,11 @@ static fccs_irreducible_error uncentred_error(const fccs_decomposition *decompos
         integrand->product == FCCS_SQUARE && decomposition->sampling->solvers[solver_output->solver].reflection_free;
     double irreducible = relative * fccs_max(sums.size, size);
 
-    if (integrand->product == FCCS_LINEAR) {
+    if (integrand->reflected) {
+        /* The error is that of u, which can be far larger than the reflected wave. */
+        const double error = sums.error + flat + DBL_EPSILON * norm;
+        irreducible = integrand->product == FCCS_LINEAR ? error : error * (error + 2 * sqrt(size));
+    } else if (integrand->product == FCCS_LINEAR) {
         irreducible += flat;
     } else {
         irreducible = 2 * irreducible + flat * (flat + 2 * (damped ? solver_output->mean_size : norm));
@@ -164,13 +170,14 @@ static fccs_irreducible_error centred_error(const fccs_decomposition *decomposit
                                     tail, second.of_phase};
 }
 
-fccs_irreducible_error fccs_decomposition_irreducible_error(const fccs_decomposition *decomposition, size_t result,
-                                                            const double *peaks, double size)
+static fccs_irreducible_error entry_error(const fccs_decomposition *decomposition, const fccs_entry_plan *entry,
+                                          const double *peaks, double size)
 {
-    const fccs_entry_plan *entry =
-        &decomposition->entries[result / decomposition->entry_count][result % decomposition->entry_count];
     const fccs_statistic_integrand *integrand = &decomposition->integrands[entry->integrands[0]];
 
+    if (decomposition->outputs[integrand->solver_output].harmonics != NULL) {
+        return fccs_network_irreducible_error(decomposition, entry, peaks);
+    }
     if (integrand->centred && integrand->product == FCCS_LINEAR) {
         const fccs_solver_output *solver_output = &decomposition->outputs[integrand->solver_output];
         const error_sums sums = sum_errors(decomposition, integrand, peaks);
@@ -194,6 +201,25 @@ fccs_irreducible_error fccs_decomposition_irreducible_error(const fccs_decomposi
     return irreducible;
 }
 
+/* A transmittance compares the energy fluxes of two waves in different media. */
+static double scale_of(const fccs_decomposition *decomposition, const fccs_entry_plan *entry)
+{
+    const fccs_boundary *boundary = &decomposition->sampling->instance.boundary;
+
+    return entry->request.quantity == FCCS_QUANTITY_TRANSMITTANCE ? boundary->n_inf / boundary->incident : 1;
+}
+
+fccs_irreducible_error fccs_decomposition_irreducible_error(const fccs_decomposition *decomposition, size_t result,
+                                                            const double *peaks, double size)
+{
+    const fccs_entry_plan *entry =
+        &decomposition->entries[result / decomposition->entry_count][result % decomposition->entry_count];
+    const double scale = scale_of(decomposition, entry);
+    const fccs_irreducible_error error = entry_error(decomposition, entry, peaks, size / scale);
+
+    return (fccs_irreducible_error){scale * error.total, scale * error.tail, scale * error.phase};
+}
+
 void fccs_decomposition_finish(void *context, const fccs_complex *integrals, const double *peaks, fccs_qoi *results)
 {
     const fccs_decomposition *decomposition = context;
@@ -203,10 +229,10 @@ void fccs_decomposition_finish(void *context, const fccs_complex *integrals, con
             &decomposition->entries[r / decomposition->entry_count][r % decomposition->entry_count];
         const fccs_statistic_integrand *integrand = &decomposition->integrands[entry->integrands[0]];
         fccs_qoi *result = &results[r];
-        *result = (fccs_qoi){.value = integrals[entry->integrands[0]],
+        *result = (fccs_qoi){.value = scale_of(decomposition, entry) * integrals[entry->integrands[0]],
                              .inputs = 1,
                              .integral = {entry->integrands[0]},
-                             .sensitivity = {1}};
+                             .sensitivity = {scale_of(decomposition, entry)}};
         if (entry->request.quantity == FCCS_QUANTITY_VARIANCE) {
             const double mean = fccs_modulus(integrals[entry->integrands[1]]);
             result->value -= mean * mean;
