@@ -5,6 +5,7 @@ find_package(MPI REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
 find_package(FFTW3 REQUIRED)
 find_package(inih REQUIRED)
+find_package(LAPACK REQUIRED)
 
 # PETSc loads the MPI build of HDF5. Linking the serial one would put both in the process.
 if(NOT DEFINED HDF5_PREFER_PARALLEL)
@@ -26,7 +27,7 @@ target_include_directories(fccs_settings INTERFACE "${PROJECT_SOURCE_DIR}/includ
 target_include_directories(fccs_settings SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS})
 target_compile_definitions(fccs_settings INTERFACE _XOPEN_SOURCE=700 FCCS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(fccs_settings INTERFACE
-  ${HDF5_C_LIBRARIES} MPI::MPI_C FFTW3::threads inih::inih Threads::Threads m ${CMAKE_DL_LIBS})
+  ${HDF5_C_LIBRARIES} MPI::MPI_C FFTW3::threads inih::inih LAPACK::LAPACK Threads::Threads m ${CMAKE_DL_LIBS})
 target_link_options(fccs_settings INTERFACE LINKER:--as-needed)
 
 if(FCCS_PETSC STREQUAL "AUTO")

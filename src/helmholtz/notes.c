@@ -14,6 +14,7 @@ typedef enum {
     NOTE_EXPANSION,
     NOTE_SERIES,
     NOTE_TABLE,
+    NOTE_MODES,
     NOTE_ELEMENTS,
     NOTE_PHASE,
     NOTE_ROUNDOFF,
@@ -123,6 +124,39 @@ fccs_status fccs_helmholtz_add_table_notes(const fccs_helmholtz *problem, const 
     return FCCS_OK;
 }
 
+fccs_status fccs_helmholtz_add_covariance_notes(const fccs_medium *medium, fccs_result *result, fccs_error *error)
+{
+    const double captured = medium->expansion.captured;
+    char note[NOTE_SIZE];
+    size_t modes = 0;
+    bool centred = true;
+
+    if (!fccs_covariance_is_set(&medium->inputs->covariance)) {
+        return FCCS_OK;
+    }
+    for (; modes < medium->dim && medium->importance[modes] > 0; modes++) {
+        centred = centred && fccs_medium_laws_are_centred(&medium->laws, modes);
+    }
+    FCCS_TRY(fccs_facts_add_numbers(&result->details, "variance-captured", 1, &captured, error));
+    if (modes < medium->dim) {
+        snprintf(note, sizeof note,
+                 "The covariance has only %zu mode%s above round-off, with %.6g%% of the variance; the other terms are "
+                 "zero.",
+                 modes, modes == 1 ? "" : "s", 100 * captured);
+    } else {
+        snprintf(note, sizeof note,
+                 "With %zu mode%s, the medium has %.6g%% of the covariance's variance. The errors leave out the rest; "
+                 "raise `dim` to see its effect.",
+                 modes, modes == 1 ? "" : "s", 100 * captured);
+    }
+    FCCS_TRY(fccs_result_add_note(result, note, error));
+    return centred ? FCCS_OK
+                   : fccs_result_add_note(result,
+                                          "Warning: a law in `distribution` does not have the mean zero, so the mean "
+                                          "of the index is not n0.",
+                                          error);
+}
+
 fccs_status fccs_helmholtz_add_truncation_note(const fccs_medium *medium, fccs_result *result, fccs_error *error)
 {
     char note[NOTE_SIZE];
@@ -151,6 +185,14 @@ static note_kind explain_irreducible(const fccs_stages *stages, char *note, size
                  "tabulate it at more points or with more digits.",
                  irreducible);
         return NOTE_TABLE;
+    }
+    if (fccs_covariance_is_set(&medium->inputs->covariance) && medium->error > 1e3 * DBL_EPSILON * medium->most &&
+        (!elements || 1e3 * (instance->phase_error + medium->error) > irreducible)) {
+        snprintf(note, size,
+                 "the modes of the covariance are known only to %.0e, which limits the answer, to a relative error of "
+                 "%.0e; loosen `tol`, or lower `dim`.",
+                 medium->error, irreducible);
+        return NOTE_MODES;
     }
     if (elements) {
         snprintf(note, size,

@@ -9,6 +9,10 @@
 
 #include <stdlib.h>
 
+enum {
+    CURVE_VARIABLES = FCCS_FORMULA_X | FCCS_FORMULA_D
+};
+
 const char *fccs_quantity_name(fccs_quantity quantity)
 {
     static const char *const names[FCCS_QUANTITIES] = {"mean",        "square",       "intensity",  "variance",
@@ -154,8 +158,7 @@ static fccs_status parse(const fccs_helmholtz *problem, const char *name, const 
                          fccs_formula **formula, char **copy, fccs_error *error)
 {
     fccs_error cause;
-    const fccs_status status =
-        fccs_formula_parse(text, variables | FCCS_FORMULA_D, problem->definitions, formula, &cause);
+    const fccs_status status = fccs_formula_parse(text, variables, problem->definitions, formula, &cause);
 
     if (status != FCCS_OK) {
         return FCCS_FAIL(error, status, "%s: %s", name, cause.message);
@@ -174,10 +177,10 @@ fccs_status fccs_helmholtz_set_medium_formulas(fccs_helmholtz *problem, const ch
     fccs_formula *formulas[2] = {NULL, NULL};
     char *texts[2] = {NULL, NULL};
 
-    FCCS_TRY(parse(problem, "n0", n0 != NULL ? n0 : "1", FCCS_FORMULA_X, &formulas[0], &texts[0], error));
+    FCCS_TRY(parse(problem, "n0", n0 != NULL ? n0 : "1", CURVE_VARIABLES, &formulas[0], &texts[0], error));
     const fccs_status status =
         nj == NULL ? FCCS_OK
-                   : parse(problem, "nj", nj, FCCS_FORMULA_X | FCCS_FORMULA_J, &formulas[1], &texts[1], error);
+                   : parse(problem, "nj", nj, CURVE_VARIABLES | FCCS_FORMULA_J, &formulas[1], &texts[1], error);
     if (status != FCCS_OK) {
         clear_formula(&formulas[0], &texts[0]);
         return status;
@@ -215,7 +218,8 @@ fccs_status fccs_helmholtz_set_medium_table_columns(fccs_helmholtz *problem, siz
 {
     fccs_medium_table copy;
 
-    FCCS_TRY(fccs_medium_table_copy(&copy, rows, columns, table, names, problem->given_dim, error));
+    FCCS_TRY(
+        fccs_medium_table_copy(&copy, rows, columns, table, names, problem->given_dim, problem->inputs.domain, error));
     adopt_table(problem, &copy);
     return FCCS_OK;
 }
@@ -249,7 +253,8 @@ fccs_status fccs_helmholtz_set_medium_file_columns(fccs_helmholtz *problem, cons
     if (!is_complete(new_names) || !is_complete(left_out)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "a name in `columns` or `skip_columns` is empty");
     }
-    FCCS_TRY(fccs_medium_table_read(&table, path, new_names, left_out, problem->given_dim, error));
+    FCCS_TRY(
+        fccs_medium_table_read(&table, path, new_names, left_out, problem->given_dim, problem->inputs.domain, error));
     adopt_table(problem, &table);
     return FCCS_OK;
 }
@@ -301,7 +306,7 @@ static fccs_status set_profile(const fccs_helmholtz *problem, fccs_profile *prof
     char *copy = NULL;
 
     if (text != NULL) {
-        FCCS_TRY(parse(problem, name, text, FCCS_FORMULA_X, &formula, &copy, error));
+        FCCS_TRY(parse(problem, name, text, CURVE_VARIABLES, &formula, &copy, error));
     }
     clear_formula(&profile->formula, held);
     *profile = (fccs_profile){.formula = formula};

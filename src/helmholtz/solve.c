@@ -117,15 +117,6 @@ static fccs_status check_medium(const task_state *task, const fccs_method *metho
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the asymptotic expansion does not cover %s; use `solver=\"auto\"`%s",
                          uncovered, method->paper ? ", without `paper`" : "");
     }
-    if (problem->solver == FCCS_SOLVER_FEM && (problem->incident > 0 || medium->absorbing)) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "this solver does not cover %s", uncovered);
-    }
-    if (fccs_covariance_is_set(&problem->inputs.covariance)) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "this solver does not cover `covariance`");
-    }
-    if (wants(problem, FCCS_QUANTITY_H1) && length != 1 && problem->solver == FCCS_SOLVER_FEM) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "h1 needs a `domain` of length 1");
-    }
     if (rough >= 0) {
         return FCCS_FAIL(
             error, FCCS_BAD_INPUT,
@@ -296,6 +287,7 @@ static fccs_status review_medium(const task_state *task, const fccs_method *meth
 {
     FCCS_TRY(check_medium(task, method, error));
     FCCS_TRY(fccs_helmholtz_add_table_notes(task->problem, &task->medium, result, error));
+    FCCS_TRY(fccs_helmholtz_add_covariance_notes(&task->medium, result, error));
     return fccs_helmholtz_add_truncation_note(&task->medium, result, error);
 }
 

@@ -147,14 +147,22 @@ ABSORBING = {
     "HDF5 matrix": hdf5(table=TABLE + np.array([0, 0.01j, 0, 0, 0])),
     "npy": written_by(np.save, TABLE + np.array([0, 0.01j, 0, 0, 0])),
     "pandas": FRAME.assign(n0=N0 + 0.01j).to_csv(),
-    "two columns": with_header("x,n_re,n_im", X, N0, WEIGHTS),
+    "two columns": with_header("x,n_re,n_im,n1,n2,n3", X, N0, WEIGHTS, MODES),
 }
 
 
 @pytest.mark.parametrize("name", ABSORBING)
-def test_an_imaginary_part_is_refused(fccs, name):
+def test_an_imaginary_part_absorbs(fccs, name):
     store(fccs, ABSORBING[name])
-    assert "imaginary part" in fccs.refusal(f"helmholtz --medium table --dim 1 {REST}")
+    formulas = fccs.json(f"helmholtz --dim 3 --n0 1.2+0.2*x+0.01i --nj 0.1*cos(j*pi*x)/j^2 {REST}")
+    assert fccs.json(f"helmholtz --medium table {REST}").values == pytest.approx(formulas.values, rel=1e-6)
+
+
+def test_a_table_in_metres_is_solved_on_its_domain(fccs, truth):
+    store(fccs, FRAME.assign(x=250 * X - 50).to_csv())
+    report = fccs.json("helmholtz --medium table --domain -50:200 --k 0.8 --n-inf 1.4 --tol 1e-6")
+    assert report.values == pytest.approx(truth, rel=1e-6)
+    assert not [note for note in report["notes"] if note.startswith("Warning")]
 
 
 def test_a_table_in_metres_gets_a_warning_even_when_quiet(fccs):
@@ -171,7 +179,7 @@ def test_a_stored_run_states_what_was_read(fccs):
     assert dict(shown["details"]) == {"table-rows": "101", "table-x": "0,250", "table-modes": "3"}
     assert dict(report["details"]) == dict(shown["details"])
     assert report["notes"] == shown["notes"]
-    assert "multiply --k by 250" in fccs.run("show run.h5").stdout
+    assert "--domain 0:250" in fccs.run("show run.h5").stdout
 
 
 FOREIGN = {

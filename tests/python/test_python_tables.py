@@ -52,7 +52,7 @@ def test_a_files_columns_are_left_out_and_renamed(truth, tmp_path):
     ("keywords", "kind", "message"),
     [
         ({"medium": FRAME.assign(weight=0.01)}, fccs.InputError, "'weight' .* `skip_columns`"),
-        ({"medium": FRAME.assign(n0=1.2 + 0.01j)}, TypeError, "'n0' must be real"),
+        ({"medium": FRAME.assign(n1=0.1 + 0.01j)}, fccs.InputError, "only n0 may be complex"),
         ({"medium": FRAME, "skip_columns": "n4"}, fccs.InputError, "no column"),
         ({"medium": TABLE, "skip_columns": "n3"}, fccs.InputError, "no names"),
         ({"medium": TABLE, "columns": "x,n0,n1"}, fccs.InputError, "3 names"),

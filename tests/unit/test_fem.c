@@ -25,7 +25,8 @@ enum {
 
 typedef struct {
     medium_kind kind;
-    double y; /* that the source is made for */
+    double y;          /* that the source is made for */
+    double absorption; /* of the second layer */
     double x[POINTS];
     fccs_fem_problem problem;
 } example;
@@ -43,6 +44,17 @@ static fccs_status index_at(void *context, size_t j, size_t count, const double 
     (void)error;
     for (size_t p = 0; p < count; p++) {
         values[p] = e->kind == SLOPED ? size / (1 + x[p]) : x[p] < interface ? size : layer;
+    }
+    return FCCS_OK;
+}
+
+static fccs_status absorption_at(void *context, size_t count, const double *x, double *values, fccs_error *error)
+{
+    const example *e = context;
+
+    (void)error;
+    for (size_t p = 0; p < count; p++) {
+        values[p] = x[p] < interface ? 0 : e->absorption;
     }
     return FCCS_OK;
 }
@@ -78,8 +90,7 @@ static void pose(example *e, medium_kind kind, double wavenumber, double y)
                                     .weight = weight_at,
                                     .context = e,
                                     .wavenumber = wavenumber,
-                                    .n_inf = 1.7,
-                                    .u_left = CMPLX(2, -1),
+                                    .boundary = {.u_left = CMPLX(2, -1), .n_inf = 1.7},
                                     .x_count = POINTS,
                                     .x = e->x,
                                     .l2 = kind == SLOPED,
@@ -94,10 +105,10 @@ static void solve_sloped(const example *e, fccs_complex *truth)
     const wide root = csqrtl(0.25L - speed * speed);
     const wide r = 0.5L + root;
     const wide s = 0.5L - root;
-    const wide robin = I * k * e->problem.n_inf;
+    const wide robin = I * k * e->problem.boundary.n_inf;
     const wide at_r = cpowl(2, r) * (r / 2 - robin);
     const wide at_s = cpowl(2, s) * (s / 2 - robin);
-    const wide left = (wide)e->problem.u_left - 1;
+    const wide left = (wide)e->problem.boundary.u_left - 1;
     const wide a = (-expl(1) * (1 - robin) - left * at_s) / (at_r - at_s);
     const wide b = left - a;
     wide u[POINTS];
@@ -111,22 +122,22 @@ static void solve_sloped(const example *e, fccs_complex *truth)
     truth[POINTS + 1] = (fccs_complex)(CMPLX(1, -1) * (moment + u[0] - u[1]));
 }
 
-/* Propagates (u, u') from x = 1 back to `x` through the layers. */
-static wide propagate_back(const example *e, long double x)
+/* Propagates (u, u') from x = 1 back to `x` through the layers, and returns u + mix u'. */
+static wide propagate_back(const example *e, long double x, wide mix)
 {
     const long double k = e->problem.wavenumber;
-    const long double speeds[] = {2 * k, k * (1 + (long double)e->y / 4)};
+    const wide speeds[] = {k * CMPLX(2, e->absorption), k * (1 + (long double)e->y / 4)};
     const long double steps[] = {fmaxl(x, interface) - 1, fminl(x - interface, 0)};
     wide u = 1;
-    wide slope = I * k * e->problem.n_inf;
+    wide slope = I * k * e->problem.boundary.n_inf;
 
     for (int layer = 0; layer < 2; layer++) {
-        const long double angle = speeds[layer] * steps[layer];
-        const wide next = u * cosl(angle) + slope * sinl(angle) / speeds[layer];
-        slope = slope * cosl(angle) - u * speeds[layer] * sinl(angle);
+        const wide angle = speeds[layer] * steps[layer];
+        const wide next = u * ccosl(angle) + slope * csinl(angle) / speeds[layer];
+        slope = slope * ccosl(angle) - u * speeds[layer] * csinl(angle);
         u = next;
     }
-    return u;
+    return u + mix * slope;
 }
 
 typedef struct {
@@ -154,13 +165,17 @@ static outcome solve(example *e)
     fccs_fem_destroy(fem);
     solve_sloped(e, truth);
     for (size_t n = 0; e->kind == LAYERED && n < POINTS; n++) {
-        truth[n] = (fccs_complex)(e->problem.u_left * propagate_back(e, e->x[n]) / propagate_back(e, 0));
+        /* The wave that runs to the right, before x = 0, has the amplitude (u + u' / (i k N)) / 2. */
+        const long double incoming = (long double)e->problem.wavenumber * e->problem.boundary.incident;
+        const wide factor = incoming > 0 ? 2 / propagate_back(e, 0, 1 / (I * incoming))
+                                         : e->problem.boundary.u_left / propagate_back(e, 0, 0);
+        truth[n] = (fccs_complex)(factor * propagate_back(e, e->x[n], 0));
     }
     for (size_t n = 0; n < found.plan.outputs; n++) {
         found.misses[n] = cabs(values[n] - truth[n]);
         found.miss = fmax(found.miss, found.misses[n]);
         found.error = fmax(found.error, found.errors[n]);
-        if (!(found.misses[n] <= found.errors[n] + 1e-17)) {
+        if (!(found.misses[n] <= found.errors[n] + (e->absorption > 0 ? 0 : 1e-17))) {
             fail_msg("k = %g, degree %d, %d cells: output %zu is off by %.2e, but claims %.2e", e->problem.wavenumber,
                      found.plan.degree, (int)found.plan.cells, n, found.misses[n], found.errors[n]);
         }
@@ -205,6 +220,32 @@ static void reaches_round_off_at_every_wavenumber(void **state)
         pose(&e, SLOPED, wavenumbers[n], n % 2 == 0 ? 1 : -0.375);
         assert_true(solve(&e).error < 1e-12 + 2e-13 * wavenumbers[n]);
     }
+}
+
+static void covers_its_error_with_an_incident_wave_and_absorption(void **state)
+{
+    (void)state;
+    for (uint64_t n = 0; n < 60; n++) {
+        example e;
+        pose(&e, LAYERED, pow(10, 4.5 * fccs_uniform(11, n) - 2), 2 * fccs_uniform(12, n) - 1);
+        e.absorption = n % 3 == 0 ? 0 : 1.5 * pow(1e-3, fccs_uniform(13, n));
+        e.problem.absorption = e.absorption > 0 ? absorption_at : NULL;
+        e.problem.boundary.incident = n % 4 == 0 ? 0 : pow(100, fccs_uniform(14, n) - 0.5);
+        e.problem.tolerance = n % 5 == 0 ? 1e-3 : 0;
+        assert_true(solve(&e).error < (n % 5 == 0 ? 1e-3 : 1e-8));
+    }
+}
+
+static void keeps_the_digits_of_a_wave_behind_a_metal(void **state)
+{
+    example e;
+
+    (void)state;
+    pose(&e, LAYERED, 60, 0.5);
+    e.absorption = 3;
+    e.problem.absorption = absorption_at;
+    e.problem.boundary.incident = 1;
+    assert_true(solve(&e).errors[0] < 1e-8 * exp(-60 * 3 * (1 - interface)));
 }
 
 static void a_loose_tolerance_is_cheaper(void **state)
@@ -269,7 +310,7 @@ static void covers_its_error_on_seeded_discretisations(void **state)
     for (uint64_t n = 0; n < 60; n++) {
         example e;
         pose(&e, SLOPED, pow(300, fccs_uniform(1, n)), 2 * fccs_uniform(2, n) - 1);
-        e.problem.n_inf = pow(100, fccs_uniform(3, n) - 0.5);
+        e.problem.boundary.n_inf = pow(100, fccs_uniform(3, n) - 0.5);
         e.problem.degree = 1 + (int)(FCCS_FEM_MAX_DEGREE * pow(fccs_uniform(4, n), 2));
         e.problem.cells = (uint64_t)ceil(1.25 * e.problem.wavenumber / e.problem.degree * pow(30, fccs_uniform(5, n)));
         solve(&e);
@@ -390,6 +431,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(converges_at_the_theoretical_order),
         cmocka_unit_test(reaches_round_off_at_every_wavenumber),
+        cmocka_unit_test(covers_its_error_with_an_incident_wave_and_absorption),
+        cmocka_unit_test(keeps_the_digits_of_a_wave_behind_a_metal),
         cmocka_unit_test(a_loose_tolerance_is_cheaper),
         cmocka_unit_test(fills_in_the_degree_or_the_mesh),
         cmocka_unit_test(the_published_mesh_loses_nothing_to_round_off),

@@ -78,7 +78,7 @@ static fccs_status create(fccs_request *request, fccs_helmholtz **problem, fccs_
     }
     FCCS_TRY(check_formula(request, FCCS_OPT_N0, FCCS_FORMULA_D | FCCS_FORMULA_X, error));
     FCCS_TRY(check_formula(request, FCCS_OPT_NJ, FCCS_FORMULA_D | FCCS_FORMULA_X | FCCS_FORMULA_J, error));
-    FCCS_TRY(check_formula(request, FCCS_OPT_COVARIANCE, FCCS_FORMULA_D | FCCS_FORMULA_PAIR, error));
+    FCCS_TRY(check_formula(request, FCCS_OPT_COVARIANCE, FCCS_FORMULA_PAIR, error));
     if (covariance != NULL && request->dim == 0) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "--covariance needs --dim, the number of its modes to keep");
     }

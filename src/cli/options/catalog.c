@@ -18,7 +18,7 @@ const fccs_command_entry fccs_commands[FCCS_COMMANDS] = {
          "Finds statistics of the solution of u'' + k^2 n^2 u = F on (A, B), with an incident wave or u(A) given, and "
          "u'(B) = i k n_inf u(B). The index is n = n0(x) + sum of nj(j, x) y_j. By default the interval is (0, 1), and "
          "each y_j is uniform on [-1, 1].",
-         "fccs helmholtz --domain 0:100 --n0 1.38 --k 2*pi/550 --incident 1 --quantity reflectance\n"
+         "fccs helmholtz --n0 1.38+0.01i --k 20 --incident 1 --quantity reflectance\n"
          "fccs helmholtz --dim 4 --k 64 --nj 'exp(-j)*sin(j*pi*x)' --source x\n"
          "fccs helmholtz model.ini --k 64,1e4 --quantity mean,variance --output run.h5\n"
          "mpirun -n 64 fccs helmholtz model.ini --solver fem --rule gauss --points 50\n"},

@@ -51,13 +51,14 @@ static size_t write_flag(const char *text, char **out)
     }
     const char *rest = text + 1 + length;
     const bool takes_value = fccs_option_table[option].value != NULL;
+    const bool interval = rest < closing && rest[1] == '('; /* Python's (A, B) is A:B. */
 
     *out = stpcpy(stpcpy(*out, "--"), fccs_option_table[option].name);
     if (rest < closing && takes_value) {
         *(*out)++ = ' ';
         for (rest++; rest < closing; rest++) {
-            if (strchr("\"'[]", *rest) == NULL && !(*rest == ' ' && rest[-1] == ',')) {
-                *(*out)++ = *rest;
+            if (strchr(interval ? "()" : "\"'[]", *rest) == NULL && !(*rest == ' ' && rest[-1] == ',')) {
+                *(*out)++ = (char)(interval && *rest == ',' ? ':' : *rest);
             }
         }
     } else if (strncmp(rest, "=False", strlen("=False")) == 0) {

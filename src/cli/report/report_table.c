@@ -13,6 +13,7 @@ enum {
 
 typedef struct {
     int k;
+    int quantity;
     int x; /* 0 if no result has a position */
     int part;
 } layout;
@@ -33,11 +34,13 @@ static int digits_of(const fccs_result *result, size_t n)
 
 static layout lay_out(const fccs_result *result)
 {
-    layout widths = {.k = 1, .part = FEWEST_DIGITS + PART_EXTRAS};
+    layout widths = {.k = 1, .quantity = 9, .part = FEWEST_DIGITS + PART_EXTRAS};
 
     for (size_t n = 0; n < result->count; n++) {
         widths.part = (int)fmax(widths.part, digits_of(result, n) + PART_EXTRAS);
         widths.k = (int)fmax(widths.k, label_width(result->labels[n].wavenumber));
+        widths.quantity = (int)fmax(
+            widths.quantity, result->labels[n].quantity != NULL ? (double)strlen(result->labels[n].quantity) : 0);
         widths.x = (int)fmax(widths.x, label_width(result->labels[n].x));
     }
     return widths;
@@ -52,7 +55,7 @@ static void print_heading(const fccs_report *report, layout widths, FILE *out)
 {
     fprintf(out, "%*s", widths.k, "k");
     if (report->names == NULL) {
-        fprintf(out, "  %-9s", "quantity");
+        fprintf(out, "  %-*s", widths.quantity, "quantity");
     }
     if (widths.x > 0) {
         fprintf(out, "  %*s", widths.x, "x");
@@ -77,7 +80,7 @@ static void print_row(const fccs_report *report, const fccs_result *result, size
 
     fprintf(out, "%*.*g", widths.k, LABEL_DIGITS, label->wavenumber);
     if (label->quantity != NULL) {
-        fprintf(out, "  %-9s", label->quantity);
+        fprintf(out, "  %-*s", widths.quantity, label->quantity);
     }
     if (!isnan(label->x)) {
         fprintf(out, "  %*.*g", widths.x, LABEL_DIGITS, label->x);

@@ -23,12 +23,19 @@ struct fccs_fem_group {
     double inverse[SHAPES][GROUP_CELLS];     /* the reciprocals of the pivots */
     double products[SHAPES][SHAPES][POINTS]; /* -weight shape_i shape_j, the same for all cells */
     size_t panel[GROUP_CELLS];
+    /* In an absorbing medium the matrix is complex symmetric, and these are the imaginary parts. */
+    bool absorbing;
+    double imaginary_index[POINTS][GROUP_CELLS];
+    double imaginary_matrix[SHAPES][SHAPES][GROUP_CELLS];
+    double imaginary_inverse[SHAPES][GROUP_CELLS];
 };
 
 typedef struct fccs_fem_group cell_group;
 
-static bool reserve_equations(fccs_fem_equations *equations, const fccs_fem_space *space, fccs_arena *arena)
+static bool reserve_equations(fccs_fem_equations *equations, const fccs_fem_space *space, bool absorbing,
+                              fccs_arena *arena)
 {
+    equations->imaginary_blocks = absorbing ? FCCS_NEW(arena, double, space->cells * space->kept * space->kept) : NULL;
     equations->blocks = FCCS_NEW(arena, double, space->cells * space->kept * space->kept);
     equations->loads = FCCS_NEW(arena, fccs_complex, space->cells * space->kept);
     equations->functional_weights = FCCS_NEW(arena, fccs_complex, space->functional_count * (space->kept + 1));
@@ -42,10 +49,12 @@ bool fccs_fem_assembly_reserve(fccs_fem_assembly *assembly, const fccs_fem_space
 
     assembly->masses = FCCS_NEW(arena, double, space->cells);
     assembly->index_series = fccs_arena_zeros(arena, panels->count, TERMS * sizeof(double));
-    if (!reserve_equations(&assembly->base, space, arena) || !reserve_equations(&assembly->enriched, space, arena)) {
+    if (!reserve_equations(&assembly->base, space, panels->absorbing, arena) ||
+        !reserve_equations(&assembly->enriched, space, panels->absorbing, arena)) {
         return false;
     }
     assembly->group = (cell_group *)(room + ALIGNMENT - (uintptr_t)room % ALIGNMENT);
+    assembly->group->absorbing = panels->absorbing;
     for (size_t i = 0; i < space->shapes; i++) {
         for (size_t j = 0; j <= i; j++) {
             for (size_t p = 0; p < space->points; p++) {
@@ -114,8 +123,23 @@ static void evaluate_straddling_cells(cell_group *group, const fccs_fem_space *s
     }
 }
 
-/* The sum over the quadrature points of `factors` times the group's integrand. */
-static inline __attribute__((always_inline)) void sum_points(const cell_group *group, size_t points,
+static void evaluate_absorption(cell_group *group, const fccs_fem_space *space, const fccs_fem_panels *panels,
+                                size_t first)
+{
+    for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
+        const double left = space->edges[fccs_min_size(first + lane, space->cells - 1)];
+        size_t number = group->panel[lane];
+        for (size_t p = 0; p < space->points; p++) {
+            const double x = left + 0.5 * group->width[lane] * (1 + space->nodes[p]);
+            number = group->radius[lane] == 0 ? fccs_fem_panels_find(panels, number, x) : number;
+            group->imaginary_index[p][lane] = fccs_fem_panel_value(
+                &panels->items[number], fccs_fem_panel_terms(panels, number) + (panels->dim + 1) * TERMS, x);
+        }
+    }
+}
+
+/* The sum over the quadrature points of `factors` times the integrand. */
+static inline __attribute__((always_inline)) void sum_points(double integrand[POINTS][GROUP_CELLS], size_t points,
                                                              const double *factors, double *restrict sums)
 {
     double sum[GROUP_CELLS] = {0};
@@ -123,7 +147,7 @@ static inline __attribute__((always_inline)) void sum_points(const cell_group *g
     for (size_t p = 0; p < points; p++) {
 #pragma omp simd
         for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
-            sum[lane] += factors[p] * group->index[p][lane];
+            sum[lane] += factors[p] * integrand[p][lane];
         }
     }
     memcpy(sums, sum, sizeof sum);
@@ -133,17 +157,30 @@ FCCS_VECTORISED_WIDE static void fill_matrix(cell_group *group, const fccs_fem_s
                                              const double *loads)
 {
     const size_t shapes = space->shapes;
+    double local_wavenumbers[POINTS][GROUP_CELLS];
 
     for (size_t p = 0; p < space->points; p++) {
         for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
-            const double local_wavenumber = wavenumber * group->index[p][lane];
-            group->index[p][lane] = local_wavenumber * local_wavenumber * group->width[lane];
+            local_wavenumbers[p][lane] = wavenumber * group->index[p][lane];
+            group->index[p][lane] = local_wavenumbers[p][lane] * local_wavenumbers[p][lane] * group->width[lane];
         }
     }
-    sum_points(group, space->points, space->weights, group->mass);
+    sum_points(group->index, space->points, space->weights, group->mass);
+    for (size_t p = 0; group->absorbing && p < space->points; p++) {
+        for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
+            const double decay = wavenumber * group->imaginary_index[p][lane];
+            const double loss = decay * decay * group->width[lane];
+            group->imaginary_index[p][lane] = 2 * decay * local_wavenumbers[p][lane] * group->width[lane];
+            group->index[p][lane] -= loss;
+            group->mass[lane] += space->weights[p] * loss;
+        }
+    }
     for (size_t i = 0; i < shapes; i++) {
         for (size_t j = 0; j <= i; j++) {
-            sum_points(group, space->points, group->products[i][j], group->matrix[i][j]);
+            sum_points(group->index, space->points, group->products[i][j], group->matrix[i][j]);
+            if (group->absorbing) {
+                sum_points(group->imaginary_index, space->points, group->products[i][j], group->imaginary_matrix[i][j]);
+            }
         }
         if (i != shapes - space->kept && i != shapes - 1) {
             for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
@@ -158,7 +195,7 @@ FCCS_VECTORISED_WIDE static void fill_matrix(cell_group *group, const fccs_fem_s
 
 /* Static condensation: symmetric elimination of the bubbles from `from` up to `to`. Their columns are kept, to
  * condense the cell functionals with. */
-FCCS_VECTORISED_WIDE static void eliminate(cell_group *group, size_t shapes, size_t from, size_t to)
+FCCS_VECTORISED_WIDE static void eliminate_real(cell_group *group, size_t shapes, size_t from, size_t to)
 {
     for (size_t m = from; m < to; m++) {
         for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
@@ -179,6 +216,47 @@ FCCS_VECTORISED_WIDE static void eliminate(cell_group *group, size_t shapes, siz
     }
 }
 
+/* The same for a complex matrix, whose one row of loads has its parts in the last two rows of `matrix`. */
+FCCS_VECTORISED_WIDE static void eliminate_complex(cell_group *group, size_t shapes, size_t from, size_t to)
+{
+    for (size_t m = from; m < to; m++) {
+        for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
+            const double real = group->matrix[m][m][lane];
+            const double imaginary = group->imaginary_matrix[m][m][lane];
+            group->inverse[m][lane] = real / (real * real + imaginary * imaginary);
+            group->imaginary_inverse[m][lane] = -imaginary / (real * real + imaginary * imaginary);
+        }
+        for (size_t i = m + 1; i <= shapes; i++) {
+            double(*real)[GROUP_CELLS] = group->matrix[i];
+            double(*imaginary)[GROUP_CELLS] = i < shapes ? group->imaginary_matrix[i] : group->matrix[shapes + 1];
+            double factor[2][GROUP_CELLS];
+            for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
+                factor[0][lane] =
+                    real[m][lane] * group->inverse[m][lane] - imaginary[m][lane] * group->imaginary_inverse[m][lane];
+                factor[1][lane] =
+                    real[m][lane] * group->imaginary_inverse[m][lane] + imaginary[m][lane] * group->inverse[m][lane];
+            }
+            for (size_t j = m + 1; j <= i && j < shapes; j++) {
+#pragma omp simd
+                for (size_t lane = 0; lane < GROUP_CELLS; lane++) {
+                    const double column[2] = {group->matrix[j][m][lane], group->imaginary_matrix[j][m][lane]};
+                    real[j][lane] -= factor[0][lane] * column[0] - factor[1][lane] * column[1];
+                    imaginary[j][lane] -= factor[0][lane] * column[1] + factor[1][lane] * column[0];
+                }
+            }
+        }
+    }
+}
+
+static void eliminate(cell_group *group, size_t shapes, size_t from, size_t to)
+{
+    if (group->absorbing) {
+        eliminate_complex(group, shapes, from, to);
+    } else {
+        eliminate_real(group, shapes, from, to);
+    }
+}
+
 static fccs_complex load_of(const cell_group *group, size_t shapes, size_t local, size_t lane)
 {
     return CMPLX(group->matrix[shapes][local][lane], group->matrix[shapes + 1][local][lane]);
@@ -193,9 +271,14 @@ static void save(const cell_group *group, const fccs_fem_space *space, size_t fi
 
     for (size_t i = 0; i < kept; i++) {
         for (size_t j = 0; j < kept; j++) {
-            const double *entries = group->matrix[left + fccs_max_size(i, j)][left + fccs_min_size(i, j)];
+            const size_t row = left + fccs_max_size(i, j);
+            const size_t column = left + fccs_min_size(i, j);
             for (size_t lane = 0; lane < cells; lane++) {
-                blocks[(lane * kept + i) * kept + j] = entries[lane];
+                blocks[(lane * kept + i) * kept + j] = group->matrix[row][column][lane];
+            }
+            for (size_t lane = 0; group->absorbing && lane < cells; lane++) {
+                equations->imaginary_blocks[((first + lane) * kept + i) * kept + j] =
+                    group->imaginary_matrix[row][column][lane];
             }
         }
         for (size_t lane = 0; lane < cells; lane++) {
@@ -219,9 +302,10 @@ static void condense_functional(fccs_fem_assembly *assembly, const fccs_fem_spac
         if (m == left - FCCS_FEM_EXTRA_DEGREES) {
             memcpy(assembly->base.functional_weights + number * length, row + left, length * sizeof *row);
         }
-        const fccs_complex factor = row[m] * group->inverse[m][lane];
+        const fccs_complex factor =
+            fccs_times(row[m], CMPLX(group->inverse[m][lane], group->imaginary_inverse[m][lane]));
         for (size_t j = m + 1; j < shapes; j++) {
-            row[j] -= factor * group->matrix[j][m][lane];
+            row[j] -= fccs_times(factor, CMPLX(group->matrix[j][m][lane], group->imaginary_matrix[j][m][lane]));
         }
         row[shapes] += fccs_times(factor, load_of(group, shapes, m, lane));
     }
@@ -240,6 +324,9 @@ void fccs_fem_assemble(fccs_fem_assembly *assembly, const fccs_fem_space *space,
         place_cells(group, space, panels, assembly->index_series, first);
         evaluate_index(group, space);
         evaluate_straddling_cells(group, space, panels, assembly->index_series, first);
+        if (panels->absorbing) {
+            evaluate_absorption(group, space, panels, first);
+        }
         fill_matrix(group, space, wavenumber, space->loads == NULL ? NULL : space->loads + 2 * space->shapes * first);
         memcpy(assembly->masses + first, group->mass,
                fccs_min_size(GROUP_CELLS, space->cells - first) * sizeof(double));

@@ -1,6 +1,8 @@
 /* One sample's equations for the kept unknowns, cell by cell. The weak form is
  *
- *     (u', v') - k^2 (n^2 u, v) - i k n_inf u(1) v(1) = -(F, v). */
+ *     (u', v') - k^2 (n^2 u, v) - u'(1) v(1) + u'(0) v(0) = -(F, v),
+ *
+ * and the cells' equations leave out the terms at the ends. */
 #ifndef FCCS_HELMHOLTZ_FEM_ASSEMBLY_H
 #define FCCS_HELMHOLTZ_FEM_ASSEMBLY_H
 
@@ -10,7 +12,8 @@ typedef struct {
     /* cells x kept x kept. The hats' stiffness, [1 -1; -1 1] / h, is left out: on a fine mesh it would swallow the
      * digits of the rest. */
     double *blocks;
-    fccs_complex *loads; /* cells x kept */
+    double *imaginary_blocks; /* their imaginary parts; NULL unless the medium absorbs */
+    fccs_complex *loads;      /* cells x kept */
     /* Cell functionals x (kept + 1): the weights of the cell's unknowns, then a constant. */
     fccs_complex *functional_weights;
 } fccs_fem_equations;
@@ -18,7 +21,7 @@ typedef struct {
 typedef struct {
     fccs_fem_equations base;     /* at the degree asked for */
     fccs_fem_equations enriched; /* at two degrees more, for the error estimate */
-    double *masses;              /* for each cell, the integral of (k n)^2 */
+    double *masses;              /* for each cell, the integral of |k n|^2 */
     double *index_series;        /* the Chebyshev coefficients of n on each panel, for this sample */
     struct fccs_fem_group *group;
 } fccs_fem_assembly;

@@ -42,9 +42,10 @@ static fccs_status check_problem(const fccs_fem_problem *problem, fccs_error *er
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "`cells` must be at most %d, not %" PRIu64 "; raise `degree` instead",
                          MOST_CELLS, problem->cells);
     }
-    if (!(problem->wavenumber > 0) || !(problem->n_inf > 0) || !isfinite(problem->wavenumber * problem->n_inf)) {
+    if (!(problem->wavenumber > 0) || !(problem->boundary.n_inf > 0) ||
+        !isfinite(problem->wavenumber * problem->boundary.n_inf)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "k and n_inf must be positive and finite, but are %g and %g",
-                         problem->wavenumber, problem->n_inf);
+                         problem->wavenumber, problem->boundary.n_inf);
     }
     for (size_t n = 0; n < problem->x_count; n++) {
         if (!(problem->x[n] >= 0 && problem->x[n] <= 1)) {
@@ -66,7 +67,7 @@ static void place_trials(fccs_fem *fem)
         double path = 0;
         for (size_t n = 0; n < fem->panels.count; n++) {
             const fccs_fem_panel *panel = &fem->panels.items[n];
-            path += (panel->end - panel->start) * fem->panels.terms[(n * (dim + 1) + j + 1) * FCCS_FEM_TERMS];
+            path += (panel->end - panel->start) * fccs_fem_panel_terms(&fem->panels, n)[(j + 1) * FCCS_FEM_TERMS];
         }
         fem->trials[j] = path < 0 ? -1 : 1;
         fem->trials[dim + j] = -fem->trials[j];

@@ -1,12 +1,14 @@
 /* Finite elements on PETSc for
  *
- *     u'' + k^2 n^2 u = F on (0, 1),    u(0) = u_left,    u'(1) = i k n_inf u(1),    n = n_0 + sum of n_j y_j.
+ *     u'' + k^2 n^2 u = F on (0, 1),    n = n_0 + i kappa + sum of n_j y_j,
  *
- * It shares no numerics with the other solvers, so that each checks the other. */
+ * with the conditions of helmholtz/boundary.h. It shares no numerics with the other solvers, so that each checks the
+ * other. */
 #ifndef FCCS_HELMHOLTZ_FEM_FEM_H
 #define FCCS_HELMHOLTZ_FEM_FEM_H
 
 #include "base/hash.h"
+#include "helmholtz/boundary.h"
 #include "helmholtz/setup.h"
 
 #include <fccs/fccs.h>
@@ -20,6 +22,8 @@ typedef struct {
     size_t dim;
     /* n_j, for j from 0 to `dim`. It need not be smooth. */
     fccs_status (*index)(void *context, size_t j, size_t count, const double *x, double *values, fccs_error *error);
+    /* kappa; NULL for zero. */
+    fccs_status (*absorption)(void *context, size_t count, const double *x, double *values, fccs_error *error);
     /* F; NULL for zero. */
     fccs_status (*source)(void *context, size_t count, const double *x, fccs_complex *values, fccs_error *error);
     /* g if `derivative` is 0, g' if it is 1. `l2` needs g, and `h1` both. */
@@ -29,8 +33,7 @@ typedef struct {
     fccs_setup *setup; /* optional; supervises fccs_fem_create */
 
     double wavenumber;
-    double n_inf;
-    fccs_complex u_left;
+    fccs_boundary boundary;
 
     /* The outputs, in this order: u at each x (in any order), then those of the two functionals that are asked for. */
     size_t x_count;

@@ -120,8 +120,8 @@ FCCS_VECTORISED static double interpolate(fitter *fit, double *terms)
     return largest;
 }
 
-/* Fits every n_j into `terms`, but stops once the misfit passes `limit`. It starts from the last n_j, which are
- * usually the roughest. */
+/* Fits every n_j, and kappa, into `terms`, but stops once the misfit passes `limit`. It starts from the last n_j, which
+ * are usually the roughest. */
 static fccs_status fit_index(fitter *fit, double limit, double *terms, fccs_error *error)
 {
     const fccs_fem_problem *problem = fit->problem;
@@ -139,6 +139,16 @@ static fccs_status fit_index(fitter *fit, double limit, double *terms, fccs_erro
             fit->index_bound[p] += fabs(fit->values[p]);
         }
         *misfit += interpolate(fit, terms + j * TERMS);
+    }
+    if (problem->absorption != NULL && *misfit <= limit) {
+        FCCS_TRY(problem->absorption(problem->context, fit->points, fit->x, fit->values, error));
+        for (size_t p = 0; p < fit->points; p++) {
+            if (!isfinite(fit->values[p])) {
+                return FCCS_FAIL(error, FCCS_BAD_INPUT, "the imaginary part of n0 is not finite at x = %g", fit->x[p]);
+            }
+            fit->index_bound[p] = hypot(fit->index_bound[p], fit->values[p]);
+        }
+        *misfit += interpolate(fit, terms + (problem->dim + 1) * TERMS);
     }
     for (size_t p = 0; p < fit->points; p++) {
         fit->panel.largest_index = fccs_max(fit->panel.largest_index, fit->index_bound[p]);
@@ -168,7 +178,7 @@ static fccs_status fit_other(fitter *fit, int kind, double *worst, fccs_error *e
 /* Makes room for one more panel, and returns the place of its terms. */
 static fccs_status make_room(fccs_fem_panels *panels, fccs_setup *setup, double x, double **terms, fccs_error *error)
 {
-    const size_t each = (panels->dim + 1) * TERMS;
+    const size_t each = (panels->dim + 1 + panels->absorbing) * TERMS;
     const size_t needed = (panels->count + 1) * each;
     /* The array doubles as it grows. Past the first of the initial panels, its final size is extrapolated too. */
     const double growth = x >= 1.0 / FIRST_PANELS ? fccs_max(2, 0.5 / x) : 2;
@@ -237,6 +247,12 @@ static fccs_status measure(fitter *fit, fccs_error *error)
         }
         fit->size[FCCS_FEM_INDEX] += fit->values[p] / MOST_POINTS;
     }
+    if (problem->absorption != NULL) {
+        FCCS_TRY(problem->absorption(problem->context, MOST_POINTS, fit->x, fit->values, error));
+        for (size_t p = 0; p < MOST_POINTS; p++) {
+            fit->size[FCCS_FEM_INDEX] += fabs(fit->values[p]) / MOST_POINTS;
+        }
+    }
     for (int kind = FCCS_FEM_SOURCE; kind < FCCS_FEM_KINDS; kind++) {
         if (fccs_fem_has(problem, kind)) {
             FCCS_TRY(fccs_fem_sample(problem, kind, MOST_POINTS, fit->x, fit->samples, error));
@@ -258,6 +274,7 @@ fccs_status fccs_fem_panels_fit(fccs_fem_panels *panels, const fccs_fem_problem 
     fit->problem = problem;
     fit->panels = panels;
     panels->dim = problem->dim;
+    panels->absorbing = problem->absorption != NULL;
     for (size_t node = 0; node < TERMS; node++) {
         for (size_t m = 0; m < TERMS; m++) {
             const size_t turn = m * (2 * node + 1) % (4 * TERMS);
@@ -301,7 +318,7 @@ FCCS_VECTORISED static void combine_panel(size_t dim, const double *terms, const
 void fccs_fem_panels_combine(const fccs_fem_panels *panels, const double *y, double *index_series)
 {
     for (size_t n = 0; n < panels->count; n++) {
-        combine_panel(panels->dim, panels->terms + n * (panels->dim + 1) * TERMS, y, index_series + n * TERMS);
+        combine_panel(panels->dim, fccs_fem_panel_terms(panels, n), y, index_series + n * TERMS);
     }
 }
 

@@ -21,25 +21,31 @@ enum {
 typedef struct {
     double start;
     double end;
-    double largest_index; /* the largest n on the panel, for any y */
+    double largest_index; /* the largest |n| on the panel, for any y */
 } fccs_fem_panel;
 
 /* Zero it to start. */
 typedef struct {
     size_t dim;
+    bool absorbing;
     size_t count;
     fccs_fem_panel *items;
     size_t capacity;
-    double *terms; /* count x (dim + 1) x FCCS_FEM_TERMS */
+    double *terms; /* for each panel, the series of n_0 to n_dim, and then that of kappa if `absorbing` */
     size_t term_capacity;
     double defect[FCCS_FEM_KINDS]; /* the integral of the fits' errors */
-    double path;                   /* about the integral of n_0, the optical path length */
+    double path;                   /* about the integral of |n_0|, the optical path length */
 } fccs_fem_panels;
 
 fccs_status fccs_fem_panels_fit(fccs_fem_panels *panels, const fccs_fem_problem *problem, fccs_error *error);
 void fccs_fem_panels_free(fccs_fem_panels *panels);
 
-/* Fills `mixed` (count x FCCS_FEM_TERMS) with the coefficients of n at `y`. */
+static inline double *fccs_fem_panel_terms(const fccs_fem_panels *panels, size_t panel)
+{
+    return panels->terms + panel * (panels->dim + 1 + panels->absorbing) * FCCS_FEM_TERMS;
+}
+
+/* Fills `index_series` (count x FCCS_FEM_TERMS) with the coefficients of the real part of n at `y`. */
 void fccs_fem_panels_combine(const fccs_fem_panels *panels, const double *y, double *index_series);
 /* The panel that holds `x`, searched upwards from `from`. */
 size_t fccs_fem_panels_find(const fccs_fem_panels *panels, size_t from, double x);

@@ -17,7 +17,16 @@ struct fccs_fem_sums {
     double cell_gain;     /* the same before neighbouring cells' weights cancel, as they do for h1 */
     fccs_complex pending; /* the weight of the last cell's right hat */
     double constant;
+    /* For a value of u, the largest solution, correction and sensitivity from its cell to x = 1. */
+    double size_beyond;
+    double correction_beyond;
+    double sensitivity_beyond;
 };
+
+static bool is_left_fixed(const fccs_fem_solver *solver)
+{
+    return solver->left.on_slope == 0;
+}
 
 double fccs_fem_solver_bytes(const fccs_fem_problem *problem, const fccs_fem_panels *panels, fccs_fem_choice choice)
 {
@@ -26,7 +35,8 @@ double fccs_fem_solver_bytes(const fccs_fem_problem *problem, const fccs_fem_pan
     const double shapes = choice.degree + FCCS_FEM_EXTRA_DEGREES + 1;
     const double functionals = (double)problem->x_count + cells * (problem->l2 + problem->h1);
 
-    return cells * (16 * shapes * (problem->source != NULL) + 64 * kept * kept + 100 * kept) +
+    return cells *
+               (16 * shapes * (problem->source != NULL) + (panels->absorbing ? 80 : 64) * kept * kept + 100 * kept) +
            functionals * (16 * shapes + 32 * kept + 56) + 8 * (double)panels->term_capacity;
 }
 
@@ -38,6 +48,8 @@ fccs_status fccs_fem_solver_build(fccs_fem_solver *solver, const fccs_fem_proble
     fccs_fem_solver_free(solver);
     solver->problem = problem;
     solver->panels = panels;
+    solver->left = fccs_boundary_left(&problem->boundary, problem->wavenumber);
+    solver->right = fccs_boundary_right(&problem->boundary, problem->wavenumber);
     FCCS_TRY(fccs_fem_space_build(&solver->space, problem, panels, choice, arena, error));
     solver->unknowns = solver->space.cells * (solver->space.kept - 1) + 1;
     solver->solution = FCCS_NEW(arena, fccs_complex, solver->unknowns);
@@ -49,7 +61,7 @@ fccs_status fccs_fem_solver_build(fccs_fem_solver *solver, const fccs_fem_proble
     if (!fccs_fem_assembly_reserve(&solver->assembly, &solver->space, panels, arena)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    return fccs_fem_system_create(&solver->space, &solver->system, error);
+    return fccs_fem_system_create(&solver->space, is_left_fixed(solver), &solver->system, error);
 }
 
 void fccs_fem_solver_free(fccs_fem_solver *solver)
@@ -57,11 +69,6 @@ void fccs_fem_solver_free(fccs_fem_solver *solver)
     fccs_fem_system_destroy(solver->system);
     fccs_arena_free(&solver->arena);
     *solver = (fccs_fem_solver){0};
-}
-
-static fccs_complex boundary_term(const fccs_fem_problem *problem)
-{
-    return CMPLX(0, -problem->wavenumber * problem->n_inf);
 }
 
 /* Up to 9% above the modulus, and far cheaper. */
@@ -92,7 +99,8 @@ static void find_residual(fccs_fem_solver *solver, const fccs_fem_equations *equ
     const size_t last = solver->unknowns - 1;
     fccs_complex flux_before = 0;
 
-    solver->correction[0] = 0;
+    solver->correction[0] =
+        is_left_fixed(solver) ? 0 : fccs_times(solver->left.on_value, solver->solution[0]) - solver->left.data;
     for (size_t cell = 0; cell < space->cells; cell++) {
         const fccs_complex *u = solver->solution + cell * (kept - 1);
         fccs_complex *residual = solver->correction + cell * (kept - 1);
@@ -104,11 +112,15 @@ static void find_residual(fccs_fem_solver *solver, const fccs_fem_equations *equ
             for (size_t j = 0; j < kept; j++) {
                 sum -= row[j] * u[j];
             }
+            for (size_t j = 0; equations->imaginary_blocks != NULL && j < kept; j++) {
+                sum -= equations->imaginary_blocks[(cell * kept + i) * kept + j] * CMPLX(-cimag(u[j]), creal(u[j]));
+            }
             residual[i] = i == 0 ? (residual[0] + sum) + (flux - flux_before) : sum;
         }
         flux_before = flux;
     }
-    solver->correction[last] -= flux_before + fccs_times(boundary_term(solver->problem), solver->solution[last]);
+    solver->correction[last] -=
+        flux_before + fccs_times(solver->right.on_value, solver->solution[last]) - solver->right.data;
 }
 
 /* Solves for the correction that the residual of `equations` calls for. */
@@ -131,10 +143,12 @@ static fccs_status check_stalled_refinement(fccs_fem_solver *solver, fccs_error 
         entry = fccs_max(entry, 1 / (space->edges[cell + 1] - space->edges[cell]) + solver->assembly.masses[cell]);
     }
     const double scale = entry * largest(solver->unknowns, solver->solution) +
-                         size_of(fccs_times(boundary_term(solver->problem), solver->solution[last])) +
+                         size_of(fccs_times(solver->right.on_value, solver->solution[last])) +
+                         solver->left.on_slope * size_of(solver->left.data) +
                          largest(space->cells * space->kept, equations->loads) + DBL_MIN / DBL_EPSILON;
     find_residual(solver, equations);
-    const double residual = largest(last, solver->correction + 1) / scale;
+    const double residual =
+        largest(solver->unknowns - is_left_fixed(solver), solver->correction + is_left_fixed(solver)) / scale;
     if (residual > ROUNDOFF_RESIDUAL) {
         return FCCS_FAIL(error, FCCS_FAILED,
                          "iterative refinement did not converge: PETSc's linear solver left a relative residual of "
@@ -151,10 +165,10 @@ static fccs_status find_solution(fccs_fem_solver *solver, fccs_error *error)
     double before = 0;
 
     memset(solver->solution, 0, solver->unknowns * sizeof *solver->solution);
-    solver->solution[0] = solver->problem->u_left;
+    solver->solution[0] = is_left_fixed(solver) ? solver->left.data : 0;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         FCCS_TRY(find_correction(solver, &solver->assembly.base, error));
-        for (size_t n = 1; n < solver->unknowns; n++) {
+        for (size_t n = is_left_fixed(solver); n < solver->unknowns; n++) {
             solver->solution[n] += solver->correction[n];
         }
         const double step = largest(solver->unknowns, solver->correction);
@@ -212,6 +226,26 @@ static void apply_functionals(fccs_fem_solver *solver)
     }
 }
 
+static void measure_beyond(fccs_fem_solver *solver)
+{
+    struct fccs_fem_sums most = {0};
+    size_t at = solver->unknowns;
+
+    for (size_t n = solver->space.functional_count; n-- > 0;) {
+        const fccs_fem_cell_functional *functional = &solver->space.functionals[n];
+        struct fccs_fem_sums *sums = &solver->sums[functional->output];
+        while (at > functional->cell * (solver->space.kept - 1)) {
+            at--;
+            most.size_beyond = fccs_max(most.size_beyond, size_of(solver->solution[at]));
+            most.correction_beyond = fccs_max(most.correction_beyond, size_of(solver->correction[at]));
+            most.sensitivity_beyond = fccs_max(most.sensitivity_beyond, size_of(solver->sensitivity[at]));
+        }
+        sums->size_beyond = most.size_beyond;
+        sums->correction_beyond = most.correction_beyond;
+        sums->sensitivity_beyond = most.sensitivity_beyond;
+    }
+}
+
 static void estimate_errors(fccs_fem_solver *solver)
 {
     const fccs_fem_problem *problem = solver->problem;
@@ -222,12 +256,19 @@ static void estimate_errors(fccs_fem_solver *solver)
     const double sensitivity = largest(solver->unknowns, solver->sensitivity);
     /* The correction is only the linear effect of enriching the space. This estimates the quadratic term, which
      * grows if the end at x = 1 reflects. */
-    const double contrast = problem->n_inf / solver->panels->path + solver->panels->path / problem->n_inf;
+    const double contrast =
+        problem->boundary.n_inf / solver->panels->path + solver->panels->path / problem->boundary.n_inf;
     const double second_order = fmin(contrast, waves) * (size > 0 ? correction / size * correction : correction);
     const double relative_perturbation = 2 * DBL_EPSILON + 4 * defect[FCCS_FEM_INDEX] / solver->panels->path;
     const double noise =
         DBL_EPSILON * (2 + 0.5 * sqrt((double)solver->space.cells)) * size + 2 * defect[FCCS_FEM_SOURCE] / waves;
+    /* Without a source, an error to the left of x only multiplies u(x) by a factor. So where a wave dies away, in a
+     * metal or a stop band, its errors shrink with it. */
+    const bool decays = problem->source == NULL && (!is_left_fixed(solver) || solver->panels->absorbing);
 
+    if (decays) {
+        measure_beyond(solver);
+    }
     for (size_t n = 0; n < solver->output_count; n++) {
         fccs_fem_output *output = &solver->outputs[n];
         const struct fccs_fem_sums *sums = &solver->sums[n];
@@ -240,10 +281,19 @@ static void estimate_errors(fccs_fem_solver *solver)
         if (n >= problem->x_count) {
             output->roundoff += relative_perturbation * (cabs(sums->sensitivity) + gain * sensitivity / waves) +
                                 size * (defect[FCCS_FEM_WEIGHT] + (h1 ? waves * defect[FCCS_FEM_SLOPE] : 0));
-        } else if (problem->x[n] > 0) {
-            output->roundoff += relative_perturbation * sensitivity;
+        } else if (problem->x[n] == 0 && is_left_fixed(solver)) {
+            *output = (fccs_fem_output){.value = solver->left.data};
+        } else if (decays && sums->size_beyond > DBL_MIN / DBL_EPSILON) {
+            const double share = sums->size_beyond / size;
+            const double local_second_order =
+                fmin(contrast, waves) * sums->correction_beyond / sums->size_beyond * sums->correction_beyond;
+            output->scale *= share;
+            output->discretisation =
+                2 * cabs(sums->enriched - output->value) + 2 * gain * fmax(share * second_order, local_second_order);
+            output->roundoff =
+                share * output->roundoff + relative_perturbation * fmax(share * sensitivity, sums->sensitivity_beyond);
         } else {
-            *output = (fccs_fem_output){.value = problem->u_left};
+            output->roundoff += relative_perturbation * sensitivity;
         }
     }
 }
@@ -251,7 +301,8 @@ static void estimate_errors(fccs_fem_solver *solver)
 fccs_status fccs_fem_solver_run(fccs_fem_solver *solver, const double *y, fccs_error *error)
 {
     fccs_fem_assemble(&solver->assembly, &solver->space, solver->panels, solver->problem->wavenumber, y);
-    FCCS_TRY(fccs_fem_system_fill(solver->system, solver->assembly.base.blocks, boundary_term(solver->problem), error));
+    FCCS_TRY(fccs_fem_system_fill(solver->system, &solver->assembly.base,
+                                  (const fccs_complex[]){-solver->left.on_value, solver->right.on_value}, error));
     FCCS_TRY(find_solution(solver, error));
     FCCS_TRY(find_correction(solver, &solver->assembly.enriched, error));
     FCCS_TRY(find_sensitivity(solver, error));

@@ -16,6 +16,8 @@ typedef struct {
 typedef struct {
     const fccs_fem_problem *problem;
     const fccs_fem_panels *panels;
+    fccs_condition left;
+    fccs_condition right;
     fccs_fem_space space;
     fccs_fem_assembly assembly;
     fccs_fem_system *system;

@@ -1,5 +1,5 @@
 /* Rows run from x = 1 back to x = 0. Every leading block then holds the absorbing boundary and cannot resonate, so
- * PETSc's LU, which does not pivot, is stable. The unknown at x = 0 is known, and has no row. */
+ * PETSc's LU, which does not pivot, is stable. */
 #include "helmholtz/fem/system.h"
 
 #include "base/error.h"
@@ -20,6 +20,8 @@
 
 struct fccs_fem_system {
     const fccs_fem_space *space;
+    bool fixed;
+    size_t last; /* the number of the unknown at x = 1 */
     size_t rows;
     PetscInt *starts;
     PetscInt *columns;
@@ -34,10 +36,11 @@ struct fccs_fem_system {
 static bool make_pattern(fccs_fem_system *system)
 {
     const size_t step = system->space->kept - 1;
-    const size_t rows = system->space->cells * step;
-    const size_t most = system->space->cells * (step * (step + 2));
+    const size_t rows = system->space->cells * step + !system->fixed;
+    const size_t most = system->space->cells * (step * (step + 2)) + 1;
     size_t used = 0;
 
+    system->last = system->space->cells * step;
     system->rows = rows;
     system->starts = FCCS_NEW(&system->arena, PetscInt, rows + 1);
     system->columns = FCCS_NEW(&system->arena, PetscInt, most);
@@ -73,13 +76,14 @@ static PetscErrorCode make_objects(fccs_fem_system *system)
     return KSPSetFromOptions(system->solver);
 }
 
-fccs_status fccs_fem_system_create(const fccs_fem_space *space, fccs_fem_system **system, fccs_error *error)
+fccs_status fccs_fem_system_create(const fccs_fem_space *space, bool fixed, fccs_fem_system **system, fccs_error *error)
 {
     *system = calloc(1, sizeof **system);
     if (*system == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     (*system)->space = space;
+    (*system)->fixed = fixed;
     if (!make_pattern(*system)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
@@ -102,12 +106,13 @@ void fccs_fem_system_destroy(fccs_fem_system *system)
     free(system);
 }
 
-static void add_cell(const fccs_fem_system *system, size_t cell, const double *block, PetscScalar *entries)
+static void add_cell(const fccs_fem_system *system, size_t cell, const fccs_fem_equations *equations,
+                     PetscScalar *entries)
 {
     const size_t step = system->space->kept - 1;
-    const size_t right = system->rows - (cell + 1) * step; /* the row of the cell's right hat */
+    const size_t right = system->last - (cell + 1) * step; /* the row of the cell's right hat */
     const double stiffness = 1 / (system->space->edges[cell + 1] - system->space->edges[cell]);
-    const size_t skipped = cell == 0;
+    const size_t skipped = cell == 0 && system->fixed;
 
     for (size_t i = skipped; i <= step; i++) {
         const PetscInt start = system->starts[right + step - i];
@@ -115,33 +120,35 @@ static void add_cell(const fccs_fem_system *system, size_t cell, const double *b
         const bool hat = i == 0 || i == step;
         for (size_t j = skipped; j <= step; j++) {
             const double hat_stiffness = hat && (j == 0 || j == step) ? stiffness : 0;
-            row[step - j] += block[i * (step + 1) + j] + (i == j ? hat_stiffness : -hat_stiffness);
+            const size_t at = (cell * (step + 1) + i) * (step + 1) + j;
+            row[step - j] += CMPLX(equations->blocks[at] + (i == j ? hat_stiffness : -hat_stiffness),
+                                   equations->imaginary_blocks != NULL ? equations->imaginary_blocks[at] : 0);
         }
     }
 }
 
-static PetscErrorCode fill(fccs_fem_system *system, const double *blocks, fccs_complex boundary)
+static PetscErrorCode fill(fccs_fem_system *system, const fccs_fem_equations *equations, const fccs_complex ends[2])
 {
-    const size_t kept = system->space->kept;
     PetscScalar *entries = NULL;
 
     PetscCall(MatSeqAIJGetArray(system->matrix, &entries));
     memset(entries, 0, (size_t)system->starts[system->rows] * sizeof *entries);
     for (size_t cell = 0; cell < system->space->cells; cell++) {
-        add_cell(system, cell, blocks + cell * kept * kept, entries);
+        add_cell(system, cell, equations, entries);
     }
-    entries[0] += boundary;
+    entries[0] += ends[1];
+    entries[system->starts[system->rows] - 1] += system->fixed ? 0 : ends[0];
     PetscCall(MatSeqAIJRestoreArray(system->matrix, &entries));
     /* Marks the matrix as changed, so that the KSP factors it again. */
     PetscCall(MatAssemblyBegin(system->matrix, MAT_FINAL_ASSEMBLY));
     return MatAssemblyEnd(system->matrix, MAT_FINAL_ASSEMBLY);
 }
 
-fccs_status fccs_fem_system_fill(fccs_fem_system *system, const double *blocks, fccs_complex boundary,
-                                 fccs_error *error)
+fccs_status fccs_fem_system_fill(fccs_fem_system *system, const fccs_fem_equations *equations,
+                                 const fccs_complex ends[2], fccs_error *error)
 {
     fccs_petsc_enter();
-    return fccs_petsc_leave(fill(system, blocks, boundary), FCCS_FAILED, error);
+    return fccs_petsc_leave(fill(system, equations, ends), FCCS_FAILED, error);
 }
 
 static double abs_sum(fccs_complex z)
@@ -156,7 +163,7 @@ static double relative_residual(const fccs_fem_system *system, const fccs_comple
     double size = DBL_MIN / DBL_EPSILON;
 
     for (size_t row = 0; row < system->rows; row++) {
-        fccs_complex residual = right_side[system->rows - row];
+        fccs_complex residual = right_side[system->last - row];
         double terms = 0;
         size = fccs_max(size, abs_sum(residual));
         for (PetscInt n = system->starts[row]; n < system->starts[row + 1]; n++) {
@@ -177,7 +184,7 @@ static PetscErrorCode solve(fccs_fem_system *system, fccs_complex *vector, KSPCo
 
     PetscCall(VecGetArrayWrite(system->right_side, &given));
     for (size_t row = 0; row < system->rows; row++) {
-        given[row] = vector[system->rows - row];
+        given[row] = vector[system->last - row];
     }
     PetscCall(VecRestoreArrayWrite(system->right_side, &given));
     PetscCall(KSPSolve(system->solver, system->right_side, system->solution));
@@ -185,9 +192,9 @@ static PetscErrorCode solve(fccs_fem_system *system, fccs_complex *vector, KSPCo
     PetscCall(VecGetArrayRead(system->solution, &found));
     *residual = relative_residual(system, vector, found);
     for (size_t row = 0; row < system->rows; row++) {
-        vector[system->rows - row] = found[row];
+        vector[system->last - row] = found[row];
     }
-    vector[0] = 0;
+    vector[0] = system->fixed ? 0 : vector[0];
     return VecRestoreArrayRead(system->solution, &found);
 }
 
@@ -214,9 +221,9 @@ fccs_status fccs_fem_system_solve(fccs_fem_system *system, fccs_complex *vector,
 
 #else
 
-fccs_status fccs_fem_system_create(const fccs_fem_space *space, fccs_fem_system **system, fccs_error *error)
+fccs_status fccs_fem_system_create(const fccs_fem_space *space, bool fixed, fccs_fem_system **system, fccs_error *error)
 {
-    (void)space;
+    (void)space, (void)fixed;
     *system = NULL;
     return fccs_fem_available(error);
 }
@@ -226,10 +233,10 @@ void fccs_fem_system_destroy(fccs_fem_system *system)
     (void)system;
 }
 
-fccs_status fccs_fem_system_fill(fccs_fem_system *system, const double *blocks, fccs_complex boundary,
-                                 fccs_error *error)
+fccs_status fccs_fem_system_fill(fccs_fem_system *system, const fccs_fem_equations *equations,
+                                 const fccs_complex ends[2], fccs_error *error)
 {
-    (void)system, (void)blocks, (void)boundary;
+    (void)system, (void)equations, (void)ends;
     return fccs_fem_available(error);
 }
 

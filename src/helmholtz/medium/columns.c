@@ -25,6 +25,7 @@ typedef struct {
     const char *word;   /* the name without its unit */
     const char *family; /* the word without its number */
     size_t number;
+    const char *imaginary_part_of; /* for an imaginary part that is not zero, the word of its real part */
 } heading;
 
 typedef struct {
@@ -103,16 +104,7 @@ static heading read_heading(size_t column, const char *name, fccs_arena *arena)
     return made;
 }
 
-static fccs_status refuse_absorption(const matcher *match, size_t column)
-{
-    return FCCS_FAIL(
-        match->error, FCCS_BAD_INPUT, "%s: %s %s; the index must be real, since fccs does not solve absorbing media",
-        match->table->name, label(match, column),
-        match->table->column[column].part == FCCS_PART_IMAGINARY ? "has an imaginary part that is not zero"
-                                                                 : "is an imaginary part, and is not zero");
-}
-
-static fccs_status read_headings(matcher *match)
+static void read_headings(matcher *match)
 {
     fccs_table *table = match->table;
 
@@ -120,15 +112,16 @@ static fccs_status read_headings(matcher *match)
         const char *stem = NULL;
         const bool imaginary = fccs_column_part(&table->column[c], &table->arena, &stem) == FCCS_PART_IMAGINARY;
         const bool left_out = strcmp(stem, "-") == 0;
-        if (imaginary && !left_out && !fccs_table_column_is_zero(table, c)) {
-            return refuse_absorption(match, c);
-        }
         match->headings[c] = read_heading(c, stem, &table->arena);
         if (imaginary || left_out) {
-            match->headings[c] = (heading){.column = c, .kind = TAKEN, .word = "", .family = ""};
+            const bool counts = !left_out && !fccs_table_column_is_zero(table, c);
+            match->headings[c] = (heading){.column = c,
+                                           .kind = TAKEN,
+                                           .word = "",
+                                           .family = "",
+                                           .imaginary_part_of = counts ? match->headings[c].word : NULL};
         }
     }
-    return FCCS_OK;
 }
 
 /* ---- Giving each column its place ---- */
@@ -217,6 +210,30 @@ static fccs_status take_mean(matcher *match)
         next = at->kind == NUMBERED && at->number < next->number && strcmp(at->family, next->family) == 0 ? at : next;
     }
     take(match, named != NULL ? named : next);
+    return FCCS_OK;
+}
+
+/* The imaginary part of n0 is the second half of a complex column, or is named after n0. No other column may have one.
+ */
+static fccs_status take_absorption(matcher *match)
+{
+    const heading *mean = &match->headings[match->columns->order[1]];
+
+    for (const heading *at = match->headings; at < match->end; at++) {
+        if (at->imaginary_part_of == NULL) {
+            continue;
+        }
+        const bool paired = match->table->column[at->column].part == FCCS_PART_IMAGINARY;
+        if (match->columns->absorption != SIZE_MAX ||
+            (paired ? at != mean + 1 : strcmp(at->imaginary_part_of, mean->word) != 0)) {
+            return FCCS_FAIL(match->error, FCCS_BAD_INPUT,
+                             "%s: %s %s; only n0 may be complex, with its imaginary part named as in n0_im",
+                             match->table->name, label(match, at->column),
+                             paired ? "has an imaginary part that is not zero"
+                                    : "is an imaginary part, and is not zero");
+        }
+        match->columns->absorption = at->column;
+    }
     return FCCS_OK;
 }
 
@@ -314,7 +331,8 @@ static fccs_status report_unused(matcher *match, size_t dim)
         if (at->kind != TAKEN && is_listed(at->word, absorption_words) &&
             !fccs_table_column_is_zero(table, at->column)) {
             return FCCS_FAIL(match->error, FCCS_BAD_INPUT,
-                             "%s: %s may be an absorption, and the index must be real; if it is something else, leave "
+                             "%s: %s may be an absorption; if it is the imaginary part of n0, name it n0_im, as "
+                             "`columns` can, and if it is something else, leave "
                              "it out with `skip_columns`",
                              table->name, label(match, at->column));
         }
@@ -342,6 +360,11 @@ static const char *describe_places(const matcher *match)
     fccs_arena *arena = &match->table->arena;
     const size_t *order = match->columns->order;
     const size_t modes = match->columns->count - 2;
+
+    if (modes == 0) {
+        return fccs_text_format(arena, "Of the table's columns, %s is taken as x, and %s as n0.",
+                                label(match, order[0]), label(match, order[1]));
+    }
     const char *rest = modes == 1 ? fccs_text_format(arena, "%s as n1", label(match, order[2]))
                                   : fccs_text_format(arena, "%s to %s as n1 to n%zu", label(match, order[2]),
                                                      label(match, order[modes + 1]), modes);
@@ -354,19 +377,17 @@ fccs_status fccs_medium_columns_identify(fccs_table *table, size_t dim, fccs_med
 {
     matcher match = {table, FCCS_NEW(&table->arena, heading, table->columns), NULL, columns, false, error};
 
-    *columns = (fccs_medium_columns){.order = FCCS_NEW(&table->arena, size_t, table->columns)};
+    *columns = (fccs_medium_columns){.order = FCCS_NEW(&table->arena, size_t, table->columns), .absorption = SIZE_MAX};
     if (table->arena.failed) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     match.end = match.headings + table->columns;
-    FCCS_TRY(read_headings(&match));
+    read_headings(&match);
     FCCS_TRY(take_x(&match));
     FCCS_TRY(take_mean(&match));
+    FCCS_TRY(take_absorption(&match));
     FCCS_TRY(take_modes(&match));
     FCCS_TRY(report_unused(&match, dim));
-    if (columns->count < 3) {
-        return refuse_missing(&match, "n1 (all 0 if the medium is not random)");
-    }
     columns->guess = match.guessed ? describe_places(&match) : NULL;
     return table->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 }

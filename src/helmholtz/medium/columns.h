@@ -8,6 +8,7 @@
 typedef struct {
     size_t count;
     size_t *order;        /* column order[0] is x, and order[j + 1] is n_j */
+    size_t absorption;    /* the column of the imaginary part of n_0, or SIZE_MAX if that is zero */
     bool modes_are_terms; /* they are named n1, n2, ..., or have no names */
     const char *guess;    /* a note on names that do not state their place, or NULL */
     const char *unused;   /* a note on the columns that have no place, or NULL */

@@ -414,18 +414,19 @@ fccs_status fccs_medium_table_fit(const fccs_medium_table *table, fccs_arena *ar
                                   fccs_setup *setup, fccs_error *error)
 {
     const size_t layers = table->layer_count;
+    const size_t last = table->dim + table->absorbing;
 
     if (layers == 1) {
-        return fit_layer(table->layers, table->dim, arena, functions, 1, setup) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+        return fit_layer(table->layers, last, arena, functions, 1, setup) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
     }
     fccs_arena scratch = {0};
-    fccs_piecewise *fits = FCCS_NEW(&scratch, fccs_piecewise, (table->dim + 1) * layers);
+    fccs_piecewise *fits = FCCS_NEW(&scratch, fccs_piecewise, (last + 1) * layers);
     bool fitted = fits != NULL;
 
     for (size_t n = 0; n < layers && fitted; n++) {
-        fitted = fit_layer(&table->layers[n], table->dim, &scratch, fits + n, layers, setup);
+        fitted = fit_layer(&table->layers[n], last, &scratch, fits + n, layers, setup);
     }
-    for (size_t j = 0; j <= table->dim && fitted; j++) {
+    for (size_t j = 0; j <= last && fitted; j++) {
         fitted = join_layers(table, fits + j * layers, &scratch, arena, &functions[j]);
     }
     fccs_arena_free(&scratch);

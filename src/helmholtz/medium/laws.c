@@ -49,3 +49,10 @@ fccs_status fccs_medium_laws_parse(const char *text, size_t dim, const fccs_defi
     }
     return FCCS_OK;
 }
+
+bool fccs_medium_laws_are_centred(const fccs_medium_laws *laws, size_t variable)
+{
+    const fccs_law *law = laws->standard != NULL ? &laws->standard[variable] : NULL;
+
+    return fabs(fccs_medium_laws_shift(laws, variable) + (law != NULL ? law->mean : 0)) <= 1e-13;
+}

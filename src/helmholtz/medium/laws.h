@@ -34,4 +34,7 @@ static inline double fccs_medium_laws_shift(const fccs_medium_laws *laws, size_t
     return laws->centres != NULL ? laws->centres[variable] / fccs_medium_laws_radius(laws, variable) : 0;
 }
 
+/* Whether y_j has the mean zero. */
+bool fccs_medium_laws_are_centred(const fccs_medium_laws *laws, size_t variable);
+
 #endif

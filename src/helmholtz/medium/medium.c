@@ -123,6 +123,7 @@ static fccs_status fit_table(fccs_medium *medium, fccs_setup *setup, fccs_error 
         return FCCS_OUT_OF_MEMORY(error);
     }
     FCCS_TRY(fccs_medium_table_fit(table, &medium->arena, fitted, setup, error));
+    medium->absorption.pieces = fitted[medium->dim + 1];
     for (size_t j = 0; j <= medium->dim; j++) {
         fccs_field *field = &medium->index[j];
         field->pieces = fitted[j];

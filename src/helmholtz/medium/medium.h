@@ -3,6 +3,7 @@
 #ifndef FCCS_HELMHOLTZ_MEDIUM_MEDIUM_H
 #define FCCS_HELMHOLTZ_MEDIUM_MEDIUM_H
 
+#include "helmholtz/medium/covariance/kernel.h"
 #include "helmholtz/medium/inputs.h"
 #include "helmholtz/medium/laws.h"
 #include "helmholtz/medium/piecewise.h"
@@ -54,6 +55,10 @@ typedef struct {
     double *importance;    /* the size of n_1 to n_dim */
     double omitted_sum;    /* the sum of the sizes of the omitted terms, and of their squares */
     double omitted_squares;
+    struct {
+        double captured; /* the share of the variance that the modes hold */
+        double samples[FCCS_KERNEL_SAMPLES];
+    } expansion; /* of a covariance */
     fccs_key key;
     fccs_arena arena;
 } fccs_medium;

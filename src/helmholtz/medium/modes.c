@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
+#include "helmholtz/medium/covariance/karhunen_loeve.h"
 
 #include <stdio.h>
 
@@ -144,6 +145,10 @@ fccs_status fccs_medium_fit_modes(fccs_medium *medium, fccs_resolver *resolver, 
     size_t pieces = 0;
 
     FCCS_TRY(fit_absorption(&fit, error));
+    if (fccs_covariance_is_set(&medium->inputs->covariance)) {
+        FCCS_TRY(fit_mode(&fit, 0, &medium->arena, &medium->index[0].pieces, error));
+        return fccs_medium_expand_covariance(medium, setup, error);
+    }
     fccs_status status = forecast(fit, &bytes, &pieces, error);
     /* The solver for absorbing media has no bound on the effect of omitted terms. */
     if (negligible > 0 && medium->absorption.pieces.scale == 0 &&

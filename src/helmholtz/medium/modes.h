@@ -1,5 +1,5 @@
-/* Fits the terms n_j of an index that is given by formulas or a callback. Fine terms need many pieces each, so at a
- * large dimension the cost is forecast first. */
+/* Fits the terms n_j of an index that is given by formulas, a callback or a covariance. Fine terms need many pieces
+ * each, so at a large dimension the cost is forecast first. */
 #ifndef FCCS_HELMHOLTZ_MEDIUM_MODES_H
 #define FCCS_HELMHOLTZ_MEDIUM_MODES_H
 

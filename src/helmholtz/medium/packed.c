@@ -1,10 +1,12 @@
-/* The array holds a header, and then n_0 to n_dim, both parts of F and of g, and the absorption. Each function has its
- * number of pieces, its scale and its three errors, and then for each piece the right end, the degree and the series.
+/* The array holds a header, the samples of the covariance, and then n_0 to n_dim, both parts of F and of g, and the
+ * absorption. Each function has its number of pieces, its scale and its three errors, and then for each piece the right
+ * end, the degree and the series.
  */
 #include "helmholtz/medium/packed.h"
 
 #include "base/error.h"
 #include "base/numeric.h"
+#include "helmholtz/medium/covariance/karhunen_loeve.h"
 
 #include <stdlib.h>
 
@@ -14,6 +16,7 @@ enum {
     MOST,
     OMITTED_SUM,
     OMITTED_SQUARES,
+    CAPTURED,
     HEADER_LENGTH
 };
 
@@ -50,10 +53,11 @@ static size_t append(double *packed, size_t length, size_t count, const double *
 
 size_t fccs_medium_pack(const fccs_medium *medium, double *packed)
 {
-    const double header[HEADER_LENGTH] = {(double)medium->dim, medium->least, medium->most, medium->omitted_sum,
-                                          medium->omitted_squares};
+    const double header[HEADER_LENGTH] = {(double)medium->dim, medium->least,           medium->most,
+                                          medium->omitted_sum, medium->omitted_squares, medium->expansion.captured};
     size_t length = append(packed, 0, HEADER_LENGTH, header);
 
+    length = append(packed, length, FCCS_KERNEL_SAMPLES, medium->expansion.samples);
     for (size_t number = 0; number <= medium->dim + FURTHER_FUNCTIONS; number++) {
         const fccs_piecewise *function = function_at(medium, number);
         const double sizes[FUNCTION_HEADER_LENGTH] = {(double)function->count, function->scale, function->error,
@@ -133,7 +137,7 @@ static fccs_status read_function(reader *in, fccs_arena *arena, fccs_piecewise *
 fccs_status fccs_medium_unpack(fccs_medium *medium, size_t length, const double *packed, fccs_error *error)
 {
     reader in = {packed, length};
-    const double *header = take(&in, HEADER_LENGTH);
+    const double *header = take(&in, HEADER_LENGTH + FCCS_KERNEL_SAMPLES);
 
     if (header == NULL || !(header[DIM] >= 1 && header[DIM] <= (double)medium->dim && header[LEAST] > 0)) {
         return refuse_damaged(error);
@@ -143,6 +147,8 @@ fccs_status fccs_medium_unpack(fccs_medium *medium, size_t length, const double 
     medium->most = header[MOST];
     medium->omitted_sum = header[OMITTED_SUM];
     medium->omitted_squares = header[OMITTED_SQUARES];
+    medium->expansion.captured = header[CAPTURED];
+    memcpy(medium->expansion.samples, header + HEADER_LENGTH, sizeof medium->expansion.samples);
     for (size_t number = 0; number <= medium->dim + FURTHER_FUNCTIONS; number++) {
         fccs_piecewise *function = (fccs_piecewise *)function_at(medium, number);
         FCCS_TRY(read_function(&in, &medium->arena, function, error));
@@ -210,6 +216,9 @@ fccs_status fccs_medium_check_callbacks(const fccs_medium *medium, fccs_setup *s
             *matches = *matches && values[p] == 0;
         }
         *matches = medium->absorbing ? has_values(&medium->absorption.pieces, count, x, values, 1) : *matches;
+    }
+    if (inputs->covariance.callback != NULL) {
+        FCCS_TRY(fccs_medium_check_covariance(medium, setup, matches, error));
     }
     if (inputs->source.callback != NULL) {
         FCCS_TRY(check_profile(medium, &medium->source, matches, error));

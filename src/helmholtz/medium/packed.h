@@ -5,7 +5,7 @@
 #include "helmholtz/medium/medium.h"
 
 /* It is part of a stored medium's key. Raise it whenever the layout of the array changes. */
-#define FCCS_PACKED_MEDIUM_VERSION 2
+#define FCCS_PACKED_MEDIUM_VERSION 3
 
 /* Returns the length of the array, and fills `packed` unless that is NULL. */
 size_t fccs_medium_pack(const fccs_medium *medium, double *packed);

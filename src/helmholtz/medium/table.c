@@ -1,4 +1,4 @@
-/* Sorts a table's rows, checks that they cover [0, 1], and divides them into layers where x repeats. */
+/* Sorts a table's rows, checks that they cover the domain, and divides them into layers where x repeats. */
 #include "helmholtz/medium/table.h"
 
 #include "base/error.h"
@@ -23,7 +23,7 @@ enum {
 #define LONGEST_EXTRAPOLATION 0.125
 
 typedef struct {
-    double x;
+    double x; /* mapped to [0, 1] */
     size_t row;
     bool after_jump; /* it repeats the x of the entry before it */
 } entry;
@@ -31,10 +31,13 @@ typedef struct {
 typedef struct {
     fccs_medium_table *table;
     const fccs_table *cells;
-    const size_t *order; /* column order[0] is x, and order[j + 1] is n_j */
-    bool has_digits;     /* the cells tell how they were rounded */
-    double amplitude;    /* the factor on every mode */
-    entry *entries;      /* in order of x */
+    fccs_interval domain;
+    /* Column order[0] is x, and order[j + 1] is n_j. Any absorption follows them. SIZE_MAX stands for zeros. */
+    size_t *order;
+    size_t functions; /* the columns after x */
+    bool has_digits;  /* the cells tell how they were rounded */
+    double amplitude; /* the factor on every mode */
+    entry *entries;   /* in order of x */
     size_t count;
     fccs_error *error;
 } builder;
@@ -43,12 +46,23 @@ typedef struct {
 
 static double cell(const builder *in, size_t row, size_t column)
 {
-    return fccs_table_cell(in->cells, row, in->order[column]);
+    return in->order[column] != SIZE_MAX ? fccs_table_cell(in->cells, row, in->order[column]) : 0;
+}
+
+static double given_x(const builder *in, const entry *at)
+{
+    return cell(in, at->row, 0);
 }
 
 static double rounding_of(const builder *in, size_t column, double value)
 {
-    return in->has_digits ? fccs_table_rounding(in->cells, in->order[column], value) : 0;
+    return in->has_digits && in->order[column] != SIZE_MAX ? fccs_table_rounding(in->cells, in->order[column], value)
+                                                           : 0;
+}
+
+static double rounding_of_x(const builder *in, const entry *at)
+{
+    return rounding_of(in, 0, given_x(in, at)) / fccs_interval_length(in->domain);
 }
 
 static const char *line_word(const builder *in)
@@ -84,7 +98,7 @@ static double row_distance(const builder *in, const entry *a, const entry *b)
 {
     double largest = 0;
 
-    for (size_t column = 1; column < in->table->dim + 2; column++) {
+    for (size_t column = 1; column <= in->functions; column++) {
         const double value = cell(in, a->row, column);
         largest = fccs_max(largest, fabs(cell(in, b->row, column) - value) / (1 + fabs(value)));
     }
@@ -101,13 +115,13 @@ static fccs_status sort_rows(builder *in, bool *ordered)
     *ordered = true;
     for (size_t p = 0; p < rows; p++) {
         const size_t row = falling ? rows - 1 - p : p;
-        for (size_t column = 0; column < in->table->dim + 2; column++) {
+        for (size_t column = 0; column <= in->functions; column++) {
             if (!(fabs(cell(in, row, column)) < 1e100)) {
                 return REFUSE(in, "%s %zu, column %zu is not a finite number below 1e100", line_word(in),
                               line_of(in, row), in->order[column] + 1);
             }
         }
-        in->entries[p] = (entry){cell(in, row, 0), row, false};
+        in->entries[p] = (entry){fccs_interval_fraction(in->domain, cell(in, row, 0)), row, false};
         *ordered = *ordered && (p == 0 || in->entries[p].x >= in->entries[p - 1].x - SAME);
     }
     if (!*ordered) {
@@ -120,7 +134,7 @@ static fccs_status refuse_repeat(const builder *in, const entry *first, const en
 {
     return REFUSE(in, "%ss %zu and %zu give different values at x = %g; %s", line_word(in),
                   line_of(in, fccs_min_size(first->row, second->row)),
-                  line_of(in, fccs_max_size(first->row, second->row)), first->x, advice);
+                  line_of(in, fccs_max_size(first->row, second->row)), given_x(in, first), advice);
 }
 
 /* Drops the rows that repeat one exactly, and marks those that repeat only its x. */
@@ -155,7 +169,7 @@ static bool looks_rounded(const builder *in, size_t p)
     const double step =
         fccs_max(p >= 2 ? row_distance(in, at - 2, at - 1) : 0, p + 1 < in->count ? row_distance(in, at, at + 1) : 0);
 
-    return fabs(outer->x - at->x) <= 5 * rounding_of(in, 0, at->x) && row_distance(in, at - 1, at) <= 2 * step;
+    return fabs(outer->x - at->x) <= 5 * rounding_of_x(in, at) && row_distance(in, at - 1, at) <= 2 * step;
 }
 
 static fccs_status check_jumps(const builder *in)
@@ -177,49 +191,43 @@ static fccs_status check_jumps(const builder *in)
 
 /* ---- The range of x ---- */
 
-static const char *advise_rescaling(const builder *in)
-{
-    const double start = in->table->range[0];
-    const double length = in->table->range[1] - start;
-    const char *shifted =
-        start == 0 ? "x" : fccs_text_format(&in->table->arena, "(x %c %.10g)", start > 0 ? '-' : '+', fabs(start));
-
-    return fccs_text_format(&in->table->arena,
-                            "change x to %s / %.10g, and multiply `k` by %.10g and any `source` by its square", shifted,
-                            length, length);
-}
-
 static fccs_status check_range(const builder *in)
 {
     fccs_medium_table *table = in->table;
-    const double first = table->range[0] = in->entries[0].x;
-    const double last = table->range[1] = in->entries[in->count - 1].x;
+    const double first = in->entries[0].x;
+    const double last = in->entries[in->count - 1].x;
     const double shortfall = fccs_max(first, 1 - last);
+    const double *range = table->range;
+    const char *solved = fccs_text_format(&table->arena, "[%.10g, %.10g]", in->domain.lower, in->domain.upper);
     double step = 0;
 
+    table->range[0] = given_x(in, &in->entries[0]);
+    table->range[1] = given_x(in, &in->entries[in->count - 1]);
+    const char *advice = fccs_text_format(&table->arena, "give `domain=(%.10g, %.10g)`", range[0], range[1]);
     for (size_t p = 1; p < in->count && in->count >= FEWEST_ROWS_TO_EXTRAPOLATE; p++) {
         step = fccs_max(step, in->entries[p].x - in->entries[p - 1].x);
     }
     if (last - first <= SAME) {
-        return REFUSE(in, "x is %.10g in every row, but must cover [0, 1]; the columns are x, n0, n1, ...", first);
+        return REFUSE(in, "x is %.10g in every row, but must cover %s; the columns are x, n0, n1, ...", range[0],
+                      solved);
     }
     if (shortfall > FCCS_MEDIUM_SLACK + fccs_min(1.05 * step, LONGEST_EXTRAPOLATION)) {
         return REFUSE(in,
-                      "x runs from %.10g to %.10g, but must cover [0, 1] to within one step; the columns are x, n0, "
+                      "x runs from %.10g to %.10g, but must cover %s to within one step; the columns are x, n0, "
                       "n1, ... To solve on the table's own interval, %s",
-                      first, last, advise_rescaling(in));
+                      range[0], range[1], solved, advice);
     }
     if (fccs_max(-first, last - 1) > 10 * FCCS_MEDIUM_SLACK) {
         add_note(table, fccs_text_format(&table->arena,
-                                         "Warning: the table's x runs from %.10g to %.10g, but only [0, 1] is solved. "
+                                         "Warning: the table's x runs from %.10g to %.10g, but only %s is solved. "
                                          "To solve on all of it, %s.",
-                                         first, last, advise_rescaling(in)));
+                                         range[0], range[1], solved, advice));
     }
     if (shortfall > FCCS_MEDIUM_SLACK) {
         add_note(table, fccs_text_format(&table->arena,
-                                         "The table stops up to %.2g short of the ends of [0, 1], so its fit is "
+                                         "The table stops up to %.2g short of the ends of %s, so its fit is "
                                          "extrapolated there; the errors allow for that.",
-                                         shortfall));
+                                         shortfall * fccs_interval_length(in->domain), solved));
     }
     return FCCS_OK;
 }
@@ -237,8 +245,9 @@ static void trim_rows(builder *in)
         end = in->entries[p].after_jump ? p : end;
     }
     if ((first > 0 && in->entries[first].x >= -SAME) || (end < in->count && in->entries[end].x <= 1 + SAME)) {
-        add_note(in->table, "The table jumps at an end of [0, 1], and only its value on the inside is used; `n_inf` "
-                            "gives the index beyond x = 1.");
+        add_note(in->table,
+                 "The table jumps at an end of the domain, and only its value on the inside is used; `n_inf` "
+                 "gives the index beyond its right end.");
     }
     while (first + OUTSIDE_ROWS < end && in->entries[first + OUTSIDE_ROWS].x <= 0) {
         first++;
@@ -256,7 +265,7 @@ static void trim_rows(builder *in)
 static void fill_column(const builder *in, fccs_medium_layer *layer, const entry *entries, size_t j)
 {
     double *values = layer->values + j * layer->rows;
-    const double factor = j > 0 ? in->amplitude : 1;
+    const double factor = j > 0 && j <= in->table->dim ? in->amplitude : 1;
     double squares = 0;
 
     for (size_t p = 0; p < layer->rows; p++) {
@@ -277,34 +286,35 @@ static fccs_status add_layer(const builder *in, size_t first, size_t end)
 
     if (end - first < 2) {
         return REFUSE(in, "%s %zu is the only one on its side of x = %g; a medium needs two on each side of a jump",
-                      line_word(in), line_of(in, entries->row), entries->x);
+                      line_word(in), line_of(in, entries->row), given_x(in, entries));
     }
     *layer = (fccs_medium_layer){.left = first == 0 ? 0 : entries->x,
                                  .right = end == in->count ? 1 : in->entries[end].x,
-                                 .left_rounding = first == 0 ? 0 : rounding_of(in, 0, entries->x),
+                                 .left_rounding = first == 0 ? 0 : rounding_of_x(in, entries),
                                  .rows = end - first,
                                  .x = FCCS_NEW(&table->arena, double, end - first),
-                                 .values = FCCS_NEW(&table->arena, double, (end - first) * (table->dim + 1)),
-                                 .rounding = FCCS_NEW(&table->arena, double, table->dim + 1)};
+                                 .values = FCCS_NEW(&table->arena, double, (end - first) * in->functions),
+                                 .rounding = FCCS_NEW(&table->arena, double, in->functions)};
     if (table->arena.failed) {
         return FCCS_OUT_OF_MEMORY(in->error);
     }
     for (size_t p = 0; p < layer->rows; p++) {
         layer->x[p] = entries[p].x;
     }
-    for (size_t j = 0; j <= table->dim; j++) {
+    for (size_t j = 0; j < in->functions; j++) {
         fill_column(in, layer, entries, j);
     }
     return FCCS_OK;
 }
 
-static void note_jumps(fccs_medium_table *table)
+static void note_jumps(fccs_medium_table *table, fccs_interval domain)
 {
     const size_t jumps = table->layer_count - 1;
     const char *list = "";
 
     for (size_t n = 1; n <= jumps && n <= LISTED_JUMPS; n++) {
-        list = fccs_text_format(&table->arena, "%s%s%.10g", list, n > 1 ? ", " : "", table->layers[n].left);
+        list = fccs_text_format(&table->arena, "%s%s%.10g", list, n > 1 ? ", " : "",
+                                fccs_interval_point(domain, table->layers[n].left));
     }
     if (jumps > LISTED_JUMPS) {
         list = fccs_text_format(&table->arena, "%s and %zu more", list, jumps - LISTED_JUMPS);
@@ -338,7 +348,7 @@ static fccs_status divide_into_layers(builder *in)
             first = end;
         }
     }
-    note_jumps(table);
+    note_jumps(table, in->domain);
     return FCCS_OK;
 }
 
@@ -374,14 +384,14 @@ static fccs_status build(builder *in, fccs_table *cells, fccs_names names, size_
 
     FCCS_TRY(fccs_medium_layout_normalise(cells, names.count > 0, &rearranged, in->error));
     FCCS_TRY(fccs_table_select(cells, &(fccs_table_options){.names = names}, in->error));
-    if (cells->columns < 3 || cells->rows < 2) {
+    if (cells->columns < 2 || cells->rows < 2) {
         return REFUSE(in, "has %zu rows of %zu columns; a medium needs two rows or more of x, n0, n1, ...", cells->rows,
                       cells->columns);
     }
     FCCS_TRY(fccs_medium_columns_identify(cells, dim, &columns, in->error));
     table->rows = cells->rows;
     table->modes = columns.count - 2;
-    table->dim = dim > 0 ? dim : table->modes;
+    table->dim = dim > 0 ? dim : fccs_max_size(table->modes, 1);
     if (dim > table->modes) {
         return REFUSE(in, "has the terms n0 to n%zu, but the dimension is %zu", table->modes, dim);
     }
@@ -389,11 +399,17 @@ static fccs_status build(builder *in, fccs_table *cells, fccs_names names, size_
         return REFUSE(in, "has %zu rows and %zu random terms; the limits are %d and %d", table->rows, table->dim,
                       MOST_ROWS, FCCS_MAX_DIM);
     }
-    in->order = columns.order;
+    table->absorbing = columns.absorption != SIZE_MAX;
+    in->functions = table->dim + 1 + table->absorbing;
+    in->order = FCCS_NEW(&cells->arena, size_t, table->dim + 3);
     in->entries = FCCS_NEW(&cells->arena, entry, cells->rows);
-    if (in->entries == NULL) {
+    if (in->order == NULL || in->entries == NULL) {
         return FCCS_OUT_OF_MEMORY(in->error);
     }
+    for (size_t column = 0; column < table->dim + 2; column++) {
+        in->order[column] = column < columns.count ? columns.order[column] : SIZE_MAX;
+    }
+    in->order[table->dim + 2] = columns.absorption;
     FCCS_TRY(find_amplitude(in, &columns));
     FCCS_TRY(divide_into_layers(in));
     add_note(table, rearranged);
@@ -405,9 +421,9 @@ static fccs_status build(builder *in, fccs_table *cells, fccs_names names, size_
 
 /* Frees the cells, and after a failure the table too. */
 static fccs_status convert(fccs_medium_table *table, fccs_table *cells, bool has_digits, fccs_names names, size_t dim,
-                           fccs_error *error)
+                           fccs_interval domain, fccs_error *error)
 {
-    builder in = {.table = table, .cells = cells, .has_digits = has_digits, .error = error};
+    builder in = {.table = table, .cells = cells, .domain = domain, .has_digits = has_digits, .error = error};
     const fccs_status status = build(&in, cells, names, dim);
 
     fccs_table_free(cells);
@@ -418,17 +434,17 @@ static fccs_status convert(fccs_medium_table *table, fccs_table *cells, bool has
 }
 
 fccs_status fccs_medium_table_copy(fccs_medium_table *table, size_t rows, size_t columns, const double *cells,
-                                   const char *const *header, size_t dim, fccs_error *error)
+                                   const char *const *header, size_t dim, fccs_interval domain, fccs_error *error)
 {
     fccs_table copy;
 
     *table = (fccs_medium_table){0};
     FCCS_TRY(fccs_table_copy("the medium's table", rows, columns, cells, header, &copy, error));
-    return convert(table, &copy, false, (fccs_names){0}, dim, error);
+    return convert(table, &copy, false, (fccs_names){0}, dim, domain, error);
 }
 
 fccs_status fccs_medium_table_read(fccs_medium_table *table, const char *path, fccs_names names, fccs_names skipped,
-                                   size_t dim, fccs_error *error)
+                                   size_t dim, fccs_interval domain, fccs_error *error)
 {
     /* The names may leave out a column that is not finite. The columns that are used are checked in any case. */
     const fccs_table_options options = {.skipped = skipped, .allow_non_finite = names.count > 0, .scalar = "sigma"};
@@ -436,7 +452,7 @@ fccs_status fccs_medium_table_read(fccs_medium_table *table, const char *path, f
 
     *table = (fccs_medium_table){0};
     FCCS_TRY(fccs_table_read(path, &options, &cells, error));
-    return convert(table, &cells, true, names, dim, error);
+    return convert(table, &cells, true, names, dim, domain, error);
 }
 
 void fccs_medium_table_free(fccs_medium_table *table)

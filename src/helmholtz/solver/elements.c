@@ -23,6 +23,11 @@ static fccs_status index_at(void *context, size_t j, size_t count, const double 
     return fccs_medium_index(context, j, count, x, values, error);
 }
 
+static fccs_status absorption_at(void *context, size_t count, const double *x, double *values, fccs_error *error)
+{
+    return fccs_medium_absorption(context, count, x, values, error);
+}
+
 static fccs_status source_at(void *context, size_t count, const double *x, fccs_complex *values, fccs_error *error)
 {
     const fccs_medium *medium = context;
@@ -35,7 +40,11 @@ static fccs_status weight_at(void *context, int derivative, size_t count, const 
 {
     const fccs_medium *medium = context;
 
-    return fccs_medium_profile(medium, &medium->weight, derivative, count, x, values, error);
+    FCCS_TRY(fccs_medium_profile(medium, &medium->weight, derivative, count, x, values, error));
+    for (size_t p = 0; p < count && derivative != 0; p++) {
+        values[p] *= medium->slope_weight;
+    }
+    return FCCS_OK;
 }
 
 /* A functional's leading term comes from x = 0 and has no phase, so nothing is factored out of it. */
@@ -101,12 +110,12 @@ static fccs_fem_problem describe(const fccs_instance *instance)
 
     return (fccs_fem_problem){.dim = instance->medium->dim,
                               .index = index_at,
+                              .absorption = instance->medium->absorbing ? absorption_at : NULL,
                               .source = instance->medium->source.count > 0 ? source_at : NULL,
                               .weight = weight_at,
                               .context = (void *)instance->medium,
                               .wavenumber = instance->wavenumber,
-                              .n_inf = instance->boundary.n_inf,
-                              .u_left = instance->boundary.u_left,
+                              .boundary = instance->boundary,
                               .x_count = outputs->position_count,
                               .x = outputs->positions,
                               .l2 = outputs->functional_count > 0 && !outputs->slopes[0],

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fccs._convert import Path, doubles, reals, text
+from fccs._convert import Path, doubles, numeric, reals, text
 from fccs._errors import InputError
 from fccs._library import call, ffi, library
 
@@ -24,6 +24,8 @@ def set_table(problem: Any, medium: Table, columns: Names, skip_columns: Names) 
         call(lib.fccs_helmholtz_set_medium_file_columns, problem, text("medium", medium), *lists)
         return
     entries = _named_entries(medium)
+    if entries is None and not skipped and np.iscomplexobj(array := np.asanyarray(medium)) and array.ndim == 2:
+        entries = [(f"n{column - 1}" if column else "x", array[:, column]) for column in range(array.shape[1])]
     if entries is not None:
         header, table = _side_by_side(entries, names, skipped)
     elif skipped:
@@ -109,8 +111,10 @@ def _side_by_side(
     columns = list(_split_matrices([entry for entry in entries if entry[0].lower() not in unwanted]))
     _check_count(names, len(columns))
     header = names or [name for name, _ in columns]
-    table = np.zeros((columns[0][1].size, len(columns)))
+    table = np.zeros((columns[0][1].size, len(columns)), dtype=np.complex128)
     for column, (name, values) in enumerate(columns):
         if header[column] != "-":
-            table[:, column] = reals(f"the medium's column {name!r}", values)
-    return header, table
+            table[:, column] = numeric(f"the medium's column {name!r}", values, real=False)
+    complex_columns = np.flatnonzero((table.imag != 0).any(axis=0))
+    header = [*header, *(f"{header[column]}_im" for column in complex_columns)]
+    return header, np.hstack([table.real, table.imag[:, complex_columns]])

@@ -1,4 +1,4 @@
-"""The four kinds of picture. Each function lists the panels of its kind that a record has the data for."""
+"""The kinds of picture. Each function lists the panels of its kind that a record has the data for."""
 
 import functools
 import re
@@ -11,14 +11,14 @@ from matplotlib.ticker import MaxNLocator, NullFormatter
 from numpy.typing import NDArray
 
 from fccs._record import Record, Stage
-from fccs._result import FUNCTIONALS, REAL_QUANTITIES, Result
+from fccs._result import POWER_RATIOS, REAL_QUANTITIES, WITHOUT_X, Result
 
 Panel = Callable[[Axes], None]
 Item = TypeVar("Item")
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-SYMBOLS = {"mean": "E[u]", "square": "E[u²]", "intensity": "E[|u|²]", "variance": "Var[u]", "l2": "l2", "h1": "h1"}
+SYMBOLS = {"mean": "E[u]", "square": "E[u²]", "intensity": "E[|u|²]", "variance": "Var[u]", "reflection": "E[r]", "transmission": "E[t]", "reflectance": "E[R]", "transmittance": "E[T]"}
 MAX_FIELDS = 4
 MAX_MARKERS = 40
 
@@ -27,7 +27,7 @@ def field(record: Record, chosen: Sequence[int]) -> list[Panel]:
     """A panel for each quantity and chosen wavenumber. With the mean, the variance is a band around it."""
     if record.x is None or record.x.size < 2:
         return []
-    names = [name for name in record.quantities if name not in FUNCTIONALS]
+    names = [name for name in record.quantities if name not in WITHOUT_X]
     if {"mean", "variance"} <= set(names):
         names.remove("variance")
     return [
@@ -36,6 +36,12 @@ def field(record: Record, chosen: Sequence[int]) -> list[Panel]:
         for name in names
         if np.isfinite(_table(record[name])[0][row]).any()
     ]
+
+
+def spectrum(record: Record) -> list[Panel]:
+    """A panel each for the mean reflectance and transmittance, against the wavelength in vacuum."""
+    names = [name for name in record.quantities if name in POWER_RATIOS and record.k.size > 1]
+    return [functools.partial(_draw_spectrum, record, name) for name in names if np.isfinite(record[name].values).any()]
 
 
 def against_k(record: Record, column: int) -> list[Panel]:
@@ -115,6 +121,23 @@ def _draw_field(record: Record, name: str, row: int, axes: Axes) -> None:
     _legend(axes, above=True)
 
 
+def _draw_spectrum(record: Record, name: str, axes: Axes) -> None:
+    order = np.argsort(-record.k)
+    wavelengths = 2 * np.pi / record.k[order]
+    values, errors = record[name].values.real[order], record[name].errors[order]
+    axes.plot(wavelengths, values, marker=_marker(values.size), color=COLOURS[POWER_RATIOS.index(name)])
+    if _visible(values).all() and values.max() > 1e4 * values.min():
+        axes.set_yscale("log")
+    if (errors > 1e-3 * np.ptp(values[np.isfinite(values)])).any():
+        axes.set_ylim(axes.get_ylim())
+        axes.fill_between(wavelengths, values - errors, values + errors, color="0.85", label="± error estimate")
+    if wavelengths[-1] > 10 * wavelengths[0]:
+        axes.set_xscale("log")
+    axes.margins(x=0)
+    axes.set(xlabel="wavelength in vacuum, 2π/k", ylabel=SYMBOLS[name], title=f"Mean {name}")
+    _legend(axes, above=True)
+
+
 def _series(record: Record, column: int) -> list[tuple[str, NDArray[Any], NDArray[np.float64]]]:
     """The label, the values and the errors of each curve against k."""
     if not record.quantities:
@@ -125,7 +148,7 @@ def _series(record: Record, column: int) -> list[tuple[str, NDArray[Any], NDArra
     series = []
     for name in record.quantities:
         values, errors = _table(record[name])
-        n = 0 if name in FUNCTIONALS else column
+        n = 0 if name in WITHOUT_X else column
         series.append((SYMBOLS.get(name, name), values[:, n], errors[:, n]))
     return series
 

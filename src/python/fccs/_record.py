@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fccs._errors import AccuracyWarning, InputError
-from fccs._result import FUNCTIONALS, Layout, Result
+from fccs._result import WITHOUT_X, Layout, Result
 
 _FORMAT_VERSION = 1
 
@@ -113,7 +113,7 @@ def _read_layout(results: Any, wavenumbers: int) -> Layout:
     labels = _texts(results["quantity"])[:rows]
     if not labels[0]:
         return Layout(k[:, 0].squeeze(), outputs=(rows,) if rows > 1 else ())
-    field = next((label for label in labels if label not in FUNCTIONALS), None)
+    field = next((label for label in labels if label not in WITHOUT_X), None)
     x = None if field is None else _checked(results["x"])[:rows][np.array(labels) == field].squeeze()
     return Layout(k[:, 0].squeeze(), quantities=tuple(dict.fromkeys(labels)), x=x)
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-FUNCTIONALS = ("l2", "h1")
-REAL_QUANTITIES = ("intensity", "variance")
+POWER_RATIOS = ("reflectance", "transmittance")
+WITHOUT_X = ("l2", "h1", "reflection", "transmission", *POWER_RATIOS)
+REAL_QUANTITIES = ("intensity", "variance", *POWER_RATIOS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Layout:
 
     def shape(self, quantity: str | None) -> tuple[int, ...]:
         """Of the results of one quantity, or of an integral, at one wavenumber."""
-        return self.outputs if self.x is None or quantity in FUNCTIONALS else self.x.shape
+        return self.outputs if self.x is None or quantity in WITHOUT_X else self.x.shape
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,7 +72,7 @@ class Result:
 
     @property
     def value(self) -> Any:
-        """A number or an array: real for intensity and variance, otherwise complex."""
+        """A number or an array: real for intensity, variance, reflectance and transmittance, otherwise complex."""
         return self._shaped(self.values.real if self._quantity() in REAL_QUANTITIES else self.values)
 
     @property

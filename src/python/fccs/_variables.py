@@ -33,7 +33,7 @@ class Domain:
             raise InputError("give either box or distribution; each law has its own range")
         self._definitions = definitions(define)
         self._intervals, listed = _read_box((-1, 1) if box is None else box)
-        self._laws, law_count = _read_distribution(distribution)
+        self._laws, law_count = read_distribution(distribution)
         self.dim = _agreed_dim(
             dim=None if dim is None else whole("dim", dim, least=1),
             a=len(direction) if direction.ndim == 1 else None,
@@ -103,7 +103,7 @@ def _inner_point(intervals: Sequence[NDArray[np.float64]], dim: int) -> NDArray[
     return np.resize(np.where(infinite.any(axis=1), sums, sums / 2), dim)
 
 
-def _read_distribution(distribution: str | Sequence[str] | None) -> tuple[bytes | None, int | None]:
+def read_distribution(distribution: str | Sequence[str] | None) -> tuple[bytes | None, int | None]:
     """The laws as one text, and their number unless one stands for all."""
     if distribution is None:
         return None, None

@@ -20,6 +20,7 @@ __all__ = ["figure", "main"]
 
 NEEDS = {
     "field": "a Helmholtz run with several x",
+    "spectrum": "the reflectance or the transmittance at several wavenumbers",
     "k": "results at several wavenumbers",
     "convergence": "a run with an error estimate",
     "refinement": "a run of the sparse rule",
@@ -82,6 +83,7 @@ def _choose(
     column = _find("x", positions, x) if x is not None else int(positions.argmax()) if positions.size else 0
     available = {
         "field": _panels.field(record, chosen),
+        "spectrum": _panels.spectrum(record),
         "k": _panels.against_k(record, column),
         "convergence": _panels.convergence(record, chosen),
         "refinement": _panels.refinement(record, chosen),
@@ -94,7 +96,7 @@ def _choose(
     wanted = {name: available[name] for name in names or NEEDS}
     if not any(wanted.values()):
         raise InputError("the run has nothing to draw; `fccs show` prints what it holds")
-    return wanted.pop("field", []), [panel for group in wanted.values() for panel in group]
+    return wanted.pop("field", []) + wanted.pop("spectrum", []), [panel for group in wanted.values() for panel in group]
 
 
 def _find(name: str, stored: NDArray[np.float64], value: float) -> int:
