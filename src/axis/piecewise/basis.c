@@ -63,7 +63,7 @@ static void gather(const fccs_fibres *v, uint32_t place, double *out)
 {
     int level = 1;
 
-    while (place >= fccs_level_total(FCCS_FIRST_MIDPOINT, level)) {
+    while (level < v->level && place >= fccs_level_total(FCCS_FIRST_MIDPOINT, level)) {
         level++;
     }
     const size_t size = level == 1 ? 1 : fccs_level_size(level);

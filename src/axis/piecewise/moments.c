@@ -264,9 +264,10 @@ static bool cover_side(fccs_integration *in, double middle, int e)
         in->sign = outward;
         in->joint = (fccs_twofold){0, 0};
         /* The density has its scale near the middle, so the cells grow from there. */
-        double distance = 0;
-        for (double next = measure->spread; distance < fabs(y - middle); distance = next, next *= 2) {
-            const fccs_cell cell = {{distance, fccs_min(next, fabs(y - middle))}, .depth = 1};
+        const double length = fabs(y - middle);
+        for (int n = 0; n == 0 || ldexp(measure->spread, n - 1) < length; n++) {
+            const fccs_cell cell = {
+                {n == 0 ? 0 : ldexp(measure->spread, n - 1), fccs_min(ldexp(measure->spread, n), length)}, .depth = 1};
             if (!cover(in, cell, false, &report)) {
                 return false;
             }

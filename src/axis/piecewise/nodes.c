@@ -198,7 +198,7 @@ bool fccs_piecewise_reach(fccs_axis *base, int level)
     for (size_t p = 0; p < axis->count && done; p++) {
         taken[p] = fccs_sequence_taken(&axis->sequences[p], fccs_level_total(FCCS_FIRST_MIDPOINT, base->levels));
     }
-    for (int next = base->levels + 1; next <= level && done; next++) {
+    for (int next = base->levels + 1; next <= level && next <= FCCS_MAX_LEVEL && done; next++) {
         done = add_level(axis, next, taken);
     }
     return done;

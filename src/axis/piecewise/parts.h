@@ -56,19 +56,19 @@ typedef struct {
 } fccs_piecewise;
 
 /* nodes.c. The first starts a sequence at a parameter, and the second is the axis's `reach`. */
-bool fccs_sequence_start(fccs_piecewise *axis, fccs_sequence *sequence, double s);
+bool fccs_sequence_start(fccs_piecewise *axis, fccs_sequence *q, double s);
 bool fccs_piecewise_reach(fccs_axis *axis, int level);
 /* Adds nodes until there are `count`, whether the axis has taken them or not. */
-bool fccs_sequence_extend(fccs_piecewise *axis, fccs_sequence *sequence, size_t count);
+bool fccs_sequence_extend(fccs_piecewise *axis, fccs_sequence *q, size_t count);
 
 /* basis.c */
 /* Writes the basis functions from `first` up to `end` at some parameters, function by function. */
 void fccs_sequence_basis(const fccs_sequence *sequence, size_t first, size_t end, size_t points, const double *s,
                          double *values);
 /* Writes the Newton functions before node n at that node. */
-void fccs_sequence_row(const fccs_sequence *sequence, size_t n, double *row);
+void fccs_sequence_row(const fccs_sequence *q, size_t n, double *row);
 /* How many of its nodes are among the first `total` of the axis. */
-size_t fccs_sequence_taken(const fccs_sequence *sequence, size_t total);
+size_t fccs_sequence_taken(const fccs_sequence *q, size_t total);
 bool fccs_piecewise_hierarchize(fccs_axis *axis, const fccs_fibres *fibres);
 
 /* moments.c */

@@ -72,7 +72,7 @@ static size_t deep_halvings(double last, double *halvings)
 {
     size_t count = 0;
 
-    for (double h = LAST_HALVING + 2; h < last - 1; h += floor(h * h / 160 < h / 2 ? 1 + h * h / 160 : h / 2)) {
+    for (int h = LAST_HALVING + 2; h < last - 1; h += h < 80 ? 1 + h * h / 160 : h / 2) {
         halvings[count++] = h;
     }
     halvings[count++] = last;
@@ -180,9 +180,9 @@ static double excess_at_cut(const ladder *l, const double *halvings, const doubl
 /* False if f keeps changing its sign where it still has its mass. */
 static bool grade(const ladder *l, fccs_end *end)
 {
-    double halvings[FCCS_HALVINGS + MOST_RUNGS];
-    double distances[FCCS_HALVINGS + MOST_RUNGS];
-    double f[FCCS_HALVINGS + MOST_RUNGS];
+    double halvings[FCCS_HALVINGS + MOST_RUNGS] = {0};
+    double distances[FCCS_HALVINGS + MOST_RUNGS] = {0};
+    double f[FCCS_HALVINGS + MOST_RUNGS] = {0};
     double masses[FCCS_HALVINGS + MOST_RUNGS];
     size_t count = FCCS_HALVINGS + deep_halvings(l->finest, halvings + FCCS_HALVINGS);
     size_t top = 0;

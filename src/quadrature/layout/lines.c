@@ -49,7 +49,7 @@ static void fetch(fccs_lines *lines, const cloud_context *context, size_t count)
                 fccs_key_add_double(cloud.key, context->y != NULL && j == lines->dim ? 0 : context->bases[b][j]);
         }
     }
-    for (size_t n = 0; context->y != NULL && n < count / context->base_count; n++) {
+    for (size_t n = 0; context->y != NULL && n * context->base_count < count; n++) {
         cloud.key = fccs_key_add_double(cloud.key, context->y[n]);
     }
     fetcher->raw = true;
@@ -111,13 +111,15 @@ void fccs_lines_refuse(fccs_lines *lines, const char *format, ...)
 
 static void draw_candidates(const fccs_domain *domain, const double *hint, size_t count, double *const *candidates)
 {
+    /* The parts of the way from the hint to a random point. f may vanish on most of that way. */
+    static const double steps[HINTED_POINTS] = {0.5, 0.5, 0.125, 0.125, 0.008, 0.008};
+
     for (size_t n = 0; n < count; n++) {
-        const double step = n < RANDOM_POINTS ? 1 : ldexp(1, -1 - 2 * (int)((n - RANDOM_POINTS) / 2 * 3 / 2));
         for (size_t j = 0; j < domain->dim; j++) {
             const fccs_axis *axis = domain->axes[j];
             const double u = 0.1 + 0.8 * fccs_uniform(SEED + j, n);
             const double y = axis->kind->coordinate(axis, axis->kind->draw(axis, u, false));
-            candidates[n][j] = n < RANDOM_POINTS ? y : hint[j] + step * (y - hint[j]);
+            candidates[n][j] = n < RANDOM_POINTS ? y : hint[j] + steps[n - RANDOM_POINTS] * (y - hint[j]);
         }
     }
 }

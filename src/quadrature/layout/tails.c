@@ -4,7 +4,10 @@ enum {
     LOWEST = -96, /* the rungs are at 2 to the powers from here */
     HIGHEST = 96,
     STRIDE = 8,
-    CLIMBS = 24
+    DENSE = 32, /* points in each of the octaves between the next two, if the rungs show nothing */
+    FIRST_DENSE = -2,
+    LAST_DENSE = 14,
+    CLIMBS = 40
 };
 
 /* The part of the largest mass per octave below which a tail has ended. */
@@ -117,6 +120,25 @@ static fccs_end describe_end(const rungs *r)
     return end;
 }
 
+/* Where every rung gave 0, looks between them for the foot of a peak. */
+static void search_between_rungs(const rungs *r, fccs_tail_profile *profile)
+{
+    for (int octave = FIRST_DENSE; octave < LAST_DENSE && profile->summit == 0; octave++) {
+        double y[DENSE];
+        double f[DENSE];
+        for (int n = 0; n < DENSE; n++) {
+            y[n] = r->origin + r->sign * ldexp(1 + (n + 0.5) / DENSE, octave);
+        }
+        fccs_lines_sample(r->lines, FCCS_LINES_ALL, DENSE, y, f);
+        for (int n = 0; n < DENSE; n++) {
+            if (fabs(f[n]) > profile->height && isfinite(f[n])) {
+                profile->height = fabs(f[n]);
+                profile->summit = profile->top = fabs(y[n] - r->origin);
+            }
+        }
+    }
+}
+
 fccs_tail_profile fccs_profile_tail(fccs_lines *lines, double origin, double sign)
 {
     const int finest = origin == 0 ? LOWEST : ilogb(fccs_spacing(origin)) + 8;
@@ -145,6 +167,9 @@ fccs_tail_profile fccs_profile_tail(fccs_lines *lines, double origin, double sig
     profile.top = r.sizes[highest] > 1.5 * r.sizes[r.first] ? ldexp(1, highest) : 0;
     profile.height = r.sizes[highest];
     profile.overflows = !isfinite(r.sizes[r.end - 1]) && profile.end.vanishes == 0;
+    if (mass_at(&r, r.heaviest) == 0 && fccs_lines_at(lines, origin) == 0) {
+        search_between_rungs(&r, &profile);
+    }
     return profile;
 }
 
