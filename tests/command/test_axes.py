@@ -37,6 +37,7 @@ EDGES = {
 INFINITE = {
     "--f 'exp(-y1^2)+exp(-(y1-50)^2)' --box -inf:inf": 2 * sqrt(pi),
     "--f 'exp(-(y1+300)^2)' --box -inf:inf": sqrt(pi),
+    "--f 'exp(-(y1-700)^2)' --box 0:inf": sqrt(pi),
     "--f 'exp(y1)/(1+exp(y1))^2' --box -inf:inf": 1,
     "--f 'exp(-abs(y1-1))' --box -inf:inf --k 3 --a 1": cmath.exp(3j) / 5,
     "--f 'exp(-1e6*y1)' --box 0:inf": 1e-6,

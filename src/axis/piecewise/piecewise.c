@@ -176,12 +176,20 @@ static double opposite(const fccs_axis *base, double t)
     return draw(base, u < middle ? 1 - u / middle * (1 - middle) : (1 - u) / (1 - middle) * middle, false);
 }
 
+/* A node at a knot belongs to the side that has no power there. */
+static bool is_past(const fccs_piece *piece, double y)
+{
+    const double upper = fccs_max(piece->ends[0], piece->ends[1]);
+
+    return y > upper || (y == upper && y == piece->ends[0] && piece->shape.power != 0);
+}
+
 static double sample_factor(const fccs_axis *base, double y, bool *negligible)
 {
     const fccs_piecewise *axis = (const fccs_piecewise *)base;
     size_t p = 0;
 
-    while (p + 1 < axis->count && y > fccs_max(axis->sequences[p].piece.ends[0], axis->sequences[p].piece.ends[1])) {
+    while (p + 1 < axis->count && is_past(&axis->sequences[p].piece, y)) {
         p++;
     }
     const fccs_piece *piece = &axis->sequences[p].piece;

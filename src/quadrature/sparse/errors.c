@@ -71,9 +71,10 @@ void fccs_sparse_errors_validate(const fccs_sparse_errors *e, const fccs_probes 
     const fccs_sparse_grid *grid = e->marking->grid;
     fccs_work *work = grid->work;
     const fccs_problem *problem = work->problem;
-    /* So many probes in so few dimensions sample the residual fairly, and its size bounds the error by itself. */
+    /* So many probes in so few dimensions sample the residual fairly, and its size bounds the error by itself. On a
+     * piecewise axis they do not, since they keep from open ends and from the far tails of a law. */
     const bool dense = e->settled && validation->failure_count == 0 && problem->dim <= fccs_tuning.low_dim &&
-                       probes->interior >= fccs_tuning.low_dim_probes;
+                       probes->interior >= fccs_tuning.low_dim_probes && !work->domain.has_pieces;
 
     memset(work->errors, 0, problem->integral_count * sizeof *work->errors);
     for (size_t t = 0; t < problem->term_count; t++) {
