@@ -174,6 +174,14 @@ def test_the_examples_have_their_closed_forms(fccs):
             assert abs(value - truth(result["k"])) <= result["error"], (name, result["k"])
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_variable_that_matters_only_in_the_tail_of_another_is_found(fccs, seed):
+    laws = "normal(0.633,0.281),gamma(9.745,0.1708),beta(17.58,8.38)"
+    report = fccs.json(f"integrate --f 'step(y2-3.7)*exp(-y1)*y3^2' --seed {seed} --distribution", laws)
+    tail = stats.gamma(9.745, scale=0.1708).sf(3.7)
+    assert_covered(report, math.exp(0.281**2 / 2 - 0.633) * tail * stats.beta(17.58, 8.38).moment(2), 1e-11)
+
+
 def test_an_f_that_oscillates_is_pointed_to_the_phase(fccs):
     notes = fccs.json("integrate --f 'y1*exp(1e4*i*(y1^2+y2^2))' --max-samples 3000", code=3)["notes"]
     assert any("'exp(1e4*i*(y1^2+y2^2))'" in note and "--phase" in note for note in notes)

@@ -127,11 +127,38 @@ static double keep_from_ends(const fccs_piece *piece, double s)
     return fccs_min(fccs_max(s, least), piece->open[1] ? 1 - MARGIN : 1);
 }
 
+/* The weight of a piece among the drawn points. A piece with little mass may still hold all of the integral, as beyond
+ * a jump in a law's tail, so it is not left without points. */
+static double share_of(const fccs_piecewise *axis, const fccs_sequence *q)
+{
+    const double mass = q->masses[FCCS_BINS] - q->masses[0];
+
+    return mass > 0 ? fccs_max(mass, 0.25 / (double)axis->count) : 0;
+}
+
+/* Turns u, uniform in (0, 1), into the mass below a point that is drawn by those weights. */
+static double spread_over_pieces(const fccs_piecewise *axis, double u)
+{
+    const fccs_sequence *q = axis->sequences;
+    double total = 0;
+
+    for (size_t p = 0; p < axis->count; p++) {
+        total += share_of(axis, &q[p]);
+    }
+    double rest = u * total;
+    for (; q + 1 < axis->sequences + axis->count && rest > share_of(axis, q); q++) {
+        rest -= share_of(axis, q);
+    }
+    const double share = share_of(axis, q);
+    return share > 0 ? q->masses[0] + (q->masses[FCCS_BINS] - q->masses[0]) * fccs_min(rest / share, 1) : u;
+}
+
 static double draw(const fccs_axis *base, double u, bool extreme)
 {
     const fccs_piecewise *axis = (const fccs_piecewise *)base;
     size_t p = 0;
 
+    u = axis->count > 1 ? spread_over_pieces(axis, u) : u;
     while (p + 1 < axis->count && axis->sequences[p].masses[FCCS_BINS] < u) {
         p++;
     }
@@ -211,7 +238,7 @@ static fccs_key add_to_key(const fccs_axis *base, fccs_key key)
 {
     const fccs_piecewise *axis = (const fccs_piecewise *)base;
 
-    key = fccs_key_add_double(fccs_key_add_text(key, "piecewise, version 1"), base->centre);
+    key = fccs_key_add_double(fccs_key_add_text(key, "piecewise, version 2"), base->centre);
     key = axis->measure.law != NULL ? fccs_law_add_to_key(axis->measure.law, key) : key;
     for (size_t p = 0; p < axis->count; p++) {
         const fccs_sequence *q = &axis->sequences[p];
