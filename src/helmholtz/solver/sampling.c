@@ -16,13 +16,14 @@ typedef struct {
     size_t point;
 } cursor;
 
-/* Lists the dimensions that are active in any lane, in increasing order. */
-static void gather(const cursor *lanes, fccs_group *group)
+/* Lists the dimensions that are active in any lane, in increasing order. The solvers take the others as 0, but a
+ * skewed law has its centre elsewhere, so the first `shifted` dimensions are always listed. */
+static void gather(const cursor *lanes, const double *centre, size_t shifted, fccs_group *group)
 {
     size_t next[FCCS_VECTOR_LENGTH] = {0};
 
     for (group->active = 0;; group->active++) {
-        uint32_t dim = UINT32_MAX;
+        uint32_t dim = group->active < shifted ? (uint32_t)group->active : UINT32_MAX;
         for (size_t lane = 0; lane < group->count; lane++) {
             const fccs_patch *patch = lanes[lane].patch;
             dim = next[lane] < patch->active && patch->dims[next[lane]] < dim ? patch->dims[next[lane]] : dim;
@@ -31,7 +32,7 @@ static void gather(const cursor *lanes, fccs_group *group)
             return;
         }
         group->dims[group->active] = dim;
-        group->y[group->active] = rvec_of(0);
+        group->y[group->active] = rvec_of(dim < shifted ? centre[dim] : 0);
         for (size_t lane = 0; lane < group->count; lane++) {
             const fccs_patch *patch = lanes[lane].patch;
             if (next[lane] < patch->active && patch->dims[next[lane]] == dim) {
@@ -58,7 +59,11 @@ static fccs_status evaluate(void *context, const fccs_batch *batch, double *valu
     fccs_sampling *sampling = context;
     fccs_group *group = &sampling->group;
     cursor at = {batch->patches, 0};
+    size_t shifted = sampling->instance.medium->laws.standard != NULL ? batch->dim : 0;
 
+    while (shifted > 0 && batch->centre[shifted - 1] == 0) {
+        shifted--;
+    }
     for (size_t first = 0; first < batch->count; first += FCCS_VECTOR_LENGTH) {
         cursor lanes[FCCS_VECTOR_LENGTH];
         group->count = fccs_min_size(FCCS_VECTOR_LENGTH, batch->count - first);
@@ -68,7 +73,7 @@ static fccs_status evaluate(void *context, const fccs_batch *batch, double *valu
             }
             lanes[lane] = at;
         }
-        gather(lanes, group);
+        gather(lanes, batch->centre, shifted, group);
         FCCS_TRY(solve_group(sampling, group, values + first * sampling->sampler.width, error));
     }
     return FCCS_OK;
