@@ -95,11 +95,13 @@ def _stages(record: Record, chosen: Sequence[int]) -> list[tuple[str, Stage]]:
 
 def _legend(axes: Axes, *, above: bool = False) -> None:
     """Outside the axes, where it hides no data."""
-    entries = len(axes.get_legend_handles_labels()[0])
+    labels = axes.get_legend_handles_labels()[1]
+    entries = len(labels)
     if entries and above:
         axes.legend(ncol=entries, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     elif entries:
-        axes.legend(ncol=2 if entries == 4 else 3, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4)
+        columns = 2 if entries == 4 or sum(map(len, labels[:3])) > 36 else 3
+        axes.legend(ncol=columns, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4)
 
 
 def _draw_field(record: Record, name: str, row: int, axes: Axes) -> None:
