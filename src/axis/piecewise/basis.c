@@ -97,7 +97,7 @@ static void scatter(const fccs_sequence *q, size_t n, const double *coefficients
 {
     const size_t columns = v->outer * v->inner;
     const size_t size = fccs_level_size(v->level);
-    const size_t at = q->nodes[n].place - fccs_level_total(FCCS_FIRST_MIDPOINT, v->level - 1);
+    const size_t at = q->nodes[n].place - fccs_level_start(v->level);
     const double *own = coefficients + n * columns;
 
     for (size_t o = 0, c = 0; o < v->outer; o++) {
@@ -116,8 +116,8 @@ bool fccs_piecewise_hierarchize(fccs_axis *base, const fccs_fibres *fibres)
 
     for (size_t p = 0; p < axis->count; p++) {
         const fccs_sequence *q = &axis->sequences[p];
-        const size_t first = fccs_sequence_taken(q, fccs_level_total(FCCS_FIRST_MIDPOINT, fibres->level - 1));
-        const size_t end = fccs_sequence_taken(q, fccs_level_total(FCCS_FIRST_MIDPOINT, fibres->level));
+        const size_t first = fccs_sequence_taken(q, fccs_level_start(fibres->level));
+        const size_t end = fccs_sequence_taken(q, fccs_level_start(fibres->level) + fccs_level_size(fibres->level));
         if (!FCCS_RESERVE(tables->scratch, tables->scratch_capacity, end * (columns + 1))) {
             return false;
         }

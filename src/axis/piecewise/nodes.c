@@ -177,7 +177,7 @@ static bool add_level(fccs_piecewise *axis, int level, size_t *taken)
             return false;
         }
         fccs_leja_node *node = &q->nodes[taken[p]];
-        node->place = (uint32_t)(fccs_level_total(FCCS_FIRST_MIDPOINT, level - 1) + n);
+        node->place = (uint32_t)(fccs_level_start(level) + n);
         nodes[n] = fccs_piece_coordinate(&q->piece, node->s);
         nodes[count + n] = node->emphasis;
         places[n] = (fccs_place){p, (uint32_t)taken[p]++};
@@ -198,7 +198,7 @@ bool fccs_piecewise_reach(fccs_axis *base, int level)
     for (size_t p = 0; p < axis->count && done; p++) {
         taken[p] = fccs_sequence_taken(&axis->sequences[p], fccs_level_total(FCCS_FIRST_MIDPOINT, base->levels));
     }
-    for (int next = base->levels + 1; next <= level && next <= FCCS_MAX_LEVEL && done; next++) {
+    for (int next = base->levels + 1; next <= level && done; next++) {
         done = add_level(axis, next, taken);
     }
     return done;

@@ -55,6 +55,12 @@ typedef struct {
     bool symmetric;         /* odd functions have no mean */
 } fccs_piecewise;
 
+/* The place of the first node of a level above 1. */
+static inline size_t fccs_level_start(int level)
+{
+    return level == 2 ? 1 : fccs_level_size(level) + 1;
+}
+
 /* nodes.c. The first starts a sequence at a parameter, and the second is the axis's `reach`. */
 bool fccs_sequence_start(fccs_piecewise *axis, fccs_sequence *q, double s);
 bool fccs_piecewise_reach(fccs_axis *axis, int level);

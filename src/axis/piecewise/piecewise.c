@@ -57,7 +57,7 @@ static double coordinate(const fccs_axis *base, double t)
 FCCS_VECTORISED static void add_basis(const fccs_sequence *q, int level, fccs_real16 s, fccs_real16 newton,
                                       fccs_real16 *values)
 {
-    const size_t start = fccs_level_total(FCCS_FIRST_MIDPOINT, level - 1);
+    const size_t start = fccs_level_start(level);
     const size_t end = fccs_sequence_taken(q, start + fccs_level_size(level));
 
     for (size_t n = 0; n < end; n++) {

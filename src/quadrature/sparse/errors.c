@@ -16,7 +16,7 @@ bool fccs_sparse_errors_init(fccs_sparse_errors *errors, const fccs_marking *mar
                                    FCCS_NEW(&work->arena, double, count),
                                    FCCS_NEW(&work->arena, double, count),
                                    FCCS_NEW(&work->arena, fccs_goal, count),
-                                   1,
+                                   work->domain.has_pieces ? fccs_tuning.caution : 1,
                                    false};
     return !work->arena.failed;
 }

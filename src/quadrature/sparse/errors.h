@@ -11,7 +11,7 @@ typedef struct {
     double *at_top; /* those of blocks at the highest level */
     double *fixed;  /* those, and the round-off */
     fccs_goal *goals;
-    double caution; /* multiplies the open indicators in the error; 1 until a validation fails */
+    double caution; /* multiplies the open indicators in the error; 1 on plain axes until a validation fails */
     bool settled;   /* more blocks would help no result */
 } fccs_sparse_errors;
 

@@ -47,7 +47,7 @@ const fccs_sparse_tuning fccs_tuning = {
     .balanced_share = 0.125,       /* the samples of the balanced probes, as a share of the grid */
     .least_balanced_samples = 512, /* or this many */
     .search_kept = 0.02,           /* a step of the interaction search must keep this share of the residual */
-    .caution = 2,                  /* multiplies the indicators once a validation has failed */
+    .caution = 2,                  /* multiplies the indicators after a failed validation, or on a piecewise axis */
     .residual_bound = 4,           /* in low dimensions, this times the largest residual and the volume is a bound */
 
     /* Limits */
