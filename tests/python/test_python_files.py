@@ -141,3 +141,12 @@ def test_the_program_hands_over(path):
 def test_the_command_names_what_is_wrong(path, options, code, message, capsys):
     assert plot.main([str(path), *options]) == code
     assert message in capsys.readouterr().err
+
+
+def test_a_verified_train_is_returned_and_stored(tmp_path):
+    path = tmp_path / "run.h5"
+    result = fccs.integrate(lambda y: np.exp(y.sum(axis=1)), dim=3, mean=True, rule="train", verify=True, output=path)
+    for found in (result, fccs.load(path)):
+        assert (found.rule, found.verified, found.check.rule) == ("train", True, "sparse")
+        assert abs(found.value - np.sinh(1) ** 3) <= found.error
+        assert abs(found.check.value - np.sinh(1) ** 3) <= found.check.error

@@ -182,7 +182,7 @@ const fccs_topic fccs_topics[] = {
     {"Exit status", "0: The tolerance is met, or a fixed rule was applied.\n"
                     "1: The run failed.\n"
                     "2: Bad input.\n"
-                    "3: The tolerance is not met, or --verify disagrees. The best values are still given.\n"
+                    "3: The tolerance is not met, or --verify disagrees. Values are still given.\n"
                     "4: Interrupted. With --output, --resume continues the run."},
     {"Environment", "FCCS_MPI=0 runs alone even under a launcher, and FCCS_MPI=1 starts MPI under a launcher that fccs "
                     "does not recognise. FCCS_PYTHON names the interpreter for 'fccs plot'."},

@@ -15,6 +15,7 @@ typedef struct {
     double height;       /* the logarithm of the weighted objective at `best` */
     fccs_complex sample; /* f there */
     double residual;
+    bool clear; /* that residual is no noise */
 } ascent;
 
 static double exposure_of(const fccs_train *train, size_t row)
@@ -94,6 +95,7 @@ static bool step(fccs_train *train, ascent *a, size_t total, bool first)
     const fccs_complex *objective = a->of_sample ? a->lines : residuals;
     const double base = log_weight(train, a->row, a->point);
     const double before = a->height;
+    const size_t channel = train->cores[0].prefixes[a->row].channel;
     size_t best_axis = train->dim;
     size_t moves = 0;
     for (size_t k = 0, at = 0; k < train->dim; at += train->cores[k++].nodes) {
@@ -108,7 +110,12 @@ static bool step(fccs_train *train, ascent *a, size_t total, bool first)
         }
         moves += moved[k] != a->point[k];
         const double height = base + rough_log(largest / fccs_max(weights[a->point[k]], 1e-200));
-        if (largest > 0 && height > a->height) {
+        /* Noise at a heavy node can outweigh a real residual at a light one, and must not take its place. */
+        const bool clear =
+            !a->of_sample && fccs_size(residuals[at + moved[k]]) >
+                                 fccs_train_point_noise(train, channel, fccs_size(a->lines[at + moved[k]]));
+        if (largest > 0 && (clear == a->clear ? height > a->height : clear)) {
+            a->clear = clear;
             best_axis = k;
             a->height = height;
             a->sample = a->lines[at + moved[k]];
@@ -119,7 +126,7 @@ static bool step(fccs_train *train, ascent *a, size_t total, bool first)
         memcpy(a->best, a->point, train->dim * sizeof *a->best);
         a->best[best_axis] = moved[best_axis];
     }
-    const double noise = fccs_train_point_noise(train, train->cores[0].prefixes[a->row].channel, fccs_size(a->sample));
+    const double noise = fccs_train_point_noise(train, channel, fccs_size(a->sample));
     a->running =
         moves > 0 && (first || a->height > before + rough_log(TRAIN_ASCENT_GAIN)) &&
         (a->of_sample || a->residual > fccs_min(noise / TRAIN_CLEAR_RESIDUAL, TRAIN_FAINT_TAIL * fccs_size(a->sample)));

@@ -91,10 +91,48 @@ static double residual_noise(const fccs_train *train, const fccs_core *core, siz
     return train->noise * noise;
 }
 
+/* The weighted sum of the moduli of the terms by which the columns of a core interpolate one fibre of another column.
+ */
+static double fibre_magnitude(const fccs_core *core, size_t row, const fccs_complex *coefficients)
+{
+    double sum = 0;
+
+    for (size_t j = 0; j < core->columns; j++) {
+        sum += fccs_size(coefficients[j]) * core->norms[row * core->columns + j].sum;
+    }
+    return sum;
+}
+
+/* In a column from outside the superblock, noise is passed over. It could hide a residual under a prefix that has no
+ * weight, as those of a term that integrates to zero have none. */
+static void measure_column(const fccs_train *train, const fccs_core *core, bool in_superblock,
+                           const fccs_complex *coefficients, column *c)
+{
+    double largest = 0;
+
+    c->best = 0;
+    c->norm = 0;
+    for (size_t row = 0, n = 0; row < core->rows; row++) {
+        const double weight = in_superblock ? core->prefixes[row].bond_weight : core->prefixes[row].weight;
+        const double noise =
+            in_superblock ? 0 : TRAIN_CLEAR_PIVOT * train->noise * fibre_magnitude(core, row, coefficients);
+        double sum = 0;
+        for (size_t i = 0; i < core->nodes; i++, n++) {
+            const double residual = fccs_size(c->residual[n]);
+            const double size = weight * core->node_weights[i] * residual;
+            sum += size;
+            if (residual > noise && (size > largest || (largest == 0 && residual > fccs_size(c->residual[c->best])))) {
+                largest = size;
+                c->best = n;
+            }
+        }
+        c->norm = add_in_quadrature(c->norm, sum);
+    }
+}
+
 static void reduce_column(const fccs_train *train, const fccs_core *core, bool in_superblock, column *c)
 {
     fccs_complex coefficients[TRAIN_MOST_RANK];
-    double largest = 0;
 
     for (size_t i = 0; i < core->columns; i++) {
         coefficients[i] = c->residual[core[1].prefixes[i].parent * core->nodes + core[1].prefixes[i].node];
@@ -106,21 +144,7 @@ static void reduce_column(const fccs_train *train, const fccs_core *core, bool i
     for (size_t i = 0; i < core->columns; i++) {
         c->residual[core[1].prefixes[i].parent * core->nodes + core[1].prefixes[i].node] = 0;
     }
-    c->best = 0;
-    c->norm = 0;
-    for (size_t row = 0, n = 0; row < core->rows; row++) {
-        const double weight = in_superblock ? core->prefixes[row].bond_weight : core->prefixes[row].weight;
-        double sum = 0;
-        for (size_t i = 0; i < core->nodes; i++, n++) {
-            const double size = weight * core->node_weights[i] * fccs_size(c->residual[n]);
-            sum += size;
-            if (size > largest || (largest == 0 && fccs_size(c->residual[n]) > fccs_size(c->residual[c->best]))) {
-                largest = size;
-                c->best = n;
-            }
-        }
-        c->norm = add_in_quadrature(c->norm, sum);
-    }
+    measure_column(train, core, in_superblock, coefficients, c);
     const double pivot = fccs_size(c->residual[c->best]);
     const double noise = residual_noise(train, core, c->best / core->nodes, c->best % core->nodes, coefficients);
     c->clearance = pivot < TRAIN_LEAST_VALUE ? 0 : core->columns == 0 ? INFINITY : pivot / noise;
@@ -206,20 +230,17 @@ static void read_trials(const fccs_train *train, search *s, double threshold)
         const double weight = core->prefixes[trial->row].bond_weight * core[1].node_weights[trial->node] *
                               core[1].suffixes[trial->suffix].weight;
         double sum = 0;
-        double magnitude = 0;
         for (size_t i = 0; i < core->columns; i++) {
             coefficients[i] = fccs_core_fibre(core + 1, i, trial->suffix)[trial->node];
         }
         fccs_lu_solve_column(&core->lu, coefficients);
         subtract_columns(core, trial->row, coefficients, trial->values);
-        for (size_t j = 0; j < core->columns; j++) {
-            magnitude += fccs_size(coefficients[j]) * core->norms[trial->row * core->columns + j].sum;
-        }
         for (size_t i = 0; i < core->nodes; i++) {
             sum += core->node_weights[i] * fccs_size(trial->values[i]);
         }
         s->estimate = add_in_quadrature(s->estimate, weight * sum / sqrt(trial->chance));
-        if (sum > TRAIN_NOISE_PIVOT * train->noise * magnitude && weight * sum > largest) {
+        if (sum > TRAIN_NOISE_PIVOT * train->noise * fibre_magnitude(core, trial->row, coefficients) &&
+            weight * sum > largest) {
             clear = true;
             largest = weight * sum;
             s->node = trial->node;
