@@ -8,6 +8,7 @@
 #include "media.h"
 #include "products.h"
 #include "ridges.h"
+#include "stacks.h"
 
 static const study_family study_families[] = {
     {"Genz: oscillatory", true, 1500, genz_run, GENZ_OSCILLATORY},
@@ -22,6 +23,7 @@ static const study_family study_families[] = {
     {"zero on most of the box", true, 500, crosses_run, CROSSES_SUPPORTS},
     {"distant couplings", true, 500, crosses_run, CROSSES_COUPLINGS},
     {"Helmholtz", true, 500, media_run, 0},
+    {"Helmholtz: layers", true, 500, stacks_run, 0},
     {"Genz: kinks", false, 500, genz_run, GENZ_CONTINUOUS},
     {"Genz: jumps", false, 500, genz_run, GENZ_DISCONTINUOUS},
     {"oblique kinks and jumps", false, 300, ridge_run, 0},

@@ -228,7 +228,9 @@ static note_kind explain(const fccs_stages *stages, fccs_outcome outcome, char *
         return NOTE_EXPANSION;
     }
     if ((stages->limits & FCCS_LIMIT_SERIES) != 0) {
-        snprintf(note, size, "`n_inf` is so far from n(1) that the reflection series was cut short; loosen `tol`.");
+        snprintf(note, size, "%s that the reflection series was cut short; loosen `tol`.",
+                 sampling->solvers[0].network != NULL ? "the ends and interfaces reflect so much"
+                                                      : "`n_inf` is so far from n(1)");
         return NOTE_SERIES;
     }
     if ((stages->limits & FCCS_LIMIT_IRREDUCIBLE) != 0) {

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 
-def cases(name):
-    listed = json.loads((Path(__file__).parent / "reference" / name).read_text())
+def cases(*names):
+    listed = [case for name in names for case in json.loads((Path(__file__).parent / "reference" / name).read_text())]
     return pytest.mark.parametrize("case", listed, ids=[case["name"] for case in listed])
 
 
@@ -32,8 +32,8 @@ def test_tolerance_is_met_and_error_covers(fccs, case):
     assert_converged(fccs.json(case["args"]), case)
 
 
-@cases("axes.json")
-def test_singular_infinite_and_random_variables_and_phases(fccs, case):
+@cases("axes.json", "scattering.json")
+def test_within_the_sample_limits_alone_and_on_two_ranks(fccs, case):
     report = fccs.json(case["args"])
     assert_converged(report, case)
     assert report["samples"] <= case.get("most_samples", report["samples"])

@@ -7,7 +7,7 @@
 enum {
     BINS = 200, /* of the contributions' binary exponents, from that of the largest possible one down */
     MOST_PAIRS = 200000,
-    MOST_EXAMINED_PAIRS = 20000000
+    MOST_ROW = 2000000 /* harmonic n of the ranking is paired with at most this many over n */
 };
 
 /* A harmonic's size counts as at least this share of the largest, so that no weight is infinite. */
@@ -30,6 +30,17 @@ typedef struct {
     fccs_map map;
 } selection;
 
+/* What the cut of the series does to the mean at the latest sample, where the harmonics of u - origin have this `norm`.
+ * The factor 2 on the partners allows for amplitudes that are larger than in the trials. */
+static double cut_error(const fccs_harmonic_sum *sum, const fccs_harmonics *harmonics, double phase_free, double norm)
+{
+    if (sum->product == FCCS_MODULUS) {
+        return 2 * (phase_free * harmonics->damped_tail + 2 * harmonics->partnered_tail) +
+               harmonics->tail * harmonics->tail;
+    }
+    return harmonics->damped_tail * (sum->product == FCCS_LINEAR ? 1 : 2 * norm + harmonics->tail);
+}
+
 static double measure_origin(const fccs_harmonic_sum *sum, fccs_harmonics *harmonics, double *tail, double *norm)
 {
     double size = 0;
@@ -37,13 +48,13 @@ static double measure_origin(const fccs_harmonic_sum *sum, fccs_harmonics *harmo
     *tail = *norm = 0;
     for (size_t t = 0; t < harmonics->sampling->trial_count; t++) {
         fccs_harmonics_read_trial(harmonics, t);
-        double own = fccs_modulus(harmonics->amplitudes[0].value - sum->origin);
+        const double phase_free = fccs_modulus(harmonics->amplitudes[0].value - sum->origin);
+        double own = phase_free;
         size = fccs_max(size, own + harmonics->amplitudes[0].error);
         for (size_t i = 1; i < harmonics->count; i++) {
             own += fccs_modulus(harmonics->amplitudes[i].value);
         }
-        const double cut = harmonics->tails[sum->product != FCCS_MODULUS];
-        *tail = fccs_max(*tail, sum->product == FCCS_LINEAR ? cut : cut * (2 * own + harmonics->tails[0]));
+        *tail = fccs_max(*tail, cut_error(sum, harmonics, phase_free, own));
         *norm = fccs_max(*norm, own);
     }
     return size;
@@ -156,9 +167,11 @@ static bool examine_all(selection *from, double *from_rank)
     double skipped = 0;
 
     for (size_t a = 0; a < count; a++) {
-        const size_t end = linear ? a + 1 : fccs_min_size(count, a + 1 + MOST_EXAMINED_PAIRS / 10 / (a + 1));
+        const size_t end = linear ? a + 1 : fccs_min_size(count, a + 1 + MOST_ROW / (a + 1));
         size_t b = a;
-        while (b < end && (b == a || 8 * (double)count * ranking[a].size * ranking[b].rest > from->allowance)) {
+        /* The rows' shares of the allowance fall off so that they add up to less than 1. */
+        const double share = from->allowance / (32 * (double)(a + 1));
+        while (b < end && (b == a || ranking[a].size * ranking[b].rest > share)) {
             if (!examine(from, &ranking[a], &ranking[b++])) {
                 return false;
             }
@@ -248,8 +261,7 @@ void fccs_harmonic_sum_expand(const fccs_harmonic_sum *sum, fccs_harmonics *harm
         *tail += sum->omitted[i] * (linear ? size : size * size);
         norm += size;
     }
-    const double cut = harmonics->tails[sum->product != FCCS_MODULUS];
-    *tail += linear ? cut : cut * (2 * norm + harmonics->tails[0]);
+    *tail += cut_error(sum, harmonics, fccs_modulus(amplitudes[0].value), norm);
     *error *= linear || !(norm > sum->trial_norm && sum->trial_norm > 0) ? 1 : norm / sum->trial_norm;
     amplitudes[0].value = phase_free;
 }

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 enum {
-    MOST_WAVES = 150000
+    MOST_WAVES = 150000,
+    MOST_PARTNERS = 512
 };
 
 static long double *integrals_of(const fccs_harmonics *harmonics, size_t power)
@@ -62,7 +63,7 @@ static double strength(const fccs_harmonics *harmonics, size_t j)
 
 static void find_strong_dimensions(fccs_harmonics *harmonics)
 {
-    const size_t most = sizeof harmonics->strong / sizeof *harmonics->strong;
+    const size_t most = FCCS_STRONG_DIMS;
 
     for (size_t j = 1; j <= harmonics->sampling->instance.medium->dim; j++) {
         const double own = strength(harmonics, j);
@@ -75,6 +76,12 @@ static void find_strong_dimensions(fccs_harmonics *harmonics)
             harmonics->strong[place] = harmonics->strong[place - 1];
         }
         harmonics->strong[place] = (uint32_t)j;
+    }
+    for (size_t n = 0; n < harmonics->strong_count; n++) {
+        for (size_t power = 0; power < FCCS_POWERS; power++) {
+            harmonics->rates[n][power] = (double)(harmonics->sampling->instance.wavenumber *
+                                                  integrals_of(harmonics, power)[harmonics->strong[n]]);
+        }
     }
 }
 
@@ -109,42 +116,111 @@ static double undamped_share(const fccs_harmonics *harmonics, double damping)
     return fccs_min(1, 2 * damping + harmonics->sampling->solvers[0].oscillating_share);
 }
 
-double fccs_harmonics_damping(const fccs_harmonics *harmonics, const fccs_powers *powers)
+/* The modulus of a phase's frequency in strong dimension `n`. */
+static double frequency(const fccs_harmonics *harmonics, const fccs_powers *powers, size_t n)
 {
-    const fccs_instance *instance = &harmonics->sampling->instance;
+    const double *rates = harmonics->rates[n];
+    double sum = powers->of[FCCS_POWER_OF_X] * rates[FCCS_POWER_OF_X];
+
+    for (size_t l = 0; l < harmonics->network->count; l++) {
+        sum += powers->of[l] * rates[l];
+    }
+    return fabs(sum);
+}
+
+static double damping_at(const fccs_harmonics *harmonics, const double *frequencies, const double *subtracted)
+{
     double product = 1;
 
     for (size_t n = 0; n < harmonics->strong_count; n++) {
-        const size_t j = harmonics->strong[n];
-        product *= fccs_instance_damping(
-            instance, j - 1, instance->wavenumber * fabs((double)fccs_harmonics_phase(harmonics, powers, j)));
+        const double rest = frequencies[n] - (subtracted != NULL ? subtracted[n] : 0);
+        product *= rest > 1 ? fccs_instance_damping(&harmonics->sampling->instance, harmonics->strong[n] - 1, rest) : 1;
     }
     return undamped_share(harmonics, product);
 }
 
-/* The same for every phase in u or u^2 with at least these powers of the E_l. More crossings can only raise the
- * frequency in a dimension whose integrals over the stretches, and over both sides of the output, have one sign. */
-static double far_damping(const fccs_harmonics *harmonics, const fccs_powers *powers)
+double fccs_harmonics_damping(const fccs_harmonics *harmonics, const fccs_powers *powers)
 {
-    const fccs_instance *instance = &harmonics->sampling->instance;
-    double product = 1;
+    double frequencies[FCCS_STRONG_DIMS];
 
     for (size_t n = 0; n < harmonics->strong_count; n++) {
-        const size_t j = harmonics->strong[n];
-        const double negligible = 1e-9 * strength(harmonics, j) / instance->wavenumber;
+        frequencies[n] = frequency(harmonics, powers, n);
+    }
+    return damping_at(harmonics, frequencies, NULL);
+}
+
+/* Lower bounds on the frequencies of all that follows from a last wave, in u or u^2. More crossings can only raise the
+ * frequency in a dimension whose integrals over the stretches have one sign. */
+static void find_least_frequencies(const fccs_harmonics *harmonics, const fccs_partial_wave *wave, double *frequencies)
+{
+    const fccs_stretch *stretches = harmonics->network->stretches;
+    const double arrival = wave->port % 2 == 0 ? stretches[wave->port / 2].right : stretches[wave->port / 2].left;
+    const double x = harmonics->sampling->instance.outputs->positions[harmonics->output];
+    fccs_powers powers = wave->powers;
+
+    /* The wave crosses its own stretch, and what follows crosses at least those between there and the output. */
+    powers.of[wave->port / 2]++;
+    for (size_t l = 0; l < harmonics->network->count; l++) {
+        powers.of[l] += stretches[l].left >= fccs_min(arrival, x) && stretches[l].right <= fccs_max(arrival, x);
+    }
+    for (size_t n = 0; n < harmonics->strong_count; n++) {
         double least = 0;
         double most = 0;
         for (size_t l = 0; l < harmonics->network->count; l++) {
-            least = fccs_min(least, (double)integrals_of(harmonics, l)[j]);
-            most = fccs_max(most, (double)integrals_of(harmonics, l)[j]);
+            least = fccs_min(least, harmonics->rates[n][l]);
+            most = fccs_max(most, harmonics->rates[n][l]);
         }
-        if (fccs_min(-least, most) <= negligible) {
-            const double integral = fabs((double)fccs_harmonics_phase(harmonics, powers, j)) -
-                                    2 * fabs((double)integrals_of(harmonics, FCCS_POWER_OF_X)[j]);
-            product *= fccs_instance_damping(instance, j - 1, instance->wavenumber * fccs_max(integral, 0));
+        frequencies[n] = fccs_min(-least, most) > 1e-9 * (most - least)
+                             ? 0
+                             : frequency(harmonics, &powers, n) - 2 * fabs(harmonics->rates[n][FCCS_POWER_OF_X]);
+    }
+}
+
+/* In |u|^2, what follows from a last wave meets every harmonic, at the difference of their frequencies. That is worked
+ * out for the largest harmonics, and the others count as undamped. */
+static bool bound_far_terms(fccs_harmonics *harmonics)
+{
+    double(*partners)[FCCS_STRONG_DIMS] = calloc(MOST_PARTNERS, sizeof *partners);
+    double sizes[MOST_PARTNERS];
+    double others = 0;
+    double threshold = harmonics->norm;
+    size_t count = 0;
+
+    if (partners == NULL) {
+        return false;
+    }
+    for (int halving = 0; halving < 40 && count < MOST_PARTNERS; halving++, threshold /= 2) {
+        for (size_t i = 1; i < harmonics->count; i++) {
+            const double size = harmonics->sizes[i];
+            if (size <= threshold || (halving > 0 && size > 2 * threshold)) {
+                continue;
+            }
+            if (count == MOST_PARTNERS) {
+                others += size;
+                continue;
+            }
+            for (size_t n = 0; n < harmonics->strong_count; n++) {
+                partners[count][n] = frequency(harmonics, &harmonics->powers[i], n);
+            }
+            sizes[count++] = size;
         }
     }
-    return undamped_share(harmonics, product);
+    for (size_t i = 1; i < harmonics->count; i++) {
+        others += harmonics->sizes[i] <= 2 * threshold ? harmonics->sizes[i] : 0;
+    }
+    for (size_t number = 0; number < harmonics->series.count; number++) {
+        double frequencies[FCCS_STRONG_DIMS];
+        if (harmonics->series.waves[number].last) {
+            find_least_frequencies(harmonics, &harmonics->series.waves[number], frequencies);
+            harmonics->far_damping[number] = damping_at(harmonics, frequencies, NULL);
+            harmonics->far_partners[number] = others;
+            for (size_t i = 0; i < count && harmonics->has_modulus; i++) {
+                harmonics->far_partners[number] += sizes[i] * damping_at(harmonics, frequencies, partners[i]);
+            }
+        }
+    }
+    free(partners);
+    return true;
 }
 
 static bool assign_harmonics(fccs_harmonics *harmonics, fccs_map *map)
@@ -157,8 +233,6 @@ static bool assign_harmonics(fccs_harmonics *harmonics, fccs_map *map)
         const fccs_partial_wave *wave = &harmonics->series.waves[number];
         fccs_powers powers = wave->powers;
         harmonics->harmonic_of[number] = FCCS_ABSENT;
-        powers.of[wave->port / 2]++;
-        harmonics->far_damping[number] = wave->last ? far_damping(harmonics, &powers) : 0;
         if (wave->port != harmonics->ports[wave->port % 2]) {
             continue;
         }
@@ -193,6 +267,7 @@ bool fccs_harmonics_plan(fccs_harmonics *harmonics, double accuracy)
     harmonics->powers = FCCS_NEW(arena, fccs_powers, room);
     harmonics->harmonic_of = FCCS_NEW(arena, uint32_t, room);
     harmonics->far_damping = FCCS_NEW(arena, double, room);
+    harmonics->far_partners = FCCS_NEW(arena, double, room);
     harmonics->sizes = FCCS_NEW(arena, double, room);
     harmonics->waves = FCCS_NEW(arena, fccs_inexact, room);
     harmonics->amplitudes = FCCS_NEW(arena, fccs_inexact, room);
@@ -205,7 +280,7 @@ bool fccs_harmonics_plan(fccs_harmonics *harmonics, double accuracy)
             harmonics->sizes[i] = fccs_max(harmonics->sizes[i], fccs_modulus(harmonics->amplitudes[i].value));
         }
     }
-    return made;
+    return made && bound_far_terms(harmonics);
 }
 
 void fccs_harmonics_read(fccs_harmonics *harmonics, const double *sample)
@@ -215,7 +290,7 @@ void fccs_harmonics_read(fccs_harmonics *harmonics, const double *sample)
                                      fccs_load_coefficient(block, FCCS_FROM_RIGHT)};
     const double moduli[2] = {fccs_modulus(factors[0].value), fccs_modulus(factors[1].value)};
     double cut[FCCS_MOST_PORTS];
-    double tails[2] = {0, 0};
+    double tails[3] = {0, 0, 0};
 
     fccs_bremmer_sum(&harmonics->series, harmonics->network, sample, harmonics->waves, cut);
     memset(harmonics->amplitudes, 0, harmonics->count * sizeof *harmonics->amplitudes);
@@ -228,6 +303,7 @@ void fccs_harmonics_read(fccs_harmonics *harmonics, const double *sample)
         if (wave->last) {
             tails[0] += size * cut[wave->port];
             tails[1] += size * cut[wave->port] * harmonics->far_damping[number];
+            tails[2] += size * cut[wave->port] * harmonics->far_partners[number];
         }
         if (harmonics->harmonic_of[number] != FCCS_ABSENT) {
             fccs_inexact *amplitude = &harmonics->amplitudes[harmonics->harmonic_of[number]];
@@ -236,8 +312,9 @@ void fccs_harmonics_read(fccs_harmonics *harmonics, const double *sample)
             harmonics->norm += size * moduli[wave->port % 2];
         }
     }
-    harmonics->tails[0] = tails[0] * harmonics->norm;
-    harmonics->tails[1] = tails[1] * harmonics->norm;
+    harmonics->tail = tails[0] * harmonics->norm;
+    harmonics->damped_tail = tails[1] * harmonics->norm;
+    harmonics->partnered_tail = tails[2] * harmonics->norm;
 }
 
 void fccs_harmonics_free(fccs_harmonics *harmonics)

@@ -8,6 +8,10 @@
 #include "helmholtz/solver/scattering/bremmer.h"
 #include "helmholtz/statistics/products.h"
 
+enum {
+    FCCS_STRONG_DIMS = 32
+};
+
 /* The harmonics of one output, planned on the trial samples. Harmonic 0 has no phase. Zero it to start. */
 typedef struct {
     const fccs_sampling *sampling;
@@ -20,21 +24,27 @@ typedef struct {
     fccs_powers shifts[2];
     /* The dimensions in which the phases vary most, which are all that the bounds on the damping use. */
     size_t strong_count;
-    uint32_t strong[32];
+    uint32_t strong[FCCS_STRONG_DIMS];
+    double rates[FCCS_STRONG_DIMS][FCCS_POWERS]; /* k times their `integrals` */
+
+    bool has_modulus; /* set by the caller if |u|^2 is wanted, which needs `far_partners` */
 
     fccs_bremmer series;
     size_t count;
     fccs_powers *powers;
     uint32_t *harmonic_of; /* for each wave of the series, or FCCS_ABSENT */
     double *far_damping;   /* for each last wave, a bound on the damping of all that follows from it */
+    double *far_partners;  /* the same in |u|^2, times the sizes of the harmonics with a phase that it meets there */
     double *sizes;         /* the largest modulus of each amplitude in the trials; for harmonic 0, see `centre` */
     fccs_complex centre;   /* the amplitude of harmonic 0 at y = 0 */
 
     /* Of the latest sample. */
     fccs_inexact *waves;
     fccs_inexact *amplitudes;
-    double norm;     /* the sum of the amplitudes' moduli */
-    double tails[2]; /* what the cut of the series leaves out: of u, and of its mean */
+    double norm;           /* the sum of the amplitudes' moduli */
+    double tail;           /* a bound on what the cut of the series leaves out of u */
+    double damped_tail;    /* the same, weighted by `far_damping` */
+    double partnered_tail; /* the same, weighted by `far_partners` */
     fccs_arena arena;
 } fccs_harmonics;
 

@@ -15,15 +15,21 @@ static fccs_harmonic_sum describe_sum(const fccs_solver_output *output, const fc
                                                                 : 0};
 }
 
-/* The size is a bound that ignores the zeros of the phase factors' means, so a tenth of it is aimed for. */
+/* The size of a mean that only oscillates ignores the zeros of the phase factors' means, and may be far too large. That
+ * of a squared modulus is near the truth, so its series can be shorter. */
 static double allowance_for(const fccs_decomposition *decomposition, const fccs_harmonic_sum *sum)
 {
-    return fccs_max(fccs_max(0.1 * decomposition->tolerance, DBL_EPSILON / 8) * sum->size,
+    return fccs_max(fccs_max((sum->product == FCCS_MODULUS ? 10 : 0.3) * decomposition->tolerance, DBL_EPSILON / 8) *
+                        sum->size,
                     fccs_max(decomposition->absolute_tolerance, 1e-305));
 }
 
 static bool plan_series(const fccs_decomposition *decomposition, fccs_solver_output *output)
 {
+    for (size_t n = 0; n < output->integrand_count; n++) {
+        output->harmonics->has_modulus |=
+            decomposition->integrands[output->first_integrand + n].product == FCCS_MODULUS;
+    }
     for (double accuracy = FIRST_ACCURACY;;) {
         double excess = 0;
         if (!fccs_harmonics_plan(output->harmonics, accuracy)) {
@@ -37,7 +43,7 @@ static bool plan_series(const fccs_decomposition *decomposition, fccs_solver_out
         if (excess <= 1 || accuracy <= LAST_ACCURACY || !output->harmonics->series.complete) {
             return true;
         }
-        accuracy *= fccs_max(1e-4, 0.2 / excess);
+        accuracy *= fccs_max(1e-3, 0.3 / excess);
     }
 }
 

@@ -121,25 +121,31 @@ bool fccs_bremmer_plan(fccs_bremmer *series, const fccs_network *network, size_t
 
 /* The errors of different paths add up as squares, like their energies. Along one path they add up linearly, for which
  * the root of its length allows. */
-static double add_squares(double a, double b)
+static inline double add_squares(double a, double b)
 {
-    const double larger = fccs_max(a, b);
-    const double ratio = larger > 0 ? fccs_min(a, b) / larger : 0;
-
-    return larger * sqrt(1 + ratio * ratio);
+    return a + b > 1e-150 && a + b < 1e150 ? sqrt(a * a + b * b) : a + b;
 }
 
-static fccs_inexact product(fccs_inexact a, fccs_inexact b)
+/* The factor by which a wave of one port becomes one of the next, and its modulus. */
+typedef struct {
+    fccs_inexact factor;
+    double modulus;
+} passage;
+
+static passage passage_of(const double *sample, size_t from, size_t to)
 {
-    return (fccs_inexact){fccs_times(a.value, b.value),
-                          add_squares(a.error * fccs_modulus(b.value), b.error * fccs_modulus(a.value))};
+    const fccs_inexact transit = fccs_load_coefficient(sample + fccs_port_block(from), FCCS_TRANSIT);
+    const fccs_inexact scattered = scattering(sample, from, to);
+    const double error = transit.error * fccs_modulus(scattered.value) + scattered.error * fccs_modulus(transit.value);
+
+    return (passage){{transit.value * scattered.value, error}, fccs_modulus(transit.value * scattered.value)};
 }
 
 void fccs_bremmer_sum(const fccs_bremmer *series, const fccs_network *network, const double *sample,
                       fccs_inexact *amplitudes, double *cut)
 {
     const size_t ports = 2 * network->count;
-    fccs_inexact transits[FCCS_MOST_PORTS];
+    passage passages[FCCS_MOST_PORTS][2];
     double sums[FCCS_MOST_PORTS] = {0};
     double peaks[FCCS_MOST_PORTS] = {0};
     double resonance = 1;
@@ -147,27 +153,30 @@ void fccs_bremmer_sum(const fccs_bremmer *series, const fccs_network *network, c
     memset(amplitudes, 0, series->count * sizeof *amplitudes);
     for (size_t port = 0; port < ports; port++) {
         amplitudes[port] = fccs_load_coefficient(sample + fccs_port_block(port), FCCS_CONSTANT);
-        transits[port] = fccs_load_coefficient(sample + fccs_port_block(port), FCCS_TRANSIT);
+        for (size_t n = 0; n < 2 && next_port(port, n) < ports; n++) {
+            passages[port][n] = passage_of(sample, port, next_port(port, n));
+        }
     }
     for (size_t number = 0; number < series->count; number++) {
         const fccs_partial_wave *wave = &series->waves[number];
-        const fccs_inexact arrival =
-            wave->last ? amplitudes[number] : product(amplitudes[number], transits[wave->port]);
+        const double size = fccs_abs_sum(amplitudes[number].value);
         for (size_t n = 0; n < 2 && wave->next[n] != FCCS_ABSENT; n++) {
-            const fccs_inexact part = product(arrival, scattering(sample, wave->port, next_port(wave->port, n)));
-            amplitudes[wave->next[n]].value += part.value;
-            amplitudes[wave->next[n]].error = add_squares(amplitudes[wave->next[n]].error, part.error);
+            const passage *on = &passages[wave->port][n];
+            fccs_inexact *next = &amplitudes[wave->next[n]];
+            next->value += fccs_times(amplitudes[number].value, on->factor.value);
+            next->error =
+                add_squares(next->error, add_squares(amplitudes[number].error * on->modulus, size * on->factor.error));
         }
         amplitudes[number].error *= sqrt(2 * wave->crossings + 1);
-        sums[wave->port] += fccs_abs_sum(amplitudes[number].value);
-        peaks[wave->port] = fccs_max(peaks[wave->port], fccs_abs_sum(amplitudes[number].value));
+        sums[wave->port] += size;
+        peaks[wave->port] = fccs_max(peaks[wave->port], size);
     }
     /* What is cut would build up by reflections as much as the waves that are kept do. */
     for (size_t port = 0; port < ports; port++) {
         resonance = fccs_max(resonance, sums[port] / (peaks[port] + DBL_MIN));
     }
     for (size_t port = 0; port < ports; port++) {
-        const double transit = fccs_modulus(transits[port].value);
+        const double transit = fccs_modulus(fccs_load_coefficient(sample + fccs_port_block(port), FCCS_TRANSIT).value);
         cut[port] = 2 * resonance * transit / (transit * sums[port] + sums[port ^ 1] + 1e-290);
     }
 }

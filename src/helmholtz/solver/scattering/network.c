@@ -7,7 +7,7 @@
 #define LEAST_RANGE 0.5
 /* The number of harmonics grows quickly with that of the stretches. Entry n is the range of phase, summed over n
  * stretches, from which they cost less than a grid that resolves the phases. */
-static const double least_total_range[FCCS_MOST_STRETCHES + 1] = {0, 1, 4, 10, 20, 50, 80, 120, 160};
+static const double least_total_range[FCCS_MOST_STRETCHES + 1] = {0, 1, 4, 8, 12, 50, 80, 120, 160};
 
 static size_t segment_from(const fccs_mesh *mesh, double x)
 {

@@ -9,10 +9,10 @@
 enum {
     TRIAL_GROUPS = 2,
     /* The phases stay in the amplitude if the Bremmer series needs more waves than this for TRIAL_ACCURACY. */
-    MOST_TRIAL_WAVES = 30000
+    MOST_TRIAL_WAVES = 60000
 };
 
-#define TRIAL_ACCURACY 1e-10
+#define TRIAL_ACCURACY 1e-8
 /* They also stay there if a stretch itself reflects more than this share of a wave, as in Bragg resonance. */
 #define MOST_REFLECTION 0.5
 
@@ -342,6 +342,24 @@ static fccs_status make_room(scattering *solver, fccs_instance *instance, fccs_e
     return arena->failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 }
 
+/* About how many samples a grid needs to resolve the phases of the stretches. */
+static double resolving_grid(const scattering *solver)
+{
+    const fccs_medium *medium = solver->instance->medium;
+    double samples = 1;
+
+    for (size_t j = 1; j <= medium->dim && samples < 1e18; j++) {
+        double range = 0;
+        for (size_t l = 0; l < solver->network.count; l++) {
+            const fccs_stretch *stretch = &solver->network.stretches[l];
+            range += fabs((double)(fccs_piecewise_integral(&medium->index[j].pieces, stretch->right) -
+                                   fccs_piecewise_integral(&medium->index[j].pieces, stretch->left)));
+        }
+        samples *= 1 + 8 * solver->instance->wavenumber * range;
+    }
+    return samples;
+}
+
 /* Gives up the stretches if trial solves show that their Bremmer series is of no use. Returns false when memory runs
  * out. */
 static bool review_network(scattering *solver, fccs_instance *instance)
@@ -361,7 +379,8 @@ static bool review_network(scattering *solver, fccs_instance *instance)
     }
     const bool made =
         fccs_bremmer_plan(&series, &solver->network, count, samples, width, TRIAL_ACCURACY, MOST_TRIAL_WAVES);
-    if (!series.complete || !(solver->reflection <= MOST_REFLECTION)) {
+    if (!series.complete || (solver->network.count > 1 && resolving_grid(solver) < (double)series.count) ||
+        !(solver->reflection <= MOST_REFLECTION)) {
         solver->network.count = 0;
     }
     free(series.waves);
