@@ -5,9 +5,8 @@ import io
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
-
 import stack_truth
+from scipy import optimize, stats
 
 ALL = "mean,square,intensity,variance,reflection,transmission,reflectance,transmittance"
 
@@ -40,8 +39,8 @@ def test_results_do_not_depend_on_the_units(fccs, solver, seed):
         left = f"--incident 1.1 --quantity l2,{ALL}" if seed < 4 else "--u-left 1+i --quantity l2,mean,variance"
         return fccs.json(
             f"helmholtz --domain {start!r}:{start + length!r} --define t=(x-({start!r}))/{length!r} --dim 2 {terms} "
-            f"--n0 1.4+0.2*t+0.3*step(t-{jump!r})+{0.02 * (seed % 2)}i*t --k {k / length!r} --n-inf 1.3 {left} {solver} "
-            f"--source (1+i*t)/{length!r}^2 --g exp(t)/{length!r} --x {start + length * observed!r}"
+            f"--n0 1.4+0.2*t+0.3*step(t-{jump!r})+{0.02 * (seed % 2)}i*t --k {k / length!r} --n-inf 1.3 {left} "
+            f"--source (1+i*t)/{length!r}^2 --g exp(t)/{length!r} --x {start + length * observed!r} {solver}"
         )
 
     agree(solve(0, 1), solve(start, length))

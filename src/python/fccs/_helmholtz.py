@@ -77,8 +77,8 @@ def helmholtz(
     covariance: instead of nj, a formula in x1 and x2, or a function of those two arrays. Its dim leading
         Karhunen-Loeve modes are the nj.
     distribution: one bounded law for all y_j, such as "beta(2,2,-1,1)", or one for each. Default: uniform on [-1, 1].
-    medium: instead of n0 and nj, a table with the columns x, n0, n1, ...: the path of a file, an array, or a data frame,
-        record array or mapping, whose names place its columns as a file's header does.
+    medium: instead of n0 and nj, a table with the columns x, n0, n1, ...: the path of a file, an array, or a data
+        frame, record array or mapping, whose names place its columns as a file's header does.
     columns: names for all the table's columns, where "-" leaves one out. skip_columns: the names of those to leave out.
     source, g: a formula in x, a number, or a function of an array x. g is the weight of the l2 and h1 functionals.
     quantity: one or several of mean, square, intensity, variance, l2 and h1, and with an incident wave reflection,
@@ -114,7 +114,7 @@ def helmholtz(
             set_table(problem, medium, columns, skip_columns)
         else:
             raise InputError(
-                "give the index either as dim and nj or covariance (and n0, unless it is 1), or as n0 alone, or as medium"
+                "give the index either as dim and nj or covariance (and n0, unless it is 1), as n0 alone, or as medium"
             )
         call(lib.fccs_helmholtz_set_distribution, problem, ffi.NULL if laws is None else laws)
         _set_profile(session, problem, "source", "source", source)

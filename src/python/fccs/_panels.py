@@ -18,7 +18,16 @@ Item = TypeVar("Item")
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-SYMBOLS = {"mean": "E[u]", "square": "E[u²]", "intensity": "E[|u|²]", "variance": "Var[u]", "reflection": "E[r]", "transmission": "E[t]", "reflectance": "E[R]", "transmittance": "E[T]"}
+SYMBOLS = {
+    "mean": "E[u]",
+    "square": "E[u²]",
+    "intensity": "E[|u|²]",
+    "variance": "Var[u]",
+    "reflection": "E[r]",
+    "transmission": "E[t]",
+    "reflectance": "E[R]",
+    "transmittance": "E[T]",
+}
 MAX_FIELDS = 4
 MAX_MARKERS = 40
 
