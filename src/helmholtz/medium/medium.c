@@ -269,8 +269,9 @@ static fccs_status check_range(fccs_medium *medium, fccs_setup *setup, fccs_erro
     const fccs_piecewise *absorption = &medium->absorption.pieces;
     double x = 0;
     const double gain = medium->absorbing ? fccs_medium_least_absorption(medium, &x) : 0;
+    const double noise = medium->inputs->table.rows > 0 ? 0 : 10 * absorption->error;
 
-    if (gain < -fccs_max(1e-12 * absorption->scale, 10 * absorption->error)) {
+    if (gain < -fccs_max(1e-12 * absorption->scale, noise)) {
         return FCCS_FAIL(
             error, FCCS_BAD_INPUT,
             "n0 has the imaginary part %.3g at x = %.4g, which would amplify the wave; the sign convention "

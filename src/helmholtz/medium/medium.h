@@ -36,7 +36,8 @@ typedef struct {
     size_t dim;
     fccs_medium_laws laws;
     fccs_field *index;     /* the real part of n_0, and n_1 to n_dim */
-    fccs_field absorption; /* the imaginary part of n_0, which is never negative; it has no pieces unless `absorbing` */
+    fccs_field absorption; /* the imaginary part of n_0, which is not negative beyond its error; it has no pieces unless
+                              `absorbing` */
     bool absorbing;
     double slope_weight; /* h1 is the integral of slope_weight u' conj(g') + u conj(g); it is 1 / L^2 */
     fccs_complex_field source;
@@ -118,7 +119,8 @@ fccs_status fccs_medium_profile(const fccs_medium *medium, const fccs_complex_fi
  * Returns a negative number if there is none. */
 double fccs_medium_rough_point(const fccs_medium *medium, const char **name);
 
-/* The least absorption, and the x at which it is taken. */
+/* The least absorption, and the x at which it is taken. For a table that is among its rows, since a fit may dip below
+ * them by its error. */
 double fccs_medium_least_absorption(const fccs_medium *medium, double *where);
 /* Sets `least` and `most`, and `where` to the x at which n can be least. */
 fccs_status fccs_medium_find_range(fccs_medium *medium, fccs_setup *setup, double *where);

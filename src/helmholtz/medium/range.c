@@ -85,11 +85,28 @@ static void scan_interval(fccs_medium *medium, const double *unit, size_t interv
     }
 }
 
+static double least_tabulated_absorption(const fccs_medium_table *table, double *where)
+{
+    double least = INFINITY;
+
+    for (const fccs_medium_layer *layer = table->layers; layer < table->layers + table->layer_count; layer++) {
+        const double *values = layer->values + (table->dim + 1) * layer->rows;
+        for (size_t row = 0; row < layer->rows; row++) {
+            *where = values[row] < least ? layer->x[row] : *where;
+            least = fccs_min(least, values[row]);
+        }
+    }
+    return least;
+}
+
 double fccs_medium_least_absorption(const fccs_medium *medium, double *where)
 {
     const fccs_piecewise *absorption = &medium->absorption.pieces;
     double least = INFINITY;
 
+    if (medium->inputs->table.rows > 0) {
+        return least_tabulated_absorption(&medium->inputs->table, where);
+    }
     for (const fccs_piece *piece = absorption->pieces; piece < absorption->pieces + absorption->count; piece++) {
         double x[POINTS];
         double values[POINTS];
