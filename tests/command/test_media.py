@@ -94,6 +94,14 @@ def test_a_covariance_gives_the_modes_of_its_closed_form(fccs, solver, law, vari
     assert any("mean zero" in note for note in report["notes"]) == law.startswith("beta")
 
 
+@pytest.mark.parametrize("k", [10, 1e4])
+def test_modes_at_round_off_do_not_limit_the_result(fccs, k):
+    line = f"helmholtz --n0 1.5 --covariance 1e-4*exp(-(x1-x2)^2/0.3) --k {k} --incident 1 --quantity reflectance"
+    many = fccs.json(f"{line} --dim 16")
+    assert "above round-off" in many["notes"][0]
+    agree(many, fccs.json(f"{line} --dim 11"), digits=7)
+
+
 STORED = {
     "domain": ("0:250", "0:251"),
     "incident": ("1", "1.1"),

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
+#include "helmholtz/medium/covariance/karhunen_loeve.h"
 #include "helmholtz/medium/modes.h"
 #include "helmholtz/medium/sorted.h"
 
@@ -253,7 +254,7 @@ fccs_status fccs_medium_summarise(fccs_medium *medium, fccs_error *error)
     }
     medium->random = medium->omitted_sum > 0;
     for (size_t j = 0; j <= medium->dim; j++) {
-        medium->error += medium->index[j].pieces.error;
+        medium->error += fccs_medium_error_weight(medium, j) * medium->index[j].pieces.error;
         medium->integral_error += medium->index[j].pieces.integral_error;
     }
     for (size_t j = 0; j < medium->dim; j++) {

@@ -10,6 +10,7 @@ enum {
 };
 
 /* LAPACK's divide-and-conquer solver. The last two arguments are the lengths of the Fortran strings. */
+/* NOLINTNEXTLINE(readability-identifier-naming): Fortran sets the name. */
 void dsyevd_(const char *job, const char *triangle, const int *size, double *matrix, const int *stride, double *values,
              double *work, const int *work_size, int *integer_work, const int *integer_work_size, int *info,
              size_t job_length, size_t triangle_length);

@@ -77,7 +77,7 @@ static double condition_number(const fccs_nystrom *solution, size_t mode)
 }
 
 /* Turns a mode into a piecewise series, for a variable with this standard deviation. */
-static bool convert(const fccs_nystrom *solution, size_t mode, bool centred, double deviation, fccs_arena *arena,
+static bool convert(const fccs_nystrom *solution, size_t mode, double deviation, fccs_arena *arena,
                     fccs_piecewise *term)
 {
     const double value = solution->pairs.values[mode];
@@ -113,10 +113,16 @@ static bool convert(const fccs_nystrom *solution, size_t mode, bool centred, dou
                                                 8 * (4 + condition_number(solution, mode)) * factor * algebraic);
         term->integral_error += tail * sqrt(width);
     }
-    /* Round-off blurs a small mode. If its variable has the mean zero, the mode acts only through its square, so its
-     * error counts in proportion to its size. */
-    term->integral_error *= centred ? fccs_min(1, 100 * sqrt(value / largest)) : 1;
     return fccs_piecewise_assemble(term, solution->panels, pieces, arena);
+}
+
+double fccs_medium_error_weight(const fccs_medium *medium, size_t j)
+{
+    if (j <= 1 || !fccs_covariance_is_set(&medium->inputs->covariance) || medium->index[j].pieces.scale == 0 ||
+        !fccs_medium_laws_are_centred(&medium->laws, j - 1)) {
+        return 1;
+    }
+    return fccs_min(1, 100 * medium->index[j].pieces.scale / medium->index[1].pieces.scale);
 }
 
 static fccs_status store_modes(fccs_medium *medium, const fccs_nystrom *solution, double trace, fccs_error *error)
@@ -127,11 +133,11 @@ static fccs_status store_modes(fccs_medium *medium, const fccs_nystrom *solution
     for (size_t mode = 0; mode < medium->dim; mode++) {
         fccs_piecewise *term = &medium->index[mode + 1].pieces;
         const double deviation = medium->laws.standard != NULL ? medium->laws.standard[mode].deviation : 1 / sqrt(3);
-        const bool centred = fccs_medium_laws_are_centred(&medium->laws, mode);
-        if (mode < solution->modes ? !convert(solution, mode, centred, deviation, &medium->arena, term)
+        if (mode < solution->modes ? !convert(solution, mode, deviation, &medium->arena, term)
                                    : !fccs_piecewise_assemble(term, 1, &zero, &medium->arena)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
+        term->integral_error *= fccs_medium_error_weight(medium, mode + 1);
         captured += mode < solution->modes ? solution->pairs.values[mode] : 0;
     }
     medium->expansion.captured = trace > 0 ? fccs_min(1, captured / trace) : 1;
