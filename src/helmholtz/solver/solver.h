@@ -39,6 +39,7 @@ typedef struct {
     fccs_key meaning;
     /* Nothing reflects a wave between the ends, so the amplitudes are smooth in y at any k. */
     bool reflection_free;
+    bool resonant;            /* the amplitudes hold all the reflections, which interfere as y varies */
     double oscillating_share; /* the largest share of an amplitude that can oscillate in y */
     size_t most_trips;
     double phase_error; /* the error of k N, beyond that of the instance */

@@ -445,6 +445,7 @@ bool fccs_decomposition_init(fccs_decomposition *decomposition, const fccs_sampl
                                             .finish = fccs_decomposition_finish,
                                             .context = decomposition,
                                             .analytic = true,
+                                            .resonant = sampling->solvers[0].resonant,
                                             .smooth = sampling->solvers[sampling->solver_count - 1].reflection_free,
                                             .noise = fccs_max(sampling->solvers[0].noise, sampling->solvers[1].noise),
                                             .importance = sampling->instance.medium->importance};

@@ -189,7 +189,7 @@ static bool bound_far_terms(fccs_harmonics *harmonics)
     if (partners == NULL) {
         return false;
     }
-    for (int halving = 0; halving < 40 && count < MOST_PARTNERS; halving++, threshold /= 2) {
+    for (int halving = 0; halving < 40 && count < MOST_PARTNERS; halving++) {
         for (size_t i = 1; i < harmonics->count; i++) {
             const double size = harmonics->sizes[i];
             if (size <= threshold || (halving > 0 && size > 2 * threshold)) {
@@ -204,6 +204,7 @@ static bool bound_far_terms(fccs_harmonics *harmonics)
             }
             sizes[count++] = size;
         }
+        threshold /= 2;
     }
     for (size_t i = 1; i < harmonics->count; i++) {
         others += harmonics->sizes[i] <= 2 * threshold ? harmonics->sizes[i] : 0;

@@ -115,7 +115,7 @@ FCCS_VECTORISED static void contribute(const fccs_sparse_grid *grid, const fccs_
         out->own_share[i] = bound > 0 ? integral.bound[i] / bound : 1;
         out->noise[i] = decays[i]->is_noise ? bound : 0;
         /* An analytic channel has no kink for the cancellation within a block to hide, so part of it is believed. */
-        if (grid->work->problem->analytic && m->active > 1) {
+        if (grid->work->problem->analytic && !grid->work->problem->resonant && m->active > 1) {
             const double contribution = fabs(integral.real[i]) + fabs(integral.imaginary[i]);
             bound = fccs_min(bound, fccs_max(2 * contribution, fccs_tuning.analytic_cancellation * bound));
         }

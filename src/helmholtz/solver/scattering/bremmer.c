@@ -96,7 +96,8 @@ bool fccs_bremmer_plan(fccs_bremmer *series, const fccs_network *network, size_t
 {
     const size_t ports = 2 * network->count;
     planner plan = {.series = series, .count = count, .fields = calloc(FCCS_MOST_PORTS * count, sizeof(double))};
-    bool made = plan.fields != NULL;
+    bool made =
+        plan.fields != NULL && fccs_reserve(&plan.amplitudes, &plan.capacity, ports * count, sizeof *plan.amplitudes);
 
     series->count = 0;
     series->complete = true;

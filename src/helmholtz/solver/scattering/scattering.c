@@ -407,6 +407,7 @@ static void describe(scattering *solver, fccs_sample_solver *result)
     result->grain = fccs_grain_for(solver->mesh.cost + 2000 * (double)(solver->mesh.count + 1) +
                                    400 * (double)instance->outputs->position_count);
     result->most_trips = 1;
+    result->resonant = network->count == 0;
     result->reflection_free = panels && network->kept_range < 0.25;
     result->oscillating_share = network->count == 0 || network->kept_range > 1 ? 1 : 4 * solver->reflection;
     result->phase_error = panels ? DBL_EPSILON / 4 * instance->wavenumber * instance->medium->most : 0;
@@ -414,23 +415,23 @@ static void describe(scattering *solver, fccs_sample_solver *result)
                                    (panels ? network->kept_range : instance->widest_phase_range) / 4);
 }
 
-fccs_status fccs_scattering_create(fccs_instance *instance, fccs_sample_solver *result, fccs_error *error)
+fccs_status fccs_scattering_create(fccs_instance *instance, fccs_sample_solver *solver, fccs_error *error)
 {
-    scattering *solver = FCCS_NEW(&instance->arena, scattering, 1);
+    scattering *state = FCCS_NEW(&instance->arena, scattering, 1);
 
-    if (solver == NULL) {
+    if (state == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    *result = (fccs_sample_solver){.context = solver, .solve = solve, .read = read_sample, .destroy = destroy};
-    solver->instance = instance;
-    solver->slope_unit = instance->boundary.incident > 0 ? fccs_min(1, instance->highest) : 1;
-    solver->mesh.wave_panels = true;
-    FCCS_TRY(fccs_mesh_build(&solver->mesh, instance, error));
-    FCCS_TRY(make_room(solver, instance, error));
-    if (!fccs_network_divide(&solver->network, &solver->mesh, instance) ||
-        (solver->network.count > 0 && !review_network(solver, instance))) {
+    *solver = (fccs_sample_solver){.context = state, .solve = solve, .read = read_sample, .destroy = destroy};
+    state->instance = instance;
+    state->slope_unit = instance->boundary.incident > 0 ? fccs_min(1, instance->highest) : 1;
+    state->mesh.wave_panels = true;
+    FCCS_TRY(fccs_mesh_build(&state->mesh, instance, error));
+    FCCS_TRY(make_room(state, instance, error));
+    if (!fccs_network_divide(&state->network, &state->mesh, instance) ||
+        (state->network.count > 0 && !review_network(state, instance))) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    describe(solver, result);
+    describe(state, solver);
     return FCCS_OK;
 }
