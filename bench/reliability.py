@@ -71,7 +71,7 @@ def main() -> int:
             cases = run_family(options, number, round(options.share * family["cases"]))
             (smooth if family["smooth"] else rough).extend(cases)
             print(summary(family["name"], cases), flush=True)
-            for case in (case for case in cases if is_uncovered(case) or is_false(case)):
+            for case in (case for case in cases if is_uncovered(case) or is_false(case) or case["status"] == "failed"):
                 print(number, case, file=sys.stderr)
     print(summary("all smooth", smooth))
     return int(any(map(is_false, smooth + rough)))

@@ -33,14 +33,14 @@ int main(int argc, char **argv)
     }
     for (uint64_t number = given[2]; number < given[2] + given[3]; number++) {
         study_case c = {.budget = given[4], .rule = (fccs_rule)given[5]};
-        if (!study_run(&study_families[given[0]], given[1], number, &c)) {
+        const bool ran = study_run(&study_families[given[0]], given[1], number, &c);
+        if (!ran) {
             fprintf(stderr, "case %" PRIu64 " failed: %s\n", number, c.failure.message);
-            return 1;
         }
         printf("%c{\"case\": %" PRIu64 ", \"dim\": %zu, \"k\": %g, \"tolerance\": %g, \"status\": \"%s\", "
                "\"samples\": %" PRIu64 ", \"size\": %g, \"reported\": %g, \"actual\": %g}\n",
-               number == given[2] ? '[' : ',', number, c.dim, c.k, c.tolerance, fccs_outcome_name(c.outcome), c.samples,
-               c.size, c.reported, c.actual);
+               number == given[2] ? '[' : ',', number, c.dim, c.k, c.tolerance,
+               ran ? fccs_outcome_name(c.outcome) : "failed", c.samples, c.size, c.reported, c.actual);
     }
     puts("]");
     return 0;

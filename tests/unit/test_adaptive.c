@@ -96,6 +96,19 @@ static void a_small_coupling_of_late_dimensions_is_found(void **state)
     }
 }
 
+INTEGRAND(late_corner, exponential(y, t) + t->p * pow(y[t->dim - 1] * y[t->dim - 3] * y[t->dim - 4], 30))
+
+/* The interpolant's own error hides the term at the probes, and at an interior base point it is below round-off. */
+static void a_small_corner_term_of_late_dimensions_is_found(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        const trial t =
+            run_trial((trial){.f = late_corner, .c = decaying, .dim = 40, .p = 1e-5, .tolerance = 1e-10, .seed = seed});
+        assert_honest(&t, exponential_mean(&t) + t.p / (31 * 31 * 31));
+    }
+}
+
 INTEGRAND(chebyshev, cos(acos(y[0]) * t->p))
 
 static void aliasing_on_the_first_levels_is_seen(void **state)
@@ -285,6 +298,7 @@ int main(void)
                                        cmocka_unit_test(every_budget_is_kept_and_its_error_holds),
                                        cmocka_unit_test(the_scale_of_the_integrand_does_not_matter),
                                        cmocka_unit_test(a_thousand_dimensions_converge),
+                                       cmocka_unit_test(a_small_corner_term_of_late_dimensions_is_found),
                                        cmocka_unit_test(a_term_that_lives_on_the_faces_is_found),
                                        cmocka_unit_test(the_tail_of_a_peak_is_not_taken_for_all_of_it),
                                        cmocka_unit_test(a_corner_that_the_grid_does_not_need_may_be_singular),

@@ -2,8 +2,10 @@
 
 #include "base/error.h"
 
-/* Stored samples are found by this name. Change it whenever the points are drawn differently. */
-#define KEY_NAME "probes, version 2"
+/* Stored samples are found by these names, so change one whenever its points are drawn differently. */
+#define INTERIOR_NAME "probes"
+#define BOUNDARY_NAME "boundary probes, version 1"
+#define BASE_NAME "base points, version 2"
 
 enum {
     FEWEST = 8 /* of one kind, if the budget allows */
@@ -142,15 +144,19 @@ static void read_base(fccs_probes *p, fccs_fetcher *fetcher, size_t base, double
     }
 }
 
+static fccs_key key_of(const fccs_probes *p, const char *name)
+{
+    return fccs_key_add(fccs_key_add_text((fccs_key){{0, 0}}, name), p->seed);
+}
+
 fccs_status fccs_probes_sample(fccs_probes *p, fccs_sparse_grid *grid, fccs_error *error)
 {
     const size_t dim = p->domain->dim;
     const size_t width = grid->work->width;
     fccs_arena *arena = &grid->work->arena;
-    const fccs_key key = fccs_key_add(fccs_key_add_text((fccs_key){{0, 0}}, KEY_NAME), p->seed);
     const cloud_context kinds[2] = {{p, 0}, {p, p->interior}};
-    const fccs_cloud interior = {fccs_key_add_text(key, "interior"), p->interior, generate_probes, &kinds[0], false};
-    const fccs_cloud boundary = {fccs_key_add(fccs_key_add_text(key, "boundary"), p->faces), p->faces + p->corners,
+    const fccs_cloud interior = {key_of(p, INTERIOR_NAME), p->interior, generate_probes, &kinds[0], false};
+    const fccs_cloud boundary = {fccs_key_add(key_of(p, BOUNDARY_NAME), p->faces), p->faces + p->corners,
                                  generate_probes, &kinds[1], true};
     cloud_context *contexts = FCCS_NEW(arena, cloud_context, p->bases);
     fccs_cloud *bases = FCCS_NEW(arena, fccs_cloud, p->bases);
@@ -169,8 +175,7 @@ fccs_status fccs_probes_sample(fccs_probes *p, fccs_sparse_grid *grid, fccs_erro
     fccs_fetch_cloud(&grid->fetcher, &boundary);
     for (size_t b = 0; b < p->bases; b++) {
         contexts[b] = (cloud_context){p, b};
-        bases[b] = (fccs_cloud){fccs_key_add(fccs_key_add_text(key, "base"), b), 2 * dim + 1, generate_base,
-                                &contexts[b], true};
+        bases[b] = (fccs_cloud){fccs_key_add(key_of(p, BASE_NAME), b), 2 * dim + 1, generate_base, &contexts[b], true};
         fccs_fetch_cloud(&grid->fetcher, &bases[b]);
     }
     FCCS_TRY(fccs_fetch_run(&grid->fetcher, &complete, error));
