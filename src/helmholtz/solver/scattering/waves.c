@@ -108,7 +108,7 @@ FCCS_VECTORISED static void evaluate(const fccs_jet_table *table, const fccs_ins
 {
     const size_t stride = table->order + 1;
     const double highest = instance->highest * instance->highest;
-    fccs_real4 real[FCCS_WAVES_ORDER + 1];
+    fccs_real4 real[FCCS_WAVES_ORDER + 1] = {{0}};
     fccs_complex_vector terms[FCCS_WAVES_TERMS];
     fccs_complex_vector slopes[FCCS_WAVES_TERMS];
     fccs_complex_vector excess = cvec_of(0);
