@@ -41,6 +41,7 @@ typedef struct {
     double rounding;   /* the relative error of the weights, beyond that of one double */
     double defect;     /* the error of `mean`, which does not shrink where the mean happens to be small */
     void *moments;     /* for the axis to keep its own work in; the axis owns what it points to */
+    bool vanishes;     /* the density is 0 wherever it was sampled */
 } fccs_frequency;
 
 /* The hierarchical weights of one level for four frequencies, one in each lane: the integrals of the level's basis

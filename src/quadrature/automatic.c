@@ -119,10 +119,15 @@ static void copy_estimate(fccs_estimate *to, const fccs_estimate *from, const fc
                     : memcpy(room.peaks, from->peaks, problem->channel_count * sizeof *to->peaks);
 }
 
-/* A turn that has yielded is no part of the record. */
+/* A turn that has yielded is no part of the record. The next stage takes its number, and must count its samples anew
+ * against the budget. */
 static void drop_stage(fccs_engine *engine)
 {
     if (fccs_executor_rank(engine->executor) == 0) {
+        for (size_t n = 0; n < engine->journal.count; n++) {
+            fccs_entry *entry = &engine->journal.entries[n];
+            entry->stage = entry->stage == engine->stage_count ? UINT32_MAX : entry->stage;
+        }
         free(engine->stages[--engine->stage_count].milestones);
     }
 }

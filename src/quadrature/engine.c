@@ -125,8 +125,8 @@ static void add_notes(const fccs_work *work)
             continue;
         }
         fccs_estimate_note(estimate, "The weights are less accurate than the tolerance: the result is near zero, the "
-                                     "phase is rounded, or mass lies closer to an end than doubles reach; loosen `tol` "
-                                     "or give `abs_tol`.");
+                                     "phase is rounded, mass lies closer to an end than doubles reach, or a pole of "
+                                     "the weight is no breakpoint; loosen `tol` or give `abs_tol`.");
     }
 }
 
@@ -149,8 +149,8 @@ static fccs_status attempt(fccs_work *work, fccs_error *error)
         free(fccs_work_stage(work)->milestones);
         *fccs_work_stage(work) = (fccs_stage){.dim = work->problem->dim};
     }
-    FCCS_TRY(fccs_executor_agree(engine->executor, fccs_work_init(work, error), error));
-    const fccs_status status = drive(work, error);
+    fccs_status status = fccs_executor_agree(engine->executor, fccs_work_init(work, error), error);
+    status = status == FCCS_OK ? drive(work, error) : status;
     if (status != FCCS_OK) {
         fccs_executor_broadcast(engine->executor, &work->abandoned, sizeof work->abandoned);
     }

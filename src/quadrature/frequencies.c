@@ -100,7 +100,7 @@ static fccs_status add_wave(fccs_frequency_table *table, fccs_work *work, lookup
         }
         const fccs_frequency *entry = &table->entries[found];
         table->entry_of[w * table->dim + j] = found;
-        multiply(&scale, entry->norm);
+        multiply(&scale, entry->vanishes ? 0 : entry->norm);
         table->defects[w] += entry->defect;
         table->rounding[w] += entry->rounding + (entry->frequency != 0 || !axis->exact ? DBL_EPSILON : 0);
         table->rounding[w] += axis->exact ? 0 : 4 * DBL_EPSILON * DBL_EPSILON * reach;

@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "quadrature/layout/search.h"
 
+#define AXIS_POLL_SECONDS 0.25
+
 static fccs_status check_rule(const fccs_work *work, fccs_error *error)
 {
     const fccs_method *method = work->method;
@@ -21,6 +23,22 @@ static fccs_status check_rule(const fccs_work *work, fccs_error *error)
     return FCCS_OK;
 }
 
+/* A resumed run that is still retracing its steps is not cut off by the clock. */
+static bool is_axis_interrupted(void *context)
+{
+    fccs_work *work = context;
+    fccs_engine *engine = work->engine;
+    const double now = fccs_clock();
+
+    if (now - work->axis_polled >= AXIS_POLL_SECONDS && !engine->interrupted) {
+        const bool retracing = engine->samples > 0 && engine->fresh_samples == 0;
+        work->axis_polled = now;
+        work->abandoned = (retracing ? fccs_engine_poll_replay
+                                     : fccs_engine_poll_setup)(engine, "computing the weights", work->fraction);
+    }
+    return work->abandoned;
+}
+
 static bool init_domain(fccs_work *work, fccs_first_level first)
 {
     const fccs_problem *problem = work->problem;
@@ -36,7 +54,9 @@ static bool init_domain(fccs_work *work, fccs_first_level first)
                                  finite ? problem->lower : NULL,
                                  finite ? problem->upper : NULL,
                                  pointwise ? (fccs_variables){0} : problem->variables,
-                                 .layouts = work->search->layouts};
+                                 .layouts = work->search->layouts,
+                                 .piecewise = {.is_interrupted = is_axis_interrupted, .context = work}};
+    work->axis_polled = fccs_clock();
     return fccs_domain_init(&work->domain);
 }
 

@@ -38,8 +38,9 @@ typedef struct {
     double *defect_errors;       /* of the integrals */
     double *undefined;           /* the first point at which this rank failed for a sample that is not finite */
     fccs_key undefined_message;
-    bool abandoned; /* the set-up was cut off by a signal or the clock */
-    bool underflow; /* some term's scale is too small for a double */
+    double axis_polled; /* when the axes last polled for signals and the clock */
+    bool abandoned;     /* the set-up was cut off by a signal or the clock */
+    bool underflow;     /* some term's scale is too small for a double */
 
     /* For the progress callback. */
     double fraction;

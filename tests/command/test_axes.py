@@ -5,7 +5,7 @@ import shlex
 from math import atan, cos, e, erfc, exp, factorial, gamma, log, pi, sin, sqrt
 
 import pytest
-from scipy.special import airy, hyp1f1, j0, j1, k0, sici
+from scipy.special import airy, hyp1f1, j0, j1, jv, k0, sici
 
 EULER = 0.5772156649015329
 
@@ -56,8 +56,18 @@ WEIGHTS = {
     "--f 1 --phase 'log(y1)' --box 0:1 --k 100": 1 / (1 + 100j),
     "--f 1 --phase 'abs(y1-0.3)' --box 0:1 --k 1e3": (cmath.exp(300j) + cmath.exp(700j) - 2) / 1000j,
     "--f 1 --phase 'sin(50*y1)' --box 0:2*pi --k 1e3": 2 * pi * j0(1e3),
+    "--f 'exp(-y1^2)' --phase 'cos(2*y1)' --box -inf:inf --k 10": sqrt(pi)
+    * sum(1j**n * jv(n, 10) * exp(-n * n) for n in range(-8, 9)),
+    "--f 1 --phase 1/y1 --box 0:1 --k 1": complex(cos(1) + sici(1)[0] - pi / 2, sin(1) - sici(1)[1]),
+    "--f 'exp(-y1)' --weight 'cos(3*y1)' --box 0:inf": 0.1,
 }
 LAWS = {
+    "--f 'abs(y1-0.009)+y1^2' --distribution 'triangular(0,1,1)' --tol 1e-6": 7 / 6 - 0.009 + 2 * 0.009**3 / 3,
+    "--f 'abs(y1-0.009)' --distribution 'beta(2,2)' --tol 1e-6": 0.491 + 2 * 0.009**3 - 0.009**4,
+    "--f '1/y1' --distribution 'gamma(2,1)'": 1,
+    "--f 'log(y1)' --distribution 'beta(2,1)'": -0.5,
+    "--f 'y1^3+1/y1' --distribution 'lognormal(0,0.3)'": exp(0.405) + exp(0.045),
+    "--f 'log(exp(y1))' --distribution 'lognormal(0,0.3)'": exp(0.045),
     "--f 'exp(3*y1)' --distribution 'normal(0,1)'": exp(4.5),
     "--f '(y1-1e6)^2' --distribution 'normal(1e6,1)'": 1,
     "--f 'step(y1-3)' --distribution 'normal(0,1)'": normal_tail(3),
@@ -106,6 +116,11 @@ def test_it_converges_and_the_error_covers(fccs, words):
         "--f 1 --weight 1/y1 --box 0:1",
         "--f 1/y1 --distribution 'normal(0,1)'",
         "--f 'exp(y1^2)' --distribution 'normal(0,1)'",
+        "--f 'y1+exp(y2^4/900)' --distribution 'normal(0,1)' --tol 1e-2",
+        "--f 'exp(y1)' --distribution 'lognormal(0,0.01)'",
+        "--f 'exp(y1)' --distribution 'lognormal(0,0.25)'",
+        "--f 'exp(y1)' --distribution 'lognormal(0,0.27)'",
+        "--f 'exp(y1+1/y2)' --distribution 'normal(0,1),lognormal(0,0.1)' --rule train",
     ],
 )
 def test_a_divergent_integral_fails(fccs, words):
@@ -123,6 +138,31 @@ def test_the_mass_that_doubles_cannot_reach_is_in_the_error(fccs):
     report = fccs.json("integrate --f '1/(y1*log(y1)^2)' --box 0:0.5", code=3)
     assert report["status"] == "roundoff"
     assert_covered(report, [1 / log(2)])
+
+
+@pytest.mark.parametrize("c", [0.5, 0.05])
+def test_a_pole_of_the_weight_that_is_no_breakpoint_is_in_the_error(fccs, c):
+    report = fccs.json(f"integrate --f 1 --weight 'abs(y1-0.3)^({c - 1})' --box 0:1", code=3)
+    assert_covered(report, [(0.3**c + 0.7**c) / c])
+
+
+def test_a_weight_of_zero_gives_zero(fccs):
+    assert fccs.json("integrate --f 1 --weight 0 --abs-tol 1e-12").values[0] == 0
+
+
+def test_a_periodic_phase_on_a_slow_tail_is_named(fccs):
+    assert "keeps oscillating" in fccs.refusal("integrate --f '1/(1+y1^2)' --phase 'sin(y1)' --k 1 --box 0:inf", code=1)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_the_time_limit_ends_the_making_of_the_axes(fccs, ranks):
+    line = "integrate --f y1 --dim 2e4 --phase 'sum(j,1,d,y[j]^2/j^2)' --k 10 --mean --level 2 --time-limit 0.01"
+    report = fccs.json(line, code=4, ranks=ranks)
+    assert report["status"] == "interrupted"
+
+
+def test_the_searches_of_both_rules_stay_within_the_budget(fccs):
+    assert fccs.json("integrate --f 'sqrt(y1+y2)' --box 0:1 --tol 1e-7 --max-samples 2e5", code=3)["samples"] <= 200_000
 
 
 def test_the_rounding_of_the_phase_is_in_the_error(fccs):

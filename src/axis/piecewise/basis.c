@@ -118,7 +118,8 @@ bool fccs_piecewise_hierarchize(fccs_axis *base, const fccs_fibres *fibres)
         const fccs_sequence *q = &axis->sequences[p];
         const size_t first = fccs_sequence_taken(q, fccs_level_start(fibres->level));
         const size_t end = fccs_sequence_taken(q, fccs_level_start(fibres->level) + fccs_level_size(fibres->level));
-        if (!FCCS_RESERVE(tables->scratch, tables->scratch_capacity, end * (columns + 1))) {
+        if (!FCCS_RESERVE(tables->scratch, tables->scratch_capacity, end * (columns + 1)) ||
+            (end > FCCS_BINS && fccs_piecewise_interrupted(tables))) {
             return false;
         }
         for (size_t n = 0; n < end && first < end; n++) {

@@ -14,6 +14,8 @@ enum {
 #define PLATEAU 0.3
 /* A cell's error may be this part of all that has been summed, however large a part of its own it is. */
 #define NEGLIGIBLE 1e-18
+/* Last coefficients above this part of the amplitude say nothing about the error. */
+#define ROUGH 1e-3
 
 typedef struct {
     double distances[POINTS];
@@ -283,6 +285,14 @@ static double uncertainty_of(const fccs_integration *in, const fccs_cell *cell)
            (in->model != NULL && cell->distances[0] < 0.99 * in->model->reach ? in->model->uncertainty : 0);
 }
 
+/* The error, relative to its size, of a cell that is too narrow to bisect and whose amplitude is not resolved. It may
+ * hold a pole r^(c - 1) of the weight, whose mass between two doubles is about 1 / c times the cell's. The cell then
+ * has about the part DBL_EPSILON^c of all the mass. */
+static double hidden_mass(const fccs_integration *in, double size)
+{
+    return 2 * log(DBL_EPSILON) / log(fccs_min(size / in->axis->mass + DBL_MIN, 0.99));
+}
+
 /* The zeros that the last functions have in the cell. */
 static size_t count_nodes(const fccs_integration *in, const samples *at)
 {
@@ -353,6 +363,9 @@ fccs_cell_outcome fccs_cell_add(fccs_integration *in, const fccs_cell *cell, fcc
     const double turning = fccs_min(1, 8 / fabs(at.angles[1].high - at.angles[0].high));
     in->error +=
         size * (2 * DBL_EPSILON + 2 * tails[0] + at.angle_noise * turning * turning + uncertainty_of(in, cell));
+    if (cell->forced && cell->unbounded == 0 && in->axis->measure.weight != NULL && tails[0] > ROUGH) {
+        in->error += size * hidden_mass(in, size);
+    }
     report_ends(&at, last, report);
     return FCCS_CELL_TAKEN;
 }

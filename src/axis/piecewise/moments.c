@@ -3,12 +3,17 @@
 
 enum {
     MOST_DEPTH = 60,
-    MOST_CELLS = 200000
+    MOST_CELLS = 200000,
+    MOST_TAIL_CELLS = 20000, /* once they are past FAR_OUT */
+    POLLED_CELLS = 64
 };
 
 /* The cells stop at these distances, and what is left is extrapolated as a power. */
 #define NEAREST 1e-290
 #define FURTHEST 1e100 /* times the tail's scale */
+#define FAR_OUT 1e3    /* likewise */
+/* Under a phase or a weight that keeps oscillating, a tail ends at this many times the distance where f vanishes. */
+#define PAST_VANISHING 16.0
 /* What is left of an end is dropped once it is this part of the sum. */
 #define NEGLIGIBLE 1e-18
 /* A mass that has grown by this factor, as a steady power, is not followed until it overflows. */
@@ -44,11 +49,22 @@ static bool cover(fccs_integration *in, fccs_cell cell, bool inward, fccs_cell_r
     const double *ends = cell.distances;
     const double middle = cell.logarithmic ? sqrt(ends[0]) * sqrt(ends[1]) : ends[0] / 2 + ends[1] / 2;
 
+    if (in->cells % POLLED_CELLS == 0 && fccs_piecewise_interrupted(in->axis->tables)) {
+        return false;
+    }
     cell.forced = cell.depth >= MOST_DEPTH || ends[1] - ends[0] < 64 * DBL_EPSILON * ends[1];
     const fccs_cell_outcome outcome = fccs_cell_add(in, &cell, report);
     if (outcome == FCCS_CELL_NOT_FINITE) {
         return fail(in, "the %s is not finite at y%zu = %g; if it is singular there, make that point a breakpoint",
                     report->culprit, report->failed_at);
+    }
+    const fccs_piece *piece = &in->sequence->piece;
+    if (outcome == FCCS_CELL_UNRESOLVED && in->cells > MOST_TAIL_CELLS && fccs_piece_is_tail(piece) &&
+        middle > fccs_max(FAR_OUT * piece->shape.scale, PAST_VANISHING * piece->shape.vanishes)) {
+        return fail(in,
+                    "the %s keeps oscillating towards y%zu = %g, and the integrand falls too slowly for that; give a "
+                    "finite limit",
+                    in->axis->measure.weight != NULL ? "weight or the phase" : "phase", in->sign * INFINITY);
     }
     if (outcome == FCCS_CELL_UNRESOLVED && in->cells > MOST_CELLS) {
         return fail(in, "the %s has too much detail to be integrated near y%zu = %g",
@@ -186,7 +202,7 @@ static bool is_oscillatory(const fccs_integration *in, const approach *a)
     if (in->axis->measure.phase != NULL || in->axis->measure.weight != NULL) {
         return rate > 1e30;
     }
-    return a->end == 1 && rate > CLOSING_RATE * (double)in->end && a->distance > 1e3 * piece->shape.scale;
+    return a->end == 1 && rate > CLOSING_RATE * (double)in->end && a->distance > FAR_OUT * piece->shape.scale;
 }
 
 /* Covers the distances from `start` to an end. If the end may be regular, each step first tries to take all the rest.
@@ -223,6 +239,48 @@ static bool approach_end(fccs_integration *in, int end, double start, bool regul
         }
     }
     return a.report.rates[end] > CLOSING_RATE ? close_by_oscillation(in, &a) : extrapolate(in, &a);
+}
+
+static bool is_resolved(const fccs_cell_rule *rule, const double *values)
+{
+    double largest = 0;
+
+    for (int q = 0; q < FCCS_CELL_POINTS; q++) {
+        largest = fccs_max(largest, fabs(values[q] - values[0]));
+    }
+    return !(fccs_cell_coefficients(rule, values, FCCS_CELL_DEGREE) > 1e-6 * largest + 1e-12 * fabs(values[0]));
+}
+
+/* Covers a tail from `start` on. Cells cannot grow where the phase or the weight is periodic, so such a tail is cut off
+ * if f vanishes. All functions of the basis must be cut off alike, so the choice does not depend on them. */
+static bool cover_tail(fccs_integration *in, double start)
+{
+    const fccs_measure *measure = &in->axis->measure;
+    const fccs_cell_rule *rule = in->axis->tables->rule;
+    const double limit = PAST_VANISHING * in->sequence->piece.shape.vanishes;
+    double y[FCCS_CELL_POINTS];
+    double g[FCCS_CELL_POINTS] = {0};
+    double densities[FCCS_CELL_POINTS];
+
+    if (limit <= start) {
+        return approach_end(in, 1, start, false);
+    }
+    for (int q = 0; q < FCCS_CELL_POINTS; q++) {
+        y[q] = in->origin + in->sign * limit * (1.5 + rule->nodes[q] / 2);
+    }
+    if ((measure->phase != NULL && in->frequency.high != 0 && !fccs_measure_phase(measure, FCCS_CELL_POINTS, y, g)) ||
+        !fccs_measure_density(measure, 0, 1, NULL, FCCS_CELL_POINTS, y, densities)) {
+        return false;
+    }
+    if (is_resolved(rule, g) && is_resolved(rule, densities)) {
+        return approach_end(in, 1, start, false);
+    }
+    approach a = {1, start, .ratio = 2};
+    bool done = true;
+    while (done && a.distance < limit) {
+        done = step(in, &a, limit);
+    }
+    return done;
 }
 
 /* The rounding of a phase at an end of the piece moves that end by the rounding over the slope. */
@@ -312,7 +370,8 @@ bool fccs_sequence_moments(fccs_piecewise *axis, fccs_sequence *sequence, fccs_t
     const fccs_piece *piece = &sequence->piece;
     const bool tail = fccs_piece_is_tail(piece);
 
-    if (!FCCS_RESERVE(tables->scratch, tables->scratch_capacity, (end - first) * FCCS_CELL_POINTS)) {
+    if (!FCCS_RESERVE(tables->scratch, tables->scratch_capacity, (end - first) * FCCS_CELL_POINTS) ||
+        fccs_piecewise_interrupted(tables)) {
         return false;
     }
     fccs_integration in = {axis, sequence, frequency, first, end, moments, .basis = tables->scratch};
@@ -327,7 +386,7 @@ bool fccs_sequence_moments(fccs_piecewise *axis, fccs_sequence *sequence, fccs_t
     bool done = (axis->measure.phase == NULL || measure_phase_size(&in)) && cover_side(&in, middle, 1);
     if (done && tail) {
         in.model = NULL;
-        done = approach_end(&in, 1, in.joint.high, false);
+        done = cover_tail(&in, in.joint.high);
     } else if (done) {
         done = cover_side(&in, middle, 0);
     }

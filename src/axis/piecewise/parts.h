@@ -55,6 +55,11 @@ typedef struct {
     bool symmetric;         /* odd functions have no mean */
 } fccs_piecewise;
 
+static inline bool fccs_piecewise_interrupted(const fccs_piecewise_tables *tables)
+{
+    return tables->is_interrupted != NULL && tables->is_interrupted(tables->context);
+}
+
 /* The place of the first node of a level above 1. */
 static inline size_t fccs_level_start(int level)
 {

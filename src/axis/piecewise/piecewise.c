@@ -238,7 +238,7 @@ static fccs_key add_to_key(const fccs_axis *base, fccs_key key)
 {
     const fccs_piecewise *axis = (const fccs_piecewise *)base;
 
-    key = fccs_key_add_double(fccs_key_add_text(key, "piecewise, version 2"), base->centre);
+    key = fccs_key_add_double(fccs_key_add_text(key, "piecewise, version 3"), base->centre);
     key = axis->measure.law != NULL ? fccs_law_add_to_key(axis->measure.law, key) : key;
     for (size_t p = 0; p < axis->count; p++) {
         const fccs_sequence *q = &axis->sequences[p];
@@ -468,7 +468,7 @@ fccs_axis *fccs_piecewise_axis(fccs_piecewise_tables *tables, const fccs_measure
     fccs_sequence *sequences = FCCS_NEW(&tables->arena, fccs_sequence, 2 * (layout->count - 1));
     double *sizes = FCCS_NEW(&tables->arena, double, 2 * layout->count);
 
-    if (tables->arena.failed || !prepare_tables(tables)) {
+    if (tables->arena.failed || !prepare_tables(tables) || fccs_piecewise_interrupted(tables)) {
         return NULL;
     }
     *axis = (fccs_piecewise){{.kind = &kind, .levels = 1}, tables, *measure, .sequences = sequences};

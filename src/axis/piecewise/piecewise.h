@@ -13,6 +13,9 @@
 
 /* What the piecewise axes of one problem share. Zero it to start. */
 typedef struct {
+    /* Optional. Long computations call it often, and fail if it returns true. */
+    bool (*is_interrupted)(void *context);
+    void *context;
     fccs_axis_failure failure;
     fccs_cell_rule *rule;
     double *scratch;

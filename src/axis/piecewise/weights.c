@@ -58,6 +58,7 @@ bool fccs_piecewise_prepare(fccs_axis *base, fccs_frequency *frequency)
     fccs_piecewise *axis = (fccs_piecewise *)base;
     fccs_complex mean = 0;
     double others = 0;
+    double modulus = 0;
     double error = axis->misplaced;
 
     frequency->moments = FCCS_NEW(&axis->tables->arena, moment_list, axis->count);
@@ -67,6 +68,7 @@ bool fccs_piecewise_prepare(fccs_axis *base, fccs_frequency *frequency)
         }
         const fccs_moment *moments = moments_of(frequency, p, 1);
         mean += moments[0].value * axis->sequences[p].nodes[0].emphasis;
+        modulus += moments[0].modulus + fccs_modulus(moments[0].value);
         for (size_t n = 1; n < 3; n++) {
             others = fccs_max(others, bound_of(axis, frequency, moments, n));
         }
@@ -78,6 +80,7 @@ bool fccs_piecewise_prepare(fccs_axis *base, fccs_frequency *frequency)
     frequency->turn = fccs_rotation((fccs_twofold){frequency->frequency, frequency->low});
     frequency->norm = norm / axis->mass;
     frequency->mean = mean / norm;
+    frequency->vanishes = modulus == 0;
     frequency->rounding = (axis->measure.concentrated ? 32 : 8) * DBL_EPSILON;
     frequency->defect = (error + 2 * least) / norm;
     return true;

@@ -8,8 +8,7 @@
 enum {
     MOST_EDGES = 200, /* that one search adds to an axis */
     MOST_NARROW = 12, /* of them; more are the crests of an oscillation */
-    TRUNCATION_POINTS = 6,
-    MOST_SUMMITS = 8 /* on one side */
+    MOST_SUMMITS = 8  /* on one side */
 };
 
 void fccs_knots_open(fccs_knots *k, fccs_lines *lines, size_t dim, const fccs_layout *known)
@@ -192,44 +191,6 @@ void fccs_knots_add_tails(fccs_knots *k)
     for (int end = 0; end < 2 && is_usable(k); end++) {
         if (isinf(k->measure.ends[end])) {
             add_tail(k, end);
-        }
-    }
-}
-
-void fccs_knots_check_truncation(fccs_knots *k)
-{
-    const fccs_measure *m = &k->measure;
-    const bool logarithmic = m->law != NULL && m->law->kind == FCCS_LAW_LOGNORMAL;
-
-    for (int end = 0; end < 2 && is_usable(k); end++) {
-        double y[TRUNCATION_POINTS];
-        double f[TRUNCATION_POINTS];
-        double densities[TRUNCATION_POINTS];
-        double most = 0;
-        double last = 0;
-        if (!m->truncated[end]) {
-            continue;
-        }
-        for (int n = 0; n < TRUNCATION_POINTS; n++) {
-            const double part = pow((n + 1.0) / TRUNCATION_POINTS, 2);
-            y[n] = logarithmic ? m->middle * pow(m->ends[end] / m->middle, part)
-                               : m->middle + part * (m->ends[end] - m->middle);
-        }
-        fccs_lines_sample(k->lines, FCCS_LINES_ALL, TRUNCATION_POINTS, y, f);
-        if (!fccs_measure_density(m, 0, 1, NULL, TRUNCATION_POINTS, y, densities)) {
-            fccs_lines_fail(k->lines);
-            return;
-        }
-        for (int n = 0; n < TRUNCATION_POINTS; n++) {
-            last = fabs(f[n] * densities[n]) * (logarithmic ? y[n] : 1);
-            most = last > most ? last : most;
-        }
-        if (last > 0 && last >= 1e-15 * most) {
-            fccs_lines_refuse(
-                k->lines,
-                "the integral diverges, or has its mass too far out: f grows as fast as the density falls "
-                "towards y%zu = %g",
-                m->dim + 1, m->ends[end]);
         }
     }
 }

@@ -22,8 +22,6 @@ void fccs_knots_close(fccs_knots *knots);
 void fccs_knots_centre_lines(fccs_knots *knots);
 /* Places knots at the peaks of an infinite axis, and classifies its tails. */
 void fccs_knots_add_tails(fccs_knots *knots);
-/* Fails if f grows so fast that the integral has mass where the density was taken to have died out. */
-void fccs_knots_check_truncation(fccs_knots *knots);
 /* Keeps the nodes away from the knots at which f is not finite on the lines, and from `suspect` if it is such a point.
  */
 void fccs_knots_avoid_undefined(fccs_knots *knots, double suspect);

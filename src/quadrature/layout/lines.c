@@ -1,5 +1,7 @@
 #include "quadrature/layout/lines.h"
 
+#include "quadrature/layout/search.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -176,7 +178,8 @@ void fccs_lines_open(fccs_lines *lines, fccs_fetcher *fetcher, const double *hin
 
     *lines = (fccs_lines){fetcher, .count = dim == 1 ? 1 : FCCS_LINES, .error = error};
     /* Half of what is left stays for the rule. */
-    lines->limit = budget > fetcher->samples ? fetcher->samples + (budget - fetcher->samples) / 2 : 0;
+    const uint64_t used = fetcher->samples + work->search->pending;
+    lines->limit = budget > used ? fetcher->samples + (budget - used) / 2 : 0;
     lines->mixture = FCCS_NEW(&work->arena, double, work->width);
     lines->room = FCCS_NEW(&work->arena, double, (size_t)FCCS_LINES *FCCS_MOST_LINE_POINTS * work->width);
     for (size_t n = 0; n < 2 * (size_t)FCCS_LINES + count; n++) {

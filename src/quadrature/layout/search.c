@@ -2,13 +2,15 @@
 
 #include "base/error.h"
 #include "quadrature/layout/knots.h"
+#include "quadrature/layout/truncation.h"
 
 enum {
     FIRST_LEVEL = 6,   /* below which a rule's report says little */
     PATIENT_LEVEL = 8, /* from which a look may spend a quarter of the level's nodes; before, it is a quick one */
     PATIENCE = 400,    /* the points for each piece, once some axis is known to be rough */
     MOST_RESTARTS = 16,
-    MOST_CORNER_AXES = 4 /* that are graded towards one singular point */
+    MOST_TRUNCATED_AXES = 1000, /* that are tested for divergence before the rule */
+    MOST_CORNER_AXES = 4        /* that are graded towards one singular point */
 };
 
 typedef struct {
@@ -76,7 +78,6 @@ static void search_axes(fccs_search *search, fccs_lines *lines)
         if (!search->tails_known) {
             fccs_knots_add_tails(&knots);
         }
-        fccs_knots_check_truncation(&knots);
         fccs_knots_avoid_undefined(&knots, search->at_failure ? search->undefined[j] : NAN);
         if (!search->looks[j].full || knots.changed) {
             fccs_knots_add_edges(&knots, (fccs_effort){0, PATIENCE});
@@ -121,14 +122,37 @@ static void centre_lines(fccs_search *search, fccs_lines *lines)
     }
 }
 
+static void check_truncations(fccs_lines *lines, size_t first, size_t end)
+{
+    fccs_domain *domain = &lines->fetcher->work->domain;
+    fccs_measure measure;
+    double usual = 0;
+
+    if (!domain->has_truncations || lines->halted) {
+        return;
+    }
+    lines->dim = first;
+    fccs_lines_sample(lines, FCCS_LINES_FIRST, 1, &lines->bases[0][first], &usual);
+    lines->measure = &measure;
+    for (size_t j = first, tested = 0; j < end && tested < MOST_TRUNCATED_AXES && !lines->halted; j++) {
+        lines->dim = j;
+        if (!fccs_domain_measure(domain, j, &measure)) {
+            fccs_lines_fail(lines);
+        }
+        fccs_check_truncation(lines, isfinite(usual) ? fabs(usual) : 0);
+        tested += measure.truncated[0] || measure.truncated[1];
+    }
+    lines->measure = NULL;
+}
+
 static void look(fccs_search *search, fccs_lines *lines, size_t dim, int level)
 {
     const size_t segments = fccs_max_size(search->layouts[dim].count, 2) - 1;
     const uint64_t share = level < PATIENT_LEVEL ? 0 : fccs_level_total(FCCS_FIRST_MIDPOINT, level) / 8 / segments + 1;
     fccs_knots knots;
 
+    check_truncations(lines, dim, dim + 1);
     fccs_knots_open(&knots, lines, dim, &search->layouts[dim]);
-    fccs_knots_check_truncation(&knots);
     fccs_knots_add_edges(&knots, (fccs_effort){search->looks[dim].full ? 4 * share : share, share});
     search->looks[dim] = (struct fccs_look){level, search->looks[dim].full && !knots.changed};
     conclude(search, &knots);
@@ -161,6 +185,12 @@ static fccs_status lead(void *context, fccs_error *error)
     if (!search->tails_known) {
         centre_lines(search, &lines);
     }
+    if (!search->truncations_checked) {
+        check_truncations(&lines, 0, work->domain.dim);
+    }
+    if (search->tails_known && !search->at_failure) {
+        return lines.status;
+    }
     search_axes(search, &lines);
     if (search->at_failure && !search->changed) {
         avoid_point(search, &lines);
@@ -177,10 +207,19 @@ static fccs_status lead(void *context, fccs_error *error)
                                                   : FCCS_FAIL(error, FCCS_FAILED, "%s", search->failure.message);
 }
 
+static bool may_search(const fccs_work *work)
+{
+    return work->problem->searchable && !work->method->paper && fccs_method_is_adaptive(work->method) &&
+           work->search->restarts < MOST_RESTARTS;
+}
+
 bool fccs_search_is_due(const fccs_work *work)
 {
-    return work->search->at_failure || work->search->deferred ||
-           (work->domain.has_tails && !work->search->tails_known && !work->engine->dry_run);
+    const fccs_search *search = work->search;
+    const bool unseen = (work->domain.has_tails && !search->tails_known) ||
+                        (work->domain.has_truncations && !search->truncations_checked && may_search(work));
+
+    return search->at_failure || search->deferred || (unseen && !work->engine->dry_run);
 }
 
 fccs_status fccs_drive_search(fccs_work *work, fccs_error *error)
@@ -191,16 +230,10 @@ fccs_status fccs_drive_search(fccs_work *work, fccs_error *error)
 
     d.search->tails_known = d.search->tails_known || !work->domain.has_tails;
     const fccs_status status = fccs_work_lead(work, prepared, &worker, lead, &d, error);
-    d.search->tails_known = true;
+    d.search->tails_known = d.search->truncations_checked = true;
     d.search->searched = true;
     fccs_fetcher_free(&d.fetcher);
     return status;
-}
-
-static bool may_search(const fccs_work *work)
-{
-    return work->problem->searchable && !work->method->paper && fccs_method_is_adaptive(work->method) &&
-           work->search->restarts < MOST_RESTARTS;
 }
 
 bool fccs_search_wants(const fccs_work *work, size_t dim, int level)
@@ -308,6 +341,10 @@ bool fccs_search_restarts(fccs_work *work, fccs_status *status, fccs_error *erro
     if (!work->problem->searchable) {
         return false;
     }
+    /* A turn of the automatic rule finds samples of its earlier turns, which the engine does not count again. */
+    const uint64_t used = fccs_max_size(engine->samples - search->samples_before,
+                                        work->estimate->samples + (search->searched ? search->pending : 0));
+    search->pending = search->searched || search->changed ? 0 : work->estimate->samples - search->spent;
     struct {
         bool again;
         bool deferred;
@@ -315,7 +352,7 @@ bool fccs_search_restarts(fccs_work *work, fccs_status *status, fccs_error *erro
         uint64_t spent;
     } root = {search->searched ? *status == FCCS_OK && !engine->interrupted : search->ended && *status == FCCS_FAILED,
               search->ended && !search->changed, !search->searched && may_search(work),
-              search->changed    ? engine->samples - search->samples_before
+              search->changed    ? used
               : search->searched ? work->estimate->samples
                                  : search->spent};
     fccs_executor_broadcast(engine->executor, &root, sizeof root);
