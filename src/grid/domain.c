@@ -65,7 +65,8 @@ static fccs_axis *make_axis(fccs_domain *domain, size_t j)
         layout.count = layout.knots != NULL ? fccs_layout_declared(&measure, breakpoints, layout.knots) : 0;
     }
     domain->has_pieces = true;
-    domain->has_truncations = domain->has_truncations || measure.truncated[0] || measure.truncated[1];
+    domain->has_densities =
+        domain->has_densities || measure.concentrated || measure.truncated[0] || measure.truncated[1];
     domain->has_tails = domain->has_tails || isinf(measure.ends[1] - measure.ends[0]);
     return layout.count > 0 ? fccs_piecewise_axis(&domain->piecewise, &measure, &layout, width) : NULL;
 }

@@ -18,10 +18,10 @@ typedef struct {
 
     fccs_axis **axes;
     double *centre;
-    bool has_pieces;      /* some axis is piecewise */
-    bool has_tails;       /* some axis runs to infinity, with no law or weight to end it */
-    bool has_truncations; /* some axis ends where its density has died out */
-    bool scaled;          /* some axis has a factor for the samples */
+    bool has_pieces;    /* some axis is piecewise */
+    bool has_tails;     /* some axis runs to infinity, with no law or weight to end it */
+    bool has_densities; /* some axis has nodes that follow a law or a weight */
+    bool scaled;        /* some axis has a factor for the samples */
     fccs_chebyshev_tables chebyshev;
     fccs_piecewise_tables piecewise;
 } fccs_domain;

@@ -64,6 +64,10 @@ WEIGHTS = {
 LAWS = {
     "--f 'abs(y1-0.009)+y1^2' --distribution 'triangular(0,1,1)' --tol 1e-6": 7 / 6 - 0.009 + 2 * 0.009**3 / 3,
     "--f 'abs(y1-0.009)' --distribution 'beta(2,2)' --tol 1e-6": 0.491 + 2 * 0.009**3 - 0.009**4,
+    "--f 'abs(y1-0.009)' --distribution 'beta(3,3)'": 0.491 + 5 * 0.009**4 - 6 * 0.009**5 + 2 * 0.009**6,
+    "--f '1+step(y1-4.5)' --distribution 'normal(0,1)'": 1 + normal_tail(4.5),
+    "--f 'y1+min(y2,5)' --distribution 'normal(1,1),normal(0,1)'": 1 - exp(-12.5) / sqrt(2 * pi) + 5 * normal_tail(5),
+    "--f 'sqrt(8+y1)^2' --distribution 'normal(0,1)'": 8,
     "--f '1/y1' --distribution 'gamma(2,1)'": 1,
     "--f 'log(y1)' --distribution 'beta(2,1)'": -0.5,
     "--f 'y1^3+1/y1' --distribution 'lognormal(0,0.3)'": exp(0.405) + exp(0.045),

@@ -183,22 +183,6 @@ double fccs_piece_envelope(const fccs_piece *piece, double distance)
     return piece->shape.power == 2 ? ratio * ratio : pow(ratio, piece->shape.power);
 }
 
-/* Where a density falls to 0 no faster than linearly, a kink close to the end still matters. The density is held
- * constant there, so that a node comes next to the end. */
-static double away_from_zeros(const fccs_measure *measure, double y)
-{
-    const fccs_law *law = measure->law;
-
-    for (int end = 0; end < 2 && law != NULL; end++) {
-        const double distance = fabs(y - measure->ends[end]);
-        if (!measure->truncated[end] && law->exponents[end] > 0 && law->exponents[end] <= 1 && distance > 0 &&
-            distance < measure->spread / 2) {
-            return measure->ends[end] + (1 - 2 * end) * measure->spread / 2;
-        }
-    }
-    return y;
-}
-
 bool fccs_piece_emphasis(const fccs_piece *piece, const fccs_measure *measure, size_t count, const double *s,
                          double *emphasis)
 {
@@ -212,7 +196,7 @@ bool fccs_piece_emphasis(const fccs_piece *piece, const fccs_measure *measure, s
         double densities[FCCS_MOST_DENSITIES];
         for (size_t n = 0; n < batch && measure->concentrated; n++) {
             /* The rate of a graded piece already holds the density's power at its end. */
-            const double y = away_from_zeros(measure, fccs_piece_coordinate(piece, graded ? 0.5 : s[first + n]));
+            const double y = fccs_piece_coordinate(piece, graded ? 0.5 : s[first + n]);
             offsets[n] = y - measure->middle;
             offsets[n] = piece->logarithmic ? y : offsets[n];
         }

@@ -238,7 +238,7 @@ static fccs_key add_to_key(const fccs_axis *base, fccs_key key)
 {
     const fccs_piecewise *axis = (const fccs_piecewise *)base;
 
-    key = fccs_key_add_double(fccs_key_add_text(key, "piecewise, version 3"), base->centre);
+    key = fccs_key_add_double(fccs_key_add_text(key, "piecewise, version 2"), base->centre);
     key = axis->measure.law != NULL ? fccs_law_add_to_key(axis->measure.law, key) : key;
     for (size_t p = 0; p < axis->count; p++) {
         const fccs_sequence *q = &axis->sequences[p];

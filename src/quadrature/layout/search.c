@@ -9,6 +9,8 @@ enum {
     PATIENT_LEVEL = 8, /* from which a look may spend a quarter of the level's nodes; before, it is a quick one */
     PATIENCE = 400,    /* the points for each piece, once some axis is known to be rough */
     MOST_RESTARTS = 16,
+    DENSITY_PATIENCE = 64,      /* the same for the look at a law before the rule */
+    MOST_DENSITY_AXES = 32,     /* that get that look */
     MOST_TRUNCATED_AXES = 1000, /* that are tested for divergence before the rule */
     MOST_CORNER_AXES = 4        /* that are graded towards one singular point */
 };
@@ -128,7 +130,7 @@ static void check_truncations(fccs_lines *lines, size_t first, size_t end)
     fccs_measure measure;
     double usual = 0;
 
-    if (!domain->has_truncations || lines->halted) {
+    if (!domain->has_densities || lines->halted) {
         return;
     }
     lines->dim = first;
@@ -143,6 +145,28 @@ static void check_truncations(fccs_lines *lines, size_t first, size_t end)
         tested += measure.truncated[0] || measure.truncated[1];
     }
     lines->measure = NULL;
+}
+
+/* The first nodes and the check points of a law keep to its bulk, so an f that is a polynomial there would be accepted
+ * whatever kink or jump it has further out. An f that is undefined so far out is left to the rule, which may never need
+ * it there. */
+static void search_densities(fccs_search *search, fccs_lines *lines)
+{
+    const fccs_work *work = lines->fetcher->work;
+    size_t axes = 0;
+
+    lines->limit = fccs_min_size(lines->limit, lines->fetcher->samples + fccs_sample_budget(work->method) / 8);
+    for (size_t j = 0; j < work->domain.dim && axes < MOST_DENSITY_AXES && !lines->halted; j++) {
+        fccs_knots knots;
+        fccs_knots_open(&knots, lines, j, &search->layouts[j]);
+        if (knots.measure.concentrated) {
+            fccs_knots_add_edges(&knots, (fccs_effort){0, DENSITY_PATIENCE});
+            axes++;
+        }
+        knots.changed = knots.changed && isnan(knots.undefined) && !lines->halted;
+        knots.undefined = NAN;
+        conclude(search, &knots);
+    }
 }
 
 static void look(fccs_search *search, fccs_lines *lines, size_t dim, int level)
@@ -185,10 +209,11 @@ static fccs_status lead(void *context, fccs_error *error)
     if (!search->tails_known) {
         centre_lines(search, &lines);
     }
-    if (!search->truncations_checked) {
+    if (!search->densities_checked) {
         check_truncations(&lines, 0, work->domain.dim);
     }
     if (search->tails_known && !search->at_failure) {
+        search_densities(search, &lines);
         return lines.status;
     }
     search_axes(search, &lines);
@@ -217,7 +242,7 @@ bool fccs_search_is_due(const fccs_work *work)
 {
     const fccs_search *search = work->search;
     const bool unseen = (work->domain.has_tails && !search->tails_known) ||
-                        (work->domain.has_truncations && !search->truncations_checked && may_search(work));
+                        (work->domain.has_densities && !search->densities_checked && may_search(work));
 
     return search->at_failure || search->deferred || (unseen && !work->engine->dry_run);
 }
@@ -230,7 +255,7 @@ fccs_status fccs_drive_search(fccs_work *work, fccs_error *error)
 
     d.search->tails_known = d.search->tails_known || !work->domain.has_tails;
     const fccs_status status = fccs_work_lead(work, prepared, &worker, lead, &d, error);
-    d.search->tails_known = d.search->truncations_checked = true;
+    d.search->tails_known = d.search->densities_checked = true;
     d.search->searched = true;
     fccs_fetcher_free(&d.fetcher);
     return status;

@@ -1,6 +1,6 @@
 /* The search for tails, singular points, kinks and jumps along the axes, and the restart of a stage on what it finds.
  *
- * A stage starts on the axes that the problem declares. The search runs before it if a range is infinite or truncated,
+ * A stage starts on the axes that the problem declares. The search runs before it if a range is infinite or has a law,
  * after it if it met a sample that is not finite, and within it when the rule reports an axis on which f is slow to be
  * resolved. Its samples go through the journal and the ranks like any others. */
 #ifndef FCCS_QUADRATURE_LAYOUT_SEARCH_H
@@ -18,7 +18,7 @@ typedef struct fccs_search {
     /* On every rank. */
     fccs_layout *layouts; /* NULL, or one for each dimension, with no knots where nothing was found */
     bool tails_known;
-    bool truncations_checked;
+    bool densities_checked;
     bool at_failure; /* the last attempt met a sample that is not finite */
     bool deferred;   /* or it ended so that the axes could be looked at */
     uint64_t spent;  /* samples that count against the budget, and that the next attempt will not ask for again */
