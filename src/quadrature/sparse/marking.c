@@ -81,21 +81,29 @@ static double axis_ratio(const fccs_marking *m, fccs_index_entry entry)
                                                                 : 1;
 }
 
-/* Whether the block is no larger than its parent along axis `a` predicts. If it is larger, it comes from another term
- * of f than the parent does, and the parent's children say nothing about its own. Nor do they along an axis that is
- * still not resolved at a high level. The parent counts without what the screening added, which its children do not
- * have. */
-static bool follows_parent(const fccs_marking *m, uint32_t member, size_t a)
+/* Lists the parents that the block follows: it is at most `ratio_margin` times as large as they are, or if `strictly`,
+ * as they predict for a product. A larger block comes from another term of f than its parent does, and the parent's
+ * children say nothing about its own. Nor do they along an axis that is still not resolved at a high level. A parent
+ * counts without what the screening added, which its children do not have. Returns how many there are. */
+static size_t list_followed(const fccs_marking *m, uint32_t member, bool strictly, uint32_t *parents)
 {
     const fccs_member *block = &m->grid->set.members[member];
-    const fccs_mark *parent = &m->marks[block->parents[a]];
-    const double ratio = axis_ratio(m, block->axes[a]);
-    const double predicted = ratio * parent->priority * fccs_min(1, 2 * parent->own_share);
+    size_t count = 0;
 
-    if (block->axes[a].level >= fccs_tuning.unresolved_level && ratio > fccs_tuning.slow_decay) {
-        return false;
+    for (size_t a = 0; a < block->active; a++) {
+        const fccs_mark *parent = &m->marks[block->parents[a]];
+        const double ratio = axis_ratio(m, block->axes[a]);
+        const double predicted = (strictly ? ratio : 1) * parent->priority * fccs_min(1, 2 * parent->own_share);
+        const bool resolved = block->axes[a].level < fccs_tuning.unresolved_level || ratio <= fccs_tuning.slow_decay;
+        if (block->parents[a] == 0 || (resolved && m->marks[member].priority <= fccs_tuning.ratio_margin * predicted)) {
+            /* The parent with the fewest expanded children goes first, since only their dimensions can qualify. */
+            const bool first = count == 0 || parent->child_count < m->marks[parents[0]].child_count;
+            parents[count] = first && count > 0 ? parents[0] : block->parents[a];
+            parents[first ? 0 : count] = block->parents[a];
+            count++;
+        }
     }
-    return block->parents[a] == 0 || m->marks[member].priority <= fccs_tuning.ratio_margin * predicted;
+    return count;
 }
 
 /* Adds the child of `member` in `dim`, if those of all `parents` in that dimension are expanded. */
@@ -116,18 +124,9 @@ static bool expand(fccs_marking *m, uint32_t member)
 {
     const fccs_member block = m->grid->set.members[member];
     uint32_t parents[FCCS_MAX_AXES];
-    size_t count = 0;
+    size_t count = list_followed(m, member, false, parents);
     bool fits = true;
 
-    for (size_t a = 0; a < block.active; a++) {
-        if (follows_parent(m, member, a)) {
-            /* The parent with the fewest expanded children goes first, since only their dimensions can qualify. */
-            const bool first = count == 0 || m->marks[block.parents[a]].child_count < m->marks[parents[0]].child_count;
-            parents[count] = first && count > 0 ? parents[0] : block.parents[a];
-            parents[first ? 0 : count] = block.parents[a];
-            count++;
-        }
-    }
     m->marks[member].expanded = true;
     link_to_parents(m, &block);
     for (uint32_t j = 0; count == 0 && j < m->grid->set.dim && fits; j++) {
@@ -136,6 +135,12 @@ static bool expand(fccs_marking *m, uint32_t member)
     for (const struct fccs_child *c = count > 0 ? m->marks[parents[0]].children : NULL; c != NULL && fits;
          c = c->next) {
         fits = add_if_admissible(m, member, c->dim, count - 1, parents + 1);
+    }
+    /* The few children in the block's own dimensions are cheap enough for the stricter test. An analytic problem has
+     * channels of unlike form in one integral, which would fail it for no reason. */
+    count = list_followed(m, member, !m->grid->work->problem->analytic, parents);
+    for (size_t a = 0; a < block.active && count < block.active && fits; a++) {
+        fits = add_if_admissible(m, member, block.axes[a].dim, count, parents);
     }
     return m->marks[member].expanded = fits;
 }

@@ -48,6 +48,16 @@ static uint64_t stream_of(const fccs_probes *p, size_t j)
     return fccs_mix(p->seed) + j;
 }
 
+static bool has_every_corner(const fccs_probes *p)
+{
+    return p->domain->dim < 30 && p->corners == (size_t)1 << p->domain->dim;
+}
+
+bool fccs_probe_is_aligned(const fccs_probes *p, size_t probe)
+{
+    return probe >= p->interior + p->faces && probe < p->interior + p->faces + 2 && !has_every_corner(p);
+}
+
 double fccs_probe_parameter(const fccs_probes *p, size_t probe, size_t j)
 {
     const size_t dim = p->domain->dim;
@@ -65,10 +75,9 @@ double fccs_probe_parameter(const fccs_probes *p, size_t probe, size_t j)
     }
     probe -= p->faces;
     /* All the corners if there are no more, else the two that a sum of the variables favours, and random ones. */
-    const bool every = dim < 30 && p->corners == (size_t)1 << dim;
-    const double side = every       ? (double)(probe >> j & 1)
-                        : probe < 2 ? (double)probe
-                                    : round(fccs_uniform(~stream, probe));
+    const double side = has_every_corner(p) ? (double)(probe >> j & 1)
+                        : probe < 2         ? (double)probe
+                                            : round(fccs_uniform(~stream, probe));
     return axis->kind->draw(axis, 0.25 + 0.5 * side, true);
 }
 

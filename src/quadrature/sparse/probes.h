@@ -33,6 +33,9 @@ fccs_status fccs_probes_sample(fccs_probes *probes, fccs_sparse_grid *grid, fccs
 double fccs_probe_parameter(const fccs_probes *probes, size_t probe, size_t j);
 double fccs_base_parameter(const fccs_probes *probes, size_t base, size_t j);
 
+/* Whether a probe is the corner in which every variable is lowest, or highest, and the corners are not all there. */
+bool fccs_probe_is_aligned(const fccs_probes *probes, size_t probe);
+
 /* A channel that is zero or negligible at most probes may have all its mass in a peak that they miss. This searches for
  * the largest value of such a channel, and moves an interior probe there. It leaves `reserved` samples of the budget.
  */

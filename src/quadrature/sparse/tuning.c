@@ -41,6 +41,7 @@ const fccs_sparse_tuning fccs_tuning = {
 
     /* Validation */
     .residual_margin = 1,          /* a residual fails above this many envelopes */
+    .aligned_margin = 1000,        /* times this in the lowest and the highest corner, where all that is left adds up */
     .difference_margin = 4,        /* the same for a difference along one dimension */
     .negligible = 0.1,             /* a difference that could add only this share of the error is not tested */
     .low_frequency = 0.5,          /* a dimension is balanced if odd parts weigh less than this against even ones */

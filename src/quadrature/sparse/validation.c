@@ -44,9 +44,10 @@ static fccs_status test_batch(validator *v, const size_t *numbers, fccs_error *e
     for (size_t c = 0; c < v->grid->work->problem->channel_count; c++) {
         for (size_t p = 0; p < r->count; p++) {
             const fccs_comparison comparison = fccs_residuals_compare(r, c, p);
+            const double margin = fccs_probe_is_aligned(v->probes, numbers[p]) ? fccs_tuning.aligned_margin : 1;
             v->result->largest[c] = fccs_max(comparison.residual, v->result->largest[c]);
             if (comparison.residual > v->worst[c].residual && is_tested(v, c) &&
-                comparison.residual > fccs_residuals_explained(r, &r->stencil, c, &comparison)) {
+                comparison.residual > margin * fccs_residuals_explained(r, &r->stencil, c, &comparison)) {
                 v->worst[c] = (fccs_failed_test){r->stencil, numbers[p], c, comparison.residual};
             }
         }
