@@ -205,7 +205,7 @@ static note_kind explain_irreducible(const fccs_stages *stages, char *note, size
         snprintf(note, size,
                  "round-off of %.0e in the phase k N limits the answer, to a relative error of %.0e; loosen "
                  "`tol`, or give `abs_tol`.",
-                 instance->phase_error, irreducible);
+                 stages->sampling->solvers[0].phase_error, irreducible);
         return NOTE_PHASE;
     }
     snprintf(note, size,

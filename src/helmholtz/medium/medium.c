@@ -241,6 +241,36 @@ static void summarise_profile(fccs_complex_field *field)
     }
 }
 
+/* Whether a number has at most 24 significant bits. Rounding gives such a number only once in 5e8 times. */
+static bool is_short_binary(double number)
+{
+    int exponent = 0;
+    const double scaled = ldexp(frexp(number, &exponent), 24);
+
+    return scaled == floor(scaled);
+}
+
+/* Whether no rounding lies between the formula for n_0 and its pieces. A constant with up to eight decimals stands for
+ * the nearest double, as k and x do. The values and the edges of layers come from arithmetic and from bisection, so
+ * they must be short binary numbers. */
+static bool is_mean_exact(const fccs_medium *medium)
+{
+    const fccs_field *mean = &medium->index[0];
+    bool exact = mean->curve != NULL && medium->inputs->table.rows == 0 && fccs_interval_is_unit(mean->domain);
+
+    if (exact && fccs_curve_is_constant(mean->curve)) {
+        const double value = mean->pieces.pieces[0].series[0];
+        return is_short_binary(value) || round(value * 1e8) / 1e8 == value;
+    }
+    /* A single constant piece of a real formula in x has lost a variation below round-off. */
+    exact = exact && (mean->pieces.count > 1 || medium->absorbing);
+    for (size_t p = 0; p < mean->pieces.count && exact; p++) {
+        const fccs_piece *piece = &mean->pieces.pieces[p];
+        exact = piece->degree == 0 && is_short_binary(piece->series[0]) && is_short_binary(piece->right);
+    }
+    return exact;
+}
+
 fccs_status fccs_medium_summarise(fccs_medium *medium, fccs_error *error)
 {
     summarise_profile(&medium->source);
@@ -252,6 +282,7 @@ fccs_status fccs_medium_summarise(fccs_medium *medium, fccs_error *error)
     } else {
         medium->absorption.pieces = (fccs_piecewise){0};
     }
+    medium->exact_mean = is_mean_exact(medium);
     medium->random = medium->omitted_sum > 0;
     for (size_t j = 0; j <= medium->dim; j++) {
         medium->error += fccs_medium_error_weight(medium, j) * medium->index[j].pieces.error;

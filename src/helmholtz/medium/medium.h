@@ -53,6 +53,7 @@ typedef struct {
     double most;
     double error;          /* the error of n, for any y */
     double integral_error; /* the error of N, the integral of n from 0 to x */
+    bool exact_mean;       /* the real part of n_0 is piecewise constant, and its pieces hold it without error */
     double *importance;    /* the size of n_1 to n_dim */
     double omitted_sum;    /* the sum of the sizes of the omitted terms, and of their squares */
     double omitted_squares;

@@ -30,9 +30,8 @@ static void add_errors(const fccs_shooting *shooting, const double *sample, size
     const double source_error =
         source->count > 0 ? (source->error + source->singular_error * instance->unit) / source->scale : 0;
 
-    u->error =
-        block[FCCS_BLOCK_SIZE] * (relative * (left + 2 * reflected_size / decay) +
-                                  kept_phases * reflected_size * (instance->phase_error + shooting->phase_error));
+    u->error = block[FCCS_BLOCK_SIZE] *
+               (relative * (left + 2 * reflected_size / decay) + kept_phases * reflected_size * shooting->phase_error);
     u->undamped_error = (relative + source_error) * sample[FCCS_HEAD_PARTICULAR] * (1 + 1 / decay);
     if (output >= instance->outputs->position_count) {
         const double size = left + 2 * reflected_size + sample[FCCS_HEAD_PARTICULAR];
@@ -191,8 +190,9 @@ fccs_status fccs_automatic_create(fccs_instance *instance, fccs_sample_solver *s
     shooting->boundaries[0].wave = 0;
     shooting->reflection_free =
         !shooting->outgoing && instance->smooth && shooting->mesh.panel_count == shooting->mesh.count;
-    shooting->phase_error =
-        shooting->reflection_free ? DBL_EPSILON / 4 * instance->wavenumber * instance->medium->most : 0;
+    shooting->phase_roundoff = shooting->reflection_free ? fccs_mesh_phase_roundoff(&shooting->mesh, instance) : 0;
+    shooting->phase_error = fccs_instance_phase_error(instance, fccs_mesh_integral_error(&shooting->mesh, instance)) +
+                            shooting->phase_roundoff;
 
     solver->grain = fccs_grain_for(shooting->mesh.cost + 2000 + 100 * (double)instance->outputs->position_count);
     solver->width = fccs_shooting_width(instance);

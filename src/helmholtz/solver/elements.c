@@ -157,6 +157,7 @@ fccs_status fccs_elements_create(fccs_instance *instance, double tolerance, uint
                                    .meaning = plan.request_key,
                                    .oscillating_share = 1,
                                    .most_trips = 1,
+                                   .phase_error = instance->phase_error,
                                    .noise = DBL_EPSILON * (4 + instance->unit),
                                    .solve = solve,
                                    .read = read_sample,

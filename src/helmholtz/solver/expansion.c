@@ -376,6 +376,7 @@ fccs_status fccs_expansion_create(fccs_instance *instance, size_t order, fccs_sa
                                    .key = fccs_key_add(fccs_key_add_text((fccs_key){{0, 0}}, "expansion"), order),
                                    .reflection_free = true,
                                    .most_trips = FCCS_MOST_EXPLICIT_TRIPS,
+                                   .phase_error = instance->phase_error,
                                    .solve = solve,
                                    .read = read_sample};
     for (size_t p = 0; p + 1 < state->points.count; p++) {

@@ -35,9 +35,7 @@ bool fccs_instance_init(fccs_instance *instance)
     instance->unit = typical > 1 ? ldexp(1, (int)lround(log2(typical))) : 1;
     instance->highest = instance->wavenumber * hypot(medium->most, medium->absorption.pieces.scale);
     instance->right = fccs_boundary_right(&instance->boundary, instance->wavenumber / instance->unit);
-    /* Below one wavelength the index acts through (k n)^2, not through a phase. */
-    instance->phase_error =
-        instance->wavenumber * medium->integral_error * fccs_min(1, 2 * instance->wavenumber * medium->most);
+    instance->phase_error = fccs_instance_phase_error(instance, medium->integral_error);
     instance->widest_phase_range = instance->phase_range = phase_range_at(instance, 1);
     instance->bremmer_series = instance->split == FCCS_SPLIT_FULL && instance->phase_range > LEAST_FACTORED_RANGE;
     instance->smooth = fccs_medium_rough_point(medium, &name) < 0;
@@ -54,6 +52,12 @@ bool fccs_instance_init(fccs_instance *instance)
     }
     instance->all_phases_kept = instance->all_phases_kept && !instance->bremmer_series;
     return true;
+}
+
+/* Below one wavelength the index acts through (k n)^2, not through a phase. */
+double fccs_instance_phase_error(const fccs_instance *instance, double integral_error)
+{
+    return instance->wavenumber * integral_error * fccs_min(1, 2 * instance->wavenumber * instance->medium->most);
 }
 
 void fccs_instance_keep_phases(fccs_instance *instance)

@@ -47,7 +47,7 @@ typedef struct {
     double unit;
     double highest;            /* a bound on |k n| */
     fccs_condition right;      /* the condition at x = 1, for slopes in t */
-    double phase_error;        /* the error of k N, from the medium and from round-off */
+    double phase_error;        /* the error of k N, for a solver that rounds k n to a double */
     double phase_range;        /* how far k N(1) can move from its mean as y varies */
     double widest_phase_range; /* the largest such range of k N(x) over x = 1 and all outputs */
     /* The powers of E are factored out, which expands u in a Bremmer series of reflections. */
@@ -68,6 +68,9 @@ typedef struct {
 /* Completes an instance whose input fields are set and whose other fields are zero. Returns false when memory runs
  * out. */
 bool fccs_instance_init(fccs_instance *instance);
+
+/* The error of the phase k N that an error of N causes. */
+double fccs_instance_phase_error(const fccs_instance *instance, double integral_error);
 
 /* Keeps every phase in the amplitude, which then is u itself. */
 void fccs_instance_keep_phases(fccs_instance *instance);

@@ -227,3 +227,40 @@ fccs_status fccs_mesh_build(fccs_mesh *mesh, fccs_instance *instance, fccs_error
     }
     return tabulate_phases(mesh, instance) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
 }
+
+/* A panel takes k N_0 from long doubles, and drops its whole turns before it rounds. A Taylor step rounds k n. */
+static bool has_exact_mean_phase(const fccs_mesh *mesh, const fccs_instance *instance)
+{
+    return instance->medium->exact_mean && mesh->panel_count == mesh->count;
+}
+
+double fccs_mesh_integral_error(const fccs_mesh *mesh, const fccs_instance *instance)
+{
+    const fccs_medium *medium = instance->medium;
+
+    if (!has_exact_mean_phase(mesh, instance)) {
+        return medium->integral_error;
+    }
+    /* The long doubles round in each piece and in the product with k, and each panel rounds a part of one turn. */
+    double error = (double)LDBL_EPSILON * medium->most * (2 + (double)medium->index[0].pieces.count / 2) +
+                   2 * DBL_EPSILON * (double)mesh->count / instance->wavenumber +
+                   medium->absorption.pieces.integral_error;
+    /* The phases of the other terms are doubles, and so are the places of their jumps. */
+    for (size_t j = 1; j <= medium->dim; j++) {
+        const fccs_piecewise *term = &medium->index[j].pieces;
+        error += term->integral_error + DBL_EPSILON / 2 * term->scale * (double)term->count;
+    }
+    return fccs_min(error, medium->integral_error);
+}
+
+double fccs_mesh_phase_roundoff(const fccs_mesh *mesh, const fccs_instance *instance)
+{
+    const fccs_medium *medium = instance->medium;
+    double spread = 0;
+
+    for (size_t j = 0; j < medium->dim; j++) {
+        spread += 2 * medium->importance[j];
+    }
+    return DBL_EPSILON / 4 * instance->wavenumber *
+           (has_exact_mean_phase(mesh, instance) ? fccs_min(spread, medium->most) : medium->most);
+}

@@ -19,4 +19,10 @@ typedef struct {
  */
 fccs_status fccs_mesh_build(fccs_mesh *mesh, fccs_instance *instance, fccs_error *error);
 
+/* The error of N as the mesh's segments use it. It is far below the medium's `integral_error` if n_0 is exact, the
+ * other terms are small, and all segments are panels. */
+double fccs_mesh_integral_error(const fccs_mesh *mesh, const fccs_instance *instance);
+/* The further round-off to expect in a phase k N that is factored out of the panels' waves. */
+double fccs_mesh_phase_roundoff(const fccs_mesh *mesh, const fccs_instance *instance);
+
 #endif

@@ -261,7 +261,7 @@ FCCS_INLINE void write_errors(const fccs_shooting *shooting, const family *all, 
                                    : medium->error / medium->least * strength * strength;
     /* Where the medium reflects, an error in a phase changes amplitudes too. */
     const fccs_real4 phase_error = rvec_max(
-        rvec_of(0), all->phase_error + (shooting->reflection_free ? -shooting->phase_error : instance->phase_error));
+        rvec_of(0), all->phase_error + (shooting->reflection_free ? -shooting->phase_roundoff : shooting->phase_error));
 
     fccs_write_real(writer, FCCS_HEAD_ERROR, at->gain * (all->error + index_error + phase_error));
     fccs_write_real(writer, FCCS_HEAD_PARTICULAR, rvec_sqrt(all->particular_norm));

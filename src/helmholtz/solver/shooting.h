@@ -55,8 +55,9 @@ typedef struct {
     bool reflection_free;
     /* An estimate, from the trial points, of the largest share of a wave that the medium reflects. */
     double reflection;
-    fccs_poisson poisson; /* if it is subtracted, P is u minus the Poisson solution, and c = 0 */
-    double phase_error;   /* the round-off expected in the panels' phases */
+    fccs_poisson poisson;  /* if it is subtracted, P is u minus the Poisson solution, and c = 0 */
+    double phase_error;    /* the error of k N, from the medium and from round-off */
+    double phase_roundoff; /* the part of it that is expected in the panels' phases */
 
     fccs_segment_record *segment_records;
     fccs_position_record *position_records;

@@ -42,7 +42,7 @@ typedef struct {
     bool resonant;            /* the amplitudes hold all the reflections, which interfere as y varies */
     double oscillating_share; /* the largest share of an amplitude that can oscillate in y */
     size_t most_trips;
-    double phase_error; /* the error of k N, beyond that of the instance */
+    double phase_error; /* the error of k N, from the medium and from round-off */
     /* If it is set, a sample is that of this network, and `read` does not apply. */
     const struct fccs_network *network;
     double noise; /* the samples' irregular error, relative to u */

@@ -54,11 +54,13 @@ static double damping(const fccs_instance *instance, const phases *at, int x_pow
 static double phase_sensitivity(const fccs_instance *instance, const phases *at, int x_power, int power)
 {
     const fccs_medium *medium = instance->medium;
+    /* An exact n_0 has no share in the error of N. */
+    const double total = medium->integral_error - (medium->exact_mean ? medium->index[0].pieces.integral_error : 0);
     double sum = 1;
 
     for (size_t j = 0; j < medium->dim; j++) {
         const double frequency = instance->wavenumber * fabs(x_power * at->terms[0][j] + power * at->terms[1][j]);
-        const double share = medium->index[j + 1].pieces.integral_error / medium->integral_error;
+        const double share = medium->index[j + 1].pieces.integral_error / fccs_max(total, DBL_MIN);
         sum += frequency > 1 ? share / (fabs(sin(frequency)) + DBL_EPSILON) : 0;
     }
     return sum * damping(instance, at, x_power, power, true);

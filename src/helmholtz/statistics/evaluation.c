@@ -94,11 +94,11 @@ static error_sums sum_errors(const fccs_decomposition *decomposition, const fccs
 {
     const fccs_solver_output *solver_output = &decomposition->outputs[integrand->solver_output];
     const fccs_sampling *sampling = decomposition->sampling;
-    error_sums sums = {
-        .phase_error = sampling->instance.phase_error + sampling->solvers[solver_output->solver].phase_error,
-        .error = solver_output->error * peaks[solver_output->monitor + FCCS_MONITOR_ERROR],
-        .undamped_error = solver_output->undamped_error * peaks[solver_output->monitor + FCCS_MONITOR_UNDAMPED_ERROR],
-        .tail = integrand->allowance * peaks[solver_output->monitor + FCCS_MONITOR_TAIL]};
+    error_sums sums = {.phase_error = sampling->solvers[solver_output->solver].phase_error,
+                       .error = solver_output->error * peaks[solver_output->monitor + FCCS_MONITOR_ERROR],
+                       .undamped_error =
+                           solver_output->undamped_error * peaks[solver_output->monitor + FCCS_MONITOR_UNDAMPED_ERROR],
+                       .tail = integrand->allowance * peaks[solver_output->monitor + FCCS_MONITOR_TAIL]};
 
     for (size_t t = 0; t < integrand->term_count; t++) {
         const fccs_term_bound *bound = &decomposition->bounds[integrand->first_term + t];

@@ -135,7 +135,7 @@ static fccs_irreducible_error integral_error(const fccs_decomposition *decomposi
         *size += own[t] * bound->envelope;
         phases += own[t] * bound->envelope * bound->phases;
     }
-    const double of_phase = phases * (sampling->instance.phase_error + sampling->solvers[0].phase_error);
+    const double of_phase = phases * sampling->solvers[0].phase_error;
     const double tail = own[integrand->term_count + 1];
     return (fccs_irreducible_error){own[integrand->term_count] + tail + of_phase, tail, of_phase};
 }

@@ -32,8 +32,9 @@ typedef struct {
     const fccs_instance *instance;
     fccs_mesh mesh;
     fccs_network network;
-    double slope_unit; /* slopes are divided by it, so that they are as large as values at a low k too */
-    double reflection; /* the largest share of a wave that a stretch has reflected so far */
+    double integral_error; /* of N, on this mesh */
+    double slope_unit;     /* slopes are divided by it, so that they are as large as values at a low k too */
+    double reflection;     /* the largest share of a wave that a stretch has reflected so far */
 
     /* For each sample of a group: a link for each segment, and the basis at each position. */
     fccs_link_writer storage;
@@ -58,15 +59,16 @@ static void rescale_slopes(fccs_link *link, double unit)
 
 /* The errors of the medium itself are shared among the segments by their widths. An error of the index matters by
  * itself where the index jumps, which can only be at a breakpoint. */
-static void add_medium_errors(const fccs_instance *instance, const fccs_segment *segment, fccs_link *link)
+static void add_medium_errors(const scattering *solver, const fccs_segment *segment, fccs_link *link)
 {
+    const fccs_instance *instance = solver->instance;
     const fccs_medium *medium = instance->medium;
     const double width = segment->right - segment->left;
 
     link->error += segment->at_breakpoint ? medium->error * instance->wavenumber / instance->highest : 0;
     link->decay_error += width * instance->wavenumber * medium->absorption.pieces.integral_error;
     link->phase_error +=
-        width * instance->wavenumber * (medium->integral_error - medium->absorption.pieces.integral_error);
+        width * instance->wavenumber * (solver->integral_error - medium->absorption.pieces.integral_error);
 }
 
 static void link_segment(scattering *solver, size_t number, const fccs_group *group)
@@ -94,7 +96,7 @@ static void link_segment(scattering *solver, size_t number, const fccs_group *gr
         fccs_step_link(segment, solver->instance, group, solver->step_room, &writer);
     }
     for (size_t lane = 0; lane < group->count; lane++) {
-        add_medium_errors(solver->instance, segment, writer.links[lane]);
+        add_medium_errors(solver, segment, writer.links[lane]);
         if (solver->slope_unit != 1) {
             rescale_slopes(writer.links[lane], solver->slope_unit);
         }
@@ -410,7 +412,8 @@ static void describe(scattering *solver, fccs_sample_solver *result)
     result->resonant = network->count == 0;
     result->reflection_free = panels && network->kept_range < 0.25;
     result->oscillating_share = network->count == 0 || network->kept_range > 1 ? 1 : 4 * solver->reflection;
-    result->phase_error = panels ? DBL_EPSILON / 4 * instance->wavenumber * instance->medium->most : 0;
+    result->phase_error = fccs_instance_phase_error(instance, solver->integral_error) +
+                          (panels ? fccs_mesh_phase_roundoff(&solver->mesh, instance) : 0);
     result->noise = DBL_EPSILON * (2 + 2 * sqrt((double)solver->mesh.count) +
                                    (panels ? network->kept_range : instance->widest_phase_range) / 4);
 }
@@ -427,6 +430,7 @@ fccs_status fccs_scattering_create(fccs_instance *instance, fccs_sample_solver *
     state->slope_unit = instance->boundary.incident > 0 ? fccs_min(1, instance->highest) : 1;
     state->mesh.wave_panels = true;
     FCCS_TRY(fccs_mesh_build(&state->mesh, instance, error));
+    state->integral_error = fccs_mesh_integral_error(&state->mesh, instance);
     FCCS_TRY(make_room(state, instance, error));
     if (!fccs_network_divide(&state->network, &state->mesh, instance) ||
         (state->network.count > 0 && !review_network(state, instance))) {
