@@ -71,8 +71,7 @@ typedef struct {
     bool analytic;
     /* No channel oscillates or has a feature much smaller than the box, so oscillation damps every surplus. */
     bool smooth;
-    /* The channels oscillate across the axes, so a block's contribution can cancel by accident, analytic as they are.
-     */
+    /* The channels oscillate across the axes, so no cancellation within a block is believed, analytic as they are. */
     bool resonant;
     /* The samples' irregular error, relative to the largest channel of their integral; 0 for plain round-off. The
      * adaptive rule does not chase detail below it, and counts it in the error. */

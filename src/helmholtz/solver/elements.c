@@ -155,6 +155,7 @@ fccs_status fccs_elements_create(fccs_instance *instance, double tolerance, uint
                                    .grain = plan.grain,
                                    .key = plan.key,
                                    .meaning = plan.request_key,
+                                   .resonant = true,
                                    .oscillating_share = 1,
                                    .most_trips = 1,
                                    .phase_error = instance->phase_error,

@@ -52,7 +52,7 @@ FCCS_KERNEL const fccs_level_weights *choose_bounds(const fccs_sparse_grid *grid
         if (!decays[i]->is_noise && (central || (slow && weights->undamping[i] > fccs_tuning.fast_undamping))) {
             undamping[i] = weights->undamping[i];
             raised = true;
-        } else if (!slow && fccs_tuning.cancellation) {
+        } else if (!slow && fccs_tuning.cancellation && !grid->work->problem->resonant) {
             (*excess)[i] *= weights->cancellation[i];
         }
     }
