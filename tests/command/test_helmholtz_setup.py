@@ -44,6 +44,12 @@ def test_all_ranks_stop_together(fccs, phase):
     interrupt_in(fccs, phase, LONG_PHASES[phase], ranks=2)
 
 
+@pytest.mark.unsanitized
+def test_listing_the_harmonics_of_one_output_stops_on_a_signal(fccs):
+    medium = "--dim 2 --n0 '1.5+0.2*(step(x-0.25)-step(x-0.5)+step(x-0.75))' --nj '0.05*cos(j*x)+0.02*step(x-0.25*j)'"
+    interrupt_in(fccs, "listing the integrals", f"helmholtz {medium} --k 1e6 --quantity mean,intensity,variance")
+
+
 def test_the_fit_of_a_long_table_stops_on_a_signal(fccs, tmp_path):
     x = np.linspace(0, 1, 200_000)
     np.save(tmp_path / "medium.npy", np.column_stack([x, 1 + x / 4, 0.1 * np.sin(900 * x)]))

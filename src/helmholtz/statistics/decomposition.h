@@ -78,7 +78,8 @@ typedef struct {
 
 typedef struct {
     const fccs_sampling *sampling;
-    double tolerance; /* the limit on each series' tail, relative to its integral */
+    fccs_setup *setup; /* supervises fccs_decomposition_add; NULL afterwards */
+    double tolerance;  /* the limit on each series' tail, relative to its integral */
     double absolute_tolerance;
 
     /* Result n is entry n of the first solver; the second solver's follow. */
@@ -107,7 +108,7 @@ typedef struct {
  * runs out. */
 bool fccs_decomposition_init(fccs_decomposition *decomposition, const fccs_sampling *sampling, double tolerance,
                              double absolute_tolerance);
-/* Adds `count` requests that all concern one output. Returns false when memory runs out. */
+/* Adds `count` requests that all concern one output. Returns false when memory runs out or the run is to stop. */
 bool fccs_decomposition_add(fccs_decomposition *decomposition, size_t count, const fccs_output_request *requests);
 void fccs_decomposition_free(fccs_decomposition *decomposition);
 

@@ -22,6 +22,7 @@ typedef struct {
 typedef struct {
     fccs_harmonic_sum *sum;
     const fccs_harmonics *harmonics;
+    fccs_setup *setup;
     ranked *ranking;  /* by decreasing size */
     double allowance; /* in the units of the ranking */
     double bins[BINS];
@@ -169,6 +170,9 @@ static bool examine_all(selection *from, double *from_rank)
     for (size_t a = 0; a < count; a++) {
         const size_t end = linear ? a + 1 : fccs_min_size(count, a + 1 + MOST_ROW / (a + 1));
         size_t b = a;
+        if (fccs_setup_poll(from->setup) != FCCS_OK) {
+            return false;
+        }
         /* The rows' shares of the allowance fall off so that they add up to less than 1. */
         const double share = from->allowance / (32 * (double)(a + 1));
         while (b < end && (b == a || ranking[a].size * ranking[b].rest > share)) {
@@ -202,10 +206,10 @@ static size_t choose_bins(const selection *from)
     return bins;
 }
 
-bool fccs_harmonic_sum_plan(fccs_harmonic_sum *sum, fccs_harmonics *harmonics, double allowance)
+bool fccs_harmonic_sum_plan(fccs_harmonic_sum *sum, fccs_harmonics *harmonics, double allowance, fccs_setup *setup)
 {
     const size_t count = harmonics->count;
-    selection from = {.sum = sum, .harmonics = harmonics, .ranking = calloc(count + 1, sizeof(ranked))};
+    selection from = {.sum = sum, .harmonics = harmonics, .setup = setup, .ranking = calloc(count + 1, sizeof(ranked))};
     double *from_rank = calloc(count + 1, sizeof *from_rank);
     double largest = DBL_MIN;
 
@@ -225,9 +229,9 @@ bool fccs_harmonic_sum_plan(fccs_harmonic_sum *sum, fccs_harmonics *harmonics, d
             from.ranking[i].rest = from.ranking[i + 1].rest + from.ranking[i].size;
         }
         from.allowance = sum->product == FCCS_LINEAR ? allowance / largest : allowance / largest / largest;
-        examine_all(&from, from_rank);
-        from.kept_bins = choose_bins(&from);
         made = examine_all(&from, from_rank);
+        from.kept_bins = choose_bins(&from);
+        made = made && examine_all(&from, from_rank);
     }
     for (size_t i = 0; i < count && made && sum->product != FCCS_LINEAR; i++) {
         sum->sensitivities[i] *= largest;

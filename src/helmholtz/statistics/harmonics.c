@@ -178,13 +178,14 @@ static void find_least_frequencies(const fccs_harmonics *harmonics, const fccs_p
 
 /* In |u|^2, what follows from a last wave meets every harmonic, at the difference of their frequencies. That is worked
  * out for the largest harmonics, and the others count as undamped. */
-static bool bound_far_terms(fccs_harmonics *harmonics)
+static bool bound_far_terms(fccs_harmonics *harmonics, fccs_setup *setup)
 {
     double(*partners)[FCCS_STRONG_DIMS] = calloc(MOST_PARTNERS, sizeof *partners);
     double sizes[MOST_PARTNERS];
     double others = 0;
     double threshold = harmonics->norm;
     size_t count = 0;
+    bool running = true;
 
     if (partners == NULL) {
         return false;
@@ -209,9 +210,10 @@ static bool bound_far_terms(fccs_harmonics *harmonics)
     for (size_t i = 1; i < harmonics->count; i++) {
         others += harmonics->sizes[i] <= 2 * threshold ? harmonics->sizes[i] : 0;
     }
-    for (size_t number = 0; number < harmonics->series.count; number++) {
+    for (size_t number = 0; number < harmonics->series.count && running; number++) {
         double frequencies[FCCS_STRONG_DIMS];
         if (harmonics->series.waves[number].last) {
+            running = fccs_setup_poll(setup) == FCCS_OK;
             find_least_frequencies(harmonics, &harmonics->series.waves[number], frequencies);
             harmonics->far_damping[number] = damping_at(harmonics, frequencies, NULL);
             harmonics->far_partners[number] = others;
@@ -221,7 +223,7 @@ static bool bound_far_terms(fccs_harmonics *harmonics)
         }
     }
     free(partners);
-    return true;
+    return running;
 }
 
 static bool assign_harmonics(fccs_harmonics *harmonics, fccs_map *map)
@@ -252,7 +254,7 @@ static bool assign_harmonics(fccs_harmonics *harmonics, fccs_map *map)
     return true;
 }
 
-bool fccs_harmonics_plan(fccs_harmonics *harmonics, double accuracy)
+bool fccs_harmonics_plan(fccs_harmonics *harmonics, double accuracy, fccs_setup *setup)
 {
     const fccs_sampling *sampling = harmonics->sampling;
     fccs_arena *arena = &harmonics->arena;
@@ -281,7 +283,7 @@ bool fccs_harmonics_plan(fccs_harmonics *harmonics, double accuracy)
             harmonics->sizes[i] = fccs_max(harmonics->sizes[i], fccs_modulus(harmonics->amplitudes[i].value));
         }
     }
-    return made && bound_far_terms(harmonics);
+    return made && bound_far_terms(harmonics, setup);
 }
 
 void fccs_harmonics_read(fccs_harmonics *harmonics, const double *sample)

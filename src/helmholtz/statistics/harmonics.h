@@ -50,8 +50,9 @@ typedef struct {
 
 /* Returns false when memory runs out. The harmonics must be freed in any case. */
 bool fccs_harmonics_init(fccs_harmonics *harmonics, const fccs_sampling *sampling, size_t output);
-/* Plans the series anew, to an `accuracy` as in fccs_bremmer_plan. Returns false when memory runs out. */
-bool fccs_harmonics_plan(fccs_harmonics *harmonics, double accuracy);
+/* Plans the series anew, to an `accuracy` as in fccs_bremmer_plan. Returns false when memory runs out or the run is to
+ * stop. */
+bool fccs_harmonics_plan(fccs_harmonics *harmonics, double accuracy, fccs_setup *setup);
 void fccs_harmonics_free(fccs_harmonics *harmonics);
 
 void fccs_harmonics_read(fccs_harmonics *harmonics, const double *sample);
@@ -93,8 +94,9 @@ typedef struct {
 
 /* Sets the sum's `size`, and returns the largest error that the cut of the series causes in a trial. */
 double fccs_harmonic_sum_measure(fccs_harmonic_sum *sum, fccs_harmonics *harmonics);
-/* Chooses the terms, so that the others add up to about `allowance`. Returns false when memory runs out. */
-bool fccs_harmonic_sum_plan(fccs_harmonic_sum *sum, fccs_harmonics *harmonics, double allowance);
+/* Chooses the terms, so that the others add up to about `allowance`. Returns false when memory runs out or the run is
+ * to stop. */
+bool fccs_harmonic_sum_plan(fccs_harmonic_sum *sum, fccs_harmonics *harmonics, double allowance, fccs_setup *setup);
 /* Adds the terms' amplitudes at the latest sample to `channels`. Gives bounds on what their errors, and all that they
  * leave out, do to the mean. */
 void fccs_harmonic_sum_expand(const fccs_harmonic_sum *sum, fccs_harmonics *harmonics, fccs_complex *channels,

@@ -32,7 +32,7 @@ static bool plan_series(const fccs_decomposition *decomposition, fccs_solver_out
     }
     for (double accuracy = FIRST_ACCURACY;;) {
         double excess = 0;
-        if (!fccs_harmonics_plan(output->harmonics, accuracy)) {
+        if (!fccs_harmonics_plan(output->harmonics, accuracy, decomposition->setup)) {
             return false;
         }
         for (size_t n = 0; n < output->integrand_count; n++) {
@@ -89,13 +89,14 @@ bool fccs_network_add_terms(fccs_decomposition *decomposition, fccs_solver_outpu
         fccs_harmonic_sum *sum = &integrand->sum;
         *sum = describe_sum(output, integrand);
         fccs_harmonic_sum_measure(sum, output->harmonics);
-        if (!fccs_harmonic_sum_plan(sum, output->harmonics, allowance_for(decomposition, sum))) {
+        if (!fccs_harmonic_sum_plan(sum, output->harmonics, allowance_for(decomposition, sum), decomposition->setup)) {
             return false;
         }
         integrand->first_channel = decomposition->problem.channel_count;
         integrand->first_term = decomposition->problem.term_count;
         for (size_t t = 0; t < sum->term_count; t++) {
-            if (!add_term(decomposition, output->harmonics, n, &sum->terms[t])) {
+            if (fccs_setup_poll(decomposition->setup) != FCCS_OK ||
+                !add_term(decomposition, output->harmonics, n, &sum->terms[t])) {
                 return false;
             }
         }

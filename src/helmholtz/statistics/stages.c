@@ -52,13 +52,15 @@ static bool decompose(stage *now, fccs_setup *setup)
         return false;
     }
     double former_cost = 0;
+    decomposition->setup = setup;
     while (next < now->end && decomposition->problem.channel_count < now->most_channels) {
         const double before = decomposition_bytes(decomposition);
         size_t count = 1;
         while (next + count < now->end && all->requests[next + count].output == all->requests[next].output) {
             count++;
         }
-        if (!fccs_decomposition_add(decomposition, count, all->requests + next)) {
+        if (fccs_setup_progress(setup, "listing the integrals", (double)next / (double)all->request_count) != FCCS_OK ||
+            !fccs_decomposition_add(decomposition, count, all->requests + next)) {
             return false;
         }
         next += count;
@@ -68,11 +70,11 @@ static bool decompose(stage *now, fccs_setup *setup)
         const double rest =
             now->most_channels == SIZE_MAX ? (double)(now->end - next) * fccs_min(cost, former_cost) : 0;
         former_cost = cost;
-        if (fccs_setup_progress(setup, "listing the integrals", (double)next / (double)all->request_count) != FCCS_OK ||
-            fccs_setup_claim(setup, bytes + rest, "ask for fewer values of `x`, or lower `dim`") != FCCS_OK) {
+        if (fccs_setup_claim(setup, bytes + rest, "ask for fewer values of `x`, or lower `dim`") != FCCS_OK) {
             return false;
         }
     }
+    decomposition->setup = NULL;
     now->end = next;
     /* The engine takes one noise level for all integrals. A tiny variance raises it, but only as far as the
      * tolerance of the other results allows. */
