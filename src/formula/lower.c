@@ -62,7 +62,7 @@ const char *fccs_describe_place(const fccs_lowering *lowering, const fccs_syntax
 
 static fccs_status lower_whole(fccs_lowering *in, const fccs_syntax *node, double *whole)
 {
-    fccs_value value;
+    fccs_value value = {0};
     char number[FCCS_NUMBER_SIZE];
     char place[64];
 

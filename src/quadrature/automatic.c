@@ -18,6 +18,8 @@
 #define TURN_GROWTH 4.0
 /* A rule is costly if it is predicted to need this many times the samples that it has, or more than the budget. */
 #define COSTLY 30.0
+/* The same for a resonant problem, whose rate falls as the interactions of more and more variables come in. */
+#define COSTLY_IF_RESONANT 8.0
 /* The rate of convergence is measured from this part of the samples on. */
 #define RATE_WINDOW 0.125
 /* Round-off above this, relative to the result, comes from cancellation that the other rule may not have. */
@@ -37,6 +39,7 @@ typedef struct {
     contender *other;
     uint64_t budget; /* of the rule whose turn it is */
     double length;   /* of the turn */
+    double costly;
 } turn;
 
 static double predicted_excess(const contender *c, double samples)
@@ -66,7 +69,7 @@ static bool yields(void *context, const fccs_stage *stage)
     measure(t->own, stage);
     const double samples = (double)t->own->samples;
     const double left = (double)t->budget - samples;
-    const double reach = fccs_min(COSTLY * samples, (double)t->budget);
+    const double reach = fccs_min(t->costly * samples, (double)t->budget);
     if (t->other->ended || samples < t->length || left < samples || predicted_excess(t->own, reach) <= 1) {
         return false;
     }
@@ -158,7 +161,8 @@ static fccs_status take_turns(fccs_engine *engine, const fccs_problem *problem, 
                               fccs_estimate *estimate, fccs_estimate *earlier, fccs_error *error)
 {
     contender contenders[2] = {{.rule = FCCS_RULE_SPARSE}, {.rule = FCCS_RULE_TRAIN, .ended = problem->dim == 1}};
-    turn t = {contenders, contenders + 1, 0, first_turn(problem, method)};
+    turn t = {contenders, contenders + 1, 0, first_turn(problem, method),
+              problem->resonant ? COSTLY_IF_RESONANT : COSTLY};
     fccs_method own = *method;
 
     own.yields = yields;
@@ -176,7 +180,7 @@ static fccs_status take_turns(fccs_engine *engine, const fccs_problem *problem, 
             drop_stage(engine);
         }
         copy_estimate(earlier, estimate, problem);
-        t = (turn){t.other, t.own, 0, TURN_GROWTH * (double)t.own->samples};
+        t = (turn){t.other, t.own, 0, TURN_GROWTH * (double)t.own->samples, t.costly};
     }
     if (t.other->samples > 0) {
         keep_better(estimate, earlier, t.other->ended, problem, method);

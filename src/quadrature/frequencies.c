@@ -63,7 +63,8 @@ static uint32_t find_entry(fccs_frequency_table *table, const fccs_work *work, l
     if (found != FCCS_ABSENT) {
         return known->last = found;
     }
-    if (!FCCS_RESERVE(table->entries, known->capacity, table->count + 1) || !fccs_map_add(&known->map, key)) {
+    if (!fccs_reserve(&table->entries, &known->capacity, table->count + 1, sizeof *table->entries) ||
+        !fccs_map_add(&known->map, key)) {
         return FCCS_ABSENT;
     }
     fccs_frequency *entry = &table->entries[table->count];

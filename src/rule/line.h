@@ -39,7 +39,7 @@ void fccs_line_free(fccs_line *line);
 /* The nodes that are new at `level`. */
 static inline const double *fccs_line_nodes(const fccs_line *line, int level)
 {
-    return line->nodes + fccs_level_total(line->first, level - 1);
+    return line->nodes + (level > 1 ? fccs_level_total(line->first, level - 1) : 0);
 }
 
 /* Fills the weights that give the mean of f(y) exp(i w y) from f at all nodes of `level`, in their order. `moments`

@@ -182,7 +182,7 @@ def test_zero_data_and_a_medium_that_is_not_random(fccs):
     [
         ("--nj 1.001*exp(-(20*(x-0.43))^2)", "at x = 0.43"),
         ("--nj x", "reach 0 at x = 1"),
-        ("--nj 0.1*i", "must be real"),
+        ("--nj 0.1*i", "only n0 may have an imaginary part"),
         ("--nj 0.1*sqrt(x-0.5)", "not finite"),
         ("--nj 0.1 --source 1/(x-0.3)^2", "x = 0.3"),
         ("--nj 0.1*abs(x-0.25) --paper", "not smooth at x = 0.25"),

@@ -83,7 +83,13 @@ def test_a_term_hidden_behind_one_that_integrates_to_zero_is_found(fccs):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_terms_that_are_equal_at_every_corner_are_told_apart_at_a_high_frequency(fccs, seed):
-    terms = [{1: 7, 7: 6, 8: 10}, {3: 8, 4: 8, 11: 4, 17: 8}, {1: 4, 3: 6, 9: 11}, {4: 2, 7: 2, 8: 4, 12: 12, 16: 2}, {}]
+    terms = [
+        {1: 7, 7: 6, 8: 10},
+        {3: 8, 4: 8, 11: 4, 17: 8},
+        {1: 4, 3: 6, 9: 11},
+        {4: 2, 7: 2, 8: 4, 12: 12, 16: 2},
+        {},
+    ]
     k = 8309.8125
 
     def moment(power):

@@ -81,7 +81,7 @@ static fccs_status test_probes(validator *v, size_t first, size_t end, fccs_erro
 
     for (; first < end; first += FCCS_BATCH) {
         const size_t count = fccs_min_size(FCCS_BATCH, end - first);
-        size_t numbers[FCCS_BATCH];
+        size_t numbers[FCCS_BATCH] = {0};
         for (size_t p = 0; p < count; p++) {
             numbers[p] = first + p;
             for (size_t n = 0; n < width; n++) {
@@ -153,7 +153,7 @@ static fccs_status test_balanced(validator *v, fccs_error *error)
         fccs_max((double)fccs_tuning.least_balanced_samples, fccs_tuning.balanced_share * (double)v->grid->set.nodes);
     const uint64_t samples = fccs_min_size((uint64_t)wanted, fccs_sparse_spare(v->grid));
     fccs_stencil *stencil = &v->residuals.stencil;
-    size_t numbers[FCCS_BATCH];
+    size_t numbers[FCCS_BATCH] = {0};
 
     while (stencil->balanced < FCCS_MOST_BALANCED && 4 * fccs_stencil_size(stencil) <= samples) {
         uint32_t best = FCCS_ABSENT;
