@@ -146,7 +146,8 @@ fccs_status fccs_frequency_table_init(fccs_frequency_table *table, fccs_work *wo
     fccs_status status = FCCS_OK;
     for (size_t w = 0; w < problem->wave_count && status == FCCS_OK; w++) {
         status = add_wave(table, work, &known, w, volume, &wave_factors[w], &wave_mantissas[w], error);
-        if (status == FCCS_OK && (w * problem->dim % POLLED_ENTRIES < problem->dim || work->domain.has_pieces)) {
+        if (status == FCCS_OK && w > 0 &&
+            (w * problem->dim % POLLED_ENTRIES < problem->dim || work->domain.has_pieces)) {
             status =
                 fccs_work_poll_setup(work, "preparing the frequencies", (double)w / (double)problem->wave_count, error);
         }

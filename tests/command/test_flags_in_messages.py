@@ -19,7 +19,7 @@ def test_a_note_has_flags_wherever_the_command_shows_it(fccs, tmp_path):
 
 
 def test_a_stored_failure_has_flags(fccs):
-    assert "--rule gauss" in fccs.refusal("integrate --f 1/y1 --output run.h5", code=1)
+    assert "--rule gauss" in fccs.refusal("integrate --f 1/y1 --dim 2 --level 2 --output run.h5", code=1)
     assert "--rule gauss" in fccs.json("show run.h5")["failure"]
     assert "--rule gauss" in fccs.run("show run.h5").stdout
 

@@ -67,7 +67,7 @@ static void ranks_with_different_problems_all_fail(void **state)
     assert_refused(rank == 1 ? NAN : 5, options_on(MPI_COMM_WORLD), "no integrand");
 
     fccs_options *options = options_on(MPI_COMM_WORLD);
-    fccs_options_set_level(options, rank == 0 ? 4 : 0, NULL);
+    fccs_options_set_level(options, rank == 0 ? 4 : 3, NULL);
     assert_refused(5, options, "level differs");
     options = options_on(MPI_COMM_WORLD);
     fccs_options_set_tolerance(options, rank == 1 ? 1e-3 : 1e-4, 0, NULL);

@@ -16,7 +16,7 @@ const fccs_sparse_tuning fccs_tuning = {
     .concentration = 1e-6,      /* a peak is searched for if half the probes are below this share of the largest */
 
     /* The indicator */
-    .margin = 1.5,                 /* multiplies it */
+    .margin = 2,                   /* multiplies it */
     .slow_decay = 0.15,            /* surpluses that fall by less than this from level to level are not resolved */
     .slow_margin = 4,              /* and this replaces their margin */
     .fast_undamping = 1.2,         /* an oscillator that damps more than this, as at w > 1, must not damp them */
@@ -40,16 +40,17 @@ const fccs_sparse_tuning fccs_tuning = {
     .least_round = 256,      /* the nodes that a round may add, however small the grid */
 
     /* Validation */
-    .residual_margin = 1,          /* a residual fails above this many envelopes */
-    .aligned_margin = 1000,        /* times this in the lowest and the highest corner, where all that is left adds up */
-    .difference_margin = 4,        /* the same for a difference along one dimension */
-    .negligible = 0.1,             /* a difference that could add only this share of the error is not tested */
-    .low_frequency = 0.5,          /* a dimension is balanced if odd parts weigh less than this against even ones */
-    .balanced_share = 0.125,       /* the samples of the balanced probes, as a share of the grid */
-    .least_balanced_samples = 512, /* or this many */
-    .search_kept = 0.02,           /* a step of the interaction search must keep this share of the residual */
-    .caution = 2,                  /* multiplies the indicators after a failed validation, or on a piecewise axis */
-    .residual_bound = 4,           /* in low dimensions, this times the largest residual and the volume is a bound */
+    .residual_margin = 1,    /* a residual fails above this many envelopes */
+    .aligned_margin = 1000,  /* times this in the lowest and the highest corner, where all that is left adds up */
+    .most_corner_weight = 4, /* in other corners, over the ends' weight against level 1's, up to this */
+    .difference_margin = 4,  /* the same for a difference along one dimension */
+    .negligible = 0.1,       /* a difference that could add only this share of the error is not tested */
+    .low_frequency = 0.5,    /* a dimension is balanced if odd parts weigh less than this against even ones */
+    .balanced_share = 0.125, /* the samples of the balanced probes, as a share of the grid */
+    .least_balanced_samples = 1024, /* or this many */
+    .search_kept = 0.02,            /* a step of the interaction search must keep this share of the residual */
+    .caution = 3,                   /* multiplies the indicators after a failed validation, or on a piecewise axis */
+    .residual_bound = 4,            /* in low dimensions, this times the largest residual and the volume is a bound */
 
     /* Limits */
     .high_level = 8,            /* from this level on, an axis is reported as rough unless its surpluses fall */

@@ -19,7 +19,8 @@ typedef struct {
     int unresolved_level;
     size_t least_round;
 
-    double residual_margin, aligned_margin, difference_margin, negligible, low_frequency, balanced_share;
+    double residual_margin, aligned_margin, most_corner_weight, difference_margin, negligible, low_frequency,
+        balanced_share;
     size_t least_balanced_samples;
     double search_kept, caution, residual_bound;
 

@@ -13,6 +13,7 @@ typedef struct {
     double *odd_weights;     /* by dimension: the largest ratio of the odd to the even bound of level 2, up to 1 */
     double *odd_envelopes;   /* by dimension, relative to their channels' scales */
     double *point;
+    double corner_weight; /* the most by which the ends outweigh the weights of level 1, over all dimensions */
 } validator;
 
 static void record(validator *v, const fccs_failed_test *test)
@@ -34,6 +35,17 @@ static bool is_tested(const validator *v, size_t c)
            (!work->problem->analytic || work->peaks[c] > v->negligible[c]);
 }
 
+/* A term that lives in the corners of many dimensions can weigh more than an open block of the same size in a few,
+ * since the weight of an inactive dimension, sin w / w, is below that of its ends. */
+static double margin_of(const validator *v, size_t probe)
+{
+    if (fccs_probe_is_aligned(v->probes, probe)) {
+        return fccs_tuning.aligned_margin;
+    }
+    return probe < v->probes->interior + v->probes->faces || v->grid->work->problem->analytic ? 1
+                                                                                              : 1 / v->corner_weight;
+}
+
 /* Tests the batch, whose points are the probes `numbers`. However small, an unexplained residual fails: it may be the
  * foot of a peak. */
 static fccs_status test_batch(validator *v, const size_t *numbers, fccs_error *error)
@@ -44,7 +56,7 @@ static fccs_status test_batch(validator *v, const size_t *numbers, fccs_error *e
     for (size_t c = 0; c < v->grid->work->problem->channel_count; c++) {
         for (size_t p = 0; p < r->count; p++) {
             const fccs_comparison comparison = fccs_residuals_compare(r, c, p);
-            const double margin = fccs_probe_is_aligned(v->probes, numbers[p]) ? fccs_tuning.aligned_margin : 1;
+            const double margin = margin_of(v, numbers[p]);
             v->result->largest[c] = fccs_max(comparison.residual, v->result->largest[c]);
             if (comparison.residual > v->worst[c].residual && is_tested(v, c) &&
                 comparison.residual > margin * fccs_residuals_explained(r, &r->stencil, c, &comparison)) {
@@ -196,10 +208,13 @@ static void weigh(validator *v, const double *errors)
         double *negligible = &v->negligible[problem->terms[t].channel];
         *negligible =
             fmin(*negligible, fccs_tuning.negligible * errors[problem->terms[t].integral] / groups[t / 4].gain[t % 4]);
+        double corner_weight = 1;
         for (uint32_t j = 0; j < problem->dim; j++) {
             const fccs_real4 *bounds = fccs_weight_table_get(&v->grid->weights, (fccs_index_entry){j, 2})[t / 4].bounds;
             v->odd_weights[j] = fccs_max(v->odd_weights[j], fmin(1, bounds[1][t % 4] / bounds[0][t % 4]));
+            corner_weight *= fccs_max(1, (bounds[0][t % 4] + bounds[1][t % 4]) / 2);
         }
+        v->corner_weight = fccs_max(v->corner_weight, fccs_min(corner_weight, fccs_tuning.most_corner_weight));
     }
 }
 
