@@ -8,6 +8,8 @@ import mpmath
 import pytest
 from mpmath import atan, besselj, cos, e, erf, euler, exp, gamma, log, mpf, pi, quad, si, sin, sqrt
 
+pytestmark = pytest.mark.unsanitized
+
 TOLERANCE = 1e-8
 
 

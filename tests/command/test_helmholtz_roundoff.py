@@ -6,6 +6,8 @@ import pytest
 from mpmath.calculus.quadrature import GaussLegendre
 from stack_truth import Stack
 
+pytestmark = pytest.mark.unsanitized
+
 QUANTITIES = ("mean", "square", "intensity")
 
 
