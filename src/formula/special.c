@@ -3,6 +3,7 @@
 #include "formula/special.h"
 
 #include "base/numeric.h"
+#include "formula/formula.h"
 #include "rule/law.h"
 
 #include <stdbool.h>
@@ -147,14 +148,25 @@ static double fractional(double order, double x, bool second_kind)
     return (double)(second_kind ? sine * j + (cosine == 0 ? 0 : cosine * y) : cosine * j - sine * y);
 }
 
+static double bessel(double order, double x, bool second_kind)
+{
+    if (!(fabs(order) <= FCCS_MAX_BESSEL_ORDER)) {
+        return NAN;
+    }
+    if (order != floor(order)) {
+        return fractional(order, x, second_kind);
+    }
+    return second_kind ? yn((int)order, x) : jn((int)order, x);
+}
+
 double fccs_bessel_j(double order, double x)
 {
-    return order == floor(order) ? jn((int)order, x) : fractional(order, x, false);
+    return bessel(order, x, false);
 }
 
 double fccs_bessel_y(double order, double x)
 {
-    return order == floor(order) ? yn((int)order, x) : fractional(order, x, true);
+    return bessel(order, x, true);
 }
 
 double fccs_erfinv(double x)

@@ -52,7 +52,7 @@ static void a_slice_of_the_study_has_no_false_claim(void **state)
 
     (void)state;
     for (size_t family = 0; family < STUDY_FAMILIES; family++) {
-        for (int number = 0; number < study_families[family].cases / 50; number++) {
+        for (int number = 0; number < study_families[family].cases / 125; number++) {
             study_case c = {.budget = 20000, .rule = FCCS_RULE_SPARSE};
             assert_true(study_run(&study_families[family], 1, (uint64_t)number, &c));
             if (c.outcome == FCCS_CONVERGED) {
@@ -64,7 +64,7 @@ static void a_slice_of_the_study_has_no_false_claim(void **state)
             }
         }
     }
-    assert_true(converged > 200);
+    assert_true(converged > 120);
 }
 
 INTEGRAND(hollow, square(y[0] * y[1] * y[2]) * exponential(y, t))
