@@ -12,7 +12,6 @@ struct fccs_curve {
     uint32_t outputs[2];
     bool real;
     bool constant;
-    const char *rough;
 };
 
 fccs_curve *fccs_curve_compile(fccs_graph *graph, size_t variable, fccs_value value)
@@ -52,7 +51,6 @@ static fccs_status compile(fccs_lowering *lowering, fccs_curve **curve)
     if (*curve == NULL) {
         return fccs_graph_status(lowering->graph, lowering->error);
     }
-    (*curve)->rough = (*curve)->constant ? NULL : lowering->rough;
     return FCCS_OK;
 }
 
@@ -96,11 +94,6 @@ bool fccs_curve_is_real(const fccs_curve *curve)
 bool fccs_curve_is_constant(const fccs_curve *curve)
 {
     return curve->constant;
-}
-
-const char *fccs_curve_rough_function(const fccs_curve *curve)
-{
-    return curve->rough;
 }
 
 static void run(const fccs_curve *curve, fccs_series_frame *frame, fccs_row *rows, const double *x, double step)
@@ -157,22 +150,4 @@ fccs_status fccs_curve_taylor(const fccs_curve *curve, size_t count, const doubl
     free(rows);
     free(frame.registers);
     return room ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
-}
-
-fccs_status fccs_curve_derivatives(const fccs_curve *curve, size_t count, const double *x, size_t order, double *real,
-                                   double *imaginary, fccs_error *error)
-{
-    double factorial = 1;
-
-    FCCS_TRY(fccs_curve_taylor(curve, count, x, order, 1, real, imaginary, error));
-    for (size_t n = 2; n <= order; n++) {
-        factorial *= (double)n;
-        for (size_t p = n * count; p < (n + 1) * count; p++) {
-            real[p] *= factorial;
-            if (imaginary != NULL) {
-                imaginary[p] *= factorial;
-            }
-        }
-    }
-    return FCCS_OK;
 }

@@ -102,18 +102,12 @@ fccs_key fccs_curve_key(const fccs_curve *curve);
 bool fccs_curve_is_real(const fccs_curve *curve);
 /* True if x does not appear in it. */
 bool fccs_curve_is_constant(const fccs_curve *curve);
-/* The name of a function with a kink or a jump ("abs", "max", "floor") that it applies to x, or NULL. A singular point
- * of a smooth function, as of sqrt(x) at 0, shows instead as a coefficient that is not finite. */
-const char *fccs_curve_rough_function(const fccs_curve *curve);
 
 /* Taylor coefficients at `count` points: real[n * count + p] is the real part of step^n f^(n)(x[p]) / n!, for n = 0 to
  * `order`. `imaginary` is laid out alike, and may be NULL. At a kink they are those of one side. The caller checks
  * that they are finite. A point's bits do not depend on the other points. */
 fccs_status fccs_curve_taylor(const fccs_curve *curve, size_t count, const double *x, size_t order, double step,
                               double *real, double *imaginary, fccs_error *error);
-/* The same with the derivatives f^(n)(x[p]) themselves. */
-fccs_status fccs_curve_derivatives(const fccs_curve *curve, size_t count, const double *x, size_t order, double *real,
-                                   double *imaginary, fccs_error *error);
 
 /* ---- Separable functions: formulas in y and d that are sums or products of curves ---- */
 

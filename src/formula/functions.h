@@ -12,7 +12,6 @@ enum {
 enum {
     FCCS_TAKES_MORE = 1, /* arguments than its arity, two at a time */
     FCCS_GIVES_REAL = 2,
-    FCCS_ROUGH = 4, /* it has a kink or a jump */
     FCCS_NO_DERIVATIVES = 8,
     FCCS_RECIPROCAL = 16, /* of what the rest of the entry describes */
     FCCS_HAS_ORDER = 32   /* as its first argument, which must be a constant */

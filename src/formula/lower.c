@@ -210,9 +210,6 @@ static fccs_status lower_operation(fccs_lowering *in, const fccs_syntax *node, f
         FCCS_TRY(lower(in, right, &operand));
         *value = combine(in->graph, node, right, *value, operand);
     }
-    if (node->kind == FCCS_SYNTAX_CALL && (node->function->traits & FCCS_ROUGH) != 0 && fccs_syntax_varies(node)) {
-        in->rough = node->function->name;
-    }
     return FCCS_OK;
 }
 

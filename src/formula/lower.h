@@ -11,7 +11,7 @@ enum {
 /* An inner loop that uses no outer index, as the mean does in a variance, is counted and lowered only once. */
 typedef struct {
     const fccs_syntax *loop;
-    size_t visits; /* of a survey */
+    size_t visits; /* of a walk over the syntax */
     bool lowered;
     fccs_value value;
 } fccs_remembered_loop;
@@ -35,7 +35,6 @@ typedef struct {
     double steps;      /* of all that was measured */
     double operations; /* those of them that depend on x or y */
     size_t lowered;    /* nodes so far: this also counts those in bounds, which measuring evaluates */
-    const char *rough; /* a function with a kink or a jump, applied to x or y */
     size_t remembered_count;
     fccs_remembered_loop remembered[FCCS_REMEMBERED_LOOPS];
     /* Entry 0 is new for each pass over a formula, and entry slot + 1 for each value of that loop's index. */

@@ -13,6 +13,8 @@ from pathlib import Path
 import h5py
 import pytest
 
+pytestmark = pytest.mark.unsanitized
+
 POINT_BYTES = 4 * 8
 STORED = "--output run.h5 --resume --checkpoint-interval 0.002"
 RULES = ["--tol 1e-4", "--paper --tol 1e-13", "--level 7", "--rule gauss --points 7", "--rule lattice --points 2048"]
@@ -74,7 +76,6 @@ def assert_same_run(report, whole):
         assert report[name] == whole[name]
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("rule", RULES)
 def test_a_run_killed_at_seeded_moments_ends_on_the_same_bits(fccs, tmp_path, problem, rule):
     whole = fccs.json(f"{problem} {rule}", env={"POINT_LOG": "points-whole"})
@@ -145,7 +146,6 @@ def test_a_time_limit_stores_the_run(fccs, tmp_path, problem):
     assert_same_run(fccs.json(f"{line} --output run.h5 --resume"), fccs.json(line))
 
 
-@pytest.mark.unsanitized
 def test_a_second_run_on_the_same_file_is_refused(fccs, tmp_path, problem):
     line = f"{problem} --rule gauss --points 100 --output run.h5 --resume"
     first = fccs.start(line, env={"POINT_LOG": "points"})

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.unsanitized
+
 
 def cases(*names):
     listed = [case for name in names for case in json.loads((Path(__file__).parent / "reference" / name).read_text())]

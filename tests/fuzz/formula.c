@@ -53,7 +53,7 @@ static void try_curve(const fccs_formula *formula)
     if (!accepted(fccs_curve_create(formula, DIM, 2, &curve, &error), &error)) {
         return;
     }
-    REQUIRE(fccs_curve_derivatives(curve, POINTS, COORDS, ORDER, series[0], series[1], &error) == FCCS_OK);
+    REQUIRE(fccs_curve_taylor(curve, POINTS, COORDS, ORDER, 1, series[0], series[1], &error) == FCCS_OK);
     REQUIRE(fccs_curve_taylor(curve, POINTS, COORDS, 0, 1, values, NULL, &error) == FCCS_OK);
     for (size_t p = 0; p < POINTS; p++) {
         REQUIRE(same(values[p], series[0][p]));

@@ -162,10 +162,10 @@ static void model_medium_has_its_closed_form_derivatives(void **state)
     for (int p = 0; p < POINTS; p++) {
         x[p] = p / (POINTS - 1.0);
     }
-    assert_int_equal(fccs_curve_derivatives(curve, POINTS, x, ORDER, (double *)derivatives, NULL, NULL), FCCS_OK);
+    assert_int_equal(fccs_curve_taylor(curve, POINTS, x, ORDER, 1, (double *)derivatives, NULL, NULL), FCCS_OK);
     for (int n = 0; n <= ORDER; n++) {
         for (int p = 0; p < POINTS; p++) {
-            const double size = exp(-3) * pow(3 * M_PI, n);
+            const double size = exp(-3) * pow(3 * M_PI, n) / tgamma(n + 1);
             assert_true(fabs(derivatives[n][p] - size * sin(3 * M_PI * x[p] + n % 4 * M_PI_2)) <= 1e-14 * size);
         }
     }
@@ -194,20 +194,17 @@ static void curves_describe_themselves(void **state)
     static const struct {
         const char *text;
         bool real, constant;
-        const char *rough;
-    } cases[] = {{"abs(j-4)*x", true, false, ""},
-                 {"1+abs(x-0.5)", true, false, "abs"},
-                 {"j*i", false, true, ""},
-                 {"re(exp(i*x))", true, false, ""},
-                 {"i*max(x,0.5)", false, false, "max"}};
+    } cases[] = {{"abs(j-4)*x", true, false},
+                 {"1+abs(x-0.5)", true, false},
+                 {"j*i", false, true},
+                 {"re(exp(i*x))", true, false},
+                 {"i*max(x,0.5)", false, false}};
 
     (void)state;
     for (size_t c = 0; c < COUNT(cases); c++) {
         fccs_curve *curve = compile(cases[c].text);
-        const char *rough = fccs_curve_rough_function(curve);
         assert_int_equal(fccs_curve_is_real(curve), cases[c].real);
         assert_int_equal(fccs_curve_is_constant(curve), cases[c].constant);
-        assert_string_equal(rough == NULL ? "" : rough, cases[c].rough);
         fccs_curve_destroy(curve);
     }
 }
