@@ -7,6 +7,8 @@ from math import atan, cos, e, erfc, exp, factorial, gamma, log, pi, sin, sqrt
 import pytest
 from scipy.special import airy, hyp1f1, j0, j1, jv, k0, sici
 
+pytestmark = pytest.mark.unsanitized
+
 EULER = 0.5772156649015329
 
 

@@ -7,6 +7,8 @@ import signal
 import h5py
 import pytest
 
+pytestmark = pytest.mark.unsanitized
+
 LINE = "integrate --f 'exp(y1*y2)' --k 5 --a 1,1 --level 8"
 
 
@@ -19,7 +21,6 @@ def test_the_launcher_of_another_mpi_is_refused(fccs):
     fccs.run(LINE, env={"PMI_SIZE": "4", "PMI_RANK": "0", "FCCS_MPI": "0"})
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("cause", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
 def test_a_run_is_stored_and_resumed_without_flock(fccs, compile_plugin, tmp_path, cause):
     library = compile_plugin(

@@ -19,9 +19,9 @@ def test_a_note_has_flags_wherever_the_command_shows_it(fccs, tmp_path):
 
 
 def test_a_stored_failure_has_flags(fccs):
-    assert "--rule gauss" in fccs.refusal("integrate --f 1/y1 --dim 2 --level 2 --output run.h5", code=1)
-    assert "--rule gauss" in fccs.json("show run.h5")["failure"]
-    assert "--rule gauss" in fccs.run("show run.h5").stdout
+    assert "--phase" in fccs.refusal("integrate --f sin(y1)/y1 --box 0:inf --output run.h5", code=1)
+    assert "--phase" in fccs.json("show run.h5")["failure"]
+    assert "--phase" in fccs.run("show run.h5").stdout
 
 
 def test_backticks_in_a_files_name_stay(fccs):

@@ -4,6 +4,8 @@ import shlex
 
 import pytest
 
+pytestmark = pytest.mark.unsanitized
+
 # With this, glibc's sin, cos, exp and pow act as on a processor without fused multiply-adds.
 OLDER = {"GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA,-FMA4,-AVX"}
 # The two kinds differ at about one argument in 1000. These terms take enough of atan and pow for their fits to differ.

@@ -8,6 +8,8 @@ import signal
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.unsanitized
+
 SINES = "helmholtz --nj '0.1*sin(j*pi*x)/j^4'"
 # Each of these would take many seconds in the phase that it is listed under.
 LONG_PHASES = {
@@ -32,19 +34,16 @@ def interrupt_in(fccs, phase, line, ranks=None):
     assert "unfinished" in fccs.run("show run.h5").stdout
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("phase", LONG_PHASES)
 def test_a_long_phase_shows_progress_and_stops_on_a_signal(fccs, phase):
     interrupt_in(fccs, phase, LONG_PHASES[phase])
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("phase", ["fitting the medium", "building the solver's tables"])
 def test_all_ranks_stop_together(fccs, phase):
     interrupt_in(fccs, phase, LONG_PHASES[phase], ranks=2)
 
 
-@pytest.mark.unsanitized
 def test_listing_the_harmonics_of_one_output_stops_on_a_signal(fccs):
     medium = "--dim 2 --n0 '1.5+0.2*(step(x-0.25)-step(x-0.5)+step(x-0.75))' --nj '0.05*cos(j*x)+0.02*step(x-0.25*j)'"
     interrupt_in(fccs, "listing the integrals", f"helmholtz {medium} --k 1e6 --quantity mean,intensity,variance")
@@ -61,7 +60,6 @@ def test_the_time_limit_ends_a_set_up(fccs):
     assert (report["status"], report["samples"]) == ("interrupted", 0)
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("line", "words"),
     [

@@ -8,6 +8,8 @@ import pytest
 import stack_truth
 from scipy import optimize, stats
 
+pytestmark = pytest.mark.unsanitized
+
 ALL = "mean,square,intensity,variance,reflection,transmission,reflectance,transmittance"
 
 

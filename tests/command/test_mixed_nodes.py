@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 from test_stored_file import checksum
 
+pytestmark = pytest.mark.unsanitized
+
 DATA = Path(__file__).parent.parent / "data"
 OLDER = {"GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA,-FMA4,-AVX"}
 POWERS = "integrate --f 'exp(y1/2)' --dim 3000 --k 3 --a '1/j^1.7' --mean"

@@ -9,6 +9,8 @@ import tmm
 from scipy import stats
 from stack_truth import POINTWISE, SCATTERING, Stack, draw, statistics
 
+pytestmark = pytest.mark.unsanitized
+
 
 def assert_covered(report, truths, uncertainty):
     assert report["status"] == "converged"

@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.unsanitized
+
 CASES = json.loads((Path(__file__).parent / "reference" / "train.json").read_text())
 LORENTZIAN = "integrate --f '1/(1+sum(j,1,d,y[j]^2)/d)' --dim 20 --k 100 --a 1 --mean"
 LORENTZIAN_VALUE = 6.248092841781916e-47

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
+pytestmark = pytest.mark.unsanitized
+
 LAWS = {
     "uniform(-2,3)": stats.uniform(-2, 5),
     "normal(1,0.5)": stats.norm(1, 0.5),
