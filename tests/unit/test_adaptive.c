@@ -55,13 +55,13 @@ static void a_slice_of_the_study_has_no_false_claim(void **state)
         for (int number = 0; number < study_families[family].cases / 125; number++) {
             study_case c = {.budget = 20000, .rule = FCCS_RULE_SPARSE};
             assert_true(study_run(&study_families[family], 1, (uint64_t)number, &c));
-            if (c.outcome == FCCS_CONVERGED) {
-                converged++;
-                if (c.actual > c.reported || c.actual > c.tolerance * c.size) {
-                    fail_msg("%s, case %d: an error of %g is reported as %g", study_families[family].name, number,
-                             c.actual, c.reported);
-                }
+            const bool honest = c.outcome != FCCS_CONVERGED || c.actual <= fccs_min(c.reported, c.tolerance * c.size);
+            converged += c.outcome == FCCS_CONVERGED;
+            if (!honest) {
+                print_error("%s, case %d: an error of %g is reported as %g\n", study_families[family].name, number,
+                            c.actual, c.reported);
             }
+            assert_true(honest);
         }
     }
     assert_true(converged > 120);
