@@ -23,7 +23,8 @@ BELOW = {
     "text": ["base"],
     "formula": ["rule", "text"],
     "helmholtz": ["run"],
-    "cli": ["helmholtz"],
+    "request": ["helmholtz"],
+    "cli": ["request"],
 }
 SOURCES = sorted((ROOT / "src").rglob("*.[ch]"))
 
@@ -57,12 +58,12 @@ def test_only_the_parallel_folder_moves_messages():
 
 
 def test_only_the_command_names_flags():
-    """The library's messages serve C and Python too. Only `fccs plot` has flags of its own."""
+    """The library's messages serve C and Python too. The catalog holds the command's help, and `fccs plot` has flags too."""
     comment_or_literal = re.compile(r"""/\*.*?\*/|'(?:\\.|[^\\'])'|"(?:\\.|[^\\"])*\"""", re.S)
     texts = [
         (source, text)
         for source in SOURCES
-        if folder_of(source) != "cli"
+        if folder_of(source) != "cli" and source.name != "catalog.c"
         for text in comment_or_literal.findall(source.read_text("utf-8"))
         if text.startswith('"')
     ]

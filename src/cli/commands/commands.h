@@ -2,8 +2,9 @@
 #ifndef FCCS_CLI_COMMANDS_H
 #define FCCS_CLI_COMMANDS_H
 
+#include "cli/command_line.h"
 #include "cli/launch.h"
-#include "cli/options/request.h"
+#include "request/request.h"
 
 /* Collective. Runs `integrate` or `helmholtz`, and reports on it. */
 fccs_status fccs_command_compute(fccs_launch *launch, fccs_request *request, fccs_outcome *outcome, fccs_error *error);

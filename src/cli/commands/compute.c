@@ -1,10 +1,10 @@
 /* What `integrate` and `helmholtz` share: watching the run and reporting on it. */
 #include "cli/commands/commands.h"
-#include "cli/options/numbers.h"
 #include "cli/report/export.h"
 #include "cli/report/format.h"
 #include "cli/report/report.h"
 #include "cli/watch.h"
+#include "request/numbers.h"
 #include "run/options.h"
 
 #include <complex.h>
@@ -151,5 +151,6 @@ fccs_status fccs_command_compute(fccs_launch *launch, fccs_request *request, fcc
     fccs_export_close(&run.csv);
     fccs_result_destroy(run.result);
     fccs_options_destroy(run.options);
+    fccs_request_clear(request);
     return status;
 }

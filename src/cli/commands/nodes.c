@@ -1,7 +1,7 @@
 /* The nodes are found by running the rule on a sampler that looks at them, so they cannot differ from a real run's. */
 #include "cli/commands/nodes.h"
 
-#include "cli/options/method.h"
+#include "request/method.h"
 #include "run/integral.h"
 
 enum {

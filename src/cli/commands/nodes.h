@@ -2,7 +2,7 @@
 #ifndef FCCS_CLI_NODES_H
 #define FCCS_CLI_NODES_H
 
-#include "cli/options/variables.h"
+#include "request/variables.h"
 
 #include <stdio.h>
 

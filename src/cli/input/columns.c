@@ -1,7 +1,6 @@
 #include "cli/input/columns.h"
 
 #include "base/map.h"
-#include "cli/options/numbers.h"
 #include "text/column_name.h"
 #include "text/table_layout.h"
 #include "text/unicode.h"
@@ -15,18 +14,6 @@ typedef struct {
     fccs_columns *columns;
     fccs_map *outputs; /* the outputs' numbers, by their names */
 } matcher;
-
-fccs_status fccs_columns_read_options(fccs_request *request, fccs_table_options *options, fccs_error *error)
-{
-    fccs_list names = {0};
-    fccs_list skipped = {0};
-
-    FCCS_TRY(fccs_option_list(request, FCCS_OPT_COLUMNS, &names, error));
-    FCCS_TRY(fccs_option_list(request, FCCS_OPT_SKIP_COLUMNS, &skipped, error));
-    options->names = (fccs_names){names.count, (const char *const *)names.items};
-    options->skipped = (fccs_names){skipped.count, (const char *const *)skipped.items};
-    return FCCS_OK;
-}
 
 /* The j of a coordinate, from 1: it is 3 for y3 or y_3, and for y[2] in a binary file. Other names give 0. */
 static size_t coordinate_number(const char *name, bool binary)

@@ -2,7 +2,7 @@
 #ifndef FCCS_CLI_COLUMNS_H
 #define FCCS_CLI_COLUMNS_H
 
-#include "cli/options/request.h"
+#include "request/request.h"
 #include "text/table.h"
 
 #define FCCS_NO_COLUMN SIZE_MAX
@@ -20,9 +20,6 @@ typedef struct {
     size_t output_count;
     fccs_output_columns *outputs;
 } fccs_columns;
-
-/* Sets the lists of --columns and --skip-columns, which serve a medium's table too. */
-fccs_status fccs_columns_read_options(fccs_request *request, fccs_table_options *options, fccs_error *error);
 
 /* The arrays live in the request's arena. */
 fccs_status fccs_columns_identify(fccs_request *request, const char *path, const fccs_table *table,

@@ -1,7 +1,7 @@
 #define _GNU_SOURCE /* for dladdr */
 #include "cli/input/plugin.h"
 
-#include "cli/options/numbers.h"
+#include "request/numbers.h"
 #include "run/options.h"
 
 #include <dlfcn.h>

@@ -2,7 +2,7 @@
 #ifndef FCCS_CLI_PLUGIN_H
 #define FCCS_CLI_PLUGIN_H
 
-#include "cli/options/request.h"
+#include "request/request.h"
 
 /* Zero it to start. The library stays loaded until the process ends, since it may have started threads. */
 typedef struct {

@@ -4,6 +4,7 @@
 #include "cli/input/columns.h"
 #include "cli/report/format.h"
 #include "cli/report/report.h"
+#include "request/numbers.h"
 #include "run/integral.h"
 #include "run/options.h"
 #include "text/table_layout.h"
@@ -330,7 +331,7 @@ static fccs_status assemble(value_reader *in, fccs_values *values, fccs_options 
     fccs_sampler sampler = {.evaluate = look_up, .context = values, .grain = GRAIN};
     size_t parts = 1;
 
-    FCCS_TRY(fccs_columns_read_options(request, &in->table_options, error));
+    FCCS_TRY(fccs_option_names(request, &in->table_options, error));
     for (const fccs_given *given = request->given[FCCS_OPT_VALUES]; given != NULL; given = given->next) {
         FCCS_TRY(read_matches(in, given->text, error));
     }

@@ -2,7 +2,7 @@
 #ifndef FCCS_CLI_EXPORT_H
 #define FCCS_CLI_EXPORT_H
 
-#include "cli/options/request.h"
+#include "request/request.h"
 #include "store/output.h"
 
 #include <stdio.h>

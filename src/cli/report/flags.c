@@ -1,30 +1,13 @@
 #include "cli/report/flags.h"
 
-#include "cli/options/catalog.h"
+#include "request/catalog.h"
 #include "text/unicode.h"
 
 #include <string.h>
 
-enum {
-    LONGEST_KEYWORD = 32
-};
-
 static bool is_alphanumeric(char c)
 {
     return fccs_is_letter(c) || fccs_is_digit(c);
-}
-
-static fccs_option find_keyword(const char *keyword, size_t length)
-{
-    char name[LONGEST_KEYWORD];
-
-    if (length > sizeof name) {
-        return FCCS_OPTIONS;
-    }
-    for (size_t n = 0; n < length; n++) {
-        name[n] = (char)(keyword[n] == '_' ? '-' : keyword[n]);
-    }
-    return fccs_option_find(name, length);
 }
 
 /* The length of the quotation that starts at `text`, or 1 if it is never closed. */
@@ -44,7 +27,7 @@ static size_t write_flag(const char *text, char **out)
 {
     const char *closing = strchr(text + 1, '`');
     const size_t length = strcspn(text + 1, "=` ");
-    const fccs_option option = find_keyword(text + 1, length);
+    const fccs_option option = fccs_option_find_keyword(text + 1, length);
 
     if (closing == NULL || option == FCCS_OPTIONS) {
         return 0;

@@ -2,14 +2,10 @@
 #ifndef FCCS_CLI_REPORT_H
 #define FCCS_CLI_REPORT_H
 
-#include "cli/options/request.h"
+#include "request/request.h"
 #include "store/record.h"
 
 #include <stdio.h>
-
-/* The facts that name an integral's outputs: the formulas, or the columns of stored values. */
-#define FCCS_FACT_FORMULA "f"
-#define FCCS_FACT_COLUMN "column"
 
 typedef struct {
     const fccs_result *result;

@@ -1,6 +1,6 @@
-#include "cli/options/method.h"
+#include "request/method.h"
 
-#include "cli/options/numbers.h"
+#include "request/numbers.h"
 #include "run/options.h"
 #include "store/result.h"
 
@@ -101,7 +101,7 @@ static fccs_status read_output(const fccs_request *request, fccs_options *option
     if (strcmp(given->text, "-") == 0 || fccs_has_suffix(given->text, ".csv") ||
         fccs_has_suffix(given->text, ".json")) {
         return FCCS_REFUSE(request, given, error,
-                           "this is an HDF5 file, such as run.h5; for text, use --csv or --json");
+                           "this is an HDF5 file, such as run.h5; for text, use `csv` or `json`");
     }
     FCCS_TRY(fccs_request_blame(request, given, fccs_options_set_output(options, given->text, mode, error), error));
     FCCS_TRY(read_time(request, FCCS_OPT_CHECKPOINT_INTERVAL, options, fccs_options_set_checkpoint_interval, error));

@@ -1,7 +1,7 @@
 /* The program's commands and options. Parsing, problem files, help, the manual page and shell completion all read
  * these tables. */
-#ifndef FCCS_CLI_CATALOG_H
-#define FCCS_CLI_CATALOG_H
+#ifndef FCCS_REQUEST_CATALOG_H
+#define FCCS_REQUEST_CATALOG_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -119,6 +119,15 @@ extern const fccs_command_entry fccs_commands[FCCS_COMMANDS];
 extern const fccs_option_entry fccs_option_table[FCCS_OPTIONS];
 extern const fccs_topic fccs_topics[]; /* ends with a NULL title */
 extern const char fccs_purpose[];
+
+/* An option's name as messages give it, with underscores for its hyphens. */
+typedef struct {
+    char text[32];
+} fccs_keyword;
+
+fccs_keyword fccs_option_keyword(fccs_option option);
+/* By the first `length` bytes of a name with hyphens or underscores. */
+fccs_option fccs_option_find_keyword(const char *keyword, size_t length);
 
 fccs_command fccs_command_find(const char *name);
 /* By the first `length` bytes of `name`. */

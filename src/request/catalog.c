@@ -1,4 +1,4 @@
-#include "cli/options/catalog.h"
+#include "request/catalog.h"
 
 #include <string.h>
 
@@ -208,4 +208,28 @@ fccs_option fccs_option_find(const char *name, size_t length)
         }
     }
     return FCCS_OPTIONS;
+}
+
+fccs_keyword fccs_option_keyword(fccs_option option)
+{
+    const char *name = fccs_option_table[option].name;
+    fccs_keyword keyword = {""};
+
+    for (size_t n = 0; name[n] != '\0' && n + 1 < sizeof keyword.text; n++) {
+        keyword.text[n] = (char)(name[n] == '-' ? '_' : name[n]);
+    }
+    return keyword;
+}
+
+fccs_option fccs_option_find_keyword(const char *keyword, size_t length)
+{
+    fccs_keyword name;
+
+    if (length > sizeof name.text) {
+        return FCCS_OPTIONS;
+    }
+    for (size_t n = 0; n < length; n++) {
+        name.text[n] = (char)(keyword[n] == '_' ? '-' : keyword[n]);
+    }
+    return fccs_option_find(name.text, length);
 }

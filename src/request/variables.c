@@ -1,6 +1,6 @@
-#include "cli/options/variables.h"
+#include "request/variables.h"
 
-#include "cli/options/numbers.h"
+#include "request/numbers.h"
 #include "run/integral.h"
 
 #include <math.h>
@@ -39,7 +39,7 @@ static fccs_status read_limit(const fccs_request *request, const char *text, dou
         return FCCS_REFUSE(request, given, error,
                            "the limit '%s' depends on a variable, but the domain must be a box; substitute "
                            "t = LO+(HI-LO)*y2 with y2 in 0:1, and multiply f by HI-LO. For t from 0 to y1, that is "
-                           "--define 't=y1*y2' --f 'y1*(...)'",
+                           "t=y1*y2 in `define`, and y1*(...) as `f`",
                            fccs_text_excerpt(text, excerpt));
     }
     return status;

@@ -1,5 +1,5 @@
 /* Gathers the definitions of the problem file and of the command line. */
-#include "cli/options/request.h"
+#include "request/request.h"
 
 static size_t name_length(const char **text)
 {

@@ -1,4 +1,4 @@
-#include "cli/options/numbers.h"
+#include "request/numbers.h"
 
 #include "base/decimal.h"
 #include "formula/formula.h"
@@ -83,6 +83,34 @@ fccs_status fccs_option_list(fccs_request *request, fccs_option option, fccs_lis
     const fccs_given *given = request->given[option];
 
     return given == NULL ? FCCS_OK : fccs_read_list(request, given, given->text, ',', list, error);
+}
+
+fccs_status fccs_option_names(fccs_request *request, fccs_table_options *options, fccs_error *error)
+{
+    fccs_list names = {0};
+    fccs_list skipped = {0};
+
+    FCCS_TRY(fccs_option_list(request, FCCS_OPT_COLUMNS, &names, error));
+    FCCS_TRY(fccs_option_list(request, FCCS_OPT_SKIP_COLUMNS, &skipped, error));
+    options->names = (fccs_names){names.count, (const char *const *)names.items};
+    options->skipped = (fccs_names){skipped.count, (const char *const *)skipped.items};
+    return FCCS_OK;
+}
+
+fccs_status fccs_option_interval(fccs_request *request, fccs_option option, double ends[2], fccs_error *error)
+{
+    const fccs_given *given = request->given[option];
+    fccs_list list = {0};
+
+    if (given == NULL) {
+        return FCCS_OK;
+    }
+    FCCS_TRY(fccs_read_list(request, given, given->text, ':', &list, error));
+    if (list.count != 2) {
+        return FCCS_REFUSE(request, given, error, "write the two ends as A:B, such as 0:250");
+    }
+    FCCS_TRY(fccs_read_real(request, given, list.items[0], &ends[0], error));
+    return fccs_read_real(request, given, list.items[1], &ends[1], error);
 }
 
 typedef struct {
@@ -262,7 +290,7 @@ fccs_status fccs_settle_dim(fccs_request *request, fccs_error *error)
             decided_by = lists[n];
         } else if (list.count != dim) {
             return FCCS_REFUSE(request, request->given[lists[n]], error,
-                               "the list has %zu items, but --%s %s %" PRIu64 "; give one for each dimension, or one "
+                               "the list has %zu items, but `%s` %s %" PRIu64 "; give one for each dimension, or one "
                                "for all",
                                list.count, fccs_option_table[decided_by].name,
                                decided_by == FCCS_OPT_DIM ? "is" : "has", dim);

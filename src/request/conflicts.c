@@ -1,5 +1,5 @@
 /* Which options exclude or need each other. */
-#include "cli/options/request.h"
+#include "request/request.h"
 
 enum {
     MOST_CONDITIONS = 3
@@ -34,7 +34,7 @@ static const exclusion exclusions[] = {
     {FCCS_IN_RUNS, HAS(ABS_TOL), {OTHER_RULE}, "that rule is not adaptive"},
     {FCCS_IN_RUNS, HAS(PROBES), {OTHER_RULE}, "that rule is not adaptive"},
     {FCCS_IN_RUNS, HAS(PAPER), {OTHER_RULE, IS(RULE, "train")}, "the published method is the sparse rule"},
-    {FCCS_IN_RUNS, HAS(PAPER), {HAS(ABS_TOL), HAS(PROBES)}, "the published method has only --tol, its tau"},
+    {FCCS_IN_RUNS, HAS(PAPER), {HAS(ABS_TOL), HAS(PROBES)}, "the published method has only `tol`, its tau"},
     {FCCS_IN_RUNS, HAS(PAPER), {IS(SOLVER, "auto"), IS(SOLVER, "fem")}, "the published method is asymptotic"},
     {FCCS_IN_RUNS, HAS(F), {HAS(PLUGIN), HAS(VALUES)}, "each gives the integrand"},
     {FCCS_IN_RUNS, HAS(PLUGIN), {HAS(VALUES)}, "each gives the integrand"},
@@ -48,7 +48,7 @@ static const exclusion exclusions[] = {
     {FCCS_IN_RUNS, HAS(VERIFY), {HAS(VALUES), HAS(WRITE_NODES)}, "a second rule needs f at nodes of its own"},
     {FCCS_IN_RUNS, HAS(RESUME), {HAS(FORCE)}, "one keeps the stored run and the other discards it"},
     {FCCS_IN_RUNS, HAS(QUIET), {HAS(PROGRESS)}, "one hides progress and the other shows it"},
-    {FCCS_IN_RUNS | FCCS_IN_SHOW, HAS(JSON), {IS(CSV, "-")}, "both use standard output, unless --csv names a file"},
+    {FCCS_IN_RUNS | FCCS_IN_SHOW, HAS(JSON), {IS(CSV, "-")}, "both use standard output, unless `csv` names a file"},
 };
 
 /* `subject` needs one of `any`. */
@@ -60,20 +60,23 @@ typedef struct {
 } dependency;
 
 static const dependency dependencies[] = {
-    {HAS(POINTS), {OTHER_RULE}, true, "--rule gauss or --rule lattice"},
-    {IS(RULE, "gauss"), {HAS(POINTS)}, false, "--points N, the number in each dimension"},
-    {IS(RULE, "lattice"), {HAS(POINTS)}, false, "--points N, the number in all"},
-    {HAS(ORDER), {IS(SOLVER, "asymptotic"), HAS(PAPER)}, true, "--solver asymptotic"},
-    {HAS(CELLS), {IS(SOLVER, "fem")}, true, "--solver fem"},
-    {HAS(DEGREE), {IS(SOLVER, "fem")}, true, "--solver fem"},
-    {HAS(OUTPUTS), {HAS(PLUGIN)}, true, "--plugin"},
-    {HAS(COLUMNS), {HAS(VALUES), HAS(MEDIUM)}, true, "a table: --values or --medium"},
-    {HAS(SKIP_COLUMNS), {HAS(VALUES), HAS(MEDIUM)}, true, "a table: --values or --medium"},
-    {HAS(WRITE_NODES), {HAS(LEVEL), OTHER_RULE}, false, "a fixed rule: --level, --rule gauss or --rule lattice"},
-    {HAS(VALUES), {HAS(LEVEL), OTHER_RULE}, false, "the fixed rule that its nodes were written for, such as --level R"},
-    {HAS(RESUME), {HAS(OUTPUT)}, true, "--output FILE.h5"},
-    {HAS(CHECKPOINT_INTERVAL), {HAS(OUTPUT)}, true, "--output FILE.h5"},
-    {HAS(FORCE), {HAS(OUTPUT), HAS(CSV), HAS(WRITE_NODES)}, true, "a file to write, such as --output FILE.h5"},
+    {HAS(POINTS), {OTHER_RULE}, true, "`rule=\"gauss\"` or `rule=\"lattice\"`"},
+    {IS(RULE, "gauss"), {HAS(POINTS)}, false, "`points=N`, the number in each dimension"},
+    {IS(RULE, "lattice"), {HAS(POINTS)}, false, "`points=N`, the number in all"},
+    {HAS(ORDER), {IS(SOLVER, "asymptotic"), HAS(PAPER)}, true, "`solver=\"asymptotic\"`"},
+    {HAS(CELLS), {IS(SOLVER, "fem")}, true, "`solver=\"fem\"`"},
+    {HAS(DEGREE), {IS(SOLVER, "fem")}, true, "`solver=\"fem\"`"},
+    {HAS(OUTPUTS), {HAS(PLUGIN)}, true, "`plugin`"},
+    {HAS(COLUMNS), {HAS(VALUES), HAS(MEDIUM)}, true, "a table: `values` or `medium`"},
+    {HAS(SKIP_COLUMNS), {HAS(VALUES), HAS(MEDIUM)}, true, "a table: `values` or `medium`"},
+    {HAS(WRITE_NODES),
+     {HAS(LEVEL), OTHER_RULE},
+     false,
+     "a fixed rule: `level`, `rule=\"gauss\"` or `rule=\"lattice\"`"},
+    {HAS(VALUES), {HAS(LEVEL), OTHER_RULE}, false, "the fixed rule that its nodes were written for, such as `level=R`"},
+    {HAS(RESUME), {HAS(OUTPUT)}, true, "`output=\"FILE.h5\"`"},
+    {HAS(CHECKPOINT_INTERVAL), {HAS(OUTPUT)}, true, "`output=\"FILE.h5\"`"},
+    {HAS(FORCE), {HAS(OUTPUT), HAS(CSV), HAS(WRITE_NODES)}, true, "a file to write, such as `output=\"FILE.h5\"`"},
 };
 
 static bool holds(const fccs_request *request, condition test)
@@ -87,14 +90,15 @@ static size_t line_of(const fccs_request *request, condition test)
     return request->given[test.option]->line;
 }
 
-/* "--rule gauss", or "rule = gauss (model.ini:4)". */
+/* `rule="gauss"`, or "rule = gauss (model.ini:4)". */
 static const char *describe(fccs_request *request, condition test)
 {
     const char *name = fccs_option_table[test.option].name;
     const char *value = test.value == NULL || strcmp(test.value, "-") == 0 ? "" : test.value;
 
     if (line_of(request, test) == 0) {
-        return fccs_request_format(request, "--%s%s%s", name, *value == '\0' ? "" : " ", value);
+        return fccs_request_format(request, *value == '\0' ? "`%s`" : "`%s=\"%s\"`",
+                                   fccs_option_keyword(test.option).text, value);
     }
     return fccs_request_format(request, "%s%s%s (%s:%zu)", name, *value == '\0' ? "" : " = ", value, request->operand,
                                line_of(request, test));
@@ -157,7 +161,7 @@ fccs_status fccs_request_reconcile(fccs_request *request, fccs_error *error)
         FCCS_TRY(depend(request, &dependencies[n], error));
     }
     if (request->petsc_count > 0 && !fccs_request_is(request, FCCS_OPT_SOLVER, "fem")) {
-        return FCCS_FAIL(error, FCCS_BAD_INPUT, "'%.60s' would go to PETSc, which only --solver fem uses",
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "'%.60s' would go to PETSc, which only `solver=\"fem\"` uses",
                          request->petsc_words[0]);
     }
     return FCCS_OK;

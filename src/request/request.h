@@ -1,12 +1,17 @@
-/* What the user asked for: the command, and the text of each option from the command line or the problem file. */
-#ifndef FCCS_CLI_REQUEST_H
-#define FCCS_CLI_REQUEST_H
+/* What the user asked for: the command, and the text of each option. Options come from a problem file and from the
+ * command line, for which the calls of fccs/request.h stand in. */
+#ifndef FCCS_REQUEST_REQUEST_H
+#define FCCS_REQUEST_REQUEST_H
 
 #include "base/error.h"
 #include "base/hash.h"
 #include "base/memory.h"
-#include "cli/options/catalog.h"
 #include "formula/formula.h"
+#include "request/catalog.h"
+
+/* The facts that name an integral's outputs: the formulas, or the columns of stored values. */
+#define FCCS_FACT_FORMULA "f"
+#define FCCS_FACT_COLUMN "column"
 
 /* One value of an option. A flag's text is "yes", and a choice is spelt as in the table. */
 typedef struct fccs_given {
@@ -22,8 +27,8 @@ enum {
     FCCS_REQUEST_NOTES = 8
 };
 
-/* Zero it to start. */
-typedef struct {
+/* Zero it to start, and end with fccs_request_clear. */
+typedef struct fccs_request {
     fccs_command command;
     bool help;
     bool version;
@@ -33,22 +38,27 @@ typedef struct {
     fccs_given *given[FCCS_OPTIONS];
     fccs_given *last[FCCS_OPTIONS];
     bool overruled[FCCS_OPTIONS]; /* the problem file's value is ignored in favour of the command line */
+    bool reserved[FCCS_OPTIONS];  /* the caller sets it through the C interface, so it has no text */
     size_t petsc_count;
     const char **petsc_words;
-    fccs_definitions *definitions; /* the caller destroys them */
-    size_t dim;                    /* 0 until it is settled */
+    fccs_definitions *definitions;
+    size_t dim; /* 0 until it is settled */
+    size_t formula_count;
+    fccs_formula **formulas;   /* of `f`, once they are parsed */
+    fccs_integrand *integrand; /* likewise, once they are compiled */
     size_t note_count;
     const char *notes[FCCS_REQUEST_NOTES]; /* printed after the result's notes */
-    fccs_arena arena;                      /* owns all that is derived from the request; the caller frees it */
+    fccs_arena arena;                      /* owns all that is derived from the request */
 } fccs_request;
 
-/* Reads the command line and the problem file that it names, and checks that the options agree. */
-fccs_status fccs_request_read(fccs_request *request, int count, char *const *words, fccs_error *error);
+void fccs_request_clear(fccs_request *request);
 
 /* Adds a value, unless it is from the problem file and the command line has given that option. Definitions
  * from both are kept. */
 fccs_status fccs_request_add(fccs_request *request, fccs_option option, const char *text, size_t line,
                              fccs_error *error);
+/* Once the command line is read, takes the next three steps: reads the file, reconciles, and parses the definitions. */
+fccs_status fccs_request_merge(fccs_request *request, fccs_error *error);
 fccs_status fccs_request_read_file(fccs_request *request, fccs_error *error);
 /* Parses the file's definitions and then the command line's, of which one with a name from the file takes its place. */
 fccs_status fccs_request_read_definitions(fccs_request *request, fccs_error *error);
@@ -66,7 +76,7 @@ fccs_key fccs_request_key(const fccs_request *request);
 const char *fccs_request_format(fccs_request *request, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void fccs_request_note(fccs_request *request, const char *note);
 
-/* Starts the message with where the value came from: "--k: " or "model.ini:4: k: ". */
+/* Starts the message with where the value came from: "`k`: " or "model.ini:4: k: ". */
 void fccs_request_locate(const fccs_request *request, const fccs_given *given, fccs_error *error);
 
 /* As FCCS_FAIL with FCCS_BAD_INPUT and FCCS_TRY, for a fault in one value. */
@@ -85,6 +95,11 @@ static inline fccs_status fccs_request_blame(const fccs_request *request, const 
 static inline bool fccs_request_has(const fccs_request *request, fccs_option option)
 {
     return request->given[option] != NULL;
+}
+
+static inline bool fccs_request_has_or_reserves(const fccs_request *request, fccs_option option)
+{
+    return fccs_request_has(request, option) || request->reserved[option];
 }
 
 /* Whether `text` ends with `suffix`, in any letter case. */

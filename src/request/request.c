@@ -1,4 +1,4 @@
-#include "cli/options/request.h"
+#include "request/request.h"
 
 #include "text/format.h"
 #include "text/suggest.h"
@@ -89,7 +89,8 @@ fccs_status fccs_request_add(fccs_request *request, fccs_option option, const ch
     if (last != NULL && !(entry->traits & FCCS_REPEATS)) {
         return strcmp(last->text, given->text) == 0
                    ? FCCS_OK
-                   : FCCS_FAIL(error, FCCS_BAD_INPUT, "--%s is given twice; give it once%s", entry->name,
+                   : FCCS_FAIL(error, FCCS_BAD_INPUT, "`%s` is given twice; give it once%s",
+                               fccs_option_keyword(option).text,
                                entry->value != NULL && strstr(entry->value, "LIST") != NULL
                                    ? ", with commas between its values"
                                    : "");
@@ -147,6 +148,27 @@ const char *fccs_request_format(fccs_request *request, const char *format, ...)
     return text;
 }
 
+fccs_status fccs_request_merge(fccs_request *request, fccs_error *error)
+{
+    if (request->operand != NULL && ((1U << request->command) & FCCS_IN_RUNS)) {
+        FCCS_TRY(fccs_request_read_file(request, error));
+    }
+    FCCS_TRY(fccs_request_reconcile(request, error));
+    FCCS_TRY(fccs_request_read_definitions(request, error));
+    return request->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
+}
+
+void fccs_request_clear(fccs_request *request)
+{
+    fccs_integrand_destroy(request->integrand);
+    for (size_t n = 0; n < request->formula_count; n++) {
+        fccs_formula_destroy(request->formulas[n]);
+    }
+    fccs_definitions_destroy(request->definitions);
+    fccs_arena_free(&request->arena);
+    *request = (fccs_request){0};
+}
+
 void fccs_request_note(fccs_request *request, const char *note)
 {
     if (request->note_count < FCCS_REQUEST_NOTES) {
@@ -160,7 +182,7 @@ void fccs_request_locate(const fccs_request *request, const fccs_given *given, f
     const char *name = fccs_option_table[given->option].name;
 
     if (given->line == 0) {
-        fccs_error_format(error, "--%s: %s", name, cause.message);
+        fccs_error_format(error, "`%s`: %s", fccs_option_keyword(given->option).text, cause.message);
     } else {
         fccs_error_format(error, "%s:%zu: %s: %s", request->operand, given->line, name, cause.message);
     }

@@ -1,8 +1,8 @@
 /* The library's options from a request whose dimension is settled. */
-#ifndef FCCS_CLI_METHOD_H
-#define FCCS_CLI_METHOD_H
+#ifndef FCCS_REQUEST_METHOD_H
+#define FCCS_REQUEST_METHOD_H
 
-#include "cli/options/request.h"
+#include "request/request.h"
 
 /* Sets all that decides where the nodes are and how they are numbered. */
 fccs_status fccs_read_rule(fccs_request *request, fccs_options *options, fccs_error *error);

@@ -1,5 +1,5 @@
-/* Reads the command line into a request. */
-#include "cli/options/request.h"
+#include "cli/command_line.h"
+
 #include "text/suggest.h"
 #include "text/unicode.h"
 
@@ -241,10 +241,5 @@ fccs_status fccs_request_read(fccs_request *request, int count, char *const *wor
         return FCCS_FAIL(error, FCCS_BAD_INPUT,
                          "no command given; usage: fccs integrate|helmholtz|show|plot ..., or see 'fccs --help'");
     }
-    if (request->operand != NULL && ((1U << request->command) & FCCS_IN_RUNS)) {
-        FCCS_TRY(fccs_request_read_file(request, error));
-    }
-    FCCS_TRY(fccs_request_reconcile(request, error));
-    FCCS_TRY(fccs_request_read_definitions(request, error));
-    return request->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
+    return fccs_request_merge(request, error);
 }

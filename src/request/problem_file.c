@@ -1,5 +1,5 @@
 /* Adds a problem file's keys to a request. */
-#include "cli/options/request.h"
+#include "request/request.h"
 #include "text/settings.h"
 
 #include <stdlib.h>

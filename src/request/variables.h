@@ -1,8 +1,8 @@
 /* The variables of an integral as the request describes them: the box or the laws, the phase and the weight. */
-#ifndef FCCS_CLI_VARIABLES_H
-#define FCCS_CLI_VARIABLES_H
+#ifndef FCCS_REQUEST_VARIABLES_H
+#define FCCS_REQUEST_VARIABLES_H
 
-#include "cli/options/request.h"
+#include "request/request.h"
 
 /* A finite box in which most of the integral lies. It gives the scale of each variable, for checks and advice. */
 typedef struct {

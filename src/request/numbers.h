@@ -1,10 +1,11 @@
 /* Turns the text of options into numbers and lists. Any number may be a constant formula, which may use d once the
  * request's dimension is settled. Messages name the option, and lists live in the request's arena. */
-#ifndef FCCS_CLI_NUMBERS_H
-#define FCCS_CLI_NUMBERS_H
+#ifndef FCCS_REQUEST_NUMBERS_H
+#define FCCS_REQUEST_NUMBERS_H
 
-#include "cli/options/request.h"
+#include "request/request.h"
 #include "text/list.h"
+#include "text/table.h"
 
 enum {
     FCCS_LONGEST_LIST = 1000000
@@ -25,6 +26,10 @@ fccs_status fccs_option_real(const fccs_request *request, fccs_option option, do
 fccs_status fccs_option_whole(const fccs_request *request, fccs_option option, uint64_t least, uint64_t most,
                               uint64_t *value, fccs_error *error);
 fccs_status fccs_option_list(fccs_request *request, fccs_option option, fccs_list *list, fccs_error *error);
+/* Sets the lists of `columns` and `skip_columns`. */
+fccs_status fccs_option_names(fccs_request *request, fccs_table_options *options, fccs_error *error);
+/* A:B. */
+fccs_status fccs_option_interval(fccs_request *request, fccs_option option, double ends[2], fccs_error *error);
 /* Each item is a number, LO:HI:COUNT or LO:HI:COUNT:log. */
 fccs_status fccs_option_reals(fccs_request *request, fccs_option option, size_t *count, double **values,
                               fccs_error *error);
