@@ -6,8 +6,7 @@
 #include "base/error.h"
 #include "base/numeric.h"
 #include "quadrature/fetch.h"
-
-#include <stdlib.h>
+#include "quadrature/trend.h"
 
 /* The sparse rule has FIRST_TURN + TURN_PER_DIM d samples before it is judged, which is what a train of rank 2 or 3
  * costs. Many channels raise the ranks, and lengthen it by TURN_PER_CHANNEL times itself for each. Every later turn
@@ -20,17 +19,12 @@
 #define COSTLY 30.0
 /* The same for a resonant problem, whose rate falls as the interactions of more and more variables come in. */
 #define COSTLY_IF_RESONANT 8.0
-/* The rate of convergence is measured from this part of the samples on. */
-#define RATE_WINDOW 0.125
 /* Round-off above this, relative to the result, comes from cancellation that the other rule may not have. */
 #define LEAST_ROUNDOFF 1e-13
 
-/* The excess of the error over the tolerance, which is taken to fall as samples^-rate. */
 typedef struct {
     fccs_rule rule;
-    uint64_t samples;
-    double excess;
-    double rate; /* these two are known on rank 0 */
+    fccs_trend trend; /* every rank knows its samples, and rank 0 the rest */
     bool ended;
 } contender;
 
@@ -42,41 +36,21 @@ typedef struct {
     double costly;
 } turn;
 
-static double predicted_excess(const contender *c, double samples)
-{
-    return c->excess * pow((double)c->samples / fccs_max(samples, (double)c->samples), c->rate);
-}
-
-static void measure(contender *c, const fccs_stage *stage)
-{
-    const fccs_milestone *now = &stage->milestones[stage->milestone_count - 1];
-    const fccs_milestone *then = now;
-
-    while (then > stage->milestones && (double)then->samples > RATE_WINDOW * (double)now->samples) {
-        then--;
-    }
-    c->samples = now->samples;
-    c->excess = now->excess;
-    c->rate = then->samples < now->samples && then->excess > now->excess && now->excess > 0
-                  ? log(then->excess / now->excess) / log((double)now->samples / (double)then->samples)
-                  : 0;
-}
-
 static bool yields(void *context, const fccs_stage *stage)
 {
     const turn *t = context;
 
-    measure(t->own, stage);
-    const double samples = (double)t->own->samples;
+    t->own->trend = fccs_stage_trend(stage);
+    const double samples = (double)t->own->trend.samples;
     const double left = (double)t->budget - samples;
     const double reach = fccs_min(t->costly * samples, (double)t->budget);
-    if (t->other->ended || samples < t->length || left < samples || predicted_excess(t->own, reach) <= 1) {
+    if (t->other->ended || samples < t->length || left < samples || fccs_trend_excess(&t->own->trend, reach) <= 1) {
         return false;
     }
     /* Each is judged by where it would be after as many more samples. */
     const double more = fccs_min(TURN_GROWTH * samples, left);
-    return t->other->samples == 0 ||
-           predicted_excess(t->other, (double)t->other->samples + more) < predicted_excess(t->own, samples + more);
+    return t->other->trend.samples == 0 || fccs_trend_excess(&t->other->trend, (double)t->other->trend.samples + more) <
+                                               fccs_trend_excess(&t->own->trend, samples + more);
 }
 
 static double excess_of(const fccs_estimate *estimate, const fccs_problem *problem, const fccs_method *method)
@@ -98,7 +72,7 @@ static bool is_worth_a_turn(const turn *t, const fccs_estimate *estimate, const 
     bool cancelled = false;
 
     if (estimate->outcome == FCCS_CONVERGED || estimate->outcome >= FCCS_INTERRUPTED || t->other->ended ||
-        t->budget / 2 < t->own->samples || (double)t->budget < FIRST_TURN) {
+        t->budget / 2 < t->own->trend.samples || (double)t->budget < FIRST_TURN) {
         return false;
     }
     for (size_t r = 0; r < problem->result_count; r++) {
@@ -107,7 +81,7 @@ static bool is_worth_a_turn(const turn *t, const fccs_estimate *estimate, const 
         cancelled = cancelled || (estimate->errors[r] > least && size > 0);
     }
     /* A problem with `finish` has errors of its own, which no rule lowers. */
-    return estimate->outcome == FCCS_BUDGET || (cancelled && problem->finish == NULL && t->other->samples == 0);
+    return estimate->outcome == FCCS_BUDGET || (cancelled && problem->finish == NULL && t->other->trend.samples == 0);
 }
 
 static void copy_estimate(fccs_estimate *to, const fccs_estimate *from, const fccs_problem *problem)
@@ -120,19 +94,6 @@ static void copy_estimate(fccs_estimate *to, const fccs_estimate *from, const fc
     to->peaks = from->peaks == NULL || room.peaks == NULL
                     ? NULL
                     : memcpy(room.peaks, from->peaks, problem->channel_count * sizeof *to->peaks);
-}
-
-/* A turn that has yielded is no part of the record. The next stage takes its number, and must count its samples anew
- * against the budget. */
-static void drop_stage(fccs_engine *engine)
-{
-    if (fccs_executor_rank(engine->executor) == 0) {
-        for (size_t n = 0; n < engine->journal.count; n++) {
-            fccs_entry *entry = &engine->journal.entries[n];
-            entry->stage = entry->stage == engine->stage_count ? UINT32_MAX : entry->stage;
-        }
-        free(engine->stages[--engine->stage_count].milestones);
-    }
 }
 
 /* Of two rules that have both ended short of the tolerance, the one with the smaller error gives the result. An
@@ -168,24 +129,25 @@ static fccs_status take_turns(fccs_engine *engine, const fccs_problem *problem, 
     own.yields = yields;
     own.yield_context = &t;
     for (;;) {
+        const size_t stages = engine->stage_count;
         own.rule = t.own->rule;
-        own.max_samples = t.budget = fccs_sample_budget(method) - t.other->samples;
+        own.max_samples = t.budget = fccs_sample_budget(method) - t.other->trend.samples;
         FCCS_TRY(fccs_engine_solve_by_rule(engine, problem, &own, estimate, error));
-        t.own->samples = estimate->samples;
+        t.own->trend.samples = estimate->samples;
         t.own->ended = !estimate->yielded;
         if (t.own->ended && !is_worth_a_turn(&t, estimate, problem, method)) {
             break;
         }
         if (estimate->yielded) {
-            drop_stage(engine);
+            fccs_engine_drop_stages(engine, stages); /* a turn that has yielded is no part of the record */
         }
         copy_estimate(earlier, estimate, problem);
-        t = (turn){t.other, t.own, 0, TURN_GROWTH * (double)t.own->samples, t.costly};
+        t = (turn){t.other, t.own, 0, TURN_GROWTH * (double)t.own->trend.samples, t.costly};
     }
-    if (t.other->samples > 0) {
+    if (t.other->trend.samples > 0) {
         keep_better(estimate, earlier, t.other->ended, problem, method);
     }
-    estimate->samples = t.own->samples + t.other->samples;
+    estimate->samples = t.own->trend.samples + t.other->trend.samples;
     return FCCS_OK;
 }
 

@@ -50,6 +50,7 @@ static bool open_stage(fccs_engine *engine, size_t dim)
         return false;
     }
     engine->stages[engine->stage_count++] = (fccs_stage){.dim = dim};
+    engine->stages_opened++;
     return true;
 }
 
@@ -241,6 +242,13 @@ bool fccs_engine_poll_setup_together(fccs_engine *engine, const char *phase, dou
     return engine->interrupted;
 }
 
+void fccs_engine_drop_stages(fccs_engine *engine, size_t kept)
+{
+    while (engine->stage_count > kept) {
+        free(engine->stages[--engine->stage_count].milestones);
+    }
+}
+
 void fccs_engine_forget(fccs_engine *engine)
 {
     if (engine->checkpoint == NULL) {
@@ -250,12 +258,10 @@ void fccs_engine_forget(fccs_engine *engine)
 
 void fccs_engine_free(fccs_engine *engine)
 {
-    for (size_t s = 0; s < engine->stage_count; s++) {
-        free(engine->stages[s].milestones);
-    }
+    fccs_engine_drop_stages(engine, 0);
     free(engine->stages);
     engine->stages = NULL;
-    engine->stage_count = engine->stage_capacity = 0;
+    engine->stage_capacity = 0;
     fccs_journal_free(&engine->journal);
     fccs_arena_free(&engine->arena);
 }

@@ -53,6 +53,7 @@ typedef struct fccs_engine {
     fccs_stage *stages; /* the last is under way during a checkpoint, and may have only its milestones */
     size_t stage_count;
     size_t stage_capacity;
+    uint32_t stages_opened; /* with those that were dropped, so that no two stages share this number */
     fccs_arena arena;
     double last_checkpoint;
     bool fresh_setup; /* this run has added work other than samples to the journal */
@@ -103,6 +104,9 @@ bool fccs_engine_poll_replay(fccs_engine *engine, const char *phase, double frac
 /* Collective. Polls as fccs_engine_poll_setup does and gives every rank the answer of rank 0, for a phase that all go
  * through in step. */
 bool fccs_engine_poll_setup_together(fccs_engine *engine, const char *phase, double fraction);
+
+/* Takes all but the first `kept` stages out of the record. Their samples stay in the journal. */
+void fccs_engine_drop_stages(fccs_engine *engine, size_t kept);
 
 /* Says that no later stage shares the samples so far. Frees them, unless checkpoints need them. */
 void fccs_engine_forget(fccs_engine *engine);

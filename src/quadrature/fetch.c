@@ -192,9 +192,9 @@ static void take(fccs_fetcher *f, struct fccs_piece *piece, fccs_entry *entry)
     fccs_engine *engine = f->work->engine;
 
     engine->samples += entry->stage == 0 ? piece->count : 0;
-    f->samples += entry->stage != engine->stage_count ? piece->count : 0;
+    f->samples += entry->stage != engine->stages_opened ? piece->count : 0;
     f->taken += piece->count;
-    entry->stage = (uint32_t)engine->stage_count;
+    entry->stage = engine->stages_opened;
     piece->samples = entry->data;
     if (f->expected > 0) {
         f->work->fraction = (double)f->samples / (double)fccs_max_size(f->expected, f->samples + 1);

@@ -14,7 +14,7 @@ typedef struct {
     fccs_key key;
     size_t length;
     double *data;
-    uint32_t stage; /* the last stage of this run that counted it among its samples, from 1; not saved */
+    uint32_t stage; /* the engine's `stages_opened` when a stage last counted it among its samples, or 0; not saved */
 } fccs_entry;
 
 /* Zero it to start. */

@@ -4,7 +4,6 @@
 #include "base/numeric.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 
 /* Without `max_samples`, a second computation may take this many samples, or this many times those of the first. */
 #define FEWEST_SAMPLES UINT64_C(300000)
@@ -83,9 +82,7 @@ static fccs_status compute_check(const fccs_task *task, fccs_engine *engine, con
     engine->samples = first.samples;
     engine->fresh_samples = first.fresh_samples;
     engine->rules = first.rules;
-    while (engine->stage_count > first.stage_count) {
-        free(engine->stages[--engine->stage_count].milestones);
-    }
+    fccs_engine_drop_stages(engine, first.stage_count);
     if (status != FCCS_OK) {
         const fccs_error cause = *error;
         fccs_result_destroy(result->check);

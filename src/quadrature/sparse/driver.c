@@ -4,6 +4,7 @@
 #include "quadrature/drivers.h"
 #include "quadrature/sparse/errors.h"
 #include "quadrature/sparse/rough_axes.h"
+#include "quadrature/trend.h"
 
 typedef struct {
     fccs_sparse_grid grid;
@@ -154,22 +155,15 @@ static fccs_status open_grid(rule *r, fccs_error *error)
     return sample_new_blocks(r, error);
 }
 
-/* Guesses the final count of samples, for the progress report, from the rate at which the error has fallen since an
- * eighth of them. */
+/* Guesses the final count of samples, for the progress report. */
 static void forecast(fccs_sparse_grid *grid)
 {
     const fccs_stage *stage = fccs_work_stage(grid->work);
-    const fccs_milestone *now = &stage->milestones[stage->milestone_count - 1];
-    const fccs_milestone *then = now;
+    const fccs_trend trend = fccs_stage_trend(stage);
+    const double budget = fccs_min((double)fccs_sample_budget(grid->work->method), 1e18);
 
-    while (then > stage->milestones && then->samples > now->samples / 8) {
-        then--;
-    }
-    if (then->samples < now->samples && now->excess > 0) {
-        const double rate = log(then->excess / now->excess) / log((double)now->samples / (double)then->samples);
-        const double samples = rate > 0 ? (double)now->samples * pow(now->excess, 1 / rate) : INFINITY;
-        grid->fetcher.expected =
-            (uint64_t)fccs_min(samples, fccs_min((double)fccs_sample_budget(grid->work->method), 1e18));
+    if (stage->milestones[0].samples < trend.samples && trend.excess > 0) {
+        grid->fetcher.expected = (uint64_t)fccs_min(fccs_trend_samples(&trend), budget);
     }
 }
 

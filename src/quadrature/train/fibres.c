@@ -208,7 +208,7 @@ static fccs_status absorb(void *context, const double *reply, size_t words, fccs
         }
         memcpy(entry->data, reply, entry->length * sizeof *reply);
         reply += entry->length;
-        entry->stage = (uint32_t)engine->stage_count;
+        entry->stage = engine->stages_opened;
         engine->samples += piece->count;
         engine->fresh_samples += piece->count;
     }
@@ -344,7 +344,7 @@ static bool read_request(fccs_fibre_source *s, const fccs_fibre_request *request
             return false;
         }
         engine->samples += entry->stage != 0 ? 0 : entry->length / width;
-        entry->stage = (uint32_t)engine->stage_count;
+        entry->stage = engine->stages_opened;
         count = fccs_min_size(entry->length / width, request->count - first);
         if (request->values != NULL) {
             copy_out(s, request->channel, channels, count, request->values + first);

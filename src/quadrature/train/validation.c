@@ -1,0 +1,108 @@
+/* The indicators are believed only if a global search, and one more pivot in every bond, leave the results where they
+ * were. */
+#include "base/error.h"
+#include "quadrature/train/explore.h"
+#include "quadrature/train/run.h"
+
+/* The largest indicator of a single point's residual that indicators with the sum `local` explain. */
+static double expected_residual(const fccs_train *train, double local)
+{
+    return fccs_max(TRAIN_SURPRISING_RESIDUAL * local, TRAIN_NEGLIGIBLE * train->unit);
+}
+
+/* Whether validation has moved an integral by far more than the indicators, which summed to `local`, foretold. */
+static bool has_jumped(const fccs_train_run *run, double local)
+{
+    const fccs_train *train = &run->train;
+    const double expected = TRAIN_SURPRISING_CHANGE * fccs_max(local, TRAIN_NEGLIGIBLE * train->unit);
+
+    for (size_t n = 0; n < train->work->problem->integral_count; n++) {
+        if (fccs_modulus(train->work->integrals[n] - run->validated[n]) >
+            expected * train->scales[n] + train->roundoff[n]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+fccs_status fccs_train_validate(fccs_train_run *run, fccs_error *error)
+{
+    fccs_train *train = &run->train;
+    const fccs_work *work = train->work;
+    const uint64_t growth = train->growth;
+    const double local = run->local;
+    double found = 0;
+    double cost = 2 * (double)run->probe_count;
+    fccs_train_probes probes;
+
+    for (size_t k = 0; k < train->dim; k++) {
+        run->bonds[k] = run->axes[k] = true;
+        cost +=
+            fccs_core_check_cost(&train->cores[k]) + (k + 1 < train->dim ? fccs_core_search_cost(&train->cores[k]) : 0);
+    }
+    if (!fccs_train_can_afford(run, cost)) {
+        return FCCS_OK;
+    }
+    run->first_validation = run->first_validation == 0 ? train->source.samples : run->first_validation;
+    memcpy(run->validated, work->integrals, work->problem->integral_count * sizeof *run->validated);
+    FCCS_TRY(fccs_train_probe(train, run->probe_count, &probes, error));
+    FCCS_TRY(fccs_train_contract(train, error));
+    FCCS_TRY(fccs_train_explore(train, &probes, expected_residual(train, local), &found, error));
+    FCCS_TRY(fccs_train_search(train, run->bonds, 0, error));
+    FCCS_TRY(fccs_train_fill(train, 0, train->dim, error));
+    FCCS_TRY(fccs_train_contract(train, error));
+    FCCS_TRY(fccs_train_check_levels(train, run->axes, error));
+    fccs_train_assess_levels(train);
+    if (!fccs_train_compare(train, &probes, false)) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    fccs_train_assess(run, 0, NULL);
+    run->surprised = found > expected_residual(train, fccs_min(local, run->local)) || has_jumped(run, local);
+    const bool exhausted = train->growth == growth && fccs_train_is_within(run, run->target);
+    fccs_train_assess(run, fccs_train_probe_indicator(train, &probes), run->validated);
+    const uint64_t limit =
+        fccs_min_size(TRAIN_REPEAT_SAMPLES + TRAIN_REPEAT_FACTOR * run->first_validation, train->source.budget / 2);
+    const bool repeated = run->surprised && train->growth > growth && train->source.samples < limit;
+    if (repeated && train->work->method->probes == 0) {
+        run->probe_count = fccs_max_size(run->probe_count, TRAIN_SURPRISED_PROBES * fccs_train_probe_count(work));
+    }
+    run->ending = (fccs_train_is_within(run, 1) || exhausted) && !repeated ? TRAIN_SETTLED : TRAIN_RUNNING;
+    run->target =
+        fccs_train_is_within(run, 1) ? run->target : fccs_max(TRAIN_TIGHTENING * run->target, TRAIN_LOWEST_TARGET);
+    return FCCS_OK;
+}
+
+static bool is_ill_conditioned(const fccs_train *train)
+{
+    const double tolerance = train->work->method->tolerance;
+    const double size = tolerance > 0 ? 1 : train->noise_exposures[0] * train->typical[0];
+
+    for (size_t k = 0; k < train->dim; k++) {
+        if (train->cores[k].mass > TRAIN_ILL_CONDITIONED * size) {
+            return true;
+        }
+    }
+    return false;
+}
+
+fccs_status fccs_train_reconsider(fccs_train_run *run, fccs_error *error)
+{
+    fccs_train *train = &run->train;
+    const double excess = run->ending == TRAIN_SETTLED ? fccs_train_excess(train->work) : 0;
+    const bool held_back = excess > 0 && !run->stuck && run->sweeps < TRAIN_MOST_SWEEPS &&
+                           (run->sweeps < 2 || excess < TRAIN_MARKED * run->swept_excess);
+    const bool upset = run->ending == TRAIN_RUNNING && run->surprised && run->early_sweeps < TRAIN_EARLY_SWEEPS &&
+                       is_ill_conditioned(train);
+
+    if (!(held_back || upset) || train->dim == 1 || train->source.samples > train->source.budget / 3) {
+        return FCCS_OK;
+    }
+    run->sweeps += held_back;
+    run->early_sweeps += upset;
+    run->swept_excess = held_back ? excess : run->swept_excess;
+    run->ending = TRAIN_RUNNING;
+    run->target = TRAIN_TARGET;
+    FCCS_TRY(fccs_train_sweep(train, error));
+    FCCS_TRY(fccs_train_contract(train, error));
+    return fccs_train_refine(run, error);
+}
