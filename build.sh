@@ -12,7 +12,7 @@ build=$root/build
 python=$build/venv/bin/python
 
 build_packages=(build-essential cmake ninja-build pkg-config libopenmpi-dev openmpi-bin libfftw3-dev
-    libhdf5-openmpi-dev hdf5-tools libpetsc-complex-dev libinih-dev liblapack-dev)
+    libhdf5-openmpi-dev hdf5-tools libpetsc-complex-dev liblapack-dev)
 python_packages=(python3-venv)
 test_packages=(libcmocka-dev git file locales valgrind)
 bench_packages=(libgsl-dev libmuparser-dev python3-dev)
@@ -68,7 +68,7 @@ compile() {
         options+=("$1")
         shift
     done
-    cmake -S "$root" -B "$build" --log-level=WARNING -DFCCS_PETSC=ON "${options[@]}" >&2
+    cmake -S "$root" -B "$build" --log-level=WARNING -DFCCS_MPI=ON -DFCCS_PETSC=ON "${options[@]}" >&2
     cmake --build "$build" --target "${@:2}" >&2
 }
 

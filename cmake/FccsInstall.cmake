@@ -53,8 +53,10 @@ if(top_level)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
-  # MPI_Init reads files from the launcher's package, even in a run of one rank.
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS mpi-default-bin)
+  if(with_mpi)
+    # MPI_Init reads files from the launcher's package, even in a run of one rank.
+    set(CPACK_DEBIAN_PACKAGE_DEPENDS mpi-default-bin)
+  endif()
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "hdf5-tools, mpi-default-dev")
   include(CPack)
 endif()

@@ -29,6 +29,10 @@ endforeach()
 # It runs the widest kernel on any processor, for which GCC prints a note on calling conventions.
 target_compile_options(test_formula_kernels PRIVATE -Wno-psabi)
 
+if(NOT with_mpi)
+  return()
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS mpi/test_*.c)
 foreach(source IN LISTS sources)
   get_filename_component(name "${source}" NAME_WE)

@@ -1,10 +1,10 @@
 #include "cli/launch.h"
 
 #include "base/error.h"
+#include "parallel/transport.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <mpi.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -37,20 +37,14 @@ static void fill_closed_streams(void)
 
 fccs_status fccs_launch_start(fccs_launch *launch, fccs_error *error)
 {
-    int rank = 0;
-
     *launch = (fccs_launch){.leader = true, .out = stdout};
     fill_closed_streams();
     if (is_launched()) {
-        if (MPI_Init(NULL, NULL) != MPI_SUCCESS) {
-            return FCCS_FAIL(error, FCCS_FAILED,
-                             "MPI did not start; use the launcher of the MPI that fccs was built with");
-        }
-        launch->communicator = (fccs_communicator){true, MPI_Comm_c2f(MPI_COMM_WORLD)};
-        MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-        launch->leader = rank == 0;
+        FCCS_TRY(fccs_transport_start(&launch->communicator, error));
     }
-    return fccs_executor_create(launch->communicator, &launch->executor, error);
+    FCCS_TRY(fccs_executor_create(launch->communicator, &launch->executor, error));
+    launch->leader = fccs_executor_rank(launch->executor) == 0;
+    return FCCS_OK;
 }
 
 void fccs_launch_stop(fccs_launch *launch)
@@ -61,7 +55,7 @@ void fccs_launch_stop(fccs_launch *launch)
         fccs_executor_destroy(launch->executor);
     }
     if (launch->communicator.given) {
-        MPI_Finalize();
+        fccs_transport_stop();
     }
     if (launch->out != stdout) {
         fclose(launch->out);
@@ -77,63 +71,64 @@ fccs_status fccs_launch_agree(const fccs_launch *launch, fccs_status status, fcc
     return fccs_executor_agree(launch->executor, status, error);
 }
 
-/* The variables in which launchers give the number of processes and each one's rank. Those of mpirun and mpiexec come
- * before Slurm's, which they may inherit from an enclosing step. */
-static const struct {
+/* The variables in which a launcher gives the number of processes and each one's rank. */
+typedef struct {
     const char *size;
     const char *rank;
-} launcher_variables[] = {{"OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"},
-                          {"PMI_SIZE", "PMI_RANK"},
-                          {"SLURM_STEP_NUM_TASKS", "SLURM_PROCID"}};
+} launcher;
 
-/* Under the launcher of another MPI, MPI_Init makes each process a job of its own without complaint. */
-static fccs_status check_launcher(fccs_launch *launch, fccs_error *error)
+/* The launcher that started several processes, or NULL. mpirun and mpiexec come before Slurm, whose variables they may
+ * inherit from an enclosing step. */
+static const launcher *launcher_of_several(void)
 {
-    char library[MPI_MAX_LIBRARY_VERSION_STRING];
-    int length = 0;
+    static const launcher launchers[] = {{"OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"},
+                                         {"PMI_SIZE", "PMI_RANK"},
+                                         {"SLURM_STEP_NUM_TASKS", "SLURM_PROCID"}};
 
-    for (size_t n = 0; n < sizeof launcher_variables / sizeof *launcher_variables; n++) {
-        const char *size = getenv(launcher_variables[n].size);
-        if (size == NULL) {
-            continue;
+    for (size_t n = 0; n < sizeof launchers / sizeof *launchers; n++) {
+        const char *size = getenv(launchers[n].size);
+        if (size != NULL) {
+            return strtol(size, NULL, 10) > 1 ? &launchers[n] : NULL;
         }
-        if (strtol(size, NULL, 10) <= 1) {
-            break;
-        }
-        const char *rank = getenv(launcher_variables[n].rank);
-        launch->leader = rank == NULL || strcmp(rank, "0") == 0;
-        /* The launcher may end all processes as soon as one fails, so the others leave the first time to print. */
-        if (!launch->leader) {
-            sleep(1);
-        }
-        MPI_Get_library_version(library, &length);
-        library[strcspn(library, ",\n")] = '\0';
-        return FCCS_FAIL(
-            error, FCCS_BAD_INPUT,
-            "the launcher started %.20s processes (%s), but MPI finds each alone, and each would do the whole "
-            "run; use the launcher of the MPI that fccs was built with (%.80s), or set FCCS_MPI=0 if they are separate "
-            "runs",
-            size, launcher_variables[n].size, library);
     }
-    return FCCS_OK;
+    return NULL;
 }
 
 fccs_status fccs_launch_check_copies(fccs_launch *launch, fccs_error *error)
 {
-    const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
-
-    if (launch->communicator.given) {
-        return fccs_executor_ranks(launch->executor) == 1 ? check_launcher(launch, error) : FCCS_OK;
-    }
+    const launcher *found = launcher_of_several();
     /* With srun --pty only the first task runs the shell. */
-    if (tasks == NULL || strcmp(tasks, "1") == 0 || variable_is("FCCS_MPI", "0") || getenv("SLURM_PTY_PORT") != NULL) {
+    const bool in_shell = !is_launched() && getenv("SLURM_PTY_PORT") != NULL;
+    char library[80];
+
+    if (found == NULL || in_shell || fccs_executor_ranks(launch->executor) > 1 || variable_is("FCCS_MPI", "0")) {
         return FCCS_OK;
     }
-    launch->leader = variable_is("SLURM_PROCID", "0");
+    const char *size = getenv(found->size);
+    launch->leader = getenv(found->rank) == NULL || variable_is(found->rank, "0");
+    /* The launcher may end all processes as soon as one fails, so the others leave the first time to print. */
+    if (!launch->leader) {
+        sleep(1);
+    }
+    if (!fccs_transport_name(library, sizeof library)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "the launcher started %.20s processes (%s), but this fccs was built without MPI, and each "
+                         "would do the whole run; install fccs from source on a machine that has MPI, or set "
+                         "FCCS_MPI=0 if they are separate runs",
+                         size, found->size);
+    }
+    if (launch->communicator.given) {
+        /* Under the launcher of another MPI, MPI_Init makes each process a job of its own without complaint. */
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "the launcher started %.20s processes (%s), but MPI finds each alone, and each would do the "
+                         "whole run; use the launcher of the MPI that fccs was built with (%s), or set FCCS_MPI=0 if "
+                         "they are separate runs",
+                         size, found->size, library);
+    }
     return FCCS_FAIL(error, FCCS_BAD_INPUT,
                      "srun started %.20s tasks without MPI, and each would do the whole run; use srun --mpi=pmix or "
                      "mpirun, or set FCCS_MPI=0 if the tasks are separate runs",
-                     tasks);
+                     size);
 }
 
 void fccs_launch_reserve_output(fccs_launch *launch)

@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 typedef struct {
-    fccs_communicator communicator; /* given only under a launcher */
+    fccs_communicator communicator; /* given only under a launcher, in a build with MPI */
     fccs_executor *executor;
     bool leader; /* the one process that prints */
     FILE *out;   /* standard output */
@@ -21,7 +21,7 @@ void fccs_launch_stop(fccs_launch *launch);
 fccs_status fccs_launch_agree(const fccs_launch *launch, fccs_status status, fccs_error *error);
 
 /* Refuses to be one of several copies that each would do the whole run: those that srun starts without MPI, or the
- * launcher of another MPI. */
+ * launcher of another MPI, or any launcher if fccs was built without MPI. */
 fccs_status fccs_launch_check_copies(fccs_launch *launch, fccs_error *error);
 
 /* From here on, whatever a plugin or a library prints goes to standard error, and only `out` reaches the output. */

@@ -5,21 +5,14 @@
 
 #include "parallel/executor.h"
 
-#include <mpi.h>
-
 struct fccs_executor {
-    MPI_Comm communicator; /* unset on a single rank */
+    int communicator; /* its Fortran handle; unset on a single rank */
     int rank;
     int ranks;
     double memory;             /* of each rank; unset on a single rank */
     const fccs_worker *worker; /* during fccs_executor_lead */
     double unit_seconds;       /* a running mean; 0 until one is timed */
     fccs_traffic traffic;
-};
-
-enum {
-    FCCS_TAG_ORDER = 1, /* an empty order releases the rank */
-    FCCS_TAG_REPLY = 2
 };
 
 /* Both kinds of message are this header, then each unit as its length and its words. A reply that failed has the units
@@ -39,10 +32,5 @@ fccs_status fccs_message_pack(const fccs_job *job, uint64_t number, uint64_t uni
 bool fccs_message_answer(const fccs_worker *worker, const fccs_message *order, fccs_message *reply);
 /* Gives the job its replies, and returns the failure if there is one. */
 fccs_status fccs_message_unpack(const fccs_job *job, const fccs_message *reply, bool *stop, fccs_error *error);
-
-/* Receives the message that `probed` announces. */
-void fccs_executor_receive(fccs_executor *executor, const MPI_Status *probed, fccs_message *message);
-/* fccs_executor_run on more than one rank. */
-fccs_status fccs_schedule(fccs_executor *executor, const fccs_job *job, fccs_error *error);
 
 #endif

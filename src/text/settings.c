@@ -1,5 +1,3 @@
-/* inih decides what each line is. Its line limit and comment rules are fixed when it is built, so it is shown only the
- * start of each line, with comments already gone, and the value is taken from the whole line. */
 #include "text/settings.h"
 
 #include "base/error.h"
@@ -7,7 +5,6 @@
 #include "text/suggest.h"
 #include "text/unicode.h"
 
-#include <ini.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -31,7 +28,6 @@ typedef struct {
     buffer whole;       /* the file so far */
     buffer joined;      /* the current line, with those that continue it */
     size_t line;
-    char *value; /* in `joined` */
     fccs_error *error;
 } reader;
 
@@ -173,14 +169,14 @@ static char *unquote(char *value)
     return value;
 }
 
-static fccs_status add_setting(reader *in, const char *typed)
+static fccs_status add_setting(reader *in, const char *typed, char *typed_value)
 {
     fccs_settings *settings = in->settings;
     size_t index = 0;
 
     FCCS_TRY(find_key(in, typed, &index));
     const char *key = in->keys->names[index];
-    const char *value = unquote(fccs_text_trim(in->value));
+    const char *value = unquote(fccs_text_trim(typed_value));
 
     if (in->first_line[index] != 0 && (in->keys->repeats == NULL || !in->keys->repeats[index])) {
         return REFUSE(in, "the key '%s' is repeated; it is already set on line %zu", key, in->first_line[index]);
@@ -226,36 +222,22 @@ static fccs_status accept_title(const reader *in, const char *line)
     return FCCS_OK;
 }
 
-static int note_key(void *key, const char *section, const char *name, const char *value)
-{
-    (void)section;
-    if (name != NULL && value != NULL) {
-        snprintf(key, LONGEST_KEY + 1, "%s", *name == '\0' ? "=" : name);
-    }
-    return 1;
-}
-
+/* A line is KEY = VALUE, KEY: VALUE, a [section], whose name is ignored, or a title. */
 static fccs_status read_line(reader *in, char *line)
 {
-    char start[LONGEST_KEY + 2];
-    char key[LONGEST_KEY + 1] = "";
+    char key[LONGEST_KEY + 1];
     const size_t length = strcspn(line, *line == '[' ? "]" : "=:");
 
-    if (*line == '[' && line[length] != '\0' && line[length + 1] != '\0') {
-        return REFUSE(in, "%s", "there is text after the section's name; put it on a line of its own");
+    if (line[length] == '\0') {
+        return accept_title(in, line);
     }
-    const size_t shown = fccs_min_size(length, LONGEST_KEY);
-    snprintf(start, sizeof start, "%.*s%.1s", (int)shown, line, line + length);
-
-    const int outcome = ini_parse_string(start, note_key, key);
-    if (outcome < 0) {
-        return FCCS_OUT_OF_MEMORY(in->error);
+    if (*line == '[') {
+        return line[length + 1] == '\0'
+                   ? FCCS_OK
+                   : REFUSE(in, "%s", "there is text after the section's name; put it on a line of its own");
     }
-    if (*key != '\0') {
-        in->value = line + length + 1;
-        return add_setting(in, key);
-    }
-    return outcome == 0 && *line == '[' ? FCCS_OK : accept_title(in, line);
+    snprintf(key, sizeof key, "%.*s", (int)fccs_min_size(length, LONGEST_KEY), line);
+    return add_setting(in, length == 0 ? "=" : fccs_text_trim(key), line + length + 1);
 }
 
 static fccs_status read_all(reader *in)

@@ -10,6 +10,7 @@
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
+#include <string.h>
 
 #include <cmocka.h>
 
@@ -132,17 +133,31 @@ static void finite_elements_run_on_any_communicator(void **state)
     assert_true(cabs(on_part - alone) <= (rank == 0 ? 2e-8 : 0));
 }
 
+static void a_communicator_is_refused_before_mpi_starts(void **state)
+{
+    fccs_options *options = NULL;
+    fccs_error error = {""};
+
+    (void)state;
+    assert_int_equal(fccs_options_create(&options, NULL), FCCS_OK);
+    assert_int_equal(fccs_options_set_communicator(options, MPI_COMM_WORLD, &error), FCCS_BAD_INPUT);
+    assert_non_null(strstr(error.message, "before MPI_Init"));
+    fccs_options_destroy(options);
+}
+
 int main(int argc, char **argv)
 {
+    const struct CMUnitTest early_tests[] = {cmocka_unit_test(a_communicator_is_refused_before_mpi_starts)};
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ranks_with_different_problems_all_fail),
         SCRATCH_TEST(only_rank_0_needs_the_output),
         cmocka_unit_test(finite_elements_run_on_any_communicator),
     };
 
+    int failures = cmocka_run_group_tests(early_tests, NULL, NULL);
     MPI_Init(&argc, &argv);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    const int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    failures += cmocka_run_group_tests(tests, NULL, NULL);
     MPI_Finalize();
     return failures;
 }

@@ -3,8 +3,6 @@
 #include "scratch.h"
 #include "store/record.h"
 
-#include <fccs/mpi.h>
-
 #include <setjmp.h>
 #include <stdarg.h>
 
@@ -216,7 +214,6 @@ static void setters_refuse_bad_input_and_change_nothing(void **state)
     ASSERT_BAD(fccs_options_set_rule(e.options, FCCS_RULE_LATTICE, 2, (uint64_t[]){4, 4}, &e.error), "one number");
     ASSERT_BAD(fccs_options_set_rule(e.options, FCCS_RULE_SPARSE, 1, (uint64_t[]){4}, &e.error), "no `points`");
     ASSERT_BAD(fccs_options_set_output(e.options, "", FCCS_OUTPUT_NEW, &e.error), "empty");
-    ASSERT_BAD(fccs_options_set_communicator(e.options, MPI_COMM_WORLD, &e.error), "before MPI_Init");
     assert_same_bits(run(&e), before);
     fccs_result_destroy(before);
     clear(&e);

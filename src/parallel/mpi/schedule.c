@@ -3,7 +3,8 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "base/numeric.h"
-#include "parallel/message.h"
+#include "parallel/mpi/exchange.h"
+#include "parallel/transport.h"
 
 #include <stdlib.h>
 
@@ -94,7 +95,7 @@ static void hand_out(schedule *s)
         exchange *e = issue(s, units_per_message(s));
         if (e != NULL) {
             MPI_Isend(e->order.words, (int)e->order.count, MPI_UINT64_T, rank, FCCS_TAG_ORDER,
-                      s->executor->communicator, &e->request);
+                      fccs_mpi_communicator(s->executor), &e->request);
             s->loads[rank]++;
             s->executor->traffic.messages++;
             s->executor->traffic.bytes += 8 * e->order.count;
@@ -126,18 +127,18 @@ static bool receive(schedule *s, bool wait)
 
     if (wait) {
         const double started = fccs_clock();
-        MPI_Probe(MPI_ANY_SOURCE, FCCS_TAG_REPLY, executor->communicator, &probed);
+        MPI_Probe(MPI_ANY_SOURCE, FCCS_TAG_REPLY, fccs_mpi_communicator(executor), &probed);
         executor->traffic.waiting_seconds += fccs_clock() - started;
     }
     /* MPI may use a first probe only to make progress, and report the message at the second. */
     for (int attempt = 0; attempt < 2 && !waiting; attempt++) {
-        MPI_Iprobe(MPI_ANY_SOURCE, FCCS_TAG_REPLY, executor->communicator, &waiting, &probed);
+        MPI_Iprobe(MPI_ANY_SOURCE, FCCS_TAG_REPLY, fccs_mpi_communicator(executor), &waiting, &probed);
     }
     if (!waiting) {
         return false;
     }
     fccs_message reply = {0};
-    fccs_executor_receive(executor, &probed, &reply);
+    fccs_mpi_receive(executor, &probed, &reply);
     exchange *e = &s->window[reply.words[FCCS_HEADER_NUMBER] % s->window_size];
     MPI_Waitall(1, &e->request, &(MPI_Status){0});
     e->reply = reply;
@@ -161,7 +162,7 @@ static void absorb(schedule *s)
     }
 }
 
-fccs_status fccs_schedule(fccs_executor *executor, const fccs_job *job, fccs_error *error)
+fccs_status fccs_transport_schedule(fccs_executor *executor, const fccs_job *job, fccs_error *error)
 {
     const size_t workers = (size_t)executor->ranks - 1;
     fccs_arena arena = {0};
