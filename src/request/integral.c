@@ -115,15 +115,17 @@ static fccs_status read_phase(fccs_request *request, fccs_integral *integral, fc
 {
     const bool linear = fccs_request_has(request, FCCS_OPT_A);
     const bool has_phase = linear || fccs_request_has_or_reserves(request, FCCS_OPT_PHASE);
+    bool oscillates = request->reserved[FCCS_OPT_K];
     size_t count = 0;
     double *wavenumbers = NULL;
 
     FCCS_TRY(fccs_option_reals(request, FCCS_OPT_K, &count, &wavenumbers, error));
     for (size_t n = 0; n < count; n++) {
-        if (wavenumbers[n] != 0 && !has_phase) {
-            return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                             "`k` needs `a`, the direction of the phase k a.y, such as `a=1`; or `phase=FORMULA`");
-        }
+        oscillates = oscillates || wavenumbers[n] != 0;
+    }
+    if (oscillates && !has_phase) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "`k` needs `a`, the direction of the phase k a.y, such as `a=1`; or `phase=FORMULA`");
     }
     if (!has_phase && count == 0) {
         return FCCS_OK;
@@ -153,8 +155,10 @@ fccs_status fccs_request_use_formulas(fccs_request *request, fccs_options *optio
 {
     const fccs_given *first = request->given[FCCS_OPT_F];
     const fccs_status status =
-        fccs_integrand_create(request->formula_count, (const fccs_formula *const *)request->formulas, request->dim,
-                              &request->integrand, error);
+        request->integrand != NULL
+            ? FCCS_OK
+            : fccs_integrand_create(request->formula_count, (const fccs_formula *const *)request->formulas,
+                                    request->dim, &request->integrand, error);
 
     FCCS_TRY(
         fccs_request_blame(request, request->formula_count == 1 || first->line == 0 ? first : NULL, status, error));

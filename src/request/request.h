@@ -22,6 +22,13 @@ typedef struct fccs_given {
     struct fccs_given *next;
 } fccs_given;
 
+/* A finite box in which most of the integral lies. It gives the scale of each variable, for checks and advice. */
+typedef struct {
+    double *lower;
+    double *upper;
+    bool infinite; /* the true box is */
+} fccs_extent;
+
 enum {
     FCCS_MOST_REPEATS = 100000,
     FCCS_REQUEST_NOTES = 8
@@ -32,6 +39,7 @@ typedef struct fccs_request {
     fccs_command command;
     bool help;
     bool version;
+    bool loaded;         /* by fccs_request_load */
     const char *operand; /* the problem file, the stored run or the shell; or NULL */
     const char *problem_text;
     const char *command_line;
@@ -46,6 +54,7 @@ typedef struct fccs_request {
     size_t formula_count;
     fccs_formula **formulas;   /* of `f`, once they are parsed */
     fccs_integrand *integrand; /* likewise, once they are compiled */
+    fccs_extent extent;        /* set by fccs_request_integral */
     size_t note_count;
     const char *notes[FCCS_REQUEST_NOTES]; /* printed after the result's notes */
     fccs_arena arena;                      /* owns all that is derived from the request */

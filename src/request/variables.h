@@ -4,13 +4,6 @@
 
 #include "request/request.h"
 
-/* A finite box in which most of the integral lies. It gives the scale of each variable, for checks and advice. */
-typedef struct {
-    double *lower;
-    double *upper;
-    bool infinite; /* the true box is */
-} fccs_extent;
-
 /* Gives the integral the request's definitions and variables, but not its direction or wavenumbers. The extent is in
  * the request's arena. */
 fccs_status fccs_read_variables(fccs_request *request, fccs_integral *integral, fccs_extent *extent, fccs_error *error);
