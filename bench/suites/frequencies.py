@@ -12,8 +12,8 @@ def run(build: Path, quick: bool) -> list[Row]:
         print("GSL is not installed; the list of wavenumbers has no peer", file=sys.stderr)
         return []
     rows = []
-    for dim, peer in ((1, "GSL QAWO"), (2, "GSL QAWO, nested")):
+    for dim, peer, target in ((1, "GSL QAWO", 5), (2, "GSL QAWO, nested", 10)):
         report = run_json([driver, dim, 0.5 if quick else 3])
         check(f"QAWO in {dim}-D", 1 + report["difference"], 1, 1e-10)
-        rows.append(Row(f"1,000 wavenumbers to 1e-10, {dim}-D", peer, report["ours"], report["theirs"], "s", 10))
+        rows.append(Row(f"1,000 wavenumbers to 1e-10, {dim}-D", peer, report["ours"], report["theirs"], "s", target))
     return rows

@@ -1,5 +1,6 @@
 /* The Chebyshev axis's Filon weights. An even basis function has a real weight, and an odd one an imaginary weight. */
 #include "axis/chebyshev_parts.h"
+#include "base/lanes.h"
 #include "rule/moments.h"
 
 enum {
@@ -93,6 +94,7 @@ FCCS_KERNEL void weights_by_matrix(const double *row, const fccs_frequency *cons
     for (size_t p = 0; p < pairs; p++, row += n + 1) {
         fccs_real4 even = moments[n] * row[n];
         fccs_real4 odd = {0};
+#pragma GCC unroll 8
         for (size_t m = n; m > 0; m -= 2) {
             odd += moments[m - 1] * row[m - 1];
             even += moments[m - 2] * row[m - 2];
@@ -160,40 +162,38 @@ FCCS_VECTORISED static void complete(const fccs_chebyshev_tables *tables, const 
 {
     const size_t pairs = fccs_level_pairs(level);
     const double *nodes = fccs_line_nodes(&tables->line, level);
-    fccs_real4 relative;
-    fccs_real4 size;
-    fccs_real4 damping;
+    const double *undamped = tables->undamped[level];
+    const fccs_real4 one = FCCS_SPLAT4(1.0);
+    const fccs_real4 frequency = {f[0]->frequency, f[1]->frequency, f[2]->frequency, f[3]->frequency};
+    const fccs_real4 sine = {cimag(f[0]->turn), cimag(f[1]->turn), cimag(f[2]->turn), cimag(f[3]->turn)};
+    const fccs_real4 relative = FCCS_CHOOSE4(frequency == 0, one, frequency) / FCCS_CHOOSE4(frequency == 0, one, sine);
+    const fccs_real4 size = FCCS_ABS4(frequency);
+    const fccs_real4 damping = 1 / FCCS_MAX4(one, size);
+    const fccs_real4 odd_share = FCCS_MIN4(one, size);
+    fccs_real4 *real = weights->real;
+    fccs_real4 *imaginary = weights->imaginary;
+    fccs_real4 *bounds = weights->bounds;
     fccs_real4 squares = {0};
 
-    weights->undamped = tables->undamped[level];
-    for (int i = 0; i < 4; i++) {
-        relative[i] = f[i]->frequency == 0 ? 1 : f[i]->frequency / cimag(f[i]->turn);
-        size[i] = fabs(f[i]->frequency);
-        weights->undamping[i] = fabs(relative[i]);
-        damping[i] = 1 / fccs_max(1, size[i]);
-        /* Resolved surpluses alternate in sign from node to node, and a slow oscillator averages them away. */
-        weights->cancellation[i] = level <= 3 || size[i] > (double)pairs ? 1 : level == 4 ? 3 : 10;
-    }
     for (size_t p = 0; p < pairs; p++) {
-        const fccs_real4 even = weights->real[p] * relative;
-        const fccs_real4 odd = weights->real[pairs + p] * relative;
+        const fccs_real4 even = real[p] * relative;
+        const fccs_real4 odd = real[pairs + p] * relative;
         /* At high frequency an inner node counts through its polynomial's slope at the ends, about 2 / (1 - x^2). */
         const double slope = level == 2 ? 4 : 8 / (1 - nodes[p] * nodes[p]);
-        const double undamped = weights->undamped[p];
-        FCCS_EACH_LANE (i, 4) {
-            const double envelope =
-                weights->undamping[i] * fccs_min(undamped, fccs_min(4, slope * damping[i]) * damping[i]);
-            weights->bounds[p][i] = fccs_max(fabs(even[i]), envelope);
-            weights->bounds[pairs + p][i] = fccs_max(fabs(odd[i]), envelope * fccs_min(1, size[i]));
-        }
-        weights->real[p] = even;
-        weights->imaginary[pairs + p] = odd;
-        weights->real[pairs + p] = weights->imaginary[p] = (fccs_real4){0};
+        const fccs_real4 damped = FCCS_MIN4(4 * one, slope * damping) * damping;
+        const fccs_real4 envelope = FCCS_ABS4(relative) * FCCS_MIN4(FCCS_SPLAT4(undamped[p]), damped);
+        bounds[p] = FCCS_MAX4(FCCS_ABS4(even), envelope);
+        bounds[pairs + p] = FCCS_MAX4(FCCS_ABS4(odd), envelope * odd_share);
+        real[p] = even;
+        imaginary[pairs + p] = odd;
+        real[pairs + p] = imaginary[p] = (fccs_real4){0};
         squares += even * even + odd * odd;
     }
-    FCCS_EACH_LANE (i, 4) {
-        weights->length[i] = sqrt(squares[i]);
-    }
+    weights->undamped = undamped;
+    weights->undamping = FCCS_ABS4(relative);
+    /* Resolved surpluses alternate in sign from node to node, and a slow oscillator averages them away. */
+    weights->cancellation = FCCS_CHOOSE4(size > (double)pairs, one, one * (level <= 3 ? 1.0 : level == 4 ? 3.0 : 10.0));
+    weights->length = FCCS_SQRT4(squares);
 }
 
 bool fccs_chebyshev_hierarchical_weights(fccs_axis *axis, const fccs_frequency *const frequencies[4], int level,

@@ -33,14 +33,15 @@ static void multiply(wide *product, double factor)
 
 static double narrow(wide number)
 {
-    return scalbln(number.mantissa, number.exponent);
+    return number.exponent >= 0 && number.exponent < 64 ? number.mantissa * (double)(UINT64_C(1) << number.exponent)
+                                                        : scalbln(number.mantissa, number.exponent);
 }
 
-/* Finds the entries that are in the table already. Neighbouring dimensions often have the same one. */
+/* Finds the entries that are in the table already, by open addressing. */
 typedef struct {
-    fccs_map map;
-    size_t capacity;
-    uint32_t last;
+    uint32_t *slots;   /* an entry's number + 1, or 0 */
+    size_t slot_count; /* a power of 2, and at least twice the capacity */
+    size_t capacity;   /* of the table */
 } lookup;
 
 static const void *family_of(const fccs_axis *axis)
@@ -48,24 +49,51 @@ static const void *family_of(const fccs_axis *axis)
     return axis->family != NULL ? axis->family : axis;
 }
 
+/* The slot that has the frequency's entry, or else the free one for it. */
+static inline uint32_t *find_slot(const fccs_frequency_table *table, const lookup *known, const fccs_axis *axis,
+                                  fccs_twofold frequency)
+{
+    uint64_t bits = 0;
+
+    memcpy(&bits, &frequency.high, sizeof bits);
+    for (size_t at = fccs_mix(bits + (uintptr_t)family_of(axis));; at++) {
+        uint32_t *slot = &known->slots[at & (known->slot_count - 1)];
+        const fccs_frequency *entry = *slot == 0 ? NULL : &table->entries[*slot - 1];
+        if (entry == NULL || (entry->frequency == frequency.high && entry->low == frequency.low &&
+                              family_of(entry->axis) == family_of(axis))) {
+            return slot;
+        }
+    }
+}
+
+static bool reserve_entries(fccs_frequency_table *table, lookup *known, size_t count)
+{
+    if (count >= INT32_MAX || !fccs_reserve(&table->entries, &known->capacity, count, sizeof *table->entries)) {
+        return false;
+    }
+    free(known->slots);
+    known->slot_count = 2;
+    while (known->slot_count < 2 * known->capacity) {
+        known->slot_count *= 2;
+    }
+    known->slots = calloc(known->slot_count, sizeof *known->slots);
+    for (uint32_t n = 0; n < table->count && known->slots != NULL; n++) {
+        const fccs_frequency *entry = &table->entries[n];
+        *find_slot(table, known, entry->axis, (fccs_twofold){entry->frequency, entry->low}) = n + 1;
+    }
+    return known->slots != NULL;
+}
+
 static uint32_t find_entry(fccs_frequency_table *table, const fccs_work *work, lookup *known, fccs_axis *axis,
                            fccs_twofold frequency)
 {
-    const fccs_frequency *last = table->count > 0 ? &table->entries[known->last] : NULL;
-
-    if (last != NULL && frequency.high == last->frequency && frequency.low == last->low &&
-        family_of(axis) == family_of(last->axis)) {
-        return known->last;
-    }
-    const fccs_key family = {{(uintptr_t)family_of(axis), 0}};
-    const fccs_key key = fccs_key_add_double(fccs_key_add_double(family, frequency.high), frequency.low);
-    const uint32_t found = fccs_map_find(&known->map, key);
-    if (found != FCCS_ABSENT) {
-        return known->last = found;
-    }
-    if (!fccs_reserve(&table->entries, &known->capacity, table->count + 1, sizeof *table->entries) ||
-        !fccs_map_add(&known->map, key)) {
+    if (table->count == known->capacity &&
+        !reserve_entries(table, known, table->count + work->problem->wave_count + 1)) {
         return FCCS_ABSENT;
+    }
+    uint32_t *slot = find_slot(table, known, axis, frequency);
+    if (*slot != 0) {
+        return *slot - 1;
     }
     fccs_frequency *entry = &table->entries[table->count];
     *entry = (fccs_frequency){.axis = axis,
@@ -74,8 +102,11 @@ static uint32_t find_entry(fccs_frequency_table *table, const fccs_work *work, l
                               .plain = work->method->paper && fabs(frequency.high) < 1,
                               .norm = 1};
     /* The Gauss and lattice rules sample the oscillator, and need no weights. */
-    const bool pointwise = work->method->rule == FCCS_RULE_GAUSS || work->method->rule == FCCS_RULE_LATTICE;
-    return pointwise || axis->kind->prepare(axis, entry) ? known->last = (uint32_t)table->count++ : FCCS_ABSENT;
+    if (!fccs_method_is_pointwise(work->method) && !axis->kind->prepare(axis, entry)) {
+        return FCCS_ABSENT;
+    }
+    *slot = (uint32_t)++table->count;
+    return *slot - 1;
 }
 
 static fccs_status add_wave(fccs_frequency_table *table, fccs_work *work, lookup *known, size_t w, wide scale,
@@ -111,8 +142,9 @@ static fccs_status add_wave(fccs_frequency_table *table, fccs_work *work, lookup
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "the box's volume overflows a double; `mean` divides by it");
     }
     work->underflow = work->underflow || fabs(size) < DBL_MIN;
-    *factor = phase.high == 0 ? size : size * fccs_rotation(phase);
-    *mantissa = phase.high == 0 ? scale.mantissa : scale.mantissa * fccs_rotation(phase);
+    const fccs_complex turn = phase.high == 0 ? 1 : fccs_rotation(phase);
+    *factor = size * turn;
+    *mantissa = scale.mantissa * turn;
     table->exponents[w] = scale.exponent;
     return FCCS_OK;
 }
@@ -152,7 +184,7 @@ fccs_status fccs_frequency_table_init(fccs_frequency_table *table, fccs_work *wo
                 fccs_work_poll_setup(work, "preparing the frequencies", (double)w / (double)problem->wave_count, error);
         }
     }
-    fccs_map_free(&known.map);
+    free(known.slots);
     for (size_t t = 0; t < problem->term_count; t++) {
         table->factors[t] = fccs_times(problem->terms[t].coefficient, wave_factors[problem->terms[t].wave]);
         table->mantissas[t] = fccs_times(problem->terms[t].coefficient, wave_mantissas[problem->terms[t].wave]);

@@ -23,6 +23,10 @@ static inline const fccs_term *fccs_group_term(const fccs_problem *problem, size
     return &problem->terms[fccs_min_size(4 * group + (size_t)lane, problem->term_count - 1)];
 }
 
+/* Computes the weights of one group without keeping them. `room` holds three vectors for each node of the level. */
+bool fccs_weight_table_fill(const fccs_weight_table *table, fccs_index_entry entry, size_t group, fccs_real4 *room,
+                            fccs_level_weights *weights);
+
 const fccs_level_weights *fccs_weight_table_make(fccs_weight_table *table, fccs_index_entry entry);
 
 /* The weights of a level above 1, for every group. NULL when memory runs out. */

@@ -173,6 +173,30 @@ static void update_defect_errors(fccs_work *work)
     }
 }
 
+/* Below the normal doubles a value has lost digits, or all of them. */
+static double underflow_error(const fccs_work *work, fccs_complex value)
+{
+    const bool small = fabs(creal(value)) < DBL_MIN && fabs(cimag(value)) < DBL_MIN;
+
+    return work->underflow || (small && value != 0 && fccs_modulus(value) < DBL_MIN) ? DBL_MIN : 0;
+}
+
+/* Without `finish`, each result is one integral. */
+static void copy_integrals(fccs_work *work)
+{
+    for (size_t r = 0; r < work->problem->result_count; r++) {
+        fccs_qoi *qoi = &work->qois[r];
+        const double irreducible =
+            underflow_error(work, work->integrals[r]) + (work->defects != NULL ? work->defect_errors[r] : 0);
+        qoi->value = work->estimate->values[r] = work->integrals[r];
+        qoi->irreducible = irreducible;
+        qoi->inputs = 1;
+        qoi->integral[0] = r;
+        qoi->sensitivity[0] = 1;
+        work->estimate->errors[r] = irreducible + work->errors[r];
+    }
+}
+
 void fccs_work_update_estimate(fccs_work *work)
 {
     const fccs_problem *problem = work->problem;
@@ -180,19 +204,15 @@ void fccs_work_update_estimate(fccs_work *work)
     if (work->defects != NULL) {
         update_defect_errors(work);
     }
-    if (problem->finish != NULL) {
-        memset(work->qois, 0, problem->result_count * sizeof *work->qois);
-        problem->finish(problem->context, work->integrals, work->peaks, work->qois);
+    if (problem->finish == NULL) {
+        copy_integrals(work);
+        return;
     }
+    memset(work->qois, 0, problem->result_count * sizeof *work->qois);
+    problem->finish(problem->context, work->integrals, work->peaks, work->qois);
     for (size_t r = 0; r < problem->result_count; r++) {
         fccs_qoi *qoi = &work->qois[r];
-        if (problem->finish == NULL) {
-            *qoi = (fccs_qoi){.value = work->integrals[r], .inputs = 1, .integral = {r}, .sensitivity = {1}};
-        }
-        /* Below the normal doubles a value has lost digits, or all of them. */
-        if (work->underflow || (qoi->value != 0 && fccs_modulus(qoi->value) < DBL_MIN)) {
-            qoi->irreducible += DBL_MIN;
-        }
+        qoi->irreducible += underflow_error(work, qoi->value);
         qoi->irreducible += work->defects != NULL ? fccs_qoi_error(qoi, work->defect_errors) : 0;
         work->estimate->values[r] = qoi->value;
         work->estimate->errors[r] = qoi->irreducible + fccs_qoi_error(qoi, work->errors);

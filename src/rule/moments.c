@@ -8,6 +8,8 @@
  * grows in proportion to n, so the recurrences run in long double. */
 #include "rule/moments.h"
 
+#include "base/lanes.h"
+
 /* below x_(n-1) + 2 x_n + above x_(n+1) = right */
 typedef struct {
     long double below;
@@ -104,27 +106,23 @@ FCCS_KERNEL void quick_tail(const fccs_real4 *frequency, const fccs_real4 *drive
                             fccs_real4 *moments)
 {
     fccs_real4 slopes[FCCS_MOST_QUICK_MOMENTS];
-    fccs_real4 stable;
+    const fccs_real4 zero = {0};
+    const fccs_real4 size = FCCS_ABS4(*frequency);
+    /* Up to here the moments of the forward recurrence stand. */
+    const fccs_real4 stable =
+        FCCS_CHOOSE4(size < 2, zero, FCCS_CHOOSE4(size < (double)count - 1, size, zero + DBL_MAX));
     fccs_real4 offset = moments[0];
     fccs_real4 slope = {0};
     fccs_real4 reach = {1, 1, 1, 1};
     double farthest = 1;
 
-    FCCS_EACH_LANE (i, 4) {
-        const double size = fabs((*frequency)[i]);
-        stable[i] = size < 2 ? 0 : size < (double)count - 1 ? size : INFINITY;
-    }
     for (size_t n = 1; n <= count || farthest > 0x1p-56; n++) {
         fccs_real4 r[3];
         quick_row(frequency, drivers[n % 2], n, r);
         const fccs_real4 inverse = 1 / (2 + r[0] * slope);
         const fccs_real4 known = moments[n < count ? n : 0];
-        offset = (r[2] - r[0] * offset) * inverse;
-        slope = -r[1] * inverse;
-        FCCS_EACH_LANE (i, 4) {
-            offset[i] = (double)n <= stable[i] ? known[i] : offset[i];
-            slope[i] = (double)n <= stable[i] ? 0 : slope[i];
-        }
+        offset = FCCS_CHOOSE4((double)n <= stable, known, (r[2] - r[0] * offset) * inverse);
+        slope = FCCS_CHOOSE4((double)n <= stable, zero, -r[1] * inverse);
         if (n < count) {
             moments[n] = offset;
             slopes[n] = slope;
@@ -141,29 +139,38 @@ FCCS_KERNEL void quick_tail(const fccs_real4 *frequency, const fccs_real4 *drive
     }
 }
 
+/* The coefficients of the forward recurrence, from n = 2 on. */
+#define STEP(n)                                                                                                        \
+    {                                                                                                                  \
+        ((n) + 1) * (1.0 / ((n)-1)), 1.0 / ((n)-1), (n) + 1                                                            \
+    }
+#define STEPS_4(n) STEP(n), STEP((n) + 1), STEP((n) + 2), STEP((n) + 3)
+#define STEPS_16(n) STEPS_4(n), STEPS_4((n) + 4), STEPS_4((n) + 8), STEPS_4((n) + 12)
+static const double forward_steps[FCCS_MOST_QUICK_MOMENTS - 1][3] = {STEPS_16(2), STEPS_16(18), STEPS_16(34),
+                                                                     STEPS_16(50)};
+
 FCCS_VECTORISED static void quick_moments(const fccs_real4 *frequency, const fccs_real4 *drivers[2], size_t count,
                                           fccs_real4 *moments)
 {
-    fccs_real4 inverse;
-    double lowest = INFINITY;
+    const fccs_real4 one = FCCS_SPLAT4(1.0);
+    const fccs_real4 size = FCCS_ABS4(*frequency);
+    const fccs_real4 divisor = FCCS_CHOOSE4(size == 0, one, *frequency);
+    const fccs_real4 inverse = FCCS_CHOOSE4(size < 2, 0 * one, 1 / divisor);
+    const fccs_real4 scale = 2 * inverse;
+    const fccs_real4 cosine = *drivers[0];
+    const fccs_real4 sine = *drivers[1];
 
-    for (int i = 0; i < 4; i++) {
-        const double w = (*frequency)[i];
-        moments[0][i] = w == 0 ? 1 : (*drivers[1])[i] / w;
-        inverse[i] = fabs(w) < 2 ? 0 : 1 / w;
-        lowest = fccs_min(lowest, fabs(w));
-    }
     /* Forward for all. The lanes that outrun their frequency stay finite, and are then replaced. */
-    moments[1] = (moments[0] - *drivers[0]) * inverse;
-    moments[2] = (*drivers[1] - 4 * moments[1]) * inverse;
-    for (size_t index = 2; index + 1 < count; index++) {
-        const double n = (double)index;
-        const double back = 1 / (n - 1);
-        const fccs_real4 scale = inverse * (index % 2 == 0 ? 2 : -2);
-        moments[index + 1] = (moments[index - 1] * ((n + 1) * back) + *drivers[index % 2] * back * scale) +
-                             moments[index] * (scale * (n + 1));
+    moments[0] = FCCS_CHOOSE4(size == 0, one, sine / divisor);
+    fccs_real4 odd = moments[1] = (moments[0] - cosine) * inverse;
+    fccs_real4 even = moments[2] = (sine - 4 * odd) * inverse;
+    for (size_t index = 2; index + 1 < count; index += 2) {
+        const double *step = forward_steps[index - 2];
+        moments[index + 1] = odd = (odd * step[0] + cosine * step[1] * scale) + even * (scale * step[2]);
+        step = forward_steps[index - 1];
+        moments[index + 2] = even = (even * step[0] - sine * step[1] * scale) - odd * (scale * step[2]);
     }
-    if (lowest < (double)count - 1) {
+    if (fccs_min(fccs_min(size[0], size[1]), fccs_min(size[2], size[3])) < (double)count - 1) {
         quick_tail(frequency, drivers, count, moments);
     }
 }

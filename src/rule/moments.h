@@ -12,7 +12,8 @@ enum {
     FCCS_MOST_QUICK_MOMENTS = 65
 };
 
-/* The same for four frequencies at once, given with their cosines and sines, for a count from 3 up to the above. */
+/* The same for four frequencies at once, given with their cosines and sines, for an odd count from 3 up to the above.
+ */
 void fccs_quick_moments(const fccs_real4 *frequency, const fccs_real4 *cosine, const fccs_real4 *sine, size_t count,
                         fccs_real4 *moments);
 

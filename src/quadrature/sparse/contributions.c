@@ -1,17 +1,27 @@
 #include "quadrature/sparse/contributions.h"
 
+#include "base/lanes.h"
+
 #include <stdlib.h>
 
 /* The samples' round-off adds up in squares, and seldom passes this many times the root of their sum. */
 #define STANDARD_DEVIATIONS 3
 
-/* For four terms, relative to their factors and level-1 weights. */
+/* For four terms. The sums are relative to the terms' factors and level-1 weights. Arrays of two hold the real and the
+ * imaginary parts. */
 struct fccs_group_sums {
-    fccs_real4 values[2];       /* real and imaginary */
+    fccs_real4 values[2];
     fccs_real4 compensation[2]; /* their rounding errors */
     fccs_real4 moduli;
     fccs_real4 noise;
     fccs_real4 roundoff;
+
+    /* These do not change. */
+    fccs_real4 means[2]; /* the product of the level-1 weights */
+    fccs_real4 mean_size;
+    fccs_real4 factors[2];
+    fccs_real4 factor_size;
+    fccs_real4 rounding;
 };
 
 bool fccs_contributions_init(fccs_contributions *c, fccs_sparse_grid *grid, const fccs_screening *screenings)
@@ -21,25 +31,33 @@ bool fccs_contributions_init(fccs_contributions *c, fccs_sparse_grid *grid, cons
 
     *c = (fccs_contributions){grid, screenings, .groups = fccs_term_groups_create(grid, screenings)};
     c->sums = FCCS_NEW(&work->arena, struct fccs_group_sums, fccs_term_groups(problem));
-    c->means = FCCS_NEW(&work->arena, fccs_complex, problem->term_count);
     c->decays = FCCS_NEW(&work->arena, fccs_decay, problem->channel_count);
     if (c->groups == NULL || work->arena.failed) {
         return false;
     }
     for (size_t t = 0; t < problem->term_count; t++) {
-        c->means[t] = 1;
-        for (size_t j = 0; j < problem->dim; j++) {
-            c->means[t] =
-                fccs_times(c->means[t], fccs_frequency_of(&grid->frequencies, problem->terms[t].wave, j)->mean);
+        const size_t wave = problem->terms[t].wave;
+        const fccs_complex factor = grid->frequencies.factors[t];
+        struct fccs_group_sums *s = &c->sums[t / 4];
+        const size_t i = t % 4;
+        fccs_complex mean = fccs_frequency_of(&grid->frequencies, wave, 0)->mean;
+        for (size_t j = 1; j < problem->dim; j++) {
+            mean = fccs_times(mean, fccs_frequency_of(&grid->frequencies, wave, j)->mean);
         }
-        const double mean = fccs_modulus(c->means[t]);
+        s->means[0][i] = creal(mean);
+        s->means[1][i] = cimag(mean);
+        s->mean_size[i] = fccs_modulus(mean);
+        s->factors[0][i] = creal(factor);
+        s->factors[1][i] = cimag(factor);
+        s->factor_size[i] = fccs_modulus(factor);
+        s->rounding[i] = grid->frequencies.rounding[wave];
         work->underflow =
-            work->underflow || (mean * fccs_modulus(grid->frequencies.factors[t]) < DBL_MIN && mean < 1e-100);
+            work->underflow || (s->mean_size[i] < 1e-100 && s->mean_size[i] * s->factor_size[i] < DBL_MIN);
     }
     return true;
 }
 
-FCCS_VECTORISED static void accumulate(struct fccs_group_sums *sums, const fccs_contribution *contribution)
+FCCS_KERNEL void accumulate(struct fccs_group_sums *sums, const fccs_contribution *contribution)
 {
     for (int part = 0; part < 2; part++) {
         const fccs_real4 term = part == 0 ? contribution->real : contribution->imaginary;
@@ -50,11 +68,47 @@ FCCS_VECTORISED static void accumulate(struct fccs_group_sums *sums, const fccs_
         sums->moduli += FCCS_ABS4(term);
     }
     sums->noise += contribution->noise;
-    FCCS_EACH_LANE (i, 4) {
-        const double larger = fccs_max(sums->roundoff[i], contribution->roundoff[i]);
-        const double ratio = fccs_min(sums->roundoff[i], contribution->roundoff[i]) / fccs_max(larger, DBL_MIN);
-        sums->roundoff[i] = larger * sqrt(1 + ratio * ratio);
+    const fccs_real4 larger = FCCS_MAX4(sums->roundoff, contribution->roundoff);
+    const fccs_real4 ratio =
+        FCCS_MIN4(sums->roundoff, contribution->roundoff) / FCCS_MAX4(larger, FCCS_SPLAT4(DBL_MIN));
+    sums->roundoff = larger * FCCS_SQRT4(1 + ratio * ratio);
+}
+
+/* Adds the block for every group of terms. In one dimension a level has one block, so its weights serve once, and are
+ * made group by group in `unkept`. Those of level 2 have other uses. */
+FCCS_VECTORISED static bool add_groups(fccs_contributions *c, fccs_block_view *block, fccs_level_weights *unkept,
+                                       double *indicators)
+{
+    const fccs_problem *problem = c->grid->work->problem;
+    const fccs_member *m = &c->grid->set.members[block->member];
+    const bool once = problem->dim == 1 && m->active == 1 && m->axes[0].level > 2;
+    fccs_real4 own_share = FCCS_SPLAT4(1.0);
+
+    for (size_t a = 0; a < m->active; a++) {
+        block->weights[a] = once ? unkept : fccs_weight_table_get(&c->grid->weights, m->axes[a]);
+        if (block->weights[a] == NULL) {
+            return false;
+        }
     }
+    for (size_t group = 0; group < fccs_term_groups(problem); group++) {
+        fccs_contribution contribution;
+        if (once &&
+            !fccs_weight_table_fill(&c->grid->weights, m->axes[0], group, c->room + 3 * (size_t)m->nodes, unkept)) {
+            return false;
+        }
+        fccs_block_contribution(c->grid, c->screenings, &c->groups[group], block, &contribution);
+        accumulate(&c->sums[group], &contribution);
+        own_share = FCCS_MIN4(own_share, contribution.own_share);
+        for (size_t i = 0; i < 4 && 4 * group + i < problem->term_count; i++) {
+            double *indicator = &indicators[problem->terms[4 * group + i].integral];
+            *indicator = fccs_min(*indicator + contribution.indicator[i], DBL_MAX);
+        }
+        for (size_t a = 0; a < m->active && !once; a++) {
+            block->weights[a]++;
+        }
+    }
+    c->own_share = fccs_min(fccs_min(own_share[0], own_share[1]), fccs_min(own_share[2], own_share[3]));
+    return true;
 }
 
 bool fccs_contributions_add(fccs_contributions *c)
@@ -63,64 +117,60 @@ bool fccs_contributions_add(fccs_contributions *c)
     const size_t count = c->grid->interpolant.count;
     const fccs_member *m = &c->grid->set.members[count - 1];
     fccs_block_view block;
+    fccs_level_weights unkept;
 
     if (!FCCS_RESERVE(c->sizes, c->size_capacity, count * problem->channel_count) ||
         !FCCS_RESERVE(c->indicators, c->indicator_capacity, count * problem->integral_count) ||
-        !FCCS_RESERVE(c->room, c->room_capacity, 3 * (size_t)m->nodes)) {
+        !FCCS_RESERVE(c->room, c->room_capacity, (problem->dim == 1 ? 6 : 3) * (size_t)m->nodes)) {
         return false;
     }
     block.member = (uint32_t)count - 1;
     block.decays = c->decays;
     block.room = c->room;
-    for (size_t a = 0; a < m->active; a++) {
-        block.weights[a] = fccs_weight_table_get(&c->grid->weights, m->axes[a]);
-        if (block.weights[a] == NULL) {
-            return false;
-        }
-    }
     for (size_t channel = 0; channel < problem->channel_count; channel++) {
         if (c->screenings[channel].counts) {
             c->decays[channel] = fccs_classify_decay(c->grid, &c->screenings[channel], c->sizes, block.member, channel);
         }
         c->sizes[block.member * problem->channel_count + channel] = c->decays[channel].size;
     }
-    c->own_share = 1;
-    double *indicators =
-        memset(c->indicators + block.member * problem->integral_count, 0, problem->integral_count * sizeof *indicators);
-    for (size_t group = 0; group < fccs_term_groups(problem); group++) {
-        fccs_contribution contribution;
-        fccs_block_contribution(c->grid, c->screenings, &c->groups[group], &block, &contribution);
-        accumulate(&c->sums[group], &contribution);
-        for (size_t t = 4 * group; t < fccs_min_size(4 * group + 4, problem->term_count); t++) {
-            double *indicator = &indicators[problem->terms[t].integral];
-            c->own_share = fccs_min(c->own_share, contribution.own_share[t % 4]);
-            *indicator = fccs_min(*indicator + contribution.indicator[t % 4], DBL_MAX);
-        }
-        for (size_t a = 0; a < m->active; a++) {
-            block.weights[a]++;
+    double *indicators = c->indicators + block.member * problem->integral_count;
+    return add_groups(c, &block, &unkept, memset(indicators, 0, problem->integral_count * sizeof *indicators));
+}
+
+FCCS_KERNEL void multiply(fccs_real4 product[2], const fccs_real4 factor[2])
+{
+    const fccs_real4 real = product[0] * factor[0] - product[1] * factor[1];
+
+    product[1] = product[0] * factor[1] + product[1] * factor[0];
+    product[0] = real;
+}
+
+FCCS_VECTORISED static void add_terms(const fccs_contributions *c, fccs_complex *integrals, double *roundoffs)
+{
+    const fccs_term *terms = c->grid->work->problem->terms;
+    const size_t count = c->grid->work->problem->term_count;
+
+    for (size_t first = 0; first < count; first += 4) {
+        const struct fccs_group_sums *s = &c->sums[first / 4];
+        fccs_real4 sum[2] = {s->values[0] + s->compensation[0], s->values[1] + s->compensation[1]};
+        const fccs_real4 roundoff =
+            (s->noise + STANDARD_DEVIATIONS * s->roundoff + s->rounding * s->moduli) * s->mean_size * s->factor_size;
+        multiply(sum, s->means);
+        multiply(sum, s->factors);
+        for (size_t i = 0; i < 4 && first + i < count; i++) {
+            integrals[terms[first + i].integral] += CMPLX(sum[0][i], sum[1][i]);
+            roundoffs[terms[first + i].integral] += roundoff[i];
         }
     }
-    return true;
 }
 
 void fccs_contributions_total(const fccs_contributions *c, fccs_complex *integrals, double *roundoffs)
 {
-    const fccs_problem *problem = c->grid->work->problem;
-    const fccs_frequency_table *frequencies = &c->grid->frequencies;
+    const size_t count = c->grid->work->problem->integral_count;
 
-    memset(integrals, 0, problem->integral_count * sizeof *integrals);
-    memset(roundoffs, 0, problem->integral_count * sizeof *roundoffs);
-    for (size_t t = 0; t < problem->term_count; t++) {
-        const fccs_term *term = &problem->terms[t];
-        const struct fccs_group_sums *s = &c->sums[t / 4];
-        const size_t i = t % 4;
-        const fccs_complex sum =
-            CMPLX(s->values[0][i] + s->compensation[0][i], s->values[1][i] + s->compensation[1][i]);
-        const double roundoff =
-            s->noise[i] + STANDARD_DEVIATIONS * s->roundoff[i] + frequencies->rounding[term->wave] * s->moduli[i];
-        integrals[term->integral] += fccs_times(fccs_times(sum, c->means[t]), frequencies->factors[t]);
-        roundoffs[term->integral] += roundoff * fccs_modulus(c->means[t]) * fccs_modulus(frequencies->factors[t]);
-    }
+    memset(integrals, 0, count * sizeof *integrals);
+    memset(roundoffs, 0, count * sizeof *roundoffs);
+    add_terms(c, integrals, roundoffs);
 }
 
 void fccs_contributions_free(fccs_contributions *contributions)

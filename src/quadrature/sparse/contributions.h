@@ -9,9 +9,8 @@ typedef struct {
     const fccs_screening *screenings;
     const fccs_term_group *groups;
     struct fccs_group_sums *sums;
-    fccs_complex *means; /* for each term, the product of its level-1 weights */
-    fccs_decay *decays;  /* of the last block, by channel */
-    double own_share;    /* the last block's, the least over the terms */
+    fccs_decay *decays; /* of the last block, by channel */
+    double own_share;   /* the last block's, the least over the terms */
     fccs_block_size *sizes;
     size_t size_capacity;
     double *indicators; /* blocks x integrals */
