@@ -4,6 +4,7 @@ import cmath
 import json
 import math
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -145,6 +146,16 @@ def test_a_run_cut_into_pieces_ends_on_the_same_bits(fccs, rule):
     assert resumed["fresh_samples"] < resumed["samples"]
     assert fccs.json(line)["fresh_samples"] == 0
     assert fccs.json("show run.h5")["rule"] == "train"
+
+
+def test_a_released_file_resumes_with_its_samples(fccs, tmp_path):
+    """A resumed run finds its samples only if it chooses the same pivots. Never regenerate the file."""
+    shutil.copy(Path(__file__).parent.parent / "data" / "train.h5", tmp_path / "run.h5")
+    old = fccs.json("show run.h5")
+    line = "integrate --f '1/(2+sum(j,1,d,y[j]/j^2))' --dim 5 --k 3 --a 1/j --mean --rule train --tol 1e-4"
+    new = fccs.json(line, "--output=run.h5", "--resume")
+    assert new["samples"] - new["fresh_samples"] >= 0.9 * old["samples"]
+    assert abs(new.values[0] - old.values[0]) <= old.errors[0]
 
 
 def test_the_train_agrees_with_the_sparse_rule_on_a_medium(fccs):

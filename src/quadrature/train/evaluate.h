@@ -4,14 +4,18 @@
 
 #include "quadrature/train/train.h"
 
-/* Writes a value for each prefix of the first core. */
-void fccs_train_evaluate(const fccs_train *train, const uint32_t *point, fccs_complex *values);
+/* Either list is count x dim, and the other is NULL. */
+typedef struct {
+    size_t count;
+    const uint32_t *nodes;    /* of points on the grid */
+    const double *parameters; /* of points anywhere */
+} fccs_train_points;
+
+/* Writes, point after point, a value for each prefix of the first core. False when memory runs out. */
+bool fccs_train_evaluate(const fccs_train *train, fccs_train_points points, fccs_complex *values);
 
 /* Subtracts the train from `lines`, which holds f on all the fibres through a point, axis after axis, for one prefix of
- * the first core. This and the next return false when memory runs out. */
+ * the first core. False when memory runs out. */
 bool fccs_train_subtract_lines(fccs_train *train, const uint32_t *point, size_t row, fccs_complex *lines);
-
-/* As fccs_train_evaluate, point after point, for `count` points given by the axes' parameters (count x dim). */
-bool fccs_train_interpolate(fccs_train *train, size_t count, const double *parameters, fccs_complex *values);
 
 #endif

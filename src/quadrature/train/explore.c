@@ -283,7 +283,9 @@ static fccs_status insert_best(fccs_train *train, ascent *ascents, size_t count,
             break;
         }
         heights[n] = -INFINITY;
-        fccs_train_evaluate(train, a->best, values);
+        if (!fccs_train_evaluate(train, (fccs_train_points){1, .nodes = a->best}, values)) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
         const double residual = fccs_size(a->sample - values[a->row]);
         if (round == 0 || (residual > TRAIN_MARKED * a->residual && residual * exposure_of(train, a->row) > distinct)) {
             *found = fccs_max(residual * exposure_of(train, a->row), *found);

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "quadrature/fetch.h"
+#include "quadrature/train/order.h"
 
 #include <stdlib.h>
 
@@ -27,22 +28,17 @@ struct fccs_entry_use {
     size_t nodes;           /* that the stage has used */
 };
 
-/* In an order, a piece is this header, its active dimensions, a coordinate for each, and its nodes. */
-typedef struct {
-    uint32_t count;
-    uint32_t active;
-    uint32_t free; /* the place of the axis among the active dimensions, or `active` for a single point */
-    uint32_t lenient;
-} piece_header;
-
-static size_t length_of(const fccs_link *list)
-{
-    return list == NULL ? 0 : list->length;
-}
-
 static fccs_key add_sum(fccs_key key, const fccs_link *list)
 {
     return list == NULL ? key : (fccs_key){{key.word[0] + list->sum.word[0], key.word[1] + list->sum.word[1]}};
+}
+
+static inline const fccs_link *set_link(fccs_link *link, const fccs_link *rest, size_t dim, double y)
+{
+    const fccs_key hash = fccs_key_add_double(fccs_key_add((fccs_key){{0, 0}}, dim), y);
+
+    *link = (fccs_link){rest, (uint32_t)dim, (uint32_t)fccs_link_length(rest) + 1, y, add_sum(hash, rest)};
+    return link;
 }
 
 const fccs_link *fccs_link_add(fccs_arena *arena, const fccs_domain *domain, const fccs_link *rest, size_t dim,
@@ -50,12 +46,18 @@ const fccs_link *fccs_link_add(fccs_arena *arena, const fccs_domain *domain, con
 {
     fccs_link *link = y == domain->centre[dim] ? NULL : fccs_arena_take(arena, 1, sizeof *link);
 
-    if (link == NULL) {
-        return rest;
+    return link == NULL ? rest : set_link(link, rest, dim, y);
+}
+
+const fccs_link *fccs_link_point(fccs_arena *arena, const fccs_domain *domain, const double *point)
+{
+    fccs_link *links = fccs_arena_take(arena, domain->dim, sizeof *links);
+    const fccs_link *list = NULL;
+
+    for (size_t k = 0; k < domain->dim && links != NULL; k++) {
+        list = point[k] == domain->centre[k] ? list : set_link(links++, list, k, point[k]);
     }
-    const fccs_key hash = fccs_key_add_double(fccs_key_add((fccs_key){{0, 0}}, dim), y);
-    *link = (fccs_link){rest, (uint32_t)dim, (uint32_t)length_of(rest) + 1, y, add_sum(hash, rest)};
-    return link;
+    return list;
 }
 
 bool fccs_fibre_source_init(fccs_fibre_source *s, fccs_work *work)
@@ -93,105 +95,23 @@ static fccs_key piece_key(const fccs_fibre_source *s, const fccs_fibre_request *
     return fccs_key_add(point, (axis << 32 | first) << 1 | s->lenient);
 }
 
-static size_t active_of(const fccs_fibre_request *request)
-{
-    return length_of(request->prefix) + length_of(request->suffix) + (request->nodes != NULL);
-}
-
-static size_t piece_words(size_t active, size_t count)
-{
-    return 2 + (active + 1) / 2 + active + count;
-}
-
-static bool describe_piece(const fccs_fibre_source *s, const struct fccs_fibre_piece *piece, fccs_message *order)
-{
-    const fccs_fibre_request *request = &s->requests[piece->request];
-    const size_t active = active_of(request);
-    const size_t before = length_of(request->prefix);
-    const piece_header header = {piece->count, (uint32_t)active, (uint32_t)(request->nodes != NULL ? before : active),
-                                 s->lenient};
-    uint64_t *words = fccs_message_extend(order, piece_words(active, piece->count));
-
-    if (words == NULL) {
-        return false;
-    }
-    uint32_t *dims = (uint32_t *)(words + 2);
-    double *coords = (double *)(words + 2 + (active + 1) / 2);
-    size_t at = before;
-    memset(words, 0, (2 + (active + 1) / 2) * sizeof *words);
-    memcpy(words, &header, sizeof header);
-    for (const fccs_link *link = request->prefix; link != NULL; link = link->next) {
-        dims[--at] = link->dim;
-        coords[at] = link->y;
-    }
-    at = before;
-    coords[active] = 0;
-    if (request->nodes != NULL) {
-        dims[at] = (uint32_t)request->axis;
-        coords[at++] = 0;
-        memcpy(coords + active, request->nodes + piece->first, piece->count * sizeof *coords);
-    }
-    for (const fccs_link *link = request->suffix; link != NULL; link = link->next) {
-        dims[at] = link->dim;
-        coords[at++] = link->y;
-    }
-    return true;
-}
-
 static fccs_status describe(void *context, fccs_message *order, fccs_error *error)
 {
     fccs_fibre_source *s = context;
 
     do {
-        if (!describe_piece(s, &s->pieces[s->next_described], order)) {
+        const struct fccs_fibre_piece *piece = &s->pieces[s->next_described];
+        if (!fccs_order_add(order, &s->work->domain, &s->requests[piece->request], piece->first, piece->count,
+                            s->lenient)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
     } while (!s->pieces[s->next_described++].ends_unit);
     return FCCS_OK;
 }
 
-static fccs_status flush(fccs_fibre_source *s, fccs_message *reply, fccs_error *error)
-{
-    double *samples = fccs_message_extend(reply, s->loader.batch.count * s->work->problem->sampler.width);
-
-    return samples == NULL ? FCCS_OUT_OF_MEMORY(error) : fccs_loader_sample(&s->loader, 0, samples, error);
-}
-
-FCCS_VECTORISED static void spread(piece_header header, const double *restrict fixed, double *restrict coords)
-{
-    for (size_t a = 0; a < header.active; a++, coords += header.count) {
-        if (a == header.free) {
-            memcpy(coords, fixed + header.active, header.count * sizeof *coords);
-            continue;
-        }
-        for (size_t p = 0; p < header.count; p++) {
-            coords[p] = fixed[a];
-        }
-    }
-}
-
-static fccs_status sample_unit(void *context, const uint64_t *order, size_t words, fccs_message *reply,
-                               fccs_error *error)
-{
-    fccs_fibre_source *s = context;
-
-    for (const uint64_t *piece = order; piece < order + words;) {
-        piece_header header;
-        memcpy(&header, piece, sizeof header);
-        if (s->loader.batch.count + header.count > s->loader.capacity) {
-            FCCS_TRY(flush(s, reply, error));
-        }
-        s->loader.lenient = header.lenient != 0;
-        spread(header, (const double *)(piece + 2 + (header.active + 1) / 2),
-               fccs_loader_add_patch(&s->loader, header.count, header.active, (const uint32_t *)(piece + 2)));
-        piece += piece_words(header.active, header.count);
-    }
-    return flush(s, reply, error);
-}
-
 fccs_worker fccs_fibre_source_worker(fccs_fibre_source *s)
 {
-    return (fccs_worker){sample_unit, s};
+    return (fccs_worker){fccs_order_sample, &s->loader};
 }
 
 static fccs_status absorb(void *context, const double *reply, size_t words, fccs_error *error)
@@ -275,7 +195,7 @@ static uint64_t bundle(fccs_fibre_source *s, uint64_t cost)
     for (size_t n = 0, points = 0, words = 0; n < s->piece_count; n++) {
         struct fccs_fibre_piece *piece = &s->pieces[n];
         points += piece->count;
-        words += piece_words(active_of(&s->requests[piece->request]), piece->count);
+        words += fccs_order_words(s->work->domain.dim, &s->requests[piece->request], piece->count);
         piece->ends_unit = n + 1 == s->piece_count || points + piece[1].count > size || words > UNIT_WORDS;
         if (piece->ends_unit) {
             points = words = 0;

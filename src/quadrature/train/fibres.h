@@ -55,9 +55,17 @@ typedef struct {
     bool failed;
 } fccs_fibre_source;
 
+static inline size_t fccs_link_length(const fccs_link *list)
+{
+    return list == NULL ? 0 : list->length;
+}
+
 /* `rest` with one more coordinate. If memory runs out, the arena says so. */
 const fccs_link *fccs_link_add(fccs_arena *arena, const fccs_domain *domain, const fccs_link *rest, size_t dim,
                                double y);
+
+/* A whole point, as a prefix. */
+const fccs_link *fccs_link_point(fccs_arena *arena, const fccs_domain *domain, const double *point);
 
 /* Every rank makes one, and serves with it. False when memory runs out. */
 bool fccs_fibre_source_init(fccs_fibre_source *source, fccs_work *work);

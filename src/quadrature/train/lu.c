@@ -128,6 +128,68 @@ void fccs_lu_solve_column(const fccs_lu *lu, fccs_complex *x)
     }
 }
 
+FCCS_KERNEL void scale_lanes(bool real, const fccs_complex16 *x, double scale, fccs_complex16 *restrict result)
+{
+    FCCS_EACH_LANE (p, FCCS_BATCH) {
+        result->real.at[p] = x->real.at[p] * scale;
+        result->imaginary.at[p] = real ? 0 : x->imaginary.at[p] * scale;
+    }
+}
+
+/* Subtracts the sum of row[j] y[j], for j from `first` to before `end`. */
+FCCS_KERNEL void eliminate_lanes(bool real, const fccs_complex *row, const fccs_complex16 *y, size_t first, size_t end,
+                                 fccs_complex16 *restrict sum)
+{
+    for (size_t j = first; j < end; j++) {
+        const double a = creal(row[j]);
+        const double b = cimag(row[j]);
+#pragma GCC unroll 16
+        for (int p = 0; p < FCCS_BATCH; p += 4) {
+            const fccs_real4 u = *(const fccs_real4 *)(y[j].real.at + p);
+            const fccs_real4 v = *(const fccs_real4 *)(y[j].imaginary.at + p);
+            *(fccs_real4 *)(sum->real.at + p) -= real ? a * u : a * u - b * v;
+            if (!real) {
+                *(fccs_real4 *)(sum->imaginary.at + p) -= a * v + b * u;
+            }
+        }
+    }
+}
+
+FCCS_KERNEL void solve_lanes(const fccs_lu *lu, bool real, fccs_complex16 *restrict x, fccs_complex16 *restrict y)
+{
+    const size_t n = lu->order;
+    const fccs_complex *a = lu->factors;
+
+    for (size_t i = 0; i < n; i++) {
+        scale_lanes(real, &x[lu->places[i]], lu->scales[lu->places[i]], &y[i]);
+        eliminate_lanes(real, a + i * n, y, 0, i, &y[i]);
+    }
+    for (size_t i = n; i-- > 0;) {
+        eliminate_lanes(real, a + i * n, y, i + 1, n, &y[i]);
+        FCCS_EACH_LANE (p, FCCS_BATCH) {
+            const double u = y[i].real.at[p];
+            const double v = y[i].imaginary.at[p];
+            y[i].real.at[p] = real ? u * creal(a[i * n + i]) : u * creal(a[i * n + i]) - v * cimag(a[i * n + i]);
+            y[i].imaginary.at[p] = real ? 0 : u * cimag(a[i * n + i]) + v * creal(a[i * n + i]);
+        }
+        scale_lanes(real, &y[i], lu->scales[n + lu->places[n + i]], &x[lu->places[n + i]]);
+    }
+}
+
+FCCS_VECTORISED static void solve_columns(const fccs_lu *lu, bool real, fccs_complex16 *x, fccs_complex16 *room)
+{
+    if (real) {
+        solve_lanes(lu, true, x, room);
+    } else {
+        solve_lanes(lu, false, x, room);
+    }
+}
+
+void fccs_lu_solve_columns(const fccs_lu *lu, bool real, fccs_complex16 *x, fccs_complex16 *room)
+{
+    solve_columns(lu, real, x, room);
+}
+
 void fccs_lu_solve_row(const fccs_lu *lu, fccs_complex *x)
 {
     const size_t n = lu->order;

@@ -5,6 +5,7 @@
 #ifndef FCCS_QUADRATURE_TRAIN_LU_H
 #define FCCS_QUADRATURE_TRAIN_LU_H
 
+#include "axis/axis.h"
 #include "base/numeric.h"
 
 #include <fccs/fccs.h>
@@ -19,6 +20,12 @@ typedef struct {
     uint32_t *places;      /* the row, then the column, that each step took */
 } fccs_lu;
 
+/* One entry of each of FCCS_BATCH vectors. Code that is told that they are `real` leaves the imaginary parts alone. */
+typedef struct {
+    fccs_real16 real;
+    fccs_real16 imaginary;
+} fccs_complex16;
+
 /* Returns the room for a matrix, row by row; NULL when memory runs out. */
 fccs_complex *fccs_lu_resize(fccs_lu *lu, size_t order);
 /* Equilibrates the matrix and eliminates with complete pivoting. */
@@ -26,6 +33,8 @@ void fccs_lu_factor(fccs_lu *lu);
 /* These replace x by P^-1 x and by x P^-1. */
 void fccs_lu_solve_column(const fccs_lu *lu, fccs_complex *x);
 void fccs_lu_solve_row(const fccs_lu *lu, fccs_complex *x);
+/* fccs_lu_solve_column for a batch of vectors, with the same bits. `room` holds as many entries as x. */
+void fccs_lu_solve_columns(const fccs_lu *lu, bool real, fccs_complex16 *x, fccs_complex16 *room);
 void fccs_lu_free(fccs_lu *lu);
 
 /* 1 / z, or 0 if that would overflow, so that a pivot that has vanished drops its row and column. */

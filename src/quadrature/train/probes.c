@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "quadrature/train/evaluate.h"
 
+#include <stdlib.h>
+
 enum {
     DIAGONAL_PROBES = 5 /* at the first nodes of every axis, starting with the centre */
 };
@@ -18,56 +20,112 @@ size_t fccs_train_probe_count(const fccs_work *work)
     return work->problem->analytic ? TRAIN_FEWEST_PROBES / 2 : usual;
 }
 
+/* The number of the increasing `limits` that are below x, but at most count - 1. */
+static size_t count_below(const double *limits, size_t count, double x)
+{
+    size_t first = 0;
+
+    for (size_t half = count / 2; count > 1; count -= half, half = count / 2) {
+        first += limits[first + half - 1] < x ? half : 0;
+    }
+    return first;
+}
+
 static uint32_t nearest_node(const fccs_core *core, double y)
 {
-    uint32_t nearest = 0;
+    const fccs_node_tables *tables = &core->tables;
+    const size_t above = count_below(tables->sorted, tables->distinct, y);
+    const size_t below = above - (above > 0);
+    const double up = fabs(tables->sorted[above] - y);
+    const double down = fabs(tables->sorted[below] - y);
 
-    for (uint32_t i = 1; i < core->nodes; i++) {
-        nearest = fabs(core->coordinates[i] - y) < fabs(core->coordinates[nearest] - y) ? i : nearest;
+    if (up == down) {
+        return (uint32_t)fccs_min_size(tables->numbers[below], tables->numbers[above]);
     }
-    return nearest;
+    return tables->numbers[above - (down < up)];
 }
 
 static uint32_t weighted_node(const fccs_core *core, double u)
 {
-    double total = 0;
-    uint32_t node = 0;
+    const double *cumulative = core->tables.cumulative;
 
-    for (size_t i = 0; i < core->nodes; i++) {
-        total += core->node_weights[i];
-    }
-    for (u = u * total - core->node_weights[0]; u > 0 && node + 1 < core->nodes;) {
-        u -= core->node_weights[++node];
-    }
-    return node;
+    return (uint32_t)count_below(cumulative, core->nodes, u * cumulative[core->nodes - 1]);
 }
 
-/* Draws coordinate k of probe p, and returns it. Each probe that is not weighted has its own chance that a coordinate
- * is extreme, from all of them for a corner to none, and half of them lean to one side of the centre. */
-static double draw(const fccs_train *train, fccs_train_probes *probes, uint64_t stream, size_t p, size_t k)
+typedef struct {
+    double y;
+    uint32_t number;
+} numbered_node;
+
+static int compare_nodes(const void *first, const void *second)
+{
+    const numbered_node *a = first;
+    const numbered_node *b = second;
+
+    return a->y != b->y ? (a->y > b->y) - (a->y < b->y) : (a->number > b->number) - (a->number < b->number);
+}
+
+/* Makes the tables of a core whose level is new. */
+static bool tabulate_nodes(fccs_train *train, fccs_core *core)
+{
+    fccs_arena *arena = &train->work->arena;
+    fccs_node_tables *tables = &core->tables;
+
+    if (tables->level == core->level) {
+        return true;
+    }
+    numbered_node *nodes = fccs_arena_take(&train->scratch, core->nodes, sizeof *nodes);
+    *tables = (fccs_node_tables){.level = core->level,
+                                 .cumulative = fccs_arena_take(arena, core->nodes, sizeof *tables->cumulative),
+                                 .sorted = fccs_arena_take(arena, core->nodes, sizeof *tables->sorted),
+                                 .numbers = fccs_arena_take(arena, core->nodes, sizeof *tables->numbers)};
+    if (nodes == NULL || arena->failed) {
+        return false;
+    }
+    for (uint32_t i = 0; i < core->nodes; i++) {
+        tables->cumulative[i] = (i > 0 ? tables->cumulative[i - 1] : 0) + core->node_weights[i];
+        nodes[i] = (numbered_node){core->coordinates[i], i};
+    }
+    qsort(nodes, core->nodes, sizeof *nodes, compare_nodes);
+    for (size_t i = 0; i < core->nodes; i++) {
+        if (i == 0 || nodes[i].y != nodes[i - 1].y) {
+            tables->sorted[tables->distinct] = nodes[i].y;
+            tables->numbers[tables->distinct++] = nodes[i].number;
+        }
+    }
+    return true;
+}
+
+/* Draws the coordinates of probe p. Each probe that is not weighted has its own chance that a coordinate is extreme,
+ * from all of them for a corner to none, and half of them lean to one side of the centre. */
+static void draw(const fccs_train *train, fccs_train_probes *probes, uint64_t stream, size_t p, double *point)
 {
     static const double extreme_chances[] = {1, 0.5, 1, 0, 0.8, 0.2};
-    const fccs_core *core = &train->cores[k];
-    const fccs_axis *axis = core->axis;
-    const size_t index = p * train->dim + k;
     const bool off_grid = p >= probes->count;
-    double u = fccs_uniform(stream, 2 * index);
-
-    if (p < probes->weighted + DIAGONAL_PROBES) {
-        probes->nodes[index] = p < probes->weighted ? weighted_node(core, u) : (uint32_t)(p - probes->weighted);
-        return core->coordinates[probes->nodes[index]];
-    }
-    if (p / 6 % 2 == 1 && !off_grid) {
-        u = p / 12 % 2 == 1 ? u * u * u : 1 - u * u * (1 - 0x1p-20) * u - 0x1p-21;
-    }
+    const bool leaning = p / 6 % 2 == 1 && !off_grid;
     const double chance = !off_grid ? extreme_chances[p % 6] : p % 4 == 3 ? 0.5 : 0;
-    const double t = axis->kind->draw(axis, u, fccs_uniform(stream, 2 * index + 1) < chance);
-    const double y = axis->kind->coordinate(axis, t);
-    probes->nodes[index] = nearest_node(core, y);
-    if (off_grid) {
-        probes->parameters[index - probes->count * train->dim] = t;
+
+    for (size_t k = 0, index = p * train->dim; k < train->dim; k++, index++) {
+        const fccs_core *core = &train->cores[k];
+        const fccs_axis *axis = core->axis;
+        double u = fccs_uniform(stream, 2 * index);
+        if (p < probes->weighted + DIAGONAL_PROBES) {
+            probes->nodes[index] = p < probes->weighted ? weighted_node(core, u) : (uint32_t)(p - probes->weighted);
+            point[k] = core->coordinates[probes->nodes[index]];
+            continue;
+        }
+        if (leaning) {
+            u = p / 12 % 2 == 1 ? u * u * u : 1 - u * u * (1 - 0x1p-20) * u - 0x1p-21;
+        }
+        const bool extreme = chance == 1 || (chance > 0 && fccs_uniform(stream, 2 * index + 1) < chance);
+        const double t = axis->kind->draw(axis, u, extreme);
+        const double y = axis->kind->coordinate(axis, t);
+        probes->nodes[index] = nearest_node(core, y);
+        if (off_grid) {
+            probes->parameters[index - probes->count * train->dim] = t;
+        }
+        point[k] = off_grid ? y : core->coordinates[probes->nodes[index]];
     }
-    return off_grid ? y : core->coordinates[probes->nodes[index]];
 }
 
 static void measure_channels(fccs_train *train, const fccs_train_probes *probes)
@@ -98,12 +156,13 @@ fccs_status fccs_train_probe(fccs_train *train, size_t count, fccs_train_probes 
         .parameters = fccs_arena_take(arena, count, train->dim * sizeof *probes->parameters),
         .samples = fccs_arena_take(arena, count, 2 * channels * sizeof *probes->samples),
         .residuals = fccs_arena_take(arena, count, 2 * train->cores[0].prefix_count * sizeof *probes->residuals)};
+    double *point = fccs_arena_take(arena, train->dim, sizeof *point);
+    for (size_t k = 0; k < train->dim; k++) {
+        FCCS_TRY(tabulate_nodes(train, &train->cores[k]) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error));
+    }
     for (size_t p = 0; p < 2 * count && !arena->failed; p++) {
-        const fccs_link *point = NULL;
-        for (size_t k = 0; k < train->dim; k++) {
-            point = fccs_link_add(arena, &work->domain, point, k, draw(train, probes, stream, p, k));
-        }
-        fccs_fibre_ask(&train->source, (fccs_fibre_request){.prefix = point,
+        draw(train, probes, stream, p, point);
+        fccs_fibre_ask(&train->source, (fccs_fibre_request){.prefix = fccs_link_point(arena, &work->domain, point),
                                                             .count = 1,
                                                             .channel = FCCS_ALL_CHANNELS,
                                                             .values = probes->samples + p * channels});
@@ -119,16 +178,14 @@ bool fccs_train_compare(fccs_train *train, fccs_train_probes *probes, bool all)
     const fccs_core *first = train->cores;
     const size_t rows = first->prefix_count;
     const size_t count = all ? 2 * probes->count : probes->weighted;
+    const fccs_train_points on_grid = {all ? probes->count : probes->weighted, .nodes = probes->nodes};
+    const fccs_train_points off_grid = {probes->count, .parameters = probes->parameters};
 
-    memset(probes->residuals, 0, count * rows * sizeof *probes->residuals);
-    if (!fccs_train_is_empty(train)) {
-        for (size_t p = 0; p < fccs_min_size(count, probes->count); p++) {
-            fccs_train_evaluate(train, probes->nodes + p * train->dim, probes->residuals + p * rows);
-        }
-        if (all && !fccs_train_interpolate(train, probes->count, probes->parameters,
-                                           probes->residuals + probes->count * rows)) {
-            return false;
-        }
+    if (fccs_train_is_empty(train)) {
+        memset(probes->residuals, 0, count * rows * sizeof *probes->residuals);
+    } else if (!fccs_train_evaluate(train, on_grid, probes->residuals) ||
+               (all && !fccs_train_evaluate(train, off_grid, probes->residuals + probes->count * rows))) {
+        return false;
     }
     for (size_t n = 0; n < count * rows; n++) {
         const size_t channel = first->prefixes[n % rows].channel;

@@ -48,6 +48,15 @@ typedef struct {
     bool stuck; /* the rank or the level is at its limit */
 } fccs_error_source;
 
+/* For finding a node of one level by bisection. */
+typedef struct {
+    int level;
+    double *cumulative; /* the running sums of the nodes' weights */
+    size_t distinct;
+    double *sorted;    /* the distinct coordinates, increasing */
+    uint32_t *numbers; /* the first node at each of those */
+} fccs_node_tables;
+
 typedef struct {
     fccs_axis *axis;
     int level;
@@ -58,6 +67,7 @@ typedef struct {
     double undamping;          /* turns the axis's undamped weights into the same units */
     const double *undamped[2]; /* of this level and the next */
     double *node_weights;      /* the moduli of the nodal weights, which sum to 1 for any one wave */
+    fccs_node_tables tables;   /* made when probes are drawn */
 
     fccs_prefix *prefixes;
     size_t prefix_count;
