@@ -28,6 +28,19 @@ void fccs_batch_point(const fccs_batch *batch, size_t index, double *point)
     }
 }
 
+/* No coordinate need be at the box's centre, so this lists the first ones. */
+static void describe_rebased(const fccs_batch *batch, const fccs_patch *patch, size_t index, char *text, size_t size)
+{
+    char number[FCCS_NUMBER_SIZE];
+
+    for (size_t j = 0, a = 0, used = 0; j < LONGEST_LIST && used < size; j++) {
+        const bool active = a < patch->active && patch->dims[a] == j;
+        fccs_number_format(active ? patch->coords[a++ * patch->count + index] : batch->centre[j], number);
+        used += (size_t)snprintf(text + used, size - used, "y%zu = %s, %s", j + 1, number,
+                                 j + 1 == LONGEST_LIST ? "..." : "");
+    }
+}
+
 void fccs_batch_describe(const fccs_batch *batch, size_t index, char *text, size_t size)
 {
     char number[FCCS_NUMBER_SIZE];
@@ -44,6 +57,10 @@ void fccs_batch_describe(const fccs_batch *batch, size_t index, char *text, size
         return;
     }
     const fccs_patch *patch = find_patch(batch, &index);
+    if (batch->rebased) {
+        describe_rebased(batch, patch, index, text, size);
+        return;
+    }
     for (size_t a = 0; a < patch->active && a < LONGEST_LIST && used < size; a++) {
         fccs_number_format(patch->coords[a * patch->count + index], number);
         used += (size_t)snprintf(text + used, size - used, "y%u = %s, ", patch->dims[a] + 1, number);

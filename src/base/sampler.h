@@ -22,6 +22,7 @@ typedef struct {
     size_t patch_count;
     const fccs_patch *patches;
     uint64_t first; /* fixed rules number their nodes from 0, whatever the frequencies; this is the batch's first */
+    bool rebased;   /* `centre` is a base point off the grid, and not the box's centre */
 } fccs_batch;
 
 typedef struct {
@@ -34,6 +35,9 @@ typedef struct {
     size_t grain;
     /* Equal keys promise equal samples: stages and resumed runs share samples through it. */
     fccs_key key;
+    /* Optional. The grain for points that differ from the batch's centre in a few coordinates. A sampler that sets it
+     * may be given `rebased` batches, and takes them at no higher cost than others. */
+    size_t sparse_grain;
 } fccs_sampler;
 
 /* Writes the `dim` coordinates of one point of the batch. */

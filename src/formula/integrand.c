@@ -12,7 +12,8 @@ enum {
     SHORT_TILE = 32,
     MANY_REGISTERS = 1 << 16,
     GRAIN_COST = 1 << 22, /* in additions on one point: about a millisecond */
-    LARGEST_GRAIN = 1 << 14
+    LARGEST_GRAIN = 1 << 14,
+    SPARSE_VARIABLES = 8
 };
 
 typedef struct {
@@ -25,6 +26,7 @@ struct fccs_integrand {
     size_t width;
     bool real;
     size_t grain;
+    size_t sparse_grain;
     fccs_key key;
     fccs_kernel *kernel;
     fccs_program program;
@@ -120,10 +122,9 @@ static bool compile_reductions(fccs_integrand *integrand, fccs_graph *graph)
     return true;
 }
 
-static size_t choose_grain(const fccs_integrand *integrand, const fccs_graph *graph)
+static size_t choose_grain(const fccs_integrand *integrand, size_t reduction_cost)
 {
-    /* A patch touches a small share of the reductions' terms. */
-    size_t cost = 1 + integrand->program.registers + graph->reduction_size / 8;
+    size_t cost = 1 + integrand->program.registers + reduction_cost;
 
     for (size_t i = 0; i < integrand->program.count; i++) {
         const fccs_op op = integrand->program.instructions[i].op;
@@ -146,7 +147,10 @@ static bool compile(fccs_integrand *integrand, fccs_graph *graph)
     while (integrand->tile < FCCS_TILE && 2 * integrand->tile * program->registers * sizeof(double) <= TILE_BYTES) {
         integrand->tile *= 2;
     }
-    integrand->grain = choose_grain(integrand, graph);
+    /* A patch touches a small share of the reductions' terms, and a sparse one those of a few variables. */
+    integrand->grain = choose_grain(integrand, graph->reduction_size / 8);
+    integrand->sparse_grain = fccs_max_size(
+        integrand->grain, choose_grain(integrand, SPARSE_VARIABLES * graph->reduction_size / integrand->dim));
     integrand->registers = fccs_registers_create(program->registers, integrand->tile);
     return integrand->registers != NULL;
 }
@@ -307,5 +311,6 @@ fccs_sampler fccs_integrand_sampler(fccs_integrand *integrand)
                           .context = integrand,
                           .width = integrand->width,
                           .grain = integrand->grain,
-                          .key = integrand->key};
+                          .key = integrand->key,
+                          .sparse_grain = integrand->sparse_grain};
 }

@@ -6,7 +6,8 @@ enum {
     AXES_AT_ONCE = (FCCS_BATCH - 1) / 2 /* the lanes hold two differences for each axis, and last the plain value */
 };
 
-bool fccs_differences_init(fccs_differences *d, const fccs_interpolant *interpolant, const double *point)
+bool fccs_differences_init(fccs_differences *d, const fccs_interpolant *interpolant, const double *point,
+                           const double *steps)
 {
     const size_t dim = interpolant->domain->dim;
     fccs_arena *arena = &d->evaluator.arena;
@@ -18,7 +19,7 @@ bool fccs_differences_init(fccs_differences *d, const fccs_interpolant *interpol
     d->block = FCCS_NEW(arena, fccs_real16, 2 * interpolant->width);
     /* Lanes 0, 1 and 2 of the evaluator give the value, the even difference and the odd one. */
     for (size_t j = 0; j < dim && !arena->failed; j++) {
-        axes[j] = (fccs_axis_functionals){{{point[j], point[j], point[j]}}, {{1, 0.5, 0.5}}, {{0, 0.5, -0.5}}};
+        axes[j] = (fccs_axis_functionals){{{point[j], steps[j], steps[j]}}, {{1, 0.5, 0.5}}, {{0, 0.5, -0.5}}};
     }
     d->evaluator.axes = axes;
     return !arena->failed;

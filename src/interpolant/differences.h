@@ -1,5 +1,5 @@
 /* An interpolant's even and odd differences along every dimension through one point, in one pass over its blocks. With
- * g the interpolant along a dimension, t the point and s its opposite, they are (g(t) + g(s)) / 2 - g(centre) and (g(t)
+ * g the interpolant along a dimension, t its step and s its opposite, they are (g(t) + g(s)) / 2 - g(centre) and (g(t)
  * - g(s)) / 2. Only the blocks that are active in a dimension add to its differences. */
 #ifndef FCCS_INTERPOLANT_DIFFERENCES_H
 #define FCCS_INTERPOLANT_DIFFERENCES_H
@@ -17,8 +17,9 @@ typedef struct {
     size_t base_capacity;
 } fccs_differences;
 
-/* `point` has a parameter for each dimension. False when memory runs out; free it either way. */
-bool fccs_differences_init(fccs_differences *differences, const fccs_interpolant *interpolant, const double *point);
+/* `point` and `steps` have a parameter for each dimension. False when memory runs out; free it either way. */
+bool fccs_differences_init(fccs_differences *differences, const fccs_interpolant *interpolant, const double *point,
+                           const double *steps);
 /* Adds a block to the sums, and if `enveloped` to the envelopes. False when memory runs out. */
 bool fccs_differences_add(fccs_differences *differences, uint32_t member, bool enveloped);
 void fccs_differences_free(fccs_differences *differences);

@@ -7,14 +7,23 @@
 enum {
     PIECES_IN_GRAIN = 16,
     FEWEST_UNITS = 4096, /* in a round, unless that takes units below one piece */
-    CLOUD_DOUBLES = 1 << 14
+    CLOUD_DOUBLES = 1 << 14,
+    /* In fewer dimensions, or for fewer points, a sampler gains nothing from taking a base point as its centre. */
+    FEWEST_REBASED_DIMS = 32,
+    FEWEST_REBASED_POINTS = 16
 };
 
-/* In an order, a piece is its count, its first node, and its number of axes followed by them, or one of these marks
- * followed by its coordinates. */
+/* An order is a list of items, each three words and its data:
+ *
+ *     a piece of a block    count, first node, number of axes       the axes
+ *     a piece of a cloud    count, active dimensions, its mark      their numbers unless all are, and the coordinates
+ *     a base point          0, dim, BASE_MARK                       its coordinates
+ *
+ * A base point is the centre of the pieces that follow it. With 0 in place of dim, it is the domain's centre again. */
 #define RAW_MARK UINT64_MAX
 #define LENIENT_MARK (UINT64_MAX - 1)
 #define CLOUD_MARK (UINT64_MAX - 2)
+#define BASE_MARK (UINT64_MAX - 3)
 
 struct fccs_piece {
     fccs_key key;
@@ -31,7 +40,9 @@ bool fccs_fetcher_init(fccs_fetcher *f, fccs_work *work)
     const size_t dim = work->problem->dim;
 
     *f = (fccs_fetcher){.work = work, .key = fccs_key_add(work->problem->sampler.key, work->domain.first)};
-    if (!fccs_loader_init(&f->loader, work, work->grain, fccs_min_size(dim, FCCS_MAX_AXES))) {
+    f->builder.domain = &work->domain;
+    f->grain = work->method->batch != 0 ? work->grain : fccs_max_size(work->grain, work->problem->sampler.sparse_grain);
+    if (!fccs_loader_init(&f->loader, work, f->grain, fccs_min_size(dim, FCCS_MAX_AXES))) {
         return false;
     }
     /* The cut names the journal's entries, so it depends on the sampler alone. */
@@ -47,13 +58,19 @@ void fccs_fetcher_free(fccs_fetcher *f)
 {
     free(f->pieces);
     f->pieces = NULL;
+    fccs_patch_builder_free(&f->builder);
+}
+
+static fccs_key journal_key(const fccs_fetcher *f, fccs_key key)
+{
+    return fccs_key_add(fccs_key_add(f->raw ? f->raw_key : f->key, key.word[0]), key.word[1]);
 }
 
 static void ask(fccs_fetcher *f, fccs_key key, size_t count, fccs_index index, const fccs_cloud *cloud)
 {
     const size_t most = cloud != NULL ? f->cloud_piece : f->block_piece;
 
-    key = fccs_key_add(fccs_key_add(f->raw ? f->raw_key : f->key, key.word[0]), key.word[1]);
+    key = journal_key(f, key);
     for (size_t first = 0; first < count && !f->failed; first += most) {
         f->failed = !FCCS_RESERVE(f->pieces, f->piece_capacity, f->piece_count + 1);
         if (!f->failed) {
@@ -79,41 +96,113 @@ void fccs_fetch_cloud(fccs_fetcher *f, const fccs_cloud *cloud)
     ask(f, fccs_key_add(cloud->key, cloud->count), cloud->count, (fccs_index){0, NULL}, cloud);
 }
 
-static bool describe_piece(const fccs_fetcher *f, const struct fccs_piece *piece, fccs_message *order)
+bool fccs_fetch_is_stored(const fccs_fetcher *f, const fccs_cloud *cloud)
 {
-    const fccs_domain *domain = &f->work->domain;
-    uint64_t *words = fccs_message_extend(order, 3 + (piece->cloud ? domain->dim * piece->count : piece->index.active));
+    return fccs_journal_find(&f->work->engine->journal, journal_key(f, fccs_key_add(cloud->key, cloud->count))) != NULL;
+}
+
+/* Whether the sampler gets the cloud's base point as its centre. The factor of a scaled axis is 1 only at the true
+ * centre. */
+static bool is_rebased(const fccs_fetcher *f, const fccs_cloud *cloud)
+{
+    const fccs_work *work = f->work;
+
+    return cloud != NULL && cloud->base != NULL && work->problem->sampler.sparse_grain > 0 && !work->domain.scaled &&
+           work->domain.dim >= FEWEST_REBASED_DIMS && cloud->count >= FEWEST_REBASED_POINTS;
+}
+
+/* Returns the room for the item's data; NULL when memory runs out. */
+static void *add_item(fccs_message *order, uint64_t count, uint64_t second, uint64_t third, size_t data_words)
+{
+    uint64_t *words = fccs_message_extend(order, 3 + data_words);
 
     if (words == NULL) {
+        return NULL;
+    }
+    words[0] = count;
+    words[1] = second;
+    words[2] = third;
+    return words + 3;
+}
+
+/* The words that hold the numbers of a patch's active dimensions. */
+static size_t dim_words(const fccs_fetcher *f, size_t active)
+{
+    return active < f->work->domain.dim ? (active + 1) / 2 : 0;
+}
+
+static bool describe_block(const struct fccs_piece *piece, fccs_message *order)
+{
+    fccs_index_entry *axes = add_item(order, piece->count, piece->first, piece->index.active, piece->index.active);
+
+    for (size_t a = 0; a < piece->index.active && axes != NULL; a++) {
+        axes[a] = piece->index.axes[a];
+    }
+    return axes != NULL;
+}
+
+static bool describe_cloud(fccs_fetcher *f, const struct fccs_piece *piece, fccs_message *order)
+{
+    const fccs_domain *domain = &f->work->domain;
+    const fccs_cloud *cloud = piece->cloud;
+    const uint64_t mark = f->raw ? RAW_MARK : cloud->lenient ? LENIENT_MARK : CLOUD_MARK;
+
+    if (cloud->base != NULL) {
+        fccs_patch_builder_select(&f->builder, piece->first, piece->count);
+    }
+    const size_t active = cloud->base != NULL ? f->builder.active : domain->dim;
+    const size_t listed = dim_words(f, active);
+    double *data = add_item(order, piece->count, active, mark, listed + active * piece->count);
+    if (data == NULL) {
         return false;
     }
-    words[0] = piece->count;
-    words[1] = piece->first;
-    words[2] = piece->cloud == NULL    ? piece->index.active
-               : f->raw                ? RAW_MARK
-               : piece->cloud->lenient ? LENIENT_MARK
-                                       : CLOUD_MARK;
-    if (piece->cloud == NULL) {
-        return memcpy(words + 3, piece->index.axes, piece->index.active * sizeof *words) != NULL;
+    if (cloud->base != NULL) {
+        memset(data, 0, listed * sizeof *data);
+        memcpy(data, f->builder.dims, listed > 0 ? active * sizeof *f->builder.dims : 0);
+        fccs_patch_builder_fill(&f->builder, piece->first, piece->count, data + listed);
+        return true;
     }
-    double *points = (double *)(words + 3);
-    piece->cloud->generate(piece->cloud->context, piece->first, piece->count, points);
+    cloud->generate(cloud->context, piece->first, piece->count, data);
     for (size_t j = 0; j < domain->dim && !f->raw; j++) {
         const fccs_axis *axis = domain->axes[j];
         for (size_t p = 0; p < piece->count; p++) {
-            points[j * piece->count + p] = axis->kind->coordinate(axis, points[j * piece->count + p]);
+            data[j * piece->count + p] = axis->kind->coordinate(axis, data[j * piece->count + p]);
         }
     }
     return true;
 }
 
+/* `centred` is the cloud whose base point is the order's centre so far, or NULL. */
+static bool describe_piece(fccs_fetcher *f, const struct fccs_piece *piece, const fccs_cloud **centred,
+                           fccs_message *order)
+{
+    const fccs_cloud *cloud = piece->cloud;
+    const fccs_cloud *wanted = is_rebased(f, cloud) ? cloud : NULL;
+
+    if (cloud != NULL && cloud->base != NULL && f->builder.cloud != cloud &&
+        !fccs_patch_builder_start(&f->builder, cloud, wanted != NULL)) {
+        return false;
+    }
+    if (wanted != *centred) {
+        const size_t length = wanted != NULL ? f->work->domain.dim : 0;
+        double *base = add_item(order, 0, length, BASE_MARK, length);
+        if (base == NULL) {
+            return false;
+        }
+        memcpy(base, f->builder.base, length * sizeof *base);
+        *centred = wanted;
+    }
+    return cloud != NULL ? describe_cloud(f, piece, order) : describe_block(piece, order);
+}
+
 static fccs_status describe(void *context, fccs_message *order, fccs_error *error)
 {
     fccs_fetcher *f = context;
+    const fccs_cloud *centred = NULL;
 
     for (bool ended = false; !ended; f->next_described++) {
         const struct fccs_piece *piece = &f->pieces[f->next_described];
-        if (piece->samples == NULL && !describe_piece(f, piece, order)) {
+        if (piece->samples == NULL && !describe_piece(f, piece, &centred, order)) {
             return FCCS_OUT_OF_MEMORY(error);
         }
         ended = piece->ends_unit;
@@ -158,26 +247,45 @@ static fccs_status load_block(fccs_fetcher *f, const uint64_t *piece, fccs_messa
     return FCCS_OK;
 }
 
+static void set_centre(fccs_fetcher *f, const double *base)
+{
+    f->loader.batch.centre = base != NULL ? base : f->work->domain.centre;
+    f->loader.batch.rebased = base != NULL;
+}
+
+static fccs_status load_cloud(fccs_fetcher *f, const uint64_t *piece, fccs_message *reply, fccs_error *error)
+{
+    const size_t listed = dim_words(f, piece[1]);
+
+    if (f->loader.batch.count + piece[0] > f->loader.capacity) {
+        FCCS_TRY(flush(f, reply, error));
+    }
+    fccs_loader_add_given(&f->loader, (fccs_patch){piece[0], piece[1],
+                                                   listed > 0 ? (const uint32_t *)(piece + 3) : f->loader.all_dims,
+                                                   (const double *)(piece + 3 + listed)});
+    return FCCS_OK;
+}
+
 static fccs_status run(void *context, const uint64_t *order, size_t words, fccs_message *reply, fccs_error *error)
 {
     fccs_fetcher *f = context;
 
-    for (const uint64_t *piece = order; piece < order + words;) {
-        if (f->loader.raw != (piece[2] == RAW_MARK) || f->loader.lenient != (piece[2] >= LENIENT_MARK)) {
+    set_centre(f, NULL);
+    for (const uint64_t *item = order; item < order + words;) {
+        if (item[2] == BASE_MARK) {
             FCCS_TRY(flush(f, reply, error));
-            f->loader.raw = piece[2] == RAW_MARK;
-            f->loader.lenient = piece[2] >= LENIENT_MARK;
-        }
-        if (piece[2] < CLOUD_MARK) {
-            FCCS_TRY(load_block(f, piece, reply, error));
-            piece += 3 + piece[2];
+            set_centre(f, item[1] > 0 ? (const double *)(item + 3) : NULL);
+            item += 3 + item[1];
             continue;
         }
-        if (f->loader.batch.count + piece[0] > f->loader.capacity) {
+        if (f->loader.raw != (item[2] == RAW_MARK) || f->loader.lenient != (item[2] >= LENIENT_MARK)) {
             FCCS_TRY(flush(f, reply, error));
+            f->loader.raw = item[2] == RAW_MARK;
+            f->loader.lenient = item[2] >= LENIENT_MARK;
         }
-        fccs_loader_add_points(&f->loader, piece[0], (const double *)(piece + 3));
-        piece += 3 + piece[0] * f->work->domain.dim;
+        const bool block = item[2] < CLOUD_MARK;
+        FCCS_TRY((block ? load_block : load_cloud)(f, item, reply, error));
+        item += 3 + (block ? item[2] : dim_words(f, item[1]) + item[0] * item[1]);
     }
     return flush(f, reply, error);
 }
@@ -229,13 +337,26 @@ static fccs_status poll(void *context, bool *stop, fccs_error *error)
     return fccs_work_poll(((fccs_fetcher *)context)->work, stop, error);
 }
 
+/* What a piece counts for in a unit of `size` nodes. Points in full fill a unit with one piece. A unit of a rebased
+ * cloud holds a base point, so it gets as many points as that has coordinates. */
+static double load_of(const fccs_fetcher *f, const struct fccs_piece *piece, size_t size)
+{
+    if (piece->cloud == NULL) {
+        return piece->count;
+    }
+    const size_t full = is_rebased(f, piece->cloud) ? fccs_max_size(size, fccs_min_size(f->grain, f->work->domain.dim))
+                                                    : f->cloud_piece;
+    return (double)(piece->count * size) / (double)full;
+}
+
 /* Looks the pieces up, and bundles the missing ones. Pieces that are there count towards a unit's size too, so that a
  * resumed round forms the units of an unbroken one. */
 static fccs_status plan(fccs_fetcher *f, uint64_t *units, fccs_error *error)
 {
-    const size_t size = fccs_max_size(f->block_piece, fccs_min_size(f->work->grain, f->asked / FEWEST_UNITS));
+    const size_t least = fccs_tile_length(0, fccs_max_size(1, f->grain / PIECES_IN_GRAIN));
+    const size_t size = fccs_max_size(least, fccs_min_size(f->grain, f->asked / FEWEST_UNITS));
     struct fccs_piece *last_missing = NULL;
-    size_t filled = 0;
+    double filled = 0;
 
     for (size_t n = 0; n < f->piece_count; n++) {
         struct fccs_piece *piece = &f->pieces[n];
@@ -247,9 +368,8 @@ static fccs_status plan(fccs_fetcher *f, uint64_t *units, fccs_error *error)
         } else {
             return FCCS_FAIL(error, FCCS_FAILED, "the checkpoint's samples do not fit this problem");
         }
-        filled +=
-            piece->cloud != NULL ? fccs_max_size(piece->count, piece->count * size / f->cloud_piece) : piece->count;
-        if (n + 1 == f->piece_count || filled + piece[1].count > size) {
+        filled += load_of(f, piece, size);
+        if (n + 1 == f->piece_count || filled + piece[1].count > (double)size) {
             if (last_missing != NULL) {
                 last_missing->ends_unit = true;
                 ++*units;
@@ -269,6 +389,7 @@ fccs_status fccs_fetch_run(fccs_fetcher *f, bool *complete, fccs_error *error)
         return FCCS_OUT_OF_MEMORY(error);
     }
     f->next_read = f->next_described = f->next_absorbed = 0;
+    f->builder.cloud = NULL;
     FCCS_TRY(plan(f, &job.units, error));
     if (!f->work->engine->interrupted) {
         FCCS_TRY(fccs_executor_run(f->work->engine->executor, &job, error));

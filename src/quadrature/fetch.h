@@ -4,19 +4,8 @@
 #define FCCS_QUADRATURE_FETCH_H
 
 #include "grid/index_set.h"
+#include "quadrature/cloud.h"
 #include "quadrature/loader.h"
-
-/* Points off the grid. */
-typedef struct {
-    fccs_key key; /* of the points, whatever the domain and the sampler */
-    size_t count;
-    /* Writes points `first` to `first + count`, in the parameters of the axes, as dim x count. */
-    void (*generate)(const void *context, size_t first, size_t count, double *points);
-    const void *context;
-    /* The points may be ones that the integral does not need, such as a singular corner, so a sample that is not finite
-     * is read as NaN. */
-    bool lenient;
-} fccs_cloud;
 
 typedef struct {
     fccs_work *work;
@@ -25,6 +14,7 @@ typedef struct {
     fccs_key raw_key;   /* of the sampler alone */
     size_t block_piece; /* the most points in one piece */
     size_t cloud_piece;
+    size_t grain;      /* the most points in one unit, if each leaves the centre or a base point in few dimensions */
     uint64_t samples;  /* the distinct ones that this stage has asked for */
     uint64_t expected; /* the caller's guess at the final count, for progress; 0 if it has none */
     /* Optional. Called as samples arrive, so that rank 0 can read and use them while the others go on sampling. */
@@ -34,6 +24,7 @@ typedef struct {
      * raise no peak, and serve any axes. */
     bool raw;
 
+    fccs_patch_builder builder;
     struct fccs_piece *pieces; /* of the requests in hand */
     size_t piece_count;
     size_t piece_capacity;
@@ -53,6 +44,8 @@ fccs_worker fccs_fetcher_worker(fccs_fetcher *fetcher);
 /* On rank 0: ask, run, then read every request in the order asked. A cloud must last until it is read. */
 void fccs_fetch_block(fccs_fetcher *fetcher, const fccs_index_set *set, uint32_t member);
 void fccs_fetch_cloud(fccs_fetcher *fetcher, const fccs_cloud *cloud);
+/* Whether the journal holds the start of a cloud. */
+bool fccs_fetch_is_stored(const fccs_fetcher *fetcher, const fccs_cloud *cloud);
 /* Clears `complete`, and drops the requests, if the run is interrupted first. */
 fccs_status fccs_fetch_run(fccs_fetcher *fetcher, bool *complete, fccs_error *error);
 /* Whether the next request, a block of `count` nodes, can be read yet. All can after a complete run. */

@@ -41,18 +41,22 @@ void fccs_loader_add_tile(fccs_loader *loader, const fccs_tile *tile)
     loader->coords_used += tile->axis_count * tile->count;
 }
 
+void fccs_loader_add_given(fccs_loader *loader, fccs_patch patch)
+{
+    loader->patches[loader->batch.patch_count++] = patch;
+    loader->batch.count += patch.count;
+}
+
 void fccs_loader_add_points(fccs_loader *loader, size_t count, const double *coords)
 {
-    loader->patches[loader->batch.patch_count++] = (fccs_patch){count, loader->batch.dim, loader->all_dims, coords};
-    loader->batch.count += count;
+    fccs_loader_add_given(loader, (fccs_patch){count, loader->batch.dim, loader->all_dims, coords});
 }
 
 double *fccs_loader_add_patch(fccs_loader *loader, size_t count, size_t active, const uint32_t *dims)
 {
     double *coords = loader->coords + loader->coords_used;
 
-    loader->patches[loader->batch.patch_count++] = (fccs_patch){count, active, dims, coords};
-    loader->batch.count += count;
+    fccs_loader_add_given(loader, (fccs_patch){count, active, dims, coords});
     loader->coords_used += active * count;
     return coords;
 }

@@ -28,6 +28,8 @@ bool fccs_loader_init(fccs_loader *loader, fccs_work *work, size_t points, size_
 void fccs_loader_add_tile(fccs_loader *loader, const fccs_tile *tile);
 /* Adds points with every dimension active, whose `coords` (dim x count, in the box) stay the caller's. */
 void fccs_loader_add_points(fccs_loader *loader, size_t count, const double *coords);
+/* Adds a patch whose dimensions and coordinates stay the caller's. */
+void fccs_loader_add_given(fccs_loader *loader, fccs_patch patch);
 /* Adds points that leave the centre in `dims`, which stay the caller's. Returns the room for their coordinates. */
 double *fccs_loader_add_patch(fccs_loader *loader, size_t count, size_t active, const uint32_t *dims);
 

@@ -97,7 +97,7 @@ static fccs_status evaluate(void *context, const fccs_batch *batch, double *valu
     double *points = callback->points;
     cursor at = {batch->patches, 0};
 
-    /* The centre moves when a run restarts on other axes. */
+    /* The centre moves for a rebased batch, and when a run restarts on other axes. */
     if (dense || (callback->centred > 0 && memcmp(points, batch->centre, dim * sizeof *points) != 0)) {
         callback->centred = 0;
     }
@@ -137,6 +137,7 @@ fccs_status fccs_callback_open(fccs_callback *callback, const fccs_integral *int
                               .width = width,
                               .grain = fccs_min_size(fccs_max_size(UNIT_DOUBLES / (dim + width), 1), LARGEST_GRAIN),
                               .key = fccs_key_add(fccs_key_add(key, dim), width)};
+    sampler->sparse_grain = sampler->grain;
     return callback->points == NULL ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 }
 

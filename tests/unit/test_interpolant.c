@@ -158,7 +158,7 @@ static void its_differences_are_those_of_its_values(void **state)
         fccs_differences differences;
         grow_set(&f, seed);
         interpolate(&f, polynomial, &f.set);
-        assert_true(fccs_differences_init(&differences, &f.interpolant, point));
+        assert_true(fccs_differences_init(&differences, &f.interpolant, point, point));
         for (uint32_t member = 0; member < f.set.count; member++) {
             assert_true(fccs_differences_add(&differences, member, false));
         }

@@ -18,6 +18,7 @@ typedef struct {
     double step;     /* of the compass; 0 for the random points */
     double *samples; /* of the points in hand */
     double *trial;
+    double *base; /* the parameters of the point in hand */
 } search;
 
 /* Point 2 j is a step down in dimension j, and point 2 j + 1 a step up. */
@@ -42,15 +43,30 @@ static void generate(const void *context, size_t first, size_t count, double *po
     }
 }
 
+static size_t take_step(const void *context, size_t n, fccs_change changes[FCCS_MOST_CHANGES])
+{
+    const search *s = context;
+    const fccs_axis *axis = s->grid->work->domain.axes[n / 2];
+
+    changes[0] = (fccs_change){(uint32_t)(n / 2), axis->kind->draw(axis, uniform_of(s, n, n / 2), false)};
+    return 1;
+}
+
+static void draw_point(const search *s, const double *uniforms, double *parameters)
+{
+    for (size_t j = 0; j < s->grid->set.dim; j++) {
+        const fccs_axis *axis = s->grid->work->domain.axes[j];
+        parameters[j] = axis->kind->draw(axis, uniforms[j], false);
+    }
+}
+
 static void generate_trial(const void *context, size_t first, size_t count, double *points)
 {
     const search *s = context;
 
     (void)first;
-    for (size_t j = 0; j < s->grid->set.dim; j++) {
-        const fccs_axis *axis = s->grid->work->domain.axes[j];
-        points[j * count] = axis->kind->draw(axis, s->trial[j], false);
-    }
+    (void)count;
+    draw_point(s, s->trial, points);
 }
 
 static fccs_key key_of(const search *s, const char *name, const double *point)
@@ -73,10 +89,14 @@ static double size_at(const search *s, const double *channels)
 static fccs_status move_to_best(search *s, size_t count, bool *moved, fccs_error *error)
 {
     const size_t width = s->grid->work->width;
-    const fccs_cloud cloud = {key_of(s, "peak, version 1", s->point), count, generate, s, false};
+    fccs_cloud cloud = {key_of(s, "peak, version 1", s->point), count, generate, .context = s};
     const double start = size_at(s, s->value);
     size_t best = 0;
 
+    if (s->step != 0) {
+        draw_point(s, s->point, s->base);
+        cloud = (fccs_cloud){cloud.key, count, .context = s, .base = s->base, .vary = take_step};
+    }
     FCCS_TRY(fccs_sparse_sample(s->grid, &cloud, s->samples, error));
     for (size_t n = 0; n < count; n++) {
         best = size_at(s, s->samples + n * width) > size_at(s, s->samples + best * width) ? n : best;
@@ -107,7 +127,7 @@ static fccs_status climb(search *s, uint64_t reserved, fccs_error *error)
         if (!moved) {
             s->step /= 2;
         } else if (memcmp(s->trial, s->point, dim * sizeof *s->point) != 0) {
-            const fccs_cloud cloud = {key_of(s, "peak trial, version 1", s->trial), 1, generate_trial, s, false};
+            const fccs_cloud cloud = {key_of(s, "peak trial, version 1", s->trial), 1, generate_trial, .context = s};
             FCCS_TRY(fccs_sparse_sample(s->grid, &cloud, s->samples, error));
             if (!s->grid->stopped && size_at(s, s->samples) > size_at(s, s->value)) {
                 memcpy(s->point, s->trial, dim * sizeof *s->point);
@@ -156,6 +176,7 @@ fccs_status fccs_probes_find_peaks(fccs_probes *p, fccs_sparse_grid *grid, uint6
         if (s.samples == NULL) {
             s.samples = FCCS_NEW(&arena, double, fccs_max_size(random_points, 2 * dim) * work->width);
             s.trial = FCCS_NEW(&arena, double, dim);
+            s.base = FCCS_NEW(&arena, double, dim);
         }
         if (arena.failed) {
             status = FCCS_OUT_OF_MEMORY(error);

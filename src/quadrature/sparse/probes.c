@@ -6,9 +6,11 @@
 #define INTERIOR_NAME "probes"
 #define BOUNDARY_NAME "boundary probes, version 1"
 #define BASE_NAME "base points, version 2"
+#define SPARSE_BASE_NAME "sparse base point, version 1"
 
 enum {
-    FEWEST = 8 /* of one kind, if the budget allows */
+    FEWEST = 8,       /* of one kind, if the budget allows */
+    LEADING_DIMS = 64 /* in which the base point of an analytic problem leaves the centre */
 };
 
 typedef struct {
@@ -69,9 +71,8 @@ double fccs_probe_parameter(const fccs_probes *p, size_t probe, size_t j)
     probe -= p->interior;
     const uint64_t stream = fccs_mix(stream_of(p, j));
     if (probe < p->faces) {
-        /* The share of the coordinates that stay inside falls from a half to about one in d. */
-        const double inside = 0.5 * pow((double)dim / 2, -(double)probe / (double)p->faces);
-        return axis->kind->draw(axis, fccs_uniform(stream, 2 * probe), fccs_uniform(stream, 2 * probe + 1) > inside);
+        return axis->kind->draw(axis, fccs_uniform(stream, 2 * probe),
+                                fccs_uniform(stream, 2 * probe + 1) > p->inside_shares[probe]);
     }
     probe -= p->faces;
     /* All the corners if there are no more, else the two that a sum of the variables favours, and random ones. */
@@ -83,7 +84,7 @@ double fccs_probe_parameter(const fccs_probes *p, size_t probe, size_t j)
 
 /* The first base point is well away from the centre, so that a product of many coordinates still shows. The second is a
  * corner, where terms of high degree do. */
-double fccs_base_parameter(const fccs_probes *p, size_t base, size_t j)
+static double draw_step(const fccs_probes *p, size_t base, size_t j)
 {
     const fccs_axis *axis = p->domain->axes[j];
     const double u = fccs_uniform(~stream_of(p, j), base) - 0.5;
@@ -116,24 +117,22 @@ static void generate_probes(const void *context, size_t first, size_t count, dou
     }
 }
 
-/* Point 2 j has coordinate j on the opposite side, point 2 j + 1 has it at the centre, and the last is the base point.
- */
-static void generate_base(const void *context, size_t first, size_t count, double *points)
+/* Point 2 j has coordinate j on the opposite side of its step. Point 2 j + 1 has it at the centre, or at the step if
+ * the base point is at the centre there. The last is the base point. */
+static size_t vary_base(const void *context, size_t point, fccs_change changes[FCCS_MOST_CHANGES])
 {
     const cloud_context *cloud = context;
-    const fccs_domain *domain = cloud->probes->domain;
+    const fccs_probes *p = cloud->probes;
+    const size_t j = point / 2;
 
-    for (size_t j = 0; j < domain->dim; j++) {
-        const double t = fccs_base_parameter(cloud->probes, cloud->number, j);
-        for (size_t n = 0; n < count; n++) {
-            points[j * count + n] = t;
-        }
+    if (j == p->domain->dim) {
+        return 0;
     }
-    for (size_t n = first; n < first + count && n / 2 < domain->dim; n++) {
-        const fccs_axis *axis = domain->axes[n / 2];
-        double *t = &points[n / 2 * count + n - first];
-        *t = n % 2 == 0 ? axis->kind->opposite(axis, *t) : 0;
-    }
+    const fccs_axis *axis = p->domain->axes[j];
+    const size_t at = cloud->number * p->domain->dim + j;
+    const double other = p->base_points[at] == p->steps[at] ? 0 : p->steps[at];
+    changes[0] = (fccs_change){(uint32_t)j, point % 2 == 0 ? axis->kind->opposite(axis, p->steps[at]) : other};
+    return 1;
 }
 
 static void read_base(fccs_probes *p, fccs_fetcher *fetcher, size_t base, double *room)
@@ -146,9 +145,12 @@ static void read_base(fccs_probes *p, fccs_fetcher *fetcher, size_t base, double
     fccs_fetch_read(fetcher, 2 * dim + 1, room);
     memcpy(value, room + 2 * dim * width, width * sizeof *value);
     for (size_t j = 0; j < dim; j++, room += 2 * width, differences += 2 * width) {
+        const bool stepped = p->base_points[base * dim + j] == p->steps[base * dim + j];
+        const double *step = stepped ? value : room + width;
+        const double *centre = stepped ? room + width : value;
         for (size_t n = 0; n < width; n++) {
-            differences[n] = 0.5 * (value[n] - room[width + n]) + 0.5 * (room[n] - room[width + n]);
-            differences[width + n] = 0.5 * value[n] - 0.5 * room[n];
+            differences[n] = 0.5 * (step[n] - centre[n]) + 0.5 * (room[n] - centre[n]);
+            differences[width + n] = 0.5 * step[n] - 0.5 * room[n];
         }
     }
 }
@@ -158,20 +160,76 @@ static fccs_key key_of(const fccs_probes *p, const char *name)
     return fccs_key_add(fccs_key_add_text((fccs_key){{0, 0}}, name), p->seed);
 }
 
+/* The octave of a dimension's importance. The factor keeps powers of two, where rounding could tip it, off the edges.
+ */
+static int octave_of(const fccs_problem *problem, size_t j)
+{
+    return problem->importance == NULL ? 0 : ilogb(1.1 * fabs(problem->importance[j]) + DBL_MIN);
+}
+
+/* Moves a base point to the centre in all but the most important dimensions, and returns the key of its cloud. */
+static fccs_key keep_leading_dims(const fccs_probes *p, const fccs_problem *problem, double *point)
+{
+    fccs_key key = key_of(p, SPARSE_BASE_NAME);
+    size_t leading[LEADING_DIMS + 1]; /* by falling importance, with room for the one that drops out */
+
+    for (size_t j = 0; j < problem->dim; j++) {
+        const int octave = octave_of(problem, j);
+        size_t place = fccs_min_size(j, LEADING_DIMS);
+        for (; place > 0 && octave_of(problem, leading[place - 1]) < octave; place--) {
+            leading[place] = leading[place - 1];
+        }
+        leading[place] = j;
+        if (j >= LEADING_DIMS) {
+            point[leading[LEADING_DIMS]] = 0;
+        }
+    }
+    for (size_t j = 0; j < problem->dim; j++) {
+        key = point[j] != 0 ? fccs_key_add(key, j) : key;
+    }
+    return key;
+}
+
+/* A solve costs in proportion to the coordinates that leave the centre, so an analytic problem gets a base point with
+ * few of them, unless a stored run has already paid for the full one. */
+static fccs_cloud place_base(fccs_probes *p, const fccs_sparse_grid *grid, const cloud_context *context)
+{
+    const size_t dim = p->domain->dim;
+    const size_t base = context->number;
+    double *point = p->base_points + base * dim;
+    fccs_cloud cloud = {.key = fccs_key_add(key_of(p, BASE_NAME), base),
+                        .count = 2 * dim + 1,
+                        .context = context,
+                        .lenient = true,
+                        .base = point,
+                        .vary = vary_base};
+
+    for (size_t j = 0; j < dim; j++) {
+        point[j] = p->steps[base * dim + j] = draw_step(p, base, j);
+    }
+    if (grid->work->problem->analytic && dim > LEADING_DIMS && !fccs_fetch_is_stored(&grid->fetcher, &cloud)) {
+        cloud.key = fccs_key_add(keep_leading_dims(p, grid->work->problem, point), base);
+    }
+    return cloud;
+}
+
 fccs_status fccs_probes_sample(fccs_probes *p, fccs_sparse_grid *grid, fccs_error *error)
 {
     const size_t dim = p->domain->dim;
     const size_t width = grid->work->width;
     fccs_arena *arena = &grid->work->arena;
     const cloud_context kinds[2] = {{p, 0}, {p, p->interior}};
-    const fccs_cloud interior = {key_of(p, INTERIOR_NAME), p->interior, generate_probes, &kinds[0], false};
+    const fccs_cloud interior = {key_of(p, INTERIOR_NAME), p->interior, generate_probes, .context = &kinds[0]};
     const fccs_cloud boundary = {fccs_key_add(key_of(p, BOUNDARY_NAME), p->faces), p->faces + p->corners,
-                                 generate_probes, &kinds[1], true};
+                                 generate_probes, &kinds[1], .lenient = true};
     cloud_context *contexts = FCCS_NEW(arena, cloud_context, p->bases);
     fccs_cloud *bases = FCCS_NEW(arena, fccs_cloud, p->bases);
     double *room = FCCS_NEW(arena, double, (2 * dim + 1) * width);
     bool complete = false;
 
+    p->base_points = FCCS_NEW(arena, double, dim * p->bases);
+    p->steps = FCCS_NEW(arena, double, dim * p->bases);
+    p->inside_shares = FCCS_NEW(arena, double, p->faces);
     p->uniforms = FCCS_NEW(arena, double, dim * p->interior);
     p->values = FCCS_NEW(arena, double, width * p->count);
     p->base_values = FCCS_NEW(arena, double, width * p->bases);
@@ -180,11 +238,15 @@ fccs_status fccs_probes_sample(fccs_probes *p, fccs_sparse_grid *grid, fccs_erro
         return FCCS_OUT_OF_MEMORY(error);
     }
     draw_latin_hypercube(p);
+    /* The share falls from a half to about one in d. */
+    for (size_t n = 0; n < p->faces; n++) {
+        p->inside_shares[n] = 0.5 * pow((double)dim / 2, -(double)n / (double)p->faces);
+    }
     fccs_fetch_cloud(&grid->fetcher, &interior);
     fccs_fetch_cloud(&grid->fetcher, &boundary);
     for (size_t b = 0; b < p->bases; b++) {
         contexts[b] = (cloud_context){p, b};
-        bases[b] = (fccs_cloud){fccs_key_add(key_of(p, BASE_NAME), b), 2 * dim + 1, generate_base, &contexts[b], true};
+        bases[b] = place_base(p, grid, &contexts[b]);
         fccs_fetch_cloud(&grid->fetcher, &bases[b]);
     }
     FCCS_TRY(fccs_fetch_run(&grid->fetcher, &complete, error));

@@ -17,9 +17,14 @@ typedef struct {
     size_t bases;
     bool too_few; /* the budget allows no check, and the probes only show how large the integrand is */
 
-    double *uniforms;    /* interior x dim: the numbers in (0, 1) from which those probes are drawn */
-    double *values;      /* count x width; outside the interior, NaN where f is not finite */
-    double *base_values; /* bases x width */
+    /* bases x dim, in parameters. The differences along dimension j are taken at steps[j], its opposite and the centre.
+     * The base point has either steps[j] or the centre there. */
+    double *base_points;
+    double *steps;
+    double *inside_shares; /* for each probe on a face, the share of its coordinates that stay inside */
+    double *uniforms;      /* interior x dim: the numbers in (0, 1) from which those probes are drawn */
+    double *values;        /* count x width; outside the interior, NaN where f is not finite */
+    double *base_values;   /* bases x width */
     /* bases x dim x 2 x width: the even and the odd differences, as interpolant/differences.h defines them */
     double *differences;
     bool concentrated; /* some channel was negligible at most probes, beside its peak */
@@ -29,9 +34,13 @@ typedef struct {
 uint64_t fccs_probes_plan(fccs_probes *probes, const fccs_work *work, uint64_t opening_nodes);
 fccs_status fccs_probes_sample(fccs_probes *probes, fccs_sparse_grid *grid, fccs_error *error);
 
-/* The parameter of a probe, or of a base point, along dimension j. */
+/* The parameter of a probe along dimension j, and that at which a base point's differences are taken. */
 double fccs_probe_parameter(const fccs_probes *probes, size_t probe, size_t j);
-double fccs_base_parameter(const fccs_probes *probes, size_t base, size_t j);
+
+static inline double fccs_base_parameter(const fccs_probes *probes, size_t base, size_t j)
+{
+    return probes->steps[base * probes->domain->dim + j];
+}
 
 /* Whether a probe is the corner in which every variable is lowest, or highest, and the corners are not all there. */
 bool fccs_probe_is_aligned(const fccs_probes *probes, size_t probe);

@@ -7,8 +7,7 @@
 /* The points of the stencil around one point of the batch. Bit n of a point's number says whether it is on the opposite
  * side in dimension `dims[n]`. A difference has the point, its opposite, and the centre of its dimension. */
 typedef struct {
-    const fccs_residuals *residuals;
-    size_t point;
+    const fccs_domain *domain;
     fccs_stencil stencil; /* without the dimensions in which the point is at the centre */
     fccs_cloud cloud;
 } stencil_cloud;
@@ -50,27 +49,24 @@ void fccs_residuals_free(fccs_residuals *residuals)
     fccs_arena_free(&residuals->arena);
 }
 
-static void generate(const void *context, size_t first, size_t count, double *points)
+static size_t vary(const void *context, size_t number, fccs_change changes[FCCS_MOST_CHANGES])
 {
     const stencil_cloud *c = context;
-    const fccs_domain *domain = &c->residuals->marking->grid->work->domain;
+    size_t count = 0;
 
-    for (size_t n = 0; n < domain->dim * count; n++) {
-        points[n] = c->residuals->axes[n / count].t.at[c->point];
+    if (c->stencil.difference != FCCS_ABSENT && number > 0) {
+        const uint32_t j = c->stencil.difference;
+        const fccs_axis *axis = c->domain->axes[j];
+        changes[count++] = (fccs_change){j, number == 1 ? axis->kind->opposite(axis, c->cloud.base[j]) : 0};
     }
-    for (size_t n = 0; n < count; n++) {
-        const size_t number = first + n;
-        if (c->stencil.difference != FCCS_ABSENT && number > 0) {
-            const fccs_axis *axis = domain->axes[c->stencil.difference];
-            double *t = &points[c->stencil.difference * count + n];
-            *t = number == 1 ? axis->kind->opposite(axis, *t) : 0;
-        }
-        for (size_t b = 0; b < c->stencil.balanced; b++) {
-            const fccs_axis *axis = domain->axes[c->stencil.dims[b]];
-            double *t = &points[c->stencil.dims[b] * count + n];
-            *t = (number >> b & 1) != 0 ? axis->kind->opposite(axis, *t) : *t;
+    for (size_t b = 0; b < c->stencil.balanced; b++) {
+        const uint32_t j = c->stencil.dims[b];
+        const fccs_axis *axis = c->domain->axes[j];
+        if ((number >> b & 1) != 0) {
+            changes[count++] = (fccs_change){j, axis->kind->opposite(axis, c->cloud.base[j])};
         }
     }
+    return count;
 }
 
 static const double differences[2][3] = {{0.5, 0.5, -1}, {0.5, -0.5, 0}};
@@ -86,13 +82,15 @@ static double coefficient(const fccs_stencil *stencil, size_t number)
 }
 
 /* The key names the points themselves, so stored samples can meet no others. */
-static void describe_cloud(const fccs_residuals *r, size_t point, stencil_cloud *c)
+static void describe_cloud(const fccs_residuals *r, size_t point, double *base, stencil_cloud *c)
 {
     fccs_key key = fccs_key_add(fccs_key_add_text((fccs_key){{0, 0}}, "stencil, version 1"), r->stencil.difference);
 
-    *c = (stencil_cloud){r, point, .stencil = {.difference = r->stencil.difference, .parity = r->stencil.parity}};
+    *c = (stencil_cloud){&r->marking->grid->work->domain,
+                         .stencil = {.difference = r->stencil.difference, .parity = r->stencil.parity}};
     for (size_t j = 0; j < r->marking->grid->set.dim; j++) {
-        key = fccs_key_add_double(key, r->axes[j].t.at[point]);
+        base[j] = r->axes[j].t.at[point];
+        key = fccs_key_add_double(key, base[j]);
     }
     for (size_t b = 0; b < r->stencil.balanced; b++) {
         if (r->axes[r->stencil.dims[b]].t.at[point] != 0) {
@@ -102,7 +100,12 @@ static void describe_cloud(const fccs_residuals *r, size_t point, stencil_cloud 
         }
     }
     /* Two points of a batch may coincide, and one round cannot ask for a key twice. */
-    c->cloud = (fccs_cloud){fccs_key_add(key, point), fccs_stencil_size(&c->stencil), generate, c, true};
+    c->cloud = (fccs_cloud){fccs_key_add(key, point),
+                            fccs_stencil_size(&c->stencil),
+                            .context = c,
+                            .lenient = true,
+                            .base = base,
+                            .vary = vary};
 }
 
 fccs_status fccs_residuals_sample(fccs_residuals *r, fccs_error *error)
@@ -112,8 +115,12 @@ fccs_status fccs_residuals_sample(fccs_residuals *r, fccs_error *error)
     stencil_cloud clouds[FCCS_BATCH];
     bool complete = false;
 
+    if (r->bases == NULL &&
+        (r->bases = fccs_arena_take(&r->arena, FCCS_BATCH, grid->set.dim * sizeof(double))) == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
     for (size_t p = 0; p < r->count; p++) {
-        describe_cloud(r, p, &clouds[p]);
+        describe_cloud(r, p, r->bases + p * grid->set.dim, &clouds[p]);
         fccs_fetch_cloud(&grid->fetcher, &clouds[p].cloud);
     }
     FCCS_TRY(fccs_fetch_run(&grid->fetcher, &complete, error));

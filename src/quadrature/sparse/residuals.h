@@ -7,10 +7,10 @@
 #include "quadrature/sparse/marking.h"
 
 enum {
-    FCCS_MOST_BALANCED = 8
+    FCCS_MOST_BALANCED = FCCS_MOST_CHANGES
 };
 
-/* A functional at a point. It is the value there, unless it is a difference along one dimension , or
+/* A functional at a point. It is the value there, unless it is a difference along one dimension, or
  * is balanced: in each of some dimensions, a weighted mean of the values at the point and on the opposite side. */
 typedef struct {
     uint32_t difference; /* the dimension, or FCCS_ABSENT */
@@ -35,6 +35,7 @@ typedef struct {
 
     const fccs_marking *marking;
     double *noise; /* by channel: the round-off of the interpolant's value */
+    double *bases; /* room for the points, one after another */
     fccs_arena arena;
 } fccs_residuals;
 

@@ -44,10 +44,16 @@ static void place(search *s, size_t first, size_t end, bool centred)
     const fccs_failed_test *test = s->test;
 
     for (size_t j = first; j < end; j++) {
-        s->residuals.axes[j].t.at[0] = centred && j != test->stencil.difference ? 0
-                                       : test->stencil.difference == FCCS_ABSENT
-                                           ? fccs_probe_parameter(s->probes, test->point, j)
-                                           : fccs_base_parameter(s->probes, test->point, j);
+        double *t = &s->residuals.axes[j].t.at[0];
+        if (j == test->stencil.difference) {
+            *t = fccs_base_parameter(s->probes, test->point, j);
+        } else if (centred) {
+            *t = 0;
+        } else if (test->stencil.difference == FCCS_ABSENT) {
+            *t = fccs_probe_parameter(s->probes, test->point, j);
+        } else {
+            *t = s->probes->base_points[test->point * s->grid->set.dim + j];
+        }
     }
 }
 

@@ -12,8 +12,7 @@ typedef struct {
     fccs_failed_test *worst; /* by channel, among the probes */
     double *odd_weights;     /* by dimension: the largest ratio of the odd to the even bound of level 2, up to 1 */
     double *odd_envelopes;   /* by dimension, relative to their channels' scales */
-    double *point;
-    double corner_weight; /* the most by which the ends outweigh the weights of level 1, over all dimensions */
+    double corner_weight;    /* the most by which the ends outweigh the weights of level 1, over all dimensions */
 } validator;
 
 static void record(validator *v, const fccs_failed_test *test)
@@ -134,13 +133,13 @@ static void compare_differences(validator *v, const fccs_differences *fitted, si
 static fccs_status test_differences(validator *v, size_t base, fccs_error *error)
 {
     fccs_sparse_grid *grid = v->grid;
+    const size_t start = base * grid->set.dim;
     fccs_differences fitted;
 
-    for (size_t j = 0; j < grid->set.dim; j++) {
-        v->point[j] = fccs_base_parameter(v->probes, base, j);
-    }
     fccs_status status =
-        fccs_differences_init(&fitted, &grid->interpolant, v->point) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+        fccs_differences_init(&fitted, &grid->interpolant, v->probes->base_points + start, v->probes->steps + start)
+            ? FCCS_OK
+            : FCCS_OUT_OF_MEMORY(error);
     for (uint32_t member = 0; member < grid->interpolant.count && status == FCCS_OK && !grid->stopped; member++) {
         status = fccs_differences_add(&fitted, member, !v->residuals.marking->marks[member].expanded)
                      ? fccs_sparse_poll(grid, member, error)
@@ -249,7 +248,6 @@ fccs_status fccs_validate(fccs_validation *validation, const fccs_probes *probes
     v.worst = FCCS_NEW(arena, fccs_failed_test, channels);
     v.odd_weights = FCCS_NEW(arena, double, dim);
     v.odd_envelopes = FCCS_NEW(arena, double, dim);
-    v.point = FCCS_NEW(arena, double, dim);
 
     fccs_status status = arena->failed || work->arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
     if (status == FCCS_OK) {
