@@ -36,7 +36,8 @@ FCCS_API fccs_status fccs_request_integral(fccs_request *request, size_t outputs
 FCCS_API fccs_status fccs_request_helmholtz(fccs_request *request, fccs_options *options, fccs_helmholtz **problem,
                                             fccs_error *error);
 /* Adds to the result what the command would note about the request, such as an option that had no effect. */
-FCCS_API fccs_status fccs_request_annotate(fccs_request *request, fccs_result *result, fccs_error *error);
+FCCS_API fccs_status fccs_request_annotate(fccs_request *request, const fccs_options *options, fccs_result *result,
+                                           fccs_error *error);
 
 /* ---- What a request holds once its problem is posed. Texts and arrays belong to the request. ---- */
 

@@ -2,7 +2,6 @@
 #include "request/method.h"
 #include "request/numbers.h"
 #include "request/pose.h"
-#include "store/result.h"
 #include "text/unicode.h"
 
 #include <fccs/request.h>
@@ -44,9 +43,6 @@ static fccs_status find(const fccs_request *request, const char *name, fccs_opti
     return FCCS_OK;
 }
 
-/* The request's own messages are built from those of the steps below it, so these need somewhere to go. */
-#define OR_SCRATCH(error) ((error) != NULL ? (error) : &(fccs_error){""})
-
 static fccs_status check_order(const fccs_request *request, bool loaded, fccs_error *error)
 {
     return request->loaded == loaded
@@ -62,8 +58,7 @@ fccs_status fccs_request_set(fccs_request *request, const char *name, const char
     FCCS_TRY(check_order(request, false, error));
     FCCS_TRY(find(request, name, &option, error));
     const char *copy = fccs_request_format(request, "%s", text == NULL ? "" : text);
-    return request->arena.failed ? FCCS_OUT_OF_MEMORY(error)
-                                 : fccs_request_add(request, option, copy, 0, OR_SCRATCH(error));
+    return request->arena.failed ? FCCS_OUT_OF_MEMORY(error) : fccs_request_add(request, option, copy, 0, error);
 }
 
 fccs_status fccs_request_reserve(fccs_request *request, const char *name, fccs_error *error)
@@ -89,7 +84,6 @@ fccs_status fccs_request_load(fccs_request *request, const char *path, fccs_erro
     static const fccs_option command_only[] = {FCCS_OPT_PLUGIN, FCCS_OPT_VALUES, FCCS_OPT_WRITE_NODES};
 
     FCCS_TRY(check_order(request, false, error));
-    error = OR_SCRATCH(error);
     request->loaded = true;
     request->operand = path == NULL ? NULL : fccs_request_format(request, "%s", path);
     FCCS_TRY(fccs_request_merge(request, error));
@@ -136,7 +130,7 @@ fccs_status fccs_request_integral(fccs_request *request, size_t outputs, fccs_op
 {
     *integral = NULL;
     FCCS_TRY(check_command(request, FCCS_COMMAND_INTEGRATE, error));
-    const fccs_status status = pose_integral(request, outputs, options, integral, OR_SCRATCH(error));
+    const fccs_status status = pose_integral(request, outputs, options, integral, error);
     if (status != FCCS_OK) {
         fccs_integral_destroy(*integral);
         *integral = NULL;
@@ -149,23 +143,12 @@ fccs_status fccs_request_helmholtz(fccs_request *request, fccs_options *options,
 {
     *problem = NULL;
     FCCS_TRY(check_command(request, FCCS_COMMAND_HELMHOLTZ, error));
-    const fccs_status status = fccs_request_pose_helmholtz(request, options, problem, OR_SCRATCH(error));
+    const fccs_status status = fccs_request_pose_helmholtz(request, options, problem, error);
     if (status != FCCS_OK) {
         fccs_helmholtz_destroy(*problem);
         *problem = NULL;
     }
     return status;
-}
-
-fccs_status fccs_request_annotate(fccs_request *request, fccs_result *result, fccs_error *error)
-{
-    if (request->extent.lower != NULL) {
-        fccs_request_advise_on_f(request, &request->extent, result);
-    }
-    for (size_t n = 0; n < request->note_count; n++) {
-        FCCS_TRY(fccs_result_add_note(result, request->notes[n], error));
-    }
-    return FCCS_OK;
 }
 
 size_t fccs_request_dim(const fccs_request *request)
@@ -193,11 +176,10 @@ fccs_status fccs_request_numbers(fccs_request *request, const char *name, size_t
     *count = 0;
     FCCS_TRY(find(request, name, &option, error));
     if (option != FCCS_OPT_DOMAIN) {
-        FCCS_TRY(fccs_option_reals(request, option, count, &values, OR_SCRATCH(error)));
+        FCCS_TRY(fccs_option_reals(request, option, count, &values, error));
     } else if (fccs_request_has(request, option)) {
         values = FCCS_NEW(&request->arena, double, 2);
-        FCCS_TRY(values == NULL ? FCCS_OUT_OF_MEMORY(error)
-                                : fccs_option_interval(request, option, values, OR_SCRATCH(error)));
+        FCCS_TRY(values == NULL ? FCCS_OUT_OF_MEMORY(error) : fccs_option_interval(request, option, values, error));
         *count = 2;
     }
     *numbers = values;

@@ -178,6 +178,9 @@ void fccs_request_note(fccs_request *request, const char *note)
 
 void fccs_request_locate(const fccs_request *request, const fccs_given *given, fccs_error *error)
 {
+    if (error == NULL) {
+        return;
+    }
     const fccs_error cause = *error;
     const char *name = fccs_option_table[given->option].name;
 

@@ -225,7 +225,8 @@ static void read_stage(reader *in, hid_t group, fccs_stage *stage)
     size_t count = 0;
 
     uint8_t *top_levels = fccs_h5_read_array(&in->h5, group, "top_levels", H5T_NATIVE_UINT8, &count, in->arena);
-    fccs_h5_check(&in->h5, count <= in->record->result->dim, "top_levels");
+    /* A medium that is not random has the dimension 0, and is solved as one with a single idle variable. */
+    fccs_h5_check(&in->h5, count <= fccs_max_size(in->record->result->dim, 1), "top_levels");
     stage->dim = count > 0 ? count : in->record->result->dim;
     stage->top_levels = count > 0 ? top_levels : NULL;
 

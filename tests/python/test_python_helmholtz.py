@@ -76,8 +76,9 @@ def test_the_published_method_reports_its_grids():
     [
         ({"nj": "sin(j*x"}, fccs.InputError, "column"),
         ({"nj": "2"}, fccs.InputError, "index"),
-        ({"nj": None}, fccs.InputError, "either"),
-        ({"medium": "medium.csv"}, fccs.InputError, "either"),
+        ({"nj": None}, fccs.InputError, "medium is missing"),
+        ({"medium": "medium.csv"}, fccs.InputError, "conflicts"),
+        ({"nj": mode, "dim": None}, fccs.InputError, "needs `dim`"),
         ({"nj": mode, "n0": "1"}, fccs.InputError, "both be functions"),
         ({"nj": lambda j, x: 0.1j * x}, TypeError, "must be real"),
         ({"nj": lambda j, x: 1 / 0}, ZeroDivisionError, "division"),
@@ -92,6 +93,11 @@ def test_the_published_method_reports_its_grids():
 def test_bad_input_is_refused(keywords, kind, message):
     with pytest.raises(kind, match=message):
         fccs.helmholtz(**{**MODEL, **keywords})
+
+
+def test_a_medium_that_is_not_random_is_stored_and_resumed(tmp_path):
+    problem = {"k": 9, "n0": 1.5, "n_inf": 1.5, "output": tmp_path / "run.h5", "resume": True}
+    assert fccs.helmholtz(**problem).value == fccs.helmholtz(**problem).value == pytest.approx(np.exp(13.5j))
 
 
 def test_callbacks_resume_if_they_differ_only_by_rounding(tmp_path):

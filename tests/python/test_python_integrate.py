@@ -1,5 +1,6 @@
 """fccs.integrate, against closed forms."""
 
+import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
@@ -85,25 +86,86 @@ def test_a_wrong_answer_from_f_is_named(f, kind, message):
         fccs.integrate(f, dim=2)
 
 
+def unpacking(y):
+    first, second = y
+    return first * second
+
+
+@pytest.mark.parametrize("outputs", [None, 1])
+@pytest.mark.parametrize(
+    ("f", "remedy"),
+    [
+        (lambda y: y[0] * y[1], "apply_along_axis"),
+        (lambda y: math.exp(y[0] + y[1]), "apply_along_axis"),
+        (lambda y: np.sum(y**2, axis=0), "apply_along_axis"),
+        (lambda y: 1 if y[0] > 0 else 0, "apply_along_axis"),
+        (unpacking, "apply_along_axis"),
+        (lambda first, second: first * second, "np.vectorize"),
+    ],
+)
+def test_a_function_of_one_point_is_explained(f, remedy, outputs):
+    """The rule's only batch has two rows of two coordinates, so that y[0] * y[1] has the right shape."""
+    with pytest.raises(fccs.InputError, match=f"each row is a point.*{remedy}"):
+        fccs.integrate(f, box=(0, 1), rule="gauss", points=[2, 1], outputs=outputs)
+
+
+def test_the_remedies_work():
+    for f in (lambda y: np.apply_along_axis(unpacking, 1, y), lambda y: np.vectorize(lambda s, t: s * t)(*y.T)):
+        assert fccs.integrate(f, dim=2, box=(0, 1)).value == pytest.approx(1 / 4)
+
+
+def test_a_transposed_answer_is_refused_on_a_square_batch():
+    with pytest.raises(fccs.InputError, match="each row is a point"):
+        fccs.integrate(lambda y: np.array([y[:, 0], y[:, 0] ** 2]), dim=1, rule="gauss", points=2, outputs=2)
+
+
+@pytest.mark.parametrize("points", [[2, 2], [3, 1, 1]])
+def test_a_sum_over_the_whole_batch_is_warned_of(points):
+    with pytest.warns(fccs.AccuracyWarning, match="depends on the other points"):
+        fccs.integrate(lambda y: y[:, 0] * np.sum(y**2), box=(0, 1), rule="gauss", points=points)
+
+
+@pytest.mark.filterwarnings("error")
+def test_noise_and_other_faults_are_not_taken_for_a_function_of_one_point():
+    noise = np.random.default_rng(1).random
+    assert fccs.integrate(lambda y: noise(len(y)), dim=2, rule="gauss", points=9).status == "fixed"
+    with pytest.raises(IndexError, match="axis 1"):
+        fccs.integrate(lambda y: y[:, 2], dim=2)
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"level": 3, "probes": 5, "force": True, "checkpoint_interval": np.inf},
+        {"rule": "gauss", "points": 3, "first_level": "midpoint", "tol": 0, "probes": 5},
+        {"paper": True, "abs_tol": 1e-3, "max_samples": 0, "batch": 0, "time_limit": np.inf, "points": []},
+    ],
+)
+def test_keywords_without_effect_are_accepted(keywords):
+    assert fccs.integrate(lambda y: y[:, 0] ** 2, dim=1, **keywords).value == pytest.approx(2 / 3)
+
+
 @pytest.mark.parametrize(
     ("keywords", "kind", "message"),
     [
-        ({"dim": None}, fccs.InputError, "give dim"),
-        ({"dim": 10**12}, fccs.InputError, "must be from 1 to"),
-        ({"k": 1}, fccs.InputError, "both k and a"),
-        ({"k": 1, "a": [1, 2, 3]}, fccs.InputError, "2 by dim but 3 by a"),
+        ({"dim": None}, fccs.InputError, "give `dim=D`"),
+        ({"dim": 10**12}, fccs.InputError, "from 1 to 100000"),
+        ({"k": 1}, fccs.InputError, "`k` needs `a`"),
+        ({"k": 1, "a": [1, 2, 3]}, fccs.InputError, "3 items, but `dim` is 2"),
+        ({"k": 1, "a": [1]}, fccs.InputError, "list of one item, but there are 2"),
+        ({"k": 1, "a": [1, np.nan]}, fccs.InputError, "must be finite"),
         ({"k": 1j, "a": 1}, TypeError, "k must be real"),
         ({"k": [[1]], "a": 1}, fccs.InputError, "k has shape"),
         ({"box": (0,)}, fccs.InputError, "box has shape"),
         ({"tolerance": 1e-3, "toll": 1}, TypeError, "unknown keyword 'tolerance'"),
         ({"toll": 1e-3}, TypeError, "did you mean 'tol'"),
         ({"tol": -1}, fccs.InputError, "tol"),
-        ({"tol": 1e-3, "level": 3}, fccs.InputError, "adaptive rule"),
+        ({"tol": 1e-3, "level": 3}, fccs.InputError, "fixed or adaptive"),
         ({"tol": 1e-3, "rule": "gauss", "points": 3}, fccs.InputError, "not adaptive"),
         ({"level": 2.5}, TypeError, "whole number"),
         ({"level": 99}, fccs.InputError, "level"),
         ({"max_samples": -1}, fccs.InputError, "too small"),
-        ({"rule": "simpson"}, fccs.InputError, "sparse, gauss, lattice"),
+        ({"rule": "simpson"}, fccs.InputError, "not one of auto"),
         ({"output": "a\0b.h5"}, fccs.InputError, "null"),
         ({"output": "run.h5", "resume": True}, fccs.InputError, "resume needs name"),
         ({"comm": 2}, TypeError, "mpi4py"),

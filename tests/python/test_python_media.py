@@ -75,12 +75,12 @@ def test_a_spectrum_is_drawn_against_the_wavelength(tmp_path):
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"n0": 1, "domain": (0, 1, 2)}, "pair"),
-        ({"n0": 1, "incident": 1, "u_left": 1}, "either `incident` or `u_left`"),
+        ({"n0": 1, "domain": (0, 1, 2)}, "two ends"),
+        ({"n0": 1, "incident": 1, "u_left": 1}, "`incident` conflicts with `u_left`"),
         ({"n0": lambda x: 1 - 0.1j * x}, "sign convention"),
         ({"n0": 1, "distribution": LAW}, "no random terms"),
         ({"covariance": kernel}, "dim"),
-        ({"covariance": kernel, "nj": "0.1", "dim": 1}, "excludes"),
+        ({"covariance": kernel, "nj": "0.1", "dim": 1}, "conflicts with `nj`"),
         ({"covariance": lambda x1, _: x1, "dim": 1}, "not symmetric"),
     ],
 )

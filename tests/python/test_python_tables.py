@@ -58,7 +58,7 @@ def test_a_files_columns_are_left_out_and_renamed(truth, tmp_path):
         ({"medium": TABLE, "columns": "x,n0,n1"}, fccs.InputError, "3 names"),
         ({"medium": {**FRAME, "sigma": 0.5}}, fccs.InputError, "'sigma' has shape"),
         ({"medium": {}}, fccs.InputError, "no columns"),
-        ({"dim": 1, "nj": "0.1", "columns": "x,n0,n1"}, fccs.InputError, "need `medium`"),
+        ({"dim": 1, "nj": "0.1", "columns": "x,n0,n1"}, fccs.InputError, "needs a table"),
     ],
 )
 def test_unclear_tables_are_refused(keywords, kind, message):

@@ -65,12 +65,12 @@ def test_an_exception_in_a_phase_reaches_the_caller(rule):
 @pytest.mark.parametrize(
     ("keywords", "kind", "message"),
     [
-        ({"k": 1, "a": 1, "phase": "y1"}, fccs.InputError, "either a or phase"),
-        ({"phase": "y1"}, fccs.InputError, "both k and phase"),
-        ({"k": 1, "phase": "y1*y2"}, fccs.InputError, r"phase: .*'y1\*y2' couples"),
+        ({"k": 1, "a": 1, "phase": "y1"}, fccs.InputError, "`phase` conflicts with `a`"),
+        ({"phase": "y1"}, fccs.InputError, "`phase` needs `k`"),
+        ({"k": 1, "phase": "y1*y2"}, fccs.InputError, r"`phase`: .*'y1\*y2' couples"),
         ({"weight": 2}, TypeError, "weight must be given as text"),
-        ({"box": (0, 1), "distribution": "normal(0,1)"}, fccs.InputError, "either box or distribution"),
-        ({"distribution": ["normal(0,1)"] * 3}, fccs.InputError, "3 by distribution"),
+        ({"box": (0, 1), "distribution": "normal(0,1)"}, fccs.InputError, "conflicts with `box`"),
+        ({"distribution": ["normal(0,1)"] * 3}, fccs.InputError, "3 items, but `dim` is 2"),
         ({"distribution": object()}, TypeError, "distribution must be given as text"),
         ({"box": (0, 2, 1)}, fccs.InputError, "in order"),
         ({"define": {"pi": 3}}, fccs.InputError, "already has a meaning"),

@@ -7,8 +7,7 @@
 #include "request/numbers.h"
 #include "run/options.h"
 
-#include <complex.h>
-#include <math.h>
+#include <fccs/request.h>
 #include <stdlib.h>
 
 enum {
@@ -47,49 +46,18 @@ static fccs_status prepare(computation *run, fccs_error *error)
     return run->launch->leader ? fccs_export_open(&run->csv, run->request, FCCS_OPT_CSV, error) : FCCS_OK;
 }
 
-static bool some_error_exceeds(const fccs_result *result, double relative, double absolute)
-{
-    for (size_t n = 0; n < result->count; n++) {
-        if (result->errors[n] > fmax(relative * cabs(result->values[n]), absolute)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* Adds notes on outcomes that are easy to misread, and on options that had no effect. */
+/* Adds the notes that only the command can give. */
 static void advise(const computation *run)
 {
     fccs_request *request = run->request;
-    const fccs_method *method = &run->options->method;
-    const fccs_outcome outcome = run->result->outcome;
-    const bool has_tol = fccs_request_has(request, FCCS_OPT_TOL);
 
-    if (outcome == FCCS_INTERRUPTED && !fccs_request_has(request, FCCS_OPT_OUTPUT)) {
+    if (run->result->outcome == FCCS_INTERRUPTED && !fccs_request_has(request, FCCS_OPT_OUTPUT)) {
         fccs_request_note(request, "The work was not stored. With --output FILE.h5 a run can be resumed.");
     }
-    if (outcome == FCCS_CONVERGED && !has_tol && method->absolute_tolerance > 0 &&
-        some_error_exceeds(run->result, 0, method->absolute_tolerance)) {
-        fccs_request_note(request, "The default --tol 1e-8 was met before --abs-tol; add --tol 0 to require that too.");
-    }
-    if (outcome == FCCS_FIXED && has_tol && some_error_exceeds(run->result, method->tolerance, 0)) {
-        fccs_request_note(request, "With this rule --tol sets only the accuracy of each solve; the error is larger.");
-    }
-    if (outcome == FCCS_FIXED && fccs_method_is_pointwise(method) && some_error_exceeds(run->result, 1, 1e-13)) {
-        fccs_request_note(request, "An error exceeds its value. This rule must resolve the oscillation, so it may need "
-                                   "more --points; the sparse rule need not.");
-    }
     if (run->watch.longest_gap > SLOW_UNIT_SECONDS && fccs_request_has(request, FCCS_OPT_PLUGIN) &&
-        method->batch != 1) {
+        run->options->method.batch != 1) {
         fccs_request_note(request,
                           "Units of work took many seconds, which idles ranks and delays checkpoints; lower --batch.");
-    }
-    if (outcome == FCCS_DRY_RUN && fccs_method_is_adaptive(method)) {
-        fccs_request_note(request, "The rule is adaptive, so these figures are only those of its opening round.");
-    }
-    if (fccs_request_has(request, FCCS_OPT_SEED) && method->rule != FCCS_RULE_LATTICE &&
-        (!fccs_method_is_adaptive(method) || method->paper)) {
-        fccs_request_note(request, "--seed has no effect: nothing in this rule is random.");
     }
 }
 
@@ -111,9 +79,7 @@ static fccs_status tell(computation *run, fccs_error *error)
     fccs_report report;
 
     advise(run);
-    for (size_t n = 0; n < request->note_count; n++) {
-        FCCS_TRY(fccs_result_add_note(run->result, request->notes[n], error));
-    }
+    FCCS_TRY(fccs_request_annotate(request, run->options, run->result, error));
     FCCS_TRY(fccs_report_make(&report, run->result, &run->options->facts, &request->arena, error));
     /* The file comes first, since a reader that closes standard output ends the process. */
     fccs_status status = FCCS_OK;

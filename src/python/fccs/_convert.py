@@ -57,13 +57,13 @@ def view(pointer: Any, shape: Sequence[int], dtype: type[np.generic]) -> NDArray
     return np.frombuffer(ffi.buffer(pointer, size), dtype).reshape(shape)
 
 
-def whole(name: str, value: Any, least: int = 0, bits: int = 64) -> int:
+def whole(name: str, value: Any) -> int:
     """An integer, which may be written as 1e6."""
     if not isinstance(value, int | np.integer) and not real(name, value).is_integer():
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     number = int(value)
-    if not least <= number < 2**bits:
-        raise InputError(f"{name}={value} is too {'small' if number < least else 'large'}")
+    if not 0 <= number < 2**64:
+        raise InputError(f"{name}={value} is too {'small' if number < 0 else 'large'}")
     return number
 
 
@@ -89,13 +89,6 @@ def formula_or_number(name: str, value: str | complex) -> bytes:
     return (f"{number.real!r} + ({number.imag!r})*i" if number.imag else repr(number.real)).encode()
 
 
-def definitions(define: Definitions) -> list[bytes]:
-    """Each as NAME=FORMULA."""
-    if isinstance(define, Mapping):
-        return [formula("define", name) + b"=" + formula_or_number(name, value) for name, value in define.items()]
-    return [formula("define", item) for item in ([define] if isinstance(define, str) else define)]
-
-
 def names(name_of: Any) -> Iterator[str]:
     """Lists what a C function gives for 0, 1, 2, ... until it gives NULL."""
     for index in count():
@@ -103,10 +96,3 @@ def names(name_of: Any) -> Iterator[str]:
         if name == ffi.NULL:
             return
         yield decode(name)
-
-
-def choice(name: str, value: str, known: Sequence[str]) -> int:
-    """The value of the C enumeration whose members are `known`."""
-    if value not in known:
-        raise InputError(f"{name}={value!r} is not one of {', '.join(known)}")
-    return known.index(value)

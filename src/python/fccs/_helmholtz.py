@@ -9,28 +9,14 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fccs._convert import (
-    Definitions,
-    choice,
-    definitions,
-    doubles,
-    formula,
-    formula_or_number,
-    names,
-    numeric,
-    real,
-    reals,
-    scalar,
-    view,
-    whole,
-)
+from fccs._convert import Definitions, Path, doubles, formula, formula_or_number, numeric, view
 from fccs._errors import InputError
 from fccs._library import call, ffi, library
 from fccs._medium import Names, Table, set_table
 from fccs._options import Options, run
+from fccs._request import Request, comma_list, integer, interval, is_list, number, set_definitions
 from fccs._result import Layout, Result
 from fccs._session import Session
-from fccs._variables import read_distribution
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -41,10 +27,11 @@ Kernel = Callable[[NDArray[np.float64], NDArray[np.float64]], ArrayLike]
 
 
 def helmholtz(
+    problem: Path | None = None,
     *,
-    k: ArrayLike,
+    k: ArrayLike | None = None,
     dim: int | None = None,
-    domain: ArrayLike = (0, 1),
+    domain: ArrayLike | None = None,
     n0: str | complex | Curve | None = None,
     nj: str | Modes | None = None,
     covariance: str | Kernel | None = None,
@@ -55,11 +42,11 @@ def helmholtz(
     source: str | complex | Curve | None = None,
     incident: float | None = None,
     u_left: complex | None = None,
-    n_inf: float = 1,
+    n_inf: float | None = None,
     x: ArrayLike | None = None,
-    quantity: str | Sequence[str] = "mean",
+    quantity: str | Sequence[str] | None = None,
     g: str | complex | Curve | None = None,
-    solver: Literal["auto", "asymptotic", "fem"] = "auto",
+    solver: Literal["auto", "asymptotic", "fem"] | None = None,
     order: int | None = None,
     cells: int | None = None,
     degree: int | None = None,
@@ -70,7 +57,10 @@ def helmholtz(
 
     The index is n = n0(x) + sum of nj(j, x) y_j for j = 1..dim. With n0 alone it is not random.
 
-    k, x: a number or a list each. x defaults to B.
+    Any keyword may be the text of the command's option, such as k="16*pi+1" or x="0:1:101".
+
+    problem: the path of a problem file, whose keys the keywords override.
+    k, x: a number or a list each. x defaults to B. domain: the pair (A, B), by default (0, 1). n_inf defaults to 1.
     incident: the index from which a unit wave arrives on the left. Without it u(A) = u_left, which defaults to 1.
     n0, nj: formulas, or functions of an array x; a formula for n0 needs one for nj. n0 may be a number, and defaults
         to 1. A positive imaginary part of n0 absorbs.
@@ -81,53 +71,66 @@ def helmholtz(
         frame, record array or mapping, whose names place its columns as a file's header does.
     columns: names for all the table's columns, where "-" leaves one out. skip_columns: the names of those to leave out.
     source, g: a formula in x, a number, or a function of an array x. g is the weight of the l2 and h1 functionals.
-    quantity: one or several of mean, square, intensity, variance, l2 and h1, and with an incident wave reflection,
-        transmission, reflectance and transmittance.
+    quantity: one or several of mean (the default), square, intensity, variance, l2 and h1, and with an incident wave
+        reflection, transmission, reflectance and transmittance.
     order: of the asymptotic solver. cells, degree: of the finite elements.
     define: named parts for the formulas: texts NAME=FORMULA, or a mapping from names to formulas or numbers.
 
     Raises NotConvergedError if the tolerance is not met, unless check=False. `Options` lists the other keywords.
     """
     lib = library()
+    functions = {"n0": n0, "nj": nj, "covariance": covariance, "source": source, "g": g}
+    if problem is None and medium is None and n0 is None and (nj is not None or covariance is not None):
+        functions["n0"] = 1.0  # Stored runs hold this n0 as "1.0", and resume only with the same text.
 
-    def prepare(session: Session) -> tuple[Any, Layout]:
-        ends = reals("domain", domain)
-        if ends.shape != (2,):
-            raise InputError("`domain` is the pair (A, B)")
-        wavenumbers, positions = reals("k", k), reals("x", ends[1] if x is None else x)
-        laws, law_count = read_distribution(distribution)
-        quantities = (quantity,) if isinstance(quantity, str) else tuple(quantity)
-        codes = [choice("quantity", name, list(names(lib.fccs_quantity_name))) for name in quantities]
-
-        size = (law_count or 0) if dim is None else whole("dim", dim, least=1)
-        problem = session.create("fccs_helmholtz", lib.fccs_helmholtz_create, size)
-        for definition in definitions(define):
-            call(lib.fccs_helmholtz_define, problem, definition)
-        call(lib.fccs_helmholtz_set_domain, problem, *ends)
-        if medium is None and (columns is not None or skip_columns is not None):
-            raise InputError("`columns` and `skip_columns` need `medium`, a table")
-        random = nj is not None or covariance is not None
-        if medium is None and (size > 0 if random else size == 0 and n0 is not None):
-            _set_terms(session, problem, 1 if n0 is None else n0, nj)
-            _set_covariance(session, problem, covariance)
-        elif medium is not None and n0 is None and not random:
-            set_table(problem, medium, columns, skip_columns)
+    def prepare(session: Session, request: Request, method: Any) -> tuple[Any, Layout]:
+        wavenumbers, positions = request.set_axis("k", k), request.set_axis("x", x)
+        request.set_for_dimensions("distribution", distribution, formula, listed=is_list(distribution))
+        request.set_dim(dim, problem)
+        request.set("domain", domain, interval)
+        request.set("incident", incident, number)
+        request.set("u_left", u_left, formula_or_number)
+        request.set("n_inf", n_inf, number)
+        request.set("quantity", quantity, comma_list(formula))
+        # `paper` implies its own solver, so "auto" beside it is no choice.
+        request.set("solver", None if solver == "auto" and options.get("paper") else solver, formula)
+        for name, value in {"order": order, "cells": cells or None, "degree": degree or None}.items():
+            request.set(name, value, integer)
+        set_definitions(request, define)
+        _request_functions(request, functions)
+        if medium is not None:
+            request.reserve("medium")
         else:
-            raise InputError(
-                "give the index either as dim and nj or covariance (and n0, unless it is 1), as n0 alone, or as medium"
-            )
-        call(lib.fccs_helmholtz_set_distribution, problem, ffi.NULL if laws is None else laws)
-        _set_profile(session, problem, "source", "source", source)
-        _set_profile(session, problem, "weight", "g", g)
-        _set_solver(problem, solver, order, cells, degree)
-        _set_left_end(problem, incident, u_left)
-        call(lib.fccs_helmholtz_set_outer_index, problem, real("n_inf", n_inf))
-        call(lib.fccs_helmholtz_set_wavenumbers, problem, wavenumbers.size, doubles(wavenumbers))
-        call(lib.fccs_helmholtz_set_positions, problem, positions.size, doubles(positions))
-        call(lib.fccs_helmholtz_set_quantities, problem, len(codes), codes)
-        return problem, Layout(wavenumbers, quantities=quantities, x=positions)
+            request.set("columns", columns, comma_list(formula))
+            request.set("skip_columns", skip_columns, comma_list(formula))
+            if problem is None and n0 is not None and all(item is None for item in (dim, nj, covariance)):
+                request.reserve("nj")  # The medium is not random.
+        request.load(problem)
 
-    return run(lib.fccs_helmholtz_solve, prepare, options)
+        posed = request.pose(session, "helmholtz", method)
+        if medium is not None:
+            renamed = request.value("columns") if columns is None else columns
+            set_table(posed, medium, renamed, request.value("skip_columns") if skip_columns is None else skip_columns)
+        _set_functions(session, request, posed, functions)
+        if wavenumbers is None:
+            wavenumbers = request.axis("k", k, default=0)
+        if positions is None:
+            positions = request.axis("x", x, default=request.numbers("domain", (0, 1))[1])
+        call(lib.fccs_helmholtz_set_wavenumbers, posed, wavenumbers.size, doubles(wavenumbers))
+        call(lib.fccs_helmholtz_set_positions, posed, positions.size, doubles(positions))
+        quantities = tuple(name.strip().lower() for name in (request.value("quantity") or "mean").split(","))
+        return posed, Layout(wavenumbers, quantities=quantities, x=positions)
+
+    return run("helmholtz", lib.fccs_helmholtz_solve, prepare, options, has_file=problem is not None)
+
+
+def _request_functions(request: Request, functions: dict[str, Any]) -> None:
+    for name, function in functions.items():
+        # Beside a function nj, a number n0 is tabulated as a function too.
+        if name == "n0" and callable(functions["nj"]) and not (function is None or isinstance(function, str)):
+            request.reserve(name)
+        else:
+            request.set_or_reserve(name, function, formula if name == "covariance" else formula_or_number)
 
 
 def _tabulate(name: str, curve: Curve, count: int, x: Any, values: Any, *, real: bool) -> None:
@@ -137,66 +140,32 @@ def _tabulate(name: str, curve: Curve, count: int, x: Any, values: Any, *, real:
     view(values, [count], np.float64 if real else np.complex128)[...] = answer
 
 
-def _set_terms(session: Session, problem: Any, n0: str | complex | Curve, nj: str | Modes | None) -> None:
+def _set_functions(session: Session, request: Request, problem: Any, functions: dict[str, Any]) -> None:
+    """Gives the problem those of its functions that are Python's."""
     lib = library()
-    if not callable(nj):
-        mean = ffi.NULL if callable(n0) else formula_or_number("n0", n0)
-        terms = ffi.NULL if nj is None else formula_or_number("nj", nj)
-        call(lib.fccs_helmholtz_set_medium_formulas, problem, mean, terms)
-    elif isinstance(n0, str):
-        raise InputError("n0 and nj must both be functions if nj is one; n0 may also be a number")
-    else:
+    n0, nj, covariance = functions["n0"], functions["nj"], functions["covariance"]
 
-        def fill(j: int, count: int, x: Any, values: Any) -> None:
-            _tabulate("nj", functools.partial(nj, j), count, x, values, real=True)
+    def fill_mode(j: int, count: int, x: Any, values: Any) -> None:
+        _tabulate("nj", functools.partial(nj, j), count, x, values, real=True)
 
-        lib.fccs_helmholtz_set_medium_callback(problem, session.c_function("fccs_medium_fn", fill), ffi.NULL)
-    if callable(n0) or callable(nj):
-        _set_profile(session, problem, "n0", "n0", n0 if callable(n0) else lambda _: n0)
+    def fill_covariance(count: int, x1: Any, x2: Any, values: Any) -> None:
+        first = view(x1, [count], np.float64).copy()
+        _tabulate("covariance", functools.partial(covariance, first), count, x2, values, real=True)
 
-
-def _set_covariance(session: Session, problem: Any, covariance: str | Kernel | None) -> None:
-    lib = library()
+    if callable(nj):
+        if request.value("n0") is not None:
+            raise InputError("n0 and nj must both be functions if nj is one; n0 may also be a number")
+        if request.dim == 0:
+            raise InputError("`nj` needs `dim`, the number of random variables y_j")
+        lib.fccs_helmholtz_set_medium_callback(problem, session.c_function("fccs_medium_fn", fill_mode), ffi.NULL)
+        if not callable(n0):
+            functions = functions | {"n0": lambda _: 1 if n0 is None else n0}
     if callable(covariance):
-
-        def fill(count: int, x1: Any, x2: Any, values: Any) -> None:
-            first = view(x1, [count], np.float64).copy()
-            _tabulate("covariance", functools.partial(covariance, first), count, x2, values, real=True)
-
-        lib.fccs_helmholtz_set_covariance_callback(problem, session.c_function("fccs_covariance_fn", fill), ffi.NULL)
-    elif covariance is not None:
-        call(lib.fccs_helmholtz_set_covariance_formula, problem, formula("covariance", covariance))
-
-
-def _set_left_end(problem: Any, incident: float | None, u_left: complex | None) -> None:
-    lib = library()
-    if incident is not None and u_left is not None:
-        raise InputError("give either `incident` or `u_left`; each is the condition on the left")
-    if incident is not None:
-        call(lib.fccs_helmholtz_set_incident, problem, real("incident", incident))
-    elif u_left is not None:
-        left = scalar("u_left", u_left, real=False)
-        call(lib.fccs_helmholtz_set_left_value, problem, left.real, left.imag)
-
-
-def _set_profile(session: Session, problem: Any, role: str, name: str, profile: str | complex | Curve | None) -> None:
-    lib = library()
-    if callable(profile):
-        fill = session.c_function("fccs_profile_fn", functools.partial(_tabulate, name, profile, real=False))
-        getattr(lib, f"fccs_helmholtz_set_{role}_callback")(problem, fill, ffi.NULL)
-    elif profile is not None:
-        call(getattr(lib, f"fccs_helmholtz_set_{role}_formula"), problem, formula_or_number(name, profile))
-
-
-def _set_solver(problem: Any, solver: str, order: int | None, cells: int | None, degree: int | None) -> None:
-    lib = library()
-    call(lib.fccs_helmholtz_set_solver, problem, choice("solver", solver, list(names(lib.fccs_solver_name))))
-    if order is not None:
-        if solver != "asymptotic":
-            raise InputError("order is for solver='asymptotic'")
-        call(lib.fccs_helmholtz_set_order, problem, whole("order", order, bits=31))
-    if cells is not None or degree is not None:
-        if solver != "fem":
-            raise InputError("cells and degree are for solver='fem'")
-        mesh = whole("cells", cells or 0), whole("degree", degree or 0, bits=31)
-        call(lib.fccs_helmholtz_set_elements, problem, *mesh)
+        kernel = session.c_function("fccs_covariance_fn", fill_covariance)
+        lib.fccs_helmholtz_set_covariance_callback(problem, kernel, ffi.NULL)
+    for name, role in {"n0": "n0", "source": "source", "g": "weight"}.items():
+        if callable(functions[name]):
+            fill = session.c_function(
+                "fccs_profile_fn", functools.partial(_tabulate, name, functions[name], real=False)
+            )
+            getattr(lib, f"fccs_helmholtz_set_{role}_callback")(problem, fill, ffi.NULL)

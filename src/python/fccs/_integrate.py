@@ -1,31 +1,34 @@
-"""The integral of a NumPy function times an oscillator."""
+"""The integral of a formula or a NumPy function, times an oscillator."""
 
 from __future__ import annotations
 
-import math
+import os
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fccs._convert import Definitions, doubles, numeric, reals, text, view, whole
+from fccs._convert import Definitions, Path, doubles, formula, names, numeric, text, view, whole
 from fccs._errors import InputError
+from fccs._integrand import Integrand, Sampler
 from fccs._library import call, ffi, library
 from fccs._options import Options, run
+from fccs._request import Request, flag, interval, is_list, number, set_definitions
 from fccs._result import Layout, Result
 from fccs._session import Session
-from fccs._variables import Box, Domain, Separable, set_separable
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Integrand = Callable[[NDArray[np.float64]], ArrayLike]
+Box = str | ArrayLike | Sequence[Sequence[float | str]]
+Separable = str | Callable[[int, NDArray[np.float64]], ArrayLike]
 
 
 def integrate(
-    f: Integrand,
+    f: Integrand | str | Sequence[str] | Path | None = None,
     *,
+    problem: Path | None = None,
     k: ArrayLike | None = None,
     a: ArrayLike | None = None,
     dim: int | None = None,
@@ -34,17 +37,21 @@ def integrate(
     weight: Separable | None = None,
     distribution: str | Sequence[str] | None = None,
     define: Definitions = (),
-    mean: bool = False,
+    mean: bool | None = None,
     outputs: int | None = None,
     name: str | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """The integral over a box of f(y) w(y) exp(i k g(y)) dy, where the phase g is a.y unless `phase` gives it.
 
-    f: takes points of shape (n, dim) and returns n values, or shape (n, outputs); real or complex.
+    Any keyword may be the text of the command's option, such as k="1:1e6:7:log", a="1/j" or box="0:pi".
+
+    f: a formula in y1, y2, ..., a list of formulas, or a function. A function takes points of shape (n, dim) and
+        returns n values, or shape (n, outputs); real or complex.
+    problem: the path of a problem file, whose keys the keywords override. A path that ends in .ini may stand for f.
     k: a wavenumber, or a list that one set of samples serves. Leave out both k and a for a plain integral.
     a: the phase direction: dim numbers, or one for all.
-    dim: needed only if no list in a, box or distribution gives it.
+    dim: if left out, the length of a list in a, box, distribution or points, or else the highest yN in the formulas.
     box: one (lower, upper) for all dimensions, or one for each; (-1, 1) if left out. A limit may be infinite,
         and points between the limits, as in (-1, 0.3, 1), are breakpoints.
     phase, weight: a sum of terms, and a product of factors, in one variable each. Each is a formula in y1, y2, ..., or
@@ -52,73 +59,83 @@ def integrate(
     distribution: in place of box, one law for all variables, such as "normal(0,1/j)", or a list of dim laws.
     define: named parts for the formulas: texts NAME=FORMULA, or a mapping from names to formulas or numbers.
     mean: divide by the volume of the box.
-    outputs: the number of columns that f returns. If left out, one extra call at a central point finds it.
+    outputs: the number of columns that a function f returns. If left out, up to three extra points find it and check f.
     name: identifies the functions in a stored run. Resuming needs it, because the file cannot hold them.
 
     Raises NotConvergedError if the tolerance is not met, unless check=False. `Options` lists the other keywords.
     """
     lib = library()
+    if problem is None and (isinstance(f, os.PathLike) or (isinstance(f, str) and f.lower().endswith(".ini"))):
+        f, problem = None, f
 
-    def prepare(session: Session) -> tuple[Any, Layout]:
-        if not callable(f):
-            raise TypeError(f"f must be a function of an array of points, not {type(f).__name__}")
-        if a is not None and phase is not None:
-            raise InputError("give either a or phase; a linear term may be part of the phase")
-        if (k is None) != (a is None and phase is None):
-            raise InputError("the oscillator needs both k and a, or both k and phase")
-        if options.get("rule") in ("gauss", "lattice") and (options.get("tol") or options.get("abs_tol")):
-            raise InputError("that rule is not adaptive; leave out the tolerance, or rule")
-        if name is None and options.get("resume"):
-            raise InputError("resume needs name, a text that you change whenever f changes")
-        wavenumbers = reals("k", 0 if k is None else k)
-        direction = reals("a", 0 if a is None else a)
-        domain = Domain(dim, direction, box, distribution, define)
-        shape = _probe(f, domain.central_point(session)) if outputs is None else (whole("outputs", outputs),)
+    def prepare(session: Session, request: Request, method: Any) -> tuple[Any, Layout]:
+        _set_f(request, f, outputs)
+        wavenumbers = request.set_axis("k", k)
+        request.set_for_dimensions("a", a, number, listed=is_list(a))
+        request.set_for_dimensions("box", box, interval, listed=_lists_intervals(box))
+        request.set_for_dimensions("distribution", distribution, formula, listed=is_list(distribution))
+        request.set_dim(dim, problem)
+        request.set("mean", mean, flag)
+        request.set_or_reserve("phase", phase, formula)
+        request.set_or_reserve("weight", weight, formula)
+        set_definitions(request, define)
+        request.load(problem)
+        if name is None and request.value("resume") and any(map(callable, (f, phase, weight))):
+            raise InputError("resume needs name, a text that you change whenever a function changes")
 
-        integral = domain.create_integral(session, math.prod(shape))
-        if phase is None:
-            call(lib.fccs_integral_set_direction, integral, doubles(np.broadcast_to(direction, domain.dim)))
-        else:
-            set_separable(session, integral, "phase", phase)
-        if weight is not None:
-            set_separable(session, integral, "weight", weight)
+        integral = request.pose(session, "integral", 1, method)
+        formulas = tuple(names(lambda index: lib.fccs_request_value(request.handle, b"f", index)))
+        shape: tuple[int, ...] = (len(formulas),) if is_list(f) or len(formulas) > 1 else ()
+        if callable(f):
+            sampler = Sampler(f, request.inner_point(), None if outputs is None else whole("outputs", outputs))
+            shape = sampler.shape
+            if sampler.outputs != 1:
+                integral = request.pose(session, "integral", sampler.outputs, method)
+            lib.fccs_integral_set_integrand(integral, session.c_function("fccs_integrand_fn", sampler), ffi.NULL)
+            if not (phase or request.value("phase") or request.value("a")):
+                # The key of a fixed rule's stored sums tells a = 0 from no a, and stored runs have the former.
+                call(lib.fccs_integral_set_direction, integral, doubles(np.zeros(request.dim)))
+        if name or callable(f):
+            call(lib.fccs_integral_set_name, integral, text("name", name or getattr(f, "__name__", type(f).__name__)))
+        _set_separable(session, integral, "phase", phase)
+        _set_separable(session, integral, "weight", weight)
+        if wavenumbers is None:
+            wavenumbers = request.axis("k", k, default=0)
         call(lib.fccs_integral_set_wavenumbers, integral, wavenumbers.size, doubles(wavenumbers))
-        call(lib.fccs_integral_set_name, integral, text("name", name or getattr(f, "__name__", type(f).__name__)))
-        lib.fccs_integral_set_mean(integral, bool(mean))
-        sampler = session.c_function("fccs_integrand_fn", _sampler(f, domain.dim, math.prod(shape)))
-        lib.fccs_integral_set_integrand(integral, sampler, ffi.NULL)
-        return integral, Layout(wavenumbers, outputs=() if outputs == 1 else shape)
+        return integral, Layout(wavenumbers, outputs=shape, names=formulas)
 
-    return run(lib.fccs_integrate, prepare, options)
+    return run("integrate", lib.fccs_integrate, prepare, options, has_file=problem is not None)
 
 
-def _evaluate(f: Integrand, points: NDArray[np.float64], outputs: int | None) -> NDArray[Any]:
-    """Nothing is broadcast: a function that sums over the wrong axis must not pass for a constant."""
-    count = len(points)
-    values = numeric("the values of f", f(points), real=False)
-    if values.ndim not in (1, 2) or len(values) != count or (outputs is not None and values.size != count * outputs):
-        wanted = f"({count},)" if outputs == 1 else f"({count}, {outputs})" if outputs else "(1,) or (1, outputs)"
-        raise InputError(
-            f"f returned shape {values.shape} for points of shape {points.shape}, not {wanted}; "
-            "each row is a point, so y[:, 0] is the first coordinate"
-        )
-    return values
+def _set_f(request: Request, f: Any, outputs: int | None) -> None:
+    if callable(f):
+        request.reserve("f")
+        return
+    if not (f is None or isinstance(f, str) or is_list(f)):
+        raise TypeError(f"f must be a formula or a function of an array of points, not {type(f).__name__}")
+    if outputs is not None:
+        raise InputError("`outputs` is for a function f; each formula is one output")
+    for item in f if is_list(f) else [f]:
+        request.set("f", item, formula)
 
 
-def _probe(f: Integrand, point: NDArray[np.float64]) -> tuple[int, ...]:
-    """The shape of f at one point. Its value is not used, and need not be finite."""
-    with np.errstate(all="ignore"):
-        return tuple(_evaluate(f, point[np.newaxis], None).shape[1:])
+def _lists_intervals(box: Any) -> bool:
+    """Whether there is an interval for each dimension, as in [(0, 1), "0:pi"], or one for all, as in (0, "pi")."""
+    return is_list(box) and any(is_list(item) or (isinstance(item, str) and ":" in item) for item in box)
 
 
-def _sampler(f: Integrand, dim: int, outputs: int) -> Callable[[int, Any, Any], None]:
-    # f may be infinite or undefined at a limit, and the library itself reports a value that it cannot use.
-    silenced: dict[str, Any] = {kind: "ignore" for kind, action in np.geterr().items() if action == "warn"}
+def _set_separable(session: Session, integral: Any, name: str, function: Separable | None) -> None:
+    """Sets the phase or the weight, if it is a Python function."""
+    if not callable(function):
+        return
 
-    def sample(count: int, points: Any, values: Any) -> None:
-        # f gets a copy, which it may change or keep.
-        with np.errstate(**silenced):
-            answer = _evaluate(f, view(points, (count, dim), np.float64).copy(), outputs)
-        view(values, answer.shape, np.complex128)[...] = answer
+    def fill(j: int, count: int, y: Any, values: Any) -> None:
+        # It is also called at the limits, where it may be infinite or undefined.
+        with np.errstate(all="ignore"):
+            answer = numeric(f"the values of {name}", function(j + 1, view(y, [count], np.float64).copy()), real=True)
+        if answer.shape not in ((), (count,)):
+            raise InputError(f"{name} returned shape {answer.shape} for {count} values of y{j + 1}")
+        view(values, [count], np.float64)[...] = answer
 
-    return sample
+    setter = getattr(library(), f"fccs_integral_set_{name}_callback")
+    setter(integral, session.c_function("fccs_axis_fn", fill), ffi.NULL)

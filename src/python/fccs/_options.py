@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import numpy as np
 
-from fccs._convert import Path, choice, names, real, text, view, whole
-from fccs._errors import AccuracyWarning, InputError, NotConvergedError
+from fccs._convert import Path, formula, names, text, view
+from fccs._errors import AccuracyWarning, NotConvergedError
 from fccs._library import call, decode, ffi, library
+from fccs._request import Request, Spelling, comma_list, flag, integer, is_list, number, seconds
 from fccs._result import Layout, Result
 from fccs._session import Session
 
@@ -36,7 +37,7 @@ class Progress:
 
 
 class Options(TypedDict, total=False):
-    """Named as the options of the command. None is the same as leaving one out."""
+    """The command's options. None is the same as leaving one out, and text is read as the command reads it."""
 
     tol: float | None
     abs_tol: float | None
@@ -46,7 +47,7 @@ class Options(TypedDict, total=False):
     first_level: Literal["midpoint", "endpoints"] | None
     paper: bool | None
     max_samples: float | None
-    time_limit: float | None
+    time_limit: float | str | None
     seed: int | None
     probes: int | None
     verify: bool | None
@@ -55,25 +56,51 @@ class Options(TypedDict, total=False):
     output: Path | None
     resume: bool | None
     force: bool | None
-    checkpoint_interval: float | None
+    checkpoint_interval: float | str | None
     progress: Callable[[Progress], object] | None
     comm: Intracomm | None
     check: bool | None
 
 
-def create_options(session: Session, options: Options) -> Any:
-    """The C library's options, which check their own ranges."""
+_PYTHON_ONLY = ("progress", "comm", "check")
+# How each of the other options is written as text for the library.
+_SPELLINGS: dict[str, Spelling] = {
+    **dict.fromkeys(("tol", "abs_tol"), number),
+    **dict.fromkeys(("level", "max_samples", "seed", "probes", "batch"), integer),
+    **dict.fromkeys(("time_limit", "checkpoint_interval"), seconds),
+    **dict.fromkeys(("rule", "first_level"), formula),
+    **dict.fromkeys(("paper", "verify", "dry_run", "resume", "force"), flag),
+    "points": comma_list(integer),
+    "output": text,
+}
+
+
+def _create_options(session: Session, progress: Callable[[Progress], object] | None) -> Any:
     lib = library()
-    given = {name: value for name, value in options.items() if value is not None}
-    _refuse_unknown(options)
     handle = session.create("fccs_options", lib.fccs_options_create)
-    _set_rule(handle, given)
-    _set_effort(handle, given)
-    _set_output(handle, given)
-    _set_progress(session, handle, options.get("progress"))
+    _set_progress(session, handle, progress)
     if session.comm is not None:
         call(lib.fccs_options_set_fortran_communicator, handle, session.comm.py2f())
     return handle
+
+
+def _idle_keywords(command: str, given: dict[str, Any], *, has_file: bool) -> set[str]:
+    """Those that have no effect on this run. The command refuses them, but a script may pass them for every rule."""
+    idle = {name for name in ("max_samples", "probes", "batch") if np.array_equal(given.get(name, 1), 0)}
+    pointwise = given.get("rule") in ("gauss", "lattice")
+    if is_list(given.get("points")) and len(given["points"]) == 0:
+        idle.add("points")
+    if pointwise or "level" in given or given.get("paper"):
+        idle.add("probes")
+    if pointwise and command == "integrate":
+        idle.update(name for name in ("tol", "abs_tol") if not given.get(name))
+    if (pointwise and command == "helmholtz") or (given.get("paper") and "level" not in given):
+        idle.add("abs_tol")
+    if given.get("first_level") == "midpoint" and (pointwise or given.get("rule") == "train"):
+        idle.add("first_level")
+    if "output" not in given and not has_file:
+        idle.update(("force", "checkpoint_interval"))
+    return idle
 
 
 def _refuse_unknown(options: Options) -> None:
@@ -82,47 +109,6 @@ def _refuse_unknown(options: Options) -> None:
         if name not in known:
             nearest = "".join(f"; did you mean {match!r}?" for match in difflib.get_close_matches(name, known, 1))
             raise TypeError(f"unknown keyword {name!r}{nearest}")
-
-
-def _set_rule(handle: Any, given: dict[str, Any]) -> None:
-    lib = library()
-    rule = choice("rule", given.get("rule", "auto"), ("sparse", "gauss", "lattice", "train", "auto"))
-    points = [whole("points", count) for count in np.ravel(given.get("points", [])).tolist()]
-    call(lib.fccs_options_set_rule, handle, rule, len(points), points)
-    first = choice("first_level", given.get("first_level", "midpoint"), ("midpoint", "endpoints"))
-    call(lib.fccs_options_set_first_level, handle, first)
-    lib.fccs_options_set_verify(handle, bool(given.get("verify")))
-    lib.fccs_options_set_paper(handle, bool(given.get("paper")))
-    if "level" in given:
-        call(lib.fccs_options_set_level, handle, whole("level", given["level"], least=1, bits=31))
-    if "tol" in given or "abs_tol" in given:
-        if "level" in given:
-            raise InputError("level is for a fixed rule and a tolerance for the adaptive rule; give one of them")
-        tolerances = real("tol", given.get("tol", 1e-8)), real("abs_tol", given.get("abs_tol", 0))
-        call(lib.fccs_options_set_tolerance, handle, *tolerances)
-
-
-def _set_effort(handle: Any, given: dict[str, Any]) -> None:
-    lib = library()
-    for name in given.keys() & {"max_samples", "probes", "batch"}:
-        call(getattr(lib, f"fccs_options_set_{name}"), handle, whole(name, given[name]))
-    for name in given.keys() & {"time_limit", "checkpoint_interval"}:
-        call(getattr(lib, f"fccs_options_set_{name}"), handle, real(name, given[name]))
-    if "seed" in given:
-        lib.fccs_options_set_seed(handle, whole("seed", given["seed"]))
-    lib.fccs_options_set_dry_run(handle, bool(given.get("dry_run")))
-
-
-def _set_output(handle: Any, given: dict[str, Any]) -> None:
-    lib = library()
-    resume, force = given.get("resume"), given.get("force")
-    if resume and force:
-        raise InputError("resume continues the run in the file and force discards it; give one of them")
-    if "output" in given:
-        mode = lib.FCCS_OUTPUT_RESUME if resume else lib.FCCS_OUTPUT_REPLACE if force else lib.FCCS_OUTPUT_NEW
-        call(lib.fccs_options_set_output, handle, text("output", given["output"]), mode)
-    elif resume:
-        raise InputError("resume needs output, the file that holds the run")
 
 
 def _set_progress(session: Session, handle: Any, progress: Callable[[Progress], object] | None) -> None:
@@ -138,14 +124,32 @@ def _set_progress(session: Session, handle: Any, progress: Callable[[Progress], 
     lib.fccs_options_set_progress(handle, session.c_function("fccs_progress_fn", report, lib.FCCS_INTERRUPT), ffi.NULL)
 
 
-def run(solver: Any, prepare: Callable[[Session], tuple[Any, Layout]], options: Options) -> Result:
-    """Solves the problem that `prepare` describes, on every rank of the communicator if there is one."""
+def run(
+    command: str,
+    solver: Any,
+    prepare: Callable[[Session, Request, Any], tuple[Any, Layout]],
+    options: Options,
+    *,
+    has_file: bool,
+) -> Result:
+    """Solves the problem that `prepare` describes, on every rank of the communicator if there is one.
+
+    `prepare` gets a request that holds the options, and the C options that posing the problem completes.
+    """
     with Session(options.get("comm")) as session:
         with session.together():
-            method = create_options(session, options)
-            problem, layout = prepare(session)
+            _refuse_unknown(options)
+            method = _create_options(session, options.get("progress"))
+            request = Request(session, command)
+            given = {name: value for name, value in options.items() if value is not None and name not in _PYTHON_ONLY}
+            idle = _idle_keywords(command, given, has_file=has_file)
+            for name, value in given.items():
+                request.set(name, None if name in idle else value, _SPELLINGS[name])
+            problem, layout = prepare(session, request, method)
         with session.together():
-            result = _copy_result(session.create("fccs_result", solver, problem, method), layout)
+            handle = session.create("fccs_result", solver, problem, method)
+            call(library().fccs_request_annotate, request.handle, method, handle)
+            result = _copy_result(handle, layout)
     for note in result.notes:
         if note.startswith("Warning: "):
             warnings.warn(note.removeprefix("Warning: "), AccuracyWarning, stacklevel=3)

@@ -71,7 +71,7 @@ def _read_record(file: Any) -> Record:
         for group in ("facts", "settings", "details")
         for name, dataset in file["problem"][group].items()
     }
-    layout = _read_layout(results, wavenumbers=problem["k"][0].count(",") + 1)
+    layout = _read_layout(results, problem)
     return Record(
         layout=layout,
         values=_checked(results["value"]),
@@ -106,13 +106,14 @@ def _read_check(group: Any, layout: Layout) -> Result:
     )
 
 
-def _read_layout(results: Any, wavenumbers: int) -> Layout:
+def _read_layout(results: Any, problem: dict[str, list[str]]) -> Layout:
     """Every wavenumber has the same rows, so the first one's give the other axes."""
-    k = _checked(results["k"]).reshape(wavenumbers, -1)
+    k = _checked(results["k"]).reshape(problem["k"][0].count(",") + 1, -1)
     rows = k.shape[1]
     labels = _texts(results["quantity"])[:rows]
     if not labels[0]:
-        return Layout(k[:, 0].squeeze(), outputs=(rows,) if rows > 1 else ())
+        names = tuple(problem.get("f") or problem.get("column", ()))
+        return Layout(k[:, 0].squeeze(), outputs=(rows,) if rows > 1 else (), names=names if len(names) == rows else ())
     field = next((label for label in labels if label not in WITHOUT_X), None)
     x = None if field is None else _checked(results["x"])[:rows][np.array(labels) == field].squeeze()
     return Layout(k[:, 0].squeeze(), quantities=tuple(dict.fromkeys(labels)), x=x)

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fccs import _tables
+
 POWER_RATIOS = ("reflectance", "transmittance")
 WITHOUT_X = ("l2", "h1", "reflection", "transmission", *POWER_RATIOS)
 REAL_QUANTITIES = ("intensity", "variance", *POWER_RATIOS)
@@ -21,6 +23,15 @@ class Layout:
     outputs: tuple[int, ...] = ()
     quantities: tuple[str, ...] = ()
     x: NDArray[np.float64] | None = None
+    names: tuple[str, ...] = ()  # of the outputs, if they are formulas or the columns of a table
+
+    @property
+    def is_real(self) -> bool:
+        return bool(self.quantities) and set(self.quantities) <= set(REAL_QUANTITIES)
+
+    def positions(self, quantity: str) -> NDArray[np.float64]:
+        """The x of each result of a quantity at one wavenumber, which is NaN if it has none."""
+        return np.array([np.nan]) if self.x is None or quantity in WITHOUT_X else self.x.ravel()
 
     def shape(self, quantity: str | None) -> tuple[int, ...]:
         """Of the results of one quantity, or of an integral, at one wavenumber."""
@@ -92,14 +103,17 @@ class Result:
             self, layout=layout, values=self.values[chosen], errors=self.errors[chosen], check=check
         )
 
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each value: k, the output or the quantity and x, value, error and status."""
+        return _tables.as_frame(self)
+
+    def to_xarray(self) -> Any:
+        """A Dataset over k and the output or x. It has `value` and `error`, or each quantity and its `_error`."""
+        return _tables.as_dataset(self)
+
     def __repr__(self) -> str:
-        lines = [self.headline]
-        for name, part in [(name, self[name]) for name in self.quantities] or [("value", self)]:
-            if part.values.size == 1:
-                lines.append(f"{name}: {np.ravel(part.value)[0]} +- {part.errors[0]:.1e}")
-            else:
-                lines.append(f"{name}: shape {part.value.shape}, errors up to {part.errors.max():.1e}")
-        return "\n".join([*lines, *self.notes])
+        table = [] if self.status == "dry-run" else _tables.as_text(self)
+        return "\n".join([self.headline, *table, *self.notes])
 
     def _quantity(self) -> str | None:
         if len(self.quantities) > 1:
