@@ -19,6 +19,8 @@
 #define COSTLY 30.0
 /* The same for a resonant problem, whose rate falls as the interactions of more and more variables come in. */
 #define COSTLY_IF_RESONANT 8.0
+/* And for any other analytic problem, whose rate rises again once a weak resonance is resolved. */
+#define COSTLY_IF_ANALYTIC 300.0
 /* Round-off above this, relative to the result, comes from cancellation that the other rule may not have. */
 #define LEAST_ROUNDOFF 1e-13
 
@@ -123,7 +125,9 @@ static fccs_status take_turns(fccs_engine *engine, const fccs_problem *problem, 
 {
     contender contenders[2] = {{.rule = FCCS_RULE_SPARSE}, {.rule = FCCS_RULE_TRAIN, .ended = problem->dim == 1}};
     turn t = {contenders, contenders + 1, 0, first_turn(problem, method),
-              problem->resonant ? COSTLY_IF_RESONANT : COSTLY};
+              problem->resonant   ? COSTLY_IF_RESONANT
+              : problem->analytic ? COSTLY_IF_ANALYTIC
+                                  : COSTLY};
     fccs_method own = *method;
 
     own.yields = yields;

@@ -67,6 +67,22 @@ static void a_slice_of_the_study_has_no_false_claim(void **state)
     assert_true(converged > 120);
 }
 
+/* The budget runs out just after the balanced probes have found a hidden term. */
+static void a_failed_validation_is_not_repeated_with_fewer_samples(void **state)
+{
+    size_t family = 0;
+
+    (void)state;
+    while (strcmp(study_families[family].name, "unlike products, one hidden") != 0) {
+        family++;
+    }
+    for (uint64_t budget = 14000; budget <= 16000; budget += 250) {
+        study_case c = {.budget = budget, .rule = FCCS_RULE_SPARSE};
+        assert_true(study_run(&study_families[family], 11, 129, &c));
+        assert_true(c.outcome != FCCS_CONVERGED || c.actual <= c.reported);
+    }
+}
+
 INTEGRAND(hollow, square(y[0] * y[1] * y[2]) * exponential(y, t))
 
 static void a_factor_that_vanishes_on_the_axes_does_not_hide_the_rest(void **state)
@@ -287,6 +303,7 @@ static void a_sample_on_a_face_that_is_not_finite_is_explained(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_slice_of_the_study_has_no_false_claim),
+                                       cmocka_unit_test(a_failed_validation_is_not_repeated_with_fewer_samples),
                                        cmocka_unit_test(a_factor_that_vanishes_on_the_axes_does_not_hide_the_rest),
                                        cmocka_unit_test(a_small_coupling_of_late_dimensions_is_found),
                                        cmocka_unit_test(aliasing_on_the_first_levels_is_seen),

@@ -2,7 +2,7 @@
  * grid agree. docs/method.md has the loop as pseudocode. */
 #include "base/error.h"
 #include "quadrature/drivers.h"
-#include "quadrature/sparse/errors.h"
+#include "quadrature/sparse/conclusion.h"
 #include "quadrature/sparse/rough_axes.h"
 #include "quadrature/trend.h"
 
@@ -172,7 +172,8 @@ static fccs_status follow_failures(rule *r, fccs_error *error)
 {
     const size_t members = r->grid.set.count;
 
-    r->errors.caution = fccs_tuning.caution;
+    /* An analytic integrand has no hidden terms, so its failure casts no doubt on the other blocks. */
+    r->errors.caution = r->grid.work->problem->analytic ? r->errors.caution : fccs_tuning.caution;
     FCCS_TRY(fccs_search_interactions(&r->validation, &r->probes, &r->marking, error));
     if (r->grid.stopped || r->grid.set.count > members) {
         return FCCS_OK;
@@ -202,7 +203,8 @@ static fccs_status iterate(rule *r, fccs_error *error)
         }
         FCCS_TRY(fccs_report_rough_axes(&r->contributions, r->reported, error));
         r->reported = (uint32_t)grid->interpolant.count;
-        if (fccs_work_yields(grid->work)) {
+        /* A failed test raises the error for one round, which says nothing of an analytic integrand's convergence. */
+        if (!(validates && grid->work->problem->analytic) && fccs_work_yields(grid->work)) {
             grid->stopped = true;
             break;
         }
@@ -210,6 +212,10 @@ static fccs_status iterate(rule *r, fccs_error *error)
         set_node_limit(r);
         FCCS_TRY(validates ? follow_failures(r, error)
                            : fccs_marking_refine(&r->marking, r->errors.goals, r->errors.open, &r->exhausted, error));
+        /* A failure stands if no block could be added. A second validation would have fewer samples left to see it. */
+        if (validates && grid->set.count == grid->interpolant.count && r->exhausted) {
+            break;
+        }
         FCCS_TRY(grid->stopped ? FCCS_OK : sample_new_blocks(r, error));
     }
     return FCCS_OK;

@@ -1,4 +1,4 @@
-/* Totals the errors, sets the goals of the next round, and says how a run has ended. */
+/* Totals the errors, and sets the goals of the next round. */
 #ifndef FCCS_QUADRATURE_SPARSE_ERRORS_H
 #define FCCS_QUADRATURE_SPARSE_ERRORS_H
 
@@ -24,9 +24,5 @@ void fccs_sparse_errors_update(fccs_sparse_errors *errors);
 /* Corrects those errors by what the validation found. */
 void fccs_sparse_errors_validate(const fccs_sparse_errors *errors, const fccs_probes *probes,
                                  const fccs_validation *validation);
-
-/* Sets the estimate's outcome and note. */
-void fccs_sparse_conclude(const fccs_sparse_errors *errors, const fccs_probes *probes,
-                          const fccs_validation *validation, bool out_of_memory);
 
 #endif

@@ -92,6 +92,8 @@ FCCS_VECTORISED static void contribute(const fccs_sparse_grid *grid, const fccs_
     const uint32_t parts = (uint32_t)grid->work->parts;
     const fccs_decay *const decays[4] = {block->decays + c[0], block->decays + c[1], block->decays + c[2],
                                          block->decays + c[3]};
+    /* Such a channel has no kink. So the cancellation within a block hides none, and slow decay is no sign of one. */
+    const bool regular = grid->work->problem->analytic && !grid->work->problem->resonant;
     fccs_level_weights copies[FCCS_MAX_AXES];
     const fccs_level_weights *weights[FCCS_MAX_AXES];
     fccs_real4 *room = block->room;
@@ -114,12 +116,11 @@ FCCS_VECTORISED static void contribute(const fccs_sparse_grid *grid, const fccs_
             fccs_is_screened(m) ? screened_bound(grid, &screenings[c[i]], block, c[i], i) : integral.bound[i];
         out->own_share[i] = bound > 0 ? integral.bound[i] / bound : 1;
         out->noise[i] = decays[i]->is_noise ? bound : 0;
-        /* An analytic channel has no kink for the cancellation within a block to hide, so part of it is believed. */
-        if (grid->work->problem->analytic && !grid->work->problem->resonant && m->active > 1) {
+        if (regular && m->active > 1) {
             const double contribution = fabs(integral.real[i]) + fabs(integral.imaginary[i]);
             bound = fccs_min(bound, fccs_max(2 * contribution, fccs_tuning.analytic_cancellation * bound));
         }
-        const double margin = decays[i]->slow_axes != 0 ? fccs_tuning.slow_margin : fccs_tuning.margin;
+        const double margin = decays[i]->slow_axes != 0 && !regular ? fccs_tuning.slow_margin : fccs_tuning.margin;
         out->indicator[i] = decays[i]->is_noise ? 0 : margin * bound * (group->gain[i] / excess[i]);
     }
 }
