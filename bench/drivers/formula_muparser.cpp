@@ -55,7 +55,7 @@ double time_formula(const char *text, const std::vector<double> &coords, long re
     std::iota(dims.begin(), dims.end(), 0);
     const fccs_sampler sampler = fccs_integrand_sampler(integrand);
     const fccs_patch patch = {POINTS, dim, dims.data(), coords.data()};
-    const fccs_batch batch = {dim, centre.data(), POINTS, 1, &patch, 0};
+    const fccs_batch batch = {dim, centre.data(), POINTS, 1, &patch, 0, false};
     const double seconds =
         time_per_point(repeats, [&] { sampler.evaluate(sampler.context, &batch, values.data(), &error); });
 

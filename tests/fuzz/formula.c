@@ -34,7 +34,7 @@ static void try_integrand(const fccs_formula *formula)
         return;
     }
     const fccs_sampler sampler = fccs_integrand_sampler(integrand);
-    REQUIRE(sampler.evaluate(sampler.context, &(fccs_batch){DIM, centre, 2 * POINTS + 1, 3, patches, 0}, values,
+    REQUIRE(sampler.evaluate(sampler.context, &(fccs_batch){DIM, centre, 2 * POINTS + 1, 3, patches, 0, false}, values,
                              &error) == FCCS_OK);
     for (size_t v = 0; v < POINTS * sampler.width; v++) {
         REQUIRE(same(values[v], values[v + (POINTS + 1) * sampler.width]));

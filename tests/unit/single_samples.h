@@ -53,7 +53,7 @@ static inline fccs_status fixture_sample(const fixture *bench, size_t count, con
     static const uint32_t dims[FIXTURE_MOST_DIMS] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     static const double centre[FIXTURE_MOST_DIMS] = {0};
     const fccs_patch patch = {count, bench->medium.dim, dims, coords};
-    const fccs_batch batch = {bench->medium.dim, centre, count, 1, &patch, 0};
+    const fccs_batch batch = {bench->medium.dim, centre, count, 1, &patch, 0, false};
 
     return bench->sampling.sampler.evaluate(bench->sampling.sampler.context, &batch, samples, error);
 }

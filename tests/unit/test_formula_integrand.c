@@ -162,7 +162,8 @@ static void bits_do_not_depend_on_the_batch(void **state)
             for (size_t a = 0; a < patch->active; a++) {
                 coords[a] = patch->coords[a * patch->count + p];
             }
-            assert_memory_equal(together, sample(integrand, &(fccs_batch){DIM, batch.centre, 1, 1, &alone, 0}, &arena),
+            assert_memory_equal(together,
+                                sample(integrand, &(fccs_batch){DIM, batch.centre, 1, 1, &alone, 0, false}, &arena),
                                 8 * sizeof(double));
         }
     }
@@ -181,7 +182,7 @@ static double with_one_moved(const char *text, double others, double moved)
     for (size_t j = 0; j < DIM; j++) {
         centre[j] = j == 19 ? 0 : others;
     }
-    const double value = *sample(integrand, &(fccs_batch){DIM, centre, 1, 1, &patch, 0}, &arena);
+    const double value = *sample(integrand, &(fccs_batch){DIM, centre, 1, 1, &patch, 0, false}, &arena);
     fccs_integrand_destroy(integrand);
     fccs_arena_free(&arena);
     return value;
@@ -260,7 +261,7 @@ static void random_formulas_match_a_naive_evaluation(void **state)
 {
     const double y[] = {0.3, -0.7, 0.9, -0.125};
     const fccs_patch patch = {1, 2, (uint32_t[]){0, 2}, (double[]){y[0], y[2]}};
-    const fccs_batch batch = {4, (double[]){9, y[1], 9, y[3]}, 1, 1, &patch, 0};
+    const fccs_batch batch = {4, (double[]){9, y[1], 9, y[3]}, 1, 1, &patch, 0, false};
     fccs_arena arena = {0};
 
     (void)state;

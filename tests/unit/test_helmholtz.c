@@ -167,7 +167,8 @@ static void bits_do_not_depend_on_lane_or_batch(void **state)
             const fccs_patch patch = {1, DIM - idle, dims + idle, y + idle};
             double alone[MOST_WIDTH];
             assert_int_equal(
-                sampler->evaluate(sampler->context, &(fccs_batch){DIM, NULL, 1, 1, &patch, 0}, alone, NULL), FCCS_OK);
+                sampler->evaluate(sampler->context, &(fccs_batch){DIM, NULL, 1, 1, &patch, 0, false}, alone, NULL),
+                FCCS_OK);
             assert_memory_equal(alone, together + p * sampler->width, sampler->width * sizeof *alone);
         }
         fixture_close(&bench);
