@@ -61,6 +61,14 @@ FCCS_API void fccs_integral_destroy(fccs_integral *integral);
 FCCS_API void fccs_integral_set_integrand(fccs_integral *integral, fccs_integrand_fn integrand, void *context);
 FCCS_API void fccs_integral_set_real_integrand(fccs_integral *integral, fccs_real_integrand_fn integrand,
                                                void *context);
+/* In place of an integrand: its `values` (count x outputs) at `points` (count x dim), computed by the caller in any
+ * way. Start with a count of 0. While the rule needs values that it lacks, fccs_integrate ends as FCCS_WAITING; add
+ * those at fccs_result_nodes, or some of them, and call it again. A point must be given to the bit. Giving one again
+ * with other values is refused, and the points before it are kept. */
+FCCS_API fccs_status fccs_integral_add_values(fccs_integral *integral, size_t count, const double *points,
+                                              const fccs_complex *values, fccs_error *error);
+FCCS_API fccs_status fccs_integral_add_real_values(fccs_integral *integral, size_t count, const double *points,
+                                                   const double *values, fccs_error *error);
 /* `dim` limits each, which may be -INFINITY or INFINITY. Reversed limits change the sign. */
 FCCS_API fccs_status fccs_integral_set_box(fccs_integral *integral, const double *lower, const double *upper,
                                            fccs_error *error);
@@ -166,6 +174,9 @@ FCCS_API void fccs_options_set_progress(fccs_options *options, fccs_progress_fn 
 FCCS_API fccs_status fccs_options_set_output(fccs_options *options, const char *path, fccs_output_mode mode,
                                              fccs_error *error);
 FCCS_API fccs_status fccs_options_set_checkpoint_interval(fccs_options *options, double seconds, fccs_error *error);
+/* Starts an adaptive integral from the samples of a stored one, which is only read; NULL starts afresh. That run must
+ * be of an integrand of the same name on the same axes. Its wavenumbers, phase and tolerance may differ. */
+FCCS_API fccs_status fccs_options_set_samples_from(fccs_options *options, const char *path, fccs_error *error);
 
 /* ---- Results ---- */
 
@@ -178,7 +189,8 @@ typedef enum {
     FCCS_BUDGET = 3,      /* the samples, memory or levels ran out first */
     FCCS_INTERRUPTED = 4, /* a result with no estimate yet is NaN */
     FCCS_DRY_RUN = 5,
-    FCCS_DISAGREE = 6 /* the second computation contradicts the first */
+    FCCS_DISAGREE = 6, /* the second computation contradicts the first */
+    FCCS_WAITING = 7   /* for the values at fccs_result_nodes; the results are provisional, or NaN */
 } fccs_outcome;
 
 /* `options` may be NULL for the defaults. The caller owns `*result`, which is NULL on failure. A tolerance that is
@@ -189,7 +201,7 @@ FCCS_API fccs_status fccs_integrate(const fccs_integral *integral, const fccs_op
 
 FCCS_API void fccs_result_destroy(fccs_result *result);
 FCCS_API fccs_outcome fccs_result_outcome(const fccs_result *result);
-/* "converged", "fixed", "roundoff", "budget", "interrupted", "dry-run" or "disagree". */
+/* "converged", "fixed", "roundoff", "budget", "interrupted", "dry-run", "disagree" or "waiting". */
 FCCS_API const char *fccs_outcome_name(fccs_outcome outcome);
 /* The rule that gave the results; FCCS_RULE_AUTO only if each adaptive rule gave some of them. */
 FCCS_API fccs_rule fccs_result_rule(const fccs_result *result);
@@ -200,6 +212,11 @@ FCCS_API const fccs_result *fccs_result_check(const fccs_result *result);
 /* Non-zero if that agrees with every result, and is about as accurate. */
 FCCS_API int fccs_result_verified(const fccs_result *result);
 FCCS_API uint64_t fccs_result_samples(const fccs_result *result);
+/* Those of them that were not taken from a stored run. */
+FCCS_API uint64_t fccs_result_fresh_samples(const fccs_result *result);
+/* The points (count x dim) whose values a run that is FCCS_WAITING needs next. They belong to `result`. */
+FCCS_API size_t fccs_result_node_count(const fccs_result *result);
+FCCS_API const double *fccs_result_nodes(const fccs_result *result);
 FCCS_API double fccs_result_seconds(const fccs_result *result);
 /* Results are ordered by wavenumber, then by output. The arrays belong to `result`. */
 FCCS_API size_t fccs_result_count(const fccs_result *result);

@@ -11,7 +11,8 @@ enum {
     EXIT_FAILED = 1,
     EXIT_BAD_INPUT = 2,
     EXIT_NOT_CONVERGED = 3,
-    EXIT_INTERRUPTED = 4
+    EXIT_INTERRUPTED = 4,
+    EXIT_WAITING = 5
 };
 
 static int exit_code(fccs_status status, fccs_outcome outcome)
@@ -21,6 +22,9 @@ static int exit_code(fccs_status status, fccs_outcome outcome)
     }
     if (outcome == FCCS_BUDGET || outcome == FCCS_ROUNDOFF || outcome == FCCS_DISAGREE) {
         return EXIT_NOT_CONVERGED;
+    }
+    if (outcome == FCCS_WAITING) {
+        return EXIT_WAITING;
     }
     return outcome == FCCS_INTERRUPTED ? EXIT_INTERRUPTED : 0;
 }

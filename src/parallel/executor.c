@@ -122,13 +122,17 @@ static fccs_status run_alone(fccs_executor *executor, const fccs_job *job, fccs_
     fccs_message reply = {0};
     fccs_status status = FCCS_OK;
     bool stop = false;
+    bool answered = true;
 
     for (uint64_t unit = 0; unit < job->units && status == FCCS_OK && !stop; unit++) {
         status = fccs_message_pack(job, unit, 1, &order, error);
         if (status == FCCS_OK && !fccs_message_answer(executor->worker, &order, &reply)) {
             status = FCCS_OUT_OF_MEMORY(error);
         }
-        if (status == FCCS_OK) {
+        if (executor->is_answered != NULL && !executor->is_answered(executor->answer_context)) {
+            answered = false;
+        }
+        if (status == FCCS_OK && answered) {
             executor->traffic.units++;
             executor->traffic.working_seconds += 1e-9 * (double)reply.words[FCCS_HEADER_NANOSECONDS];
             status = fccs_message_unpack(job, &reply, &stop, error);
@@ -142,6 +146,12 @@ static fccs_status run_alone(fccs_executor *executor, const fccs_job *job, fccs_
 fccs_status fccs_executor_run(fccs_executor *executor, const fccs_job *job, fccs_error *error)
 {
     executor->traffic.jobs += job->units > 0;
-    return executor->ranks == 1 || job->units <= 1 ? run_alone(executor, job, error)
-                                                   : fccs_transport_schedule(executor, job, error);
+    const bool alone = executor->ranks == 1 || job->units <= 1 || executor->is_answered != NULL;
+    return alone ? run_alone(executor, job, error) : fccs_transport_schedule(executor, job, error);
+}
+
+void fccs_executor_keep_local(fccs_executor *executor, bool (*is_answered)(void *context), void *context)
+{
+    executor->is_answered = is_answered;
+    executor->answer_context = context;
 }

@@ -79,6 +79,11 @@ fccs_status fccs_executor_lead(fccs_executor *executor, const fccs_worker *worke
  * of them gives the status and message. */
 fccs_status fccs_executor_run(fccs_executor *executor, const fccs_job *job, fccs_error *error);
 
+/* For samples that are looked up and may be missing. From now on rank 0 does every unit itself, and asks `is_answered`
+ * after each. If one is not, the job stops there as if its `poll` had stopped it, except that the remaining units are
+ * still done and their replies dropped, so that the caller sees all that the job lacks. */
+void fccs_executor_keep_local(fccs_executor *executor, bool (*is_answered)(void *context), void *context);
+
 /* Seconds on a monotonic clock. */
 double fccs_clock(void);
 

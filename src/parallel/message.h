@@ -13,6 +13,8 @@ struct fccs_executor {
     const fccs_worker *worker; /* during fccs_executor_lead */
     double unit_seconds;       /* a running mean; 0 until one is timed */
     fccs_traffic traffic;
+    bool (*is_answered)(void *context); /* NULL unless the units are kept local */
+    void *answer_context;
 };
 
 /* Both kinds of message are this header, then each unit as its length and its words. A reply that failed has the units

@@ -64,6 +64,7 @@ typedef struct fccs_engine {
     double bytes;           /* the most memory that a stage needs (dry run) or took, on rank 0 */
     uint64_t rules;         /* a bit for each rule that has given a stage's results */
     bool interrupted;
+    bool waiting; /* what interrupted it was a lack of samples that another program is to compute */
 } fccs_engine;
 
 typedef struct {

@@ -159,6 +159,9 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
                          "Continue or refine the run in that file, or start it if there is no file."},
     [FCCS_OPT_CHECKPOINT_INTERVAL] = {"checkpoint-interval", "T", RUN_OUTPUT(0),
                                       "The time between checkpoints. Default 5m."},
+    [FCCS_OPT_SAMPLES_FROM] = {"samples-from", "FILE.h5", FCCS_IN_INTEGRATE, FCCS_PATH, "Output",
+                               "Start from the samples of a stored adaptive run of the same f on the same axes. k, the "
+                               "phase and the tolerance may differ, and the file is only read."},
     [FCCS_OPT_FORCE] = {"force", NULL, OUTPUT(0), "Overwrite files that exist."},
     [FCCS_OPT_JSON] = {"json", NULL, OUTPUT(0), "Print JSON, and nothing else, on standard output."},
     [FCCS_OPT_CSV] = {"csv", "[FILE.csv]", OUTPUT(FCCS_PATH | FCCS_OPTIONAL),

@@ -46,6 +46,8 @@ static const exclusion exclusions[] = {
     {FCCS_IN_RUNS, HAS(WRITE_NODES), {HAS(OUTPUT), HAS(JSON), HAS(CSV)}, "writing nodes gives no results"},
     {FCCS_IN_RUNS, HAS(WRITE_NODES), {HAS(DRY_RUN)}, "a dry run writes nothing"},
     {FCCS_IN_RUNS, HAS(VERIFY), {HAS(VALUES), HAS(WRITE_NODES)}, "a second rule needs f at nodes of its own"},
+    {FCCS_IN_RUNS, HAS(SAMPLES_FROM), {HAS(LEVEL), OTHER_RULE}, "only the adaptive rules keep their samples"},
+    {FCCS_IN_RUNS, HAS(SAMPLES_FROM), {HAS(VALUES), HAS(WRITE_NODES)}, "tables of values serve any k by themselves"},
     {FCCS_IN_RUNS, HAS(RESUME), {HAS(FORCE)}, "one keeps the stored run and the other discards it"},
     {FCCS_IN_RUNS, HAS(QUIET), {HAS(PROGRESS)}, "one hides progress and the other shows it"},
     {FCCS_IN_RUNS | FCCS_IN_SHOW, HAS(JSON), {IS(CSV, "-")}, "both use standard output, unless `csv` names a file"},

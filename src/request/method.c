@@ -116,5 +116,8 @@ fccs_status fccs_read_method(fccs_request *request, fccs_options *options, fccs_
     FCCS_TRY(read_time(request, FCCS_OPT_TIME_LIMIT, options, fccs_options_set_time_limit, error));
     fccs_options_set_verify(options, fccs_request_has(request, FCCS_OPT_VERIFY));
     fccs_options_set_dry_run(options, fccs_request_has(request, FCCS_OPT_DRY_RUN));
+    FCCS_TRY(fccs_request_blame(
+        request, request->given[FCCS_OPT_SAMPLES_FROM],
+        fccs_options_set_samples_from(options, fccs_request_text(request, FCCS_OPT_SAMPLES_FROM), error), error));
     return read_output(request, options, error);
 }

@@ -8,10 +8,7 @@
 #include "base/memory.h"
 #include "formula/formula.h"
 #include "request/catalog.h"
-
-/* The facts that name an integral's outputs: the formulas, or the columns of stored values. */
-#define FCCS_FACT_FORMULA "f"
-#define FCCS_FACT_COLUMN "column"
+#include "store/facts.h"
 
 /* One value of an option. A flag's text is "yes", and a choice is spelt as in the table. */
 typedef struct fccs_given {

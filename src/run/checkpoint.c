@@ -179,7 +179,8 @@ fccs_status fccs_checkpoint_writer_open(fccs_checkpoint_writer *writer, const fc
 fccs_status fccs_checkpoint_writer_finish(fccs_checkpoint_writer *writer, const fccs_engine *engine, fccs_status status,
                                           fccs_error *error)
 {
-    if (writer->options->dry_run) {
+    /* A run that waits has nothing to store: the next round starts again from the caller's values. */
+    if (writer->options->dry_run || engine->waiting) {
         return status;
     }
     if (status != FCCS_OK) {

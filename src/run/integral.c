@@ -70,6 +70,7 @@ void fccs_integral_destroy(fccs_integral *integral)
     free(integral->wavenumbers);
     free(integral->name);
     fccs_definitions_destroy(integral->definitions);
+    fccs_known_values_destroy(integral->known);
     free(integral);
 }
 
@@ -78,7 +79,14 @@ void fccs_integral_set_sampler(fccs_integral *integral, const fccs_sampler *samp
     integral->integrand = NULL;
     integral->real_integrand = NULL;
     integral->sampler = *sampler;
+    integral->lookup = NULL;
     integral->real = real;
+}
+
+void fccs_integral_set_lookup(fccs_integral *integral, const fccs_lookup *lookup, bool real)
+{
+    fccs_integral_set_sampler(integral, &(fccs_sampler){0}, real);
+    integral->lookup = lookup;
 }
 
 void fccs_integral_set_integrand(fccs_integral *integral, fccs_integrand_fn integrand, void *context)

@@ -5,6 +5,8 @@
 #include "axis/variables.h"
 #include "base/sampler.h"
 #include "formula/formula.h"
+#include "run/known_values.h"
+#include "run/lookup.h"
 
 /* The most outputs times wavenumbers. */
 #define FCCS_MAX_RESULTS 10000000
@@ -42,11 +44,16 @@ struct fccs_integral {
     fccs_real_integrand_fn real_integrand;
     void *context;
     fccs_sampler sampler;
+    const fccs_lookup *lookup;
     bool real;
+    fccs_known_values *known; /* or NULL */
 };
 
 /* Takes a copy of a ready sampler in place of a callback. Its width is `outputs` if `real`, else twice that. */
 void fccs_integral_set_sampler(fccs_integral *integral, const fccs_sampler *sampler, bool real);
+
+/* Borrows a lookup in place of a callback. */
+void fccs_integral_set_lookup(fccs_integral *integral, const fccs_lookup *lookup, bool real);
 
 /* Copies one law for all dimensions, or `dim` of them. A count of 0 removes them. Laws exclude a box. */
 fccs_status fccs_integral_set_laws(fccs_integral *integral, size_t count, const fccs_law *laws, fccs_error *error);

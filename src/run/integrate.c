@@ -5,11 +5,15 @@
 #include "run/options.h"
 #include "run/run.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 typedef struct {
     const fccs_integral *integral;
     fccs_integral adopted; /* takes its place if the run replaces some of its numbers */
     const fccs_options *options;
     fccs_callback callback;
+    fccs_round round;
     fccs_problem problem;
     fccs_arena arena;
 } integration;
@@ -123,6 +127,11 @@ static fccs_status add_facts(const fccs_integral *integral, fccs_result *result,
     for (size_t n = 0; fccs_definitions_text(integral->definitions, n) != NULL; n++) {
         FCCS_TRY(fccs_result_add_fact(result, "define", fccs_definitions_text(integral->definitions, n), error));
     }
+    if (integral->lookup != NULL) {
+        char checksum[17];
+        snprintf(checksum, sizeof checksum, "%016" PRIx64, integral->lookup->checksum.word[0]);
+        FCCS_TRY(fccs_result_add_fact(result, "checksum", checksum, error));
+    }
     FCCS_TRY(fccs_facts_add_counts(&result->facts, "outputs", 1, &outputs, error));
     FCCS_TRY(fccs_result_add_fact(result, "values", integral->real ? "real" : "complex", error));
     FCCS_TRY(fccs_facts_add_inexact(&result->facts, "k", integral->wavenumber_count, integral->wavenumbers, error));
@@ -208,22 +217,43 @@ static fccs_status pose(integration *task, fccs_result *result, fccs_error *erro
     return check_variables(integral, &task->problem, error);
 }
 
+static fccs_status open_sampler(integration *task, const fccs_method *method, fccs_error *error)
+{
+    const fccs_integral *integral = task->integral;
+    const bool reuses = task->options != NULL && task->options->samples_from != NULL;
+
+    if (integral->sampler.evaluate != NULL) {
+        return FCCS_OK;
+    }
+    if (integral->lookup != NULL) {
+        task->round = (fccs_round){integral->lookup, integral->dim, integral->outputs, .real = integral->real};
+        task->problem.sampler = fccs_round_sampler(&task->round);
+        return reuses ? FCCS_FAIL(error, FCCS_BAD_INPUT,
+                                  "`samples_from` excludes `values`, which serve any k and phase by themselves")
+                      : FCCS_OK;
+    }
+    if (reuses && integral->name == NULL) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "`samples_from` needs the integrand's name, by which the stored run knows it; set it with "
+                         "fccs_integral_set_name");
+    }
+    return fccs_callback_open(&task->callback, integral, method->batch, &task->problem.sampler, error);
+}
+
 static fccs_status prepare(void *context, const fccs_method *method, fccs_result **result, fccs_error *error)
 {
     integration *task = context;
     const fccs_integral *integral = task->integral;
 
-    if (integral == NULL ||
-        (integral->integrand == NULL && integral->real_integrand == NULL && integral->sampler.evaluate == NULL)) {
+    if (integral == NULL || (integral->integrand == NULL && integral->real_integrand == NULL &&
+                             integral->sampler.evaluate == NULL && integral->lookup == NULL)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "there is no integrand; set one with fccs_integral_set_integrand");
     }
     FCCS_TRY(check_phase(integral, error));
     FCCS_TRY(
         fccs_result_create("integrate", integral->dim, integral->wavenumber_count * integral->outputs, result, error));
     FCCS_TRY(pose(task, *result, error));
-    if (integral->sampler.evaluate == NULL) {
-        FCCS_TRY(fccs_callback_open(&task->callback, integral, method->batch, &task->problem.sampler, error));
-    }
+    FCCS_TRY(open_sampler(task, method, error));
     return fccs_run_needs_facts(task->options) ? add_facts(integral, *result, error) : FCCS_OK;
 }
 
@@ -265,7 +295,11 @@ static fccs_status compute(void *context, fccs_engine *engine, const fccs_method
     if (result->adopted) {
         FCCS_TRY(fccs_executor_agree(engine->executor, adopt_inputs(task, result, error), error));
     }
+    if (task->round.lookup != NULL) {
+        fccs_round_attach(&task->round, engine);
+    }
     FCCS_TRY(fccs_engine_solve(engine, &task->problem, method, &estimate, error));
+    FCCS_TRY(task->round.lookup != NULL ? fccs_round_share(&task->round, error) : FCCS_OK);
     result->outcome = estimate.outcome;
     fccs_status status = fccs_result_add_note(result, estimate.note, error);
     if (status == FCCS_OK && anonymous && result->resumed) {
@@ -283,6 +317,12 @@ fccs_status fccs_integrate(const fccs_integral *integral, const fccs_options *op
     integration task = {.integral = integral, .options = options};
     const fccs_status status = fccs_run(&(fccs_task){prepare, compute, &task, NULL}, options, result, error);
 
+    if (status == FCCS_OK && task.round.count > 0) {
+        (*result)->node_count = task.round.count;
+        (*result)->nodes = task.round.points;
+        task.round.points = NULL;
+    }
+    fccs_round_free(&task.round);
     fccs_callback_close(&task.callback);
     fccs_arena_free(&task.arena);
     return status;

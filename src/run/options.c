@@ -35,6 +35,7 @@ void fccs_options_destroy(fccs_options *options)
         return;
     }
     free(options->points);
+    free(options->samples_from);
     free(options->path);
     free(options->command_line);
     free(options->problem_text);
@@ -226,6 +227,14 @@ fccs_status fccs_options_set_checkpoint_interval(fccs_options *options, double s
     }
     options->checkpoint_interval = seconds;
     return FCCS_OK;
+}
+
+fccs_status fccs_options_set_samples_from(fccs_options *options, const char *path, fccs_error *error)
+{
+    if (path != NULL && path[0] == '\0') {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT, "the name of the stored run is empty");
+    }
+    return fccs_replace_text(&options->samples_from, path, error);
 }
 
 fccs_status fccs_options_set_origin(fccs_options *options, const char *command_line, const char *problem_text,

@@ -19,7 +19,8 @@ struct fccs_options {
     fccs_progress_fn progress;
     void *progress_context;
 
-    char *path; /* NULL stores nothing */
+    char *samples_from; /* or NULL */
+    char *path;         /* NULL stores nothing */
     fccs_output_mode mode;
     double checkpoint_interval;
     char *command_line;

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "run/checkpoint.h"
 #include "run/identity.h"
+#include "run/samples_from.h"
 #include "run/verify.h"
 
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
     fccs_result *result;
     fccs_facts settings;
     fccs_checkpoint_writer writer;
+    fccs_record source; /* on rank 0, the run that `samples_from` names */
 } run_state;
 
 const char *fccs_version(void)
@@ -22,7 +24,7 @@ const char *fccs_version(void)
 
 bool fccs_run_needs_facts(const fccs_options *options)
 {
-    return options != NULL && (options->path != NULL || options->communicator.given);
+    return options != NULL && (options->path != NULL || options->samples_from != NULL || options->communicator.given);
 }
 
 static fccs_status prepare(run_state *run, fccs_error *error)
@@ -54,6 +56,19 @@ static fccs_status open_output(run_state *run, fccs_error *error)
     return fccs_checkpoint_writer_open(&run->writer, options, &run->settings, run->result, &run->engine, error);
 }
 
+static fccs_status open_files(run_state *run, fccs_error *error)
+{
+    const fccs_options *options = run->options;
+
+    if (options->samples_from == NULL || fccs_executor_rank(run->engine.executor) != 0) {
+        return open_output(run, error);
+    }
+    FCCS_TRY(fccs_samples_from_check(options, run->result, error));
+    FCCS_TRY(open_output(run, error));
+    return fccs_samples_from_read(options, run->result, &run->source, &run->engine.journal, &run->writer.adopted,
+                                  error);
+}
+
 static fccs_status compute(run_state *run, fccs_error *error)
 {
     const fccs_engine *engine = &run->engine;
@@ -63,7 +78,15 @@ static fccs_status compute(run_state *run, fccs_error *error)
     if (run->options->verify && run->result->outcome < FCCS_INTERRUPTED) {
         FCCS_TRY(fccs_verify(run->task, &run->engine, &run->method, run->result, error));
     }
-    if (run->result->resumed && engine->samples > 0 && engine->fresh_samples == engine->samples) {
+    run->result->outcome = engine->waiting ? FCCS_WAITING : run->result->outcome;
+    const bool all_fresh = engine->samples > 0 && engine->fresh_samples == engine->samples;
+    if (run->options->samples_from != NULL && all_fresh) {
+        return fccs_result_add_note(run->result,
+                                    "The file in `samples_from` had no samples that this run could use: the sparse "
+                                    "rule and the train share none.",
+                                    error);
+    }
+    if (run->result->resumed && all_fresh) {
         return fccs_result_add_note(run->result,
                                     "The file had no work that this run could use: another tolerance or release of "
                                     "fccs can change how the samples are computed.",
@@ -140,7 +163,7 @@ static fccs_status run_task(run_state *run, fccs_error *error)
     if (fccs_executor_ranks(executor) > 1) {
         FCCS_TRY(compare_ranks(run, error));
     }
-    FCCS_TRY(fccs_executor_agree(executor, open_output(run, error), error));
+    FCCS_TRY(fccs_executor_agree(executor, open_files(run, error), error));
     fccs_executor_broadcast(executor, &run->result->resumed, sizeof run->result->resumed);
     run->method = run->options->method;
     run->method.rule = run->result->rule;
@@ -180,6 +203,7 @@ fccs_status fccs_run(const fccs_task *task, const fccs_options *options, fccs_re
     fccs_executor *executor = run.engine.executor;
     const fccs_status status = run_task(&run, error);
     fccs_checkpoint_writer_close(&run.writer);
+    fccs_record_free(&run.source);
     fccs_facts_free(&run.settings);
     fccs_engine_free(&run.engine);
     fccs_executor_destroy(executor);

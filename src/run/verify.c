@@ -140,7 +140,8 @@ fccs_status fccs_verify(const fccs_task *task, fccs_engine *engine, const fccs_m
     }
     if (engine->interrupted && !(found.agrees && found.sharp && result->check->outcome != FCCS_INTERRUPTED)) {
         result->outcome = FCCS_INTERRUPTED;
-        snprintf(note, sizeof note, "Not verified: the second computation was interrupted.");
+        snprintf(note, sizeof note, "Not verified: the second computation %s.",
+                 engine->waiting ? "is waiting for values" : "was interrupted");
     } else {
         result->verified = found.agrees && found.sharp;
         result->outcome = found.agrees ? result->outcome : FCCS_DISAGREE;

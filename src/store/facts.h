@@ -6,6 +6,10 @@
 
 #include <stdbool.h>
 
+/* The facts that name an integral's outputs: the formulas, or the columns of stored values. */
+#define FCCS_FACT_FORMULA "f"
+#define FCCS_FACT_COLUMN "column"
+
 /* One property, such as "k" or "nj". */
 typedef struct {
     char *name;

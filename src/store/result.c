@@ -42,6 +42,7 @@ static void destroy_one(fccs_result *result)
     free(result->notes);
     fccs_facts_free(&result->facts);
     fccs_facts_free(&result->details);
+    free(result->nodes);
     free(result->labels);
     free(result->values);
     free(result->errors);
@@ -103,7 +104,7 @@ fccs_status fccs_result_add_note(fccs_result *result, const char *note, fccs_err
 const char *fccs_outcome_name(fccs_outcome outcome)
 {
     static const char *const names[] = {"converged",   "fixed",   "roundoff", "budget",
-                                        "interrupted", "dry-run", "disagree"};
+                                        "interrupted", "dry-run", "disagree", "waiting"};
 
     return (size_t)outcome < sizeof names / sizeof *names ? names[outcome] : "unknown";
 }
@@ -148,6 +149,21 @@ int fccs_result_verified(const fccs_result *result)
 uint64_t fccs_result_samples(const fccs_result *result)
 {
     return result->samples;
+}
+
+uint64_t fccs_result_fresh_samples(const fccs_result *result)
+{
+    return result->fresh_samples;
+}
+
+size_t fccs_result_node_count(const fccs_result *result)
+{
+    return result->node_count;
+}
+
+const double *fccs_result_nodes(const fccs_result *result)
+{
+    return result->nodes;
 }
 
 double fccs_result_seconds(const fccs_result *result)

@@ -23,6 +23,8 @@ struct fccs_result {
     fccs_rule rule;
     fccs_result *check; /* a second computation of the same rows, or NULL */
     bool verified;
+    size_t node_count; /* of the points whose values a waiting run needs */
+    double *nodes;
 
     bool has_grid_points; /* the published adaptive Helmholtz method: N_mu, N_nu, N_F, summed over k and x */
     uint64_t grid_points[3];
