@@ -46,7 +46,9 @@ static fccs_status refuse_point(size_t dim, const double *point, size_t number, 
     for (size_t j = 0; j < dim; j++) {
         dims[j] = (uint32_t)j;
     }
-    fccs_batch_describe(&(fccs_batch){dim, point, 1, 1, &(fccs_patch){1, dim, dims, point}, 0}, 0, text, sizeof text);
+    const fccs_patch patch = {.count = 1, .active = dim, .dims = dims, .coords = point};
+    const fccs_batch batch = {.dim = dim, .centre = point, .count = 1, .patch_count = 1, .patches = &patch};
+    fccs_batch_describe(&batch, 0, text, sizeof text);
     free(dims);
     return FCCS_FAIL(error, FCCS_BAD_INPUT, "`values`: point %zu, %s, %s", number, text, fault);
 }
