@@ -2,6 +2,7 @@
 #include "quadrature/automatic.h"
 #include "quadrature/drivers.h"
 #include "quadrature/layout/search.h"
+#include "quadrature/surrogate/request.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -181,6 +182,9 @@ fccs_status fccs_engine_solve_by_rule(fccs_engine *engine, const fccs_problem *p
         fccs_work work = {engine, problem, method, estimate, .search = &search};
         status = attempt(&work, error);
         again = fccs_search_restarts(&work, &status, error);
+        if (status == FCCS_OK && !again && method->surrogates != NULL && !work.abandoned) {
+            status = fccs_work_probe_surrogate(&work, error);
+        }
         if (status == FCCS_OK && !again) {
             add_notes(&work);
             publish(&work);

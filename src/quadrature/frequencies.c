@@ -169,6 +169,9 @@ fccs_status fccs_frequency_table_init(fccs_frequency_table *table, fccs_work *wo
     }
     for (size_t j = 0; j < problem->dim; j++) {
         const fccs_axis *axis = work->domain.axes[j];
+        if (problem->approximates && fccs_separable_has(&problem->variables.weight, j)) {
+            continue;
+        }
         multiply(&volume, problem->mean ? axis->half_measure / axis->half_width : axis->half_measure);
         volume.exponent += !problem->mean;
     }

@@ -73,6 +73,9 @@ typedef struct {
     bool smooth;
     /* The channels oscillate across the axes, so no cancellation within a block is believed, analytic as they are. */
     bool resonant;
+    /* The channels themselves are to be approximated. No symmetry or oscillation is then credited with cancelling an
+     * error, so that of an integral stands for the mean modulus of the residual. A weight is normalised. */
+    bool approximates;
     /* The samples' irregular error, relative to the largest channel of their integral; 0 for plain round-off. The
      * adaptive rule does not chase detail below it, and counts it in the error. */
     double noise;
@@ -96,6 +99,11 @@ typedef struct {
     uint64_t seed;
     size_t probes; /* 0 chooses */
     size_t batch;  /* 0 for the sampler's grain */
+    bool sobol;    /* these two are for the task, not for the rules */
+    bool interpolant;
+
+    /* Optional. Where an adaptive rule is to leave its interpolant; see surrogate/request.h. */
+    struct fccs_surrogate_request *surrogates;
 
     /* Optional. Asked on rank 0 after each round of an adaptive rule whether to stop there, for another rule. */
     bool (*yields)(void *context, const struct fccs_stage *stage);

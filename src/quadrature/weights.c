@@ -1,5 +1,14 @@
 #include "quadrature/weights.h"
 
+static void forgo_cancellation(size_t count, fccs_level_weights *weights)
+{
+    for (size_t n = 0; n < 4 * count; n++) {
+        const double undamped = weights->undamped[n / 4] * weights->undamping[n % 4];
+        weights->bounds[n / 4][n % 4] = fccs_max(weights->bounds[n / 4][n % 4], undamped);
+    }
+    weights->cancellation = (fccs_real4){1, 1, 1, 1};
+}
+
 bool fccs_weight_table_fill(const fccs_weight_table *table, fccs_index_entry entry, size_t group, fccs_real4 *room,
                             fccs_level_weights *weights)
 {
@@ -14,8 +23,14 @@ bool fccs_weight_table_fill(const fccs_weight_table *table, fccs_index_entry ent
     weights->real = room;
     weights->imaginary = room + count;
     weights->bounds = room + 2 * count;
-    return fccs_axis_reach(axis, entry.level) &&
-           axis->kind->hierarchical_weights(axis, frequencies, entry.level, weights);
+    if (!fccs_axis_reach(axis, entry.level) ||
+        !axis->kind->hierarchical_weights(axis, frequencies, entry.level, weights)) {
+        return false;
+    }
+    if (problem->approximates) {
+        forgo_cancellation(count, weights);
+    }
+    return true;
 }
 
 /* Whether dimension j has the axis and the frequencies of the one before it, and so its weights. */

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "quadrature/layout/search.h"
+#include "surrogate/anova.h"
 
 #define AXIS_POLL_SECONDS 0.25
 
@@ -79,6 +80,9 @@ fccs_status fccs_work_init(fccs_work *work, fccs_error *error)
     if (!init_domain(work, first) ||
         !fccs_box_init(&work->box, problem->dim, problem->lower, problem->upper, &work->arena)) {
         return fccs_domain_failure(&work->domain, error);
+    }
+    if (problem->approximates) {
+        fccs_anova_limit_levels(&work->domain);
     }
     work->noise = problem->noise;
     for (size_t j = 0; j < problem->dim && work->search->layouts != NULL; j++) {

@@ -46,6 +46,7 @@ const fccs_command_entry fccs_commands[FCCS_COMMANDS] = {
 #define RULE(traits) FCCS_IN_RUNS, (traits), "The rule"
 #define COST(traits) FCCS_IN_RUNS, (traits), "Cost"
 #define RUN_OUTPUT(traits) FCCS_IN_RUNS, (traits), "Output"
+#define INTEGRAL_OUTPUT(traits) FCCS_IN_INTEGRATE, (traits), "Output"
 #define OUTPUT(traits) FCCS_IN_RUNS | FCCS_IN_SHOW, (traits), "Output"
 
 const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
@@ -145,6 +146,9 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
                          "The random points at which the adaptive rule checks itself. More find narrower features."},
     [FCCS_OPT_VERIFY] = {"verify", NULL, RULE(0),
                          "Compute the results again by the most independent method that is affordable, and compare."},
+    [FCCS_OPT_SOBOL] = {"sobol", NULL, RULE(0),
+                        "Also find the variance and the Sobol indices of f, or of each intensity, reflectance and "
+                        "transmittance, to the tolerance."},
 
     [FCCS_OPT_MAX_SAMPLES] = {"max-samples", "N", COST(0),
                               "The most samples to take. The adaptive rule's default is 1e7."},
@@ -157,6 +161,8 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
     [FCCS_OPT_OUTPUT] = {"output", "FILE.h5", RUN_OUTPUT(FCCS_PATH), "Store the run and its checkpoints."},
     [FCCS_OPT_RESUME] = {"resume", NULL, RUN_OUTPUT(0),
                          "Continue or refine the run in that file, or start it if there is no file."},
+    [FCCS_OPT_INTERPOLANT] = {"interpolant", NULL, INTEGRAL_OUTPUT(0),
+                              "Store the interpolant of f too, for C and Python to evaluate and integrate."},
     [FCCS_OPT_CHECKPOINT_INTERVAL] = {"checkpoint-interval", "T", RUN_OUTPUT(0),
                                       "The time between checkpoints. Default 5m."},
     [FCCS_OPT_SAMPLES_FROM] = {"samples-from", "FILE.h5", FCCS_IN_INTEGRATE, FCCS_PATH, "Output",

@@ -4,6 +4,8 @@
 #include "run/options.h"
 #include "store/result.h"
 
+#include <fccs/surrogate.h>
+
 static fccs_status read_points(fccs_request *request, fccs_options *options, fccs_error *error)
 {
     const fccs_given *given = request->given[FCCS_OPT_POINTS];
@@ -115,6 +117,8 @@ fccs_status fccs_read_method(fccs_request *request, fccs_options *options, fccs_
     FCCS_TRY(read_size(request, FCCS_OPT_PROBES, options, fccs_options_set_probes, error));
     FCCS_TRY(read_time(request, FCCS_OPT_TIME_LIMIT, options, fccs_options_set_time_limit, error));
     fccs_options_set_verify(options, fccs_request_has(request, FCCS_OPT_VERIFY));
+    fccs_options_set_sobol(options, fccs_request_has(request, FCCS_OPT_SOBOL));
+    fccs_options_set_interpolant(options, fccs_request_has(request, FCCS_OPT_INTERPOLANT));
     fccs_options_set_dry_run(options, fccs_request_has(request, FCCS_OPT_DRY_RUN));
     FCCS_TRY(fccs_request_blame(
         request, request->given[FCCS_OPT_SAMPLES_FROM],

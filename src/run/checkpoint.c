@@ -62,6 +62,7 @@ static fccs_status store_unfinished(fccs_checkpoint_writer *writer, const fccs_e
 
     copy.outcome = FCCS_INTERRUPTED;
     copy.check = NULL;
+    copy.surrogate = NULL;
     copy.values = FCCS_NEW(&arena, fccs_complex, copy.count);
     copy.errors = FCCS_NEW(&arena, double, copy.count);
     fccs_status status = FCCS_OK;

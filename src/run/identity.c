@@ -55,6 +55,8 @@ static fccs_status add_settings(const fccs_options *options, fccs_facts *setting
     if (options->verify) {
         FCCS_TRY(fccs_facts_add(settings, "verify", "yes", error));
     }
+    FCCS_TRY(method->sobol ? fccs_facts_add(settings, "sobol", "yes", error) : FCCS_OK);
+    FCCS_TRY(method->interpolant ? fccs_facts_add(settings, "interpolant", "yes", error) : FCCS_OK);
     return options->dry_run ? fccs_facts_add(settings, "dry-run", "yes", error) : FCCS_OK;
 }
 

@@ -4,6 +4,7 @@
 #include "run/callback.h"
 #include "run/options.h"
 #include "run/run.h"
+#include "run/surrogate.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -253,6 +254,7 @@ static fccs_status prepare(void *context, const fccs_method *method, fccs_result
     FCCS_TRY(
         fccs_result_create("integrate", integral->dim, integral->wavenumber_count * integral->outputs, result, error));
     FCCS_TRY(pose(task, *result, error));
+    FCCS_TRY(fccs_integral_prepare_sobol(&task->problem, method, *result, error));
     FCCS_TRY(open_sampler(task, method, error));
     return fccs_run_needs_facts(task->options) ? add_facts(integral, *result, error) : FCCS_OK;
 }
@@ -298,7 +300,7 @@ static fccs_status compute(void *context, fccs_engine *engine, const fccs_method
     if (task->round.lookup != NULL) {
         fccs_round_attach(&task->round, engine);
     }
-    FCCS_TRY(fccs_engine_solve(engine, &task->problem, method, &estimate, error));
+    FCCS_TRY(fccs_integral_solve(engine, task->integral, &task->problem, method, &estimate, result, error));
     FCCS_TRY(task->round.lookup != NULL ? fccs_round_share(&task->round, error) : FCCS_OK);
     result->outcome = estimate.outcome;
     fccs_status status = fccs_result_add_note(result, estimate.note, error);

@@ -2,6 +2,8 @@
 
 #include "base/error.h"
 
+#include <fccs/surrogate.h>
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -87,6 +89,16 @@ fccs_status fccs_options_set_time_limit(fccs_options *options, double seconds, f
     }
     options->time_limit = isinf(seconds) ? 0 : seconds;
     return FCCS_OK;
+}
+
+void fccs_options_set_sobol(fccs_options *options, int sobol)
+{
+    options->method.sobol = sobol != 0;
+}
+
+void fccs_options_set_interpolant(fccs_options *options, int interpolant)
+{
+    options->method.interpolant = interpolant != 0;
 }
 
 void fccs_options_set_verify(fccs_options *options, int verify)
@@ -264,6 +276,15 @@ fccs_status fccs_options_check(const fccs_options *options, size_t dim, fccs_err
     if (fccs_method_rule(method) != FCCS_RULE_SPARSE && misplaced != NULL) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s belongs to the sparse rule; leave it out with `rule=\"%s\"`",
                          misplaced, fccs_rule_name(method->rule));
+    }
+    if ((method->sobol || method->interpolant) && (!fccs_method_is_adaptive(method) || method->paper)) {
+        return FCCS_FAIL(error, FCCS_BAD_INPUT,
+                         "%s needs the adaptive sparse rule or the train, since no other keeps an interpolant; leave "
+                         "out %s",
+                         method->sobol ? "`sobol`" : "`interpolant`",
+                         method->paper       ? "`paper` and `level`"
+                         : method->level > 0 ? "`level`"
+                                             : "`rule` and `points`");
     }
     if (method->point_count > 1 && method->point_count != dim) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "`points` has %zu numbers, but the dimension is %zu; give 1 or %zu",

@@ -250,6 +250,14 @@ void *fccs_h5_read_array(fccs_h5 *h5, hid_t parent, const char *name, hid_t type
     return items;
 }
 
+void *fccs_h5_read_column(fccs_h5 *h5, hid_t parent, const char *name, hid_t type, size_t count, fccs_arena *arena)
+{
+    size_t found = 0;
+    void *items = fccs_h5_read_array(h5, parent, name, type, &found, arena);
+
+    return fccs_h5_check(h5, found == count, name) ? items : NULL;
+}
+
 const char **fccs_h5_read_texts(fccs_h5 *h5, hid_t parent, const char *name, size_t *count, fccs_arena *arena)
 {
     const hid_t dataset = h5->failed ? H5I_INVALID_HID : H5Dopen2(parent, name, H5P_DEFAULT);

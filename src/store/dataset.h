@@ -43,9 +43,11 @@ hid_t fccs_h5_open_group(fccs_h5 *h5, hid_t parent, const char *name);
 /* Gives the number of items and the stored checksum. */
 hid_t fccs_h5_open_dataset(fccs_h5 *h5, hid_t parent, const char *name, size_t *count, uint64_t *checksum);
 void fccs_h5_read_attribute(fccs_h5 *h5, hid_t object, const char *name, hid_t type, void *value);
-/* What these three return lives in `arena`. On failure it is an empty text, or NULL with a count of 0. */
+/* What the rest return lives in `arena`. On failure it is an empty text, or NULL with a count of 0. */
 const char *fccs_h5_read_text_attribute(fccs_h5 *h5, hid_t object, const char *name, fccs_arena *arena);
 void *fccs_h5_read_array(fccs_h5 *h5, hid_t parent, const char *name, hid_t type, size_t *count, fccs_arena *arena);
+/* An array that must have `count` items; NULL on failure. */
+void *fccs_h5_read_column(fccs_h5 *h5, hid_t parent, const char *name, hid_t type, size_t count, fccs_arena *arena);
 const char **fccs_h5_read_texts(fccs_h5 *h5, hid_t parent, const char *name, size_t *count, fccs_arena *arena);
 
 #endif

@@ -1,6 +1,7 @@
 #include "base/error.h"
 #include "store/dataset.h"
 #include "store/record.h"
+#include "store/surrogate.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -34,13 +35,9 @@ static uint64_t read_count(reader *in, hid_t file, const char *name)
     return count;
 }
 
-/* An array that must have `count` items; NULL on failure. */
 static void *read_column(reader *in, hid_t group, const char *name, hid_t type, size_t count)
 {
-    size_t found = 0;
-    void *items = fccs_h5_read_array(&in->h5, group, name, type, &found, in->arena);
-
-    return fccs_h5_check(&in->h5, found == count, name) ? items : NULL;
+    return fccs_h5_read_column(&in->h5, group, name, type, count, in->arena);
 }
 
 static const char *read_text(reader *in, hid_t group, const char *name)
@@ -352,6 +349,8 @@ static fccs_status read_contents(reader *in, hid_t file, const char *path, fccs_
         read_problem(in, file);
         in->record->result->rule = read_rule(in, file);
         read_check(in, file);
+        fccs_read_sobol(&in->h5, file, in->record->result, in->arena);
+        fccs_read_surrogate(&in->h5, file, in->record->result, in->arena);
         read_stages(in, file);
         read_journal(in, file, journal);
     }

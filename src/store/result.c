@@ -43,6 +43,8 @@ static void destroy_one(fccs_result *result)
     fccs_facts_free(&result->facts);
     fccs_facts_free(&result->details);
     free(result->nodes);
+    fccs_sobol_table_free(&result->sobol);
+    fccs_surrogate_destroy(result->surrogate);
     free(result->labels);
     free(result->values);
     free(result->errors);

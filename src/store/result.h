@@ -3,6 +3,7 @@
 #define FCCS_STORE_RESULT_H
 
 #include "parallel/executor.h"
+#include "quadrature/surrogate/sobol.h"
 #include "store/facts.h"
 
 typedef struct {
@@ -23,7 +24,9 @@ struct fccs_result {
     fccs_rule rule;
     fccs_result *check; /* a second computation of the same rows, or NULL */
     bool verified;
-    size_t node_count; /* of the points whose values a waiting run needs */
+    fccs_sobol_table sobol;    /* empty unless it is asked for */
+    fccs_surrogate *surrogate; /* NULL likewise, and on all ranks but 0 */
+    size_t node_count;         /* of the points whose values a waiting run needs */
     double *nodes;
 
     bool has_grid_points; /* the published adaptive Helmholtz method: N_mu, N_nu, N_F, summed over k and x */

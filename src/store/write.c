@@ -3,6 +3,7 @@
  * end, and goes there straight from the journal. */
 #include "store/dataset.h"
 #include "store/record.h"
+#include "store/surrogate.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -270,6 +271,8 @@ static bool build_image(const fccs_record *record, const fccs_journal *journal, 
     if (record->result->check != NULL) {
         write_check(&h5, file, record->result);
     }
+    fccs_write_sobol(&h5, file, record->result);
+    fccs_write_surrogate(&h5, file, record->result, &arena);
     write_stages(&h5, file, record);
     write_journal(&h5, file, journal, image, &arena);
     const ssize_t size = H5Fget_file_image(file, NULL, 0);

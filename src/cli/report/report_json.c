@@ -35,6 +35,12 @@ static void put_text(const char *before, const char *text, FILE *out)
     fputc('"', out);
 }
 
+static void put_quantity(const fccs_label *label, FILE *out)
+{
+    put_text(", \"quantity\": ", label->quantity, out);
+    put_number(", \"x\": ", label->x, out);
+}
+
 /* A row of a check also has the digits that it shares with `first`. */
 static void put_result(const fccs_result *result, const fccs_result *first, size_t n, FILE *out)
 {
@@ -42,8 +48,7 @@ static void put_result(const fccs_result *result, const fccs_result *first, size
 
     put_number(n == 0 ? "\n  {\"k\": " : ",\n  {\"k\": ", label->wavenumber, out);
     if (label->quantity != NULL) {
-        put_text(", \"quantity\": ", label->quantity, out);
-        put_number(", \"x\": ", label->x, out);
+        put_quantity(label, out);
     } else {
         put_count(", \"output\": ", label->output, out);
     }
@@ -67,6 +72,37 @@ static void put_check(const fccs_result *result, FILE *out)
         put_result(result->check, result, n, out);
     }
     fputs("]}", out);
+}
+
+static void put_numbers(const char *before, size_t count, const double *numbers, FILE *out)
+{
+    fprintf(out, "%s[", before);
+    for (size_t n = 0; n < count; n++) {
+        put_number(n == 0 ? "" : ", ", numbers[n], out);
+    }
+    fputc(']', out);
+}
+
+static void put_sobol(const fccs_result *result, FILE *out)
+{
+    fputs(",\n \"sobol\": [", out);
+    for (size_t n = 0; n < result->sobol.count; n++) {
+        const fccs_sobol *entry = &result->sobol.entries[n];
+        const fccs_label *label = &result->labels[entry->row];
+        put_count(n == 0 ? "\n  {\"row\": " : ",\n  {\"row\": ", entry->row, out);
+        if (label->quantity != NULL) {
+            put_number(", \"k\": ", label->wavenumber, out);
+            put_quantity(label, out);
+        } else {
+            put_count(", \"output\": ", label->output, out);
+        }
+        put_number(", \"variance\": ", entry->variance, out);
+        put_numbers(", \"first\": ", result->dim, entry->first, out);
+        put_numbers(", \"total\": ", result->dim, entry->total, out);
+        put_number(", \"error\": ", entry->error, out);
+        fputc('}', out);
+    }
+    fputc(']', out);
 }
 
 static void put_texts(const char *before, size_t count, const char *const *texts, FILE *out)
@@ -138,6 +174,9 @@ void fccs_report_json(const fccs_report *report, FILE *out)
     put_texts("],\n \"notes\": ", result->note_count, report->notes, out);
     if (result->check != NULL) {
         put_check(result, out);
+    }
+    if (result->sobol.count > 0) {
+        put_sobol(result, out);
     }
     put_text(",\n \"command\": ", result->command, out);
     put_text(", \"version\": ", report->record == NULL ? fccs_version() : report->record->version, out);

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "quadrature/drivers.h"
 #include "quadrature/sparse/conclusion.h"
+#include "quadrature/sparse/export.h"
 #include "quadrature/sparse/rough_axes.h"
 #include "quadrature/trend.h"
 
@@ -244,6 +245,7 @@ static fccs_status lead(void *context, fccs_error *error)
     if (!r->grid.stopped) {
         set_node_limit(r);
         fccs_sparse_conclude(&r->errors, &r->probes, &r->validation, r->out_of_memory);
+        FCCS_TRY(fccs_sparse_export(&r->grid, error));
     }
     return fccs_record_members(work, &r->grid.set, r->grid.interpolant.count, error);
 }
