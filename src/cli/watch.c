@@ -76,18 +76,31 @@ static double seconds_left(fccs_watch *watch, const fccs_progress *progress)
         left = samples_left * (progress->seconds - watch->base_seconds) /
                (double)(progress->samples - watch->base_samples);
     }
-    if (watch->time_limit > 0 && left > watch->time_limit - progress->seconds) {
-        left = fccs_max(watch->time_limit - progress->seconds, 0);
-    }
     return left;
 }
 
-static void describe_setup(const fccs_progress *progress, char line[LINE_SIZE])
+/* Writes the sooner of the estimate, which is negative if there is none, and the time limit. Returns the length. */
+static int describe_time_left(const fccs_watch *watch, const fccs_progress *progress, double estimate, char *line,
+                              size_t size)
+{
+    const double allowed = fccs_max(watch->time_limit - progress->seconds, 0);
+    char text[FCCS_FIGURE_SIZE];
+
+    if (watch->time_limit > 0 && (estimate < 0 || estimate > allowed)) {
+        return snprintf(line, size, ", time limit in %s", fccs_format_clock(ceil(allowed), text));
+    }
+    return estimate < 0 ? 0
+                        : snprintf(line, size, ", %s%s left", progress->excess >= 0 ? "about " : "",
+                                   fccs_format_clock(ceil(estimate), text));
+}
+
+static void describe_setup(const fccs_watch *watch, const fccs_progress *progress, char line[LINE_SIZE])
 {
     char text[FCCS_FIGURE_SIZE];
-    const int used =
-        snprintf(line, LINE_SIZE, "%s  %.80s", fccs_format_clock(progress->seconds, text), progress->phase);
+    int used = snprintf(line, LINE_SIZE, "%s", fccs_format_clock(progress->seconds, text));
 
+    used += describe_time_left(watch, progress, -1, line + used, LINE_SIZE - used);
+    used += snprintf(line + used, LINE_SIZE - used, "  %.80s", progress->phase);
     if (progress->fraction >= 0) {
         snprintf(line + used, LINE_SIZE - used, ": %d%%", (int)fccs_min(100 * progress->fraction, 99));
     }
@@ -103,10 +116,7 @@ static void describe_sampling(fccs_watch *watch, const fccs_progress *progress, 
         used += snprintf(line, LINE_SIZE, "%2d%%  ", (int)fccs_min(100 * progress->fraction, 99));
     }
     used += snprintf(line + used, LINE_SIZE - used, "%s", fccs_format_clock(progress->seconds, text));
-    if (left >= 0) {
-        used += snprintf(line + used, LINE_SIZE - used, ", %s%s left", progress->excess >= 0 ? "about " : "",
-                         fccs_format_clock(ceil(left), text));
-    }
+    used += describe_time_left(watch, progress, left, line + used, LINE_SIZE - used);
     used += snprintf(line + used, LINE_SIZE - used, "  %s samples", fccs_format_count(progress->samples, text));
     if (progress->excess >= 0 && isfinite(progress->excess)) {
         snprintf(line + used, LINE_SIZE - used, "  error/tolerance %.2g", progress->excess);
@@ -137,7 +147,7 @@ fccs_action fccs_watch_progress(const fccs_progress *progress, void *context)
     watch->called_at = progress->seconds;
     if (line_is_due(watch, progress->seconds)) {
         if (progress->phase != NULL) {
-            describe_setup(progress, line);
+            describe_setup(watch, progress, line);
         } else {
             describe_sampling(watch, progress, line);
         }

@@ -127,3 +127,12 @@ def test_progress_shows_nowhere_else(fccs, line):
 def test_progress_can_be_logged(fccs, line):
     process = fccs.start(f"{line} --progress", env=CRAWL)
     assert re.fullmatch(r" ?\d+%  0:\d\d  [\d,]+ samples\n", process.stderr.readline())
+
+
+@pytest.mark.unsanitized
+def test_the_time_left_is_never_past_the_limit(fccs):
+    """The run would take far longer, and the first line has no estimate yet."""
+    process = fccs.start("integrate --f 'abs(sum(j,1,d,y[j]))' --dim 30 --level 10 --time-limit 20 --progress")
+    for _ in range(2):
+        spent, left = re.search(r"0:(\d\d), time limit in 0:(\d\d) ", process.stderr.readline()).groups()
+        assert int(spent) + int(left) in (20, 21)

@@ -1,5 +1,6 @@
 """fccs.load and the pictures."""
 
+import re
 import shutil
 import sys
 
@@ -92,13 +93,37 @@ def test_load_refuses_a_cut_or_missing_file(path):
 def test_the_picture_shows_the_stored_numbers(original):
     record = fccs.load(original[0])
     picture = plot.figure(record, k=[20], x=0.6)
-    assert titles(picture) == ["E[u] at k = 20", "Results at x = 0.6", "Convergence", "Refinement"]
+    assert titles(picture) == ["E[u] at k = 20", "Results at x = 0.6", "", "Convergence", "Refinement"]
     mean, deviation = record["mean"].value, np.sqrt(record["variance"].value)
     np.testing.assert_array_equal(picture.axes[0].lines[0].get_ydata(), mean[1, [1, 2, 0]].real)
     band = picture.axes[0].collections[0].get_paths()[0].vertices
     assert np.ptp(band[band[:, 0] == 0.6, 1]) == pytest.approx(2 * deviation[1, 2])
     (curve,) = (line for line in picture.axes[1].lines if line.get_label() == "E[u]")
     np.testing.assert_allclose(curve.get_xydata(), [[20, abs(mean[1, 2])], [40, abs(mean[0, 2])]], rtol=1e-15)
+
+
+def legend(axes):
+    return [text.get_text() for text in axes.get_legend().get_texts()]
+
+
+def test_legends_name_the_result_that_each_stage_follows(tmp_path):
+    x = np.linspace(0, 1, 121)
+    fccs.helmholtz(k=[20, 30], x=x, dim=1, nj="0.1*x", tol=1e-4, output=tmp_path / "run.h5")
+    record = fccs.load(tmp_path / "run.h5")
+    assert len(record.stages) > 2
+    (axes,) = plot.figure(record, panels=["convergence"], k=[30]).axes
+    ends = {complex(stage.value[-1]): stage.excess[-1] for stage in record.stages}
+    for label, curve in zip(legend(axes), axes.lines[:-1], strict=True):
+        position = float(re.fullmatch(r"x = (\S+), k = 30", label)[1])
+        assert ends[record.value[1, np.abs(x - position).argmin()]] == curve.get_ydata()[-1]
+
+
+def test_errors_do_not_flatten_the_results(tmp_path):
+    result = fccs.integrate(["exp(y1)", "2+y1"], k="0:1:5", a=1, output=tmp_path / "run.h5")
+    results, errors = plot.figure(fccs.load(tmp_path / "run.h5"), panels=["k"]).axes
+    assert np.ptp(abs(result.values)) > 0.8 * np.ptp(results.get_ylim())
+    np.testing.assert_array_equal(errors.lines[1].get_ydata(), result.error[:, 1])
+    assert legend(errors) == ["exp(y1)", "2+y1"]
 
 
 @pytest.mark.filterwarnings("error")

@@ -2,6 +2,12 @@
 
 #include "cli/report/flags.h"
 
+#include <unistd.h>
+
+enum {
+    QUICK_RUN_SECONDS = 60
+};
+
 fccs_status fccs_report_make(fccs_report *report, const fccs_result *result, const fccs_facts *facts, fccs_arena *arena,
                              fccs_error *error)
 {
@@ -36,12 +42,22 @@ fccs_status fccs_report_make(fccs_report *report, const fccs_result *result, con
     return FCCS_OK;
 }
 
+/* Rows are left out only if a person is reading, and can have them again from a file or a quick run. The test is for
+ * the controlling terminal, because mpirun gives a rank a terminal of its own even when the output goes to a file. */
+static bool may_cut(const fccs_report *report, const fccs_request *request, FILE *out)
+{
+    const bool saved =
+        report->record != NULL || fccs_request_has(request, FCCS_OPT_OUTPUT) || fccs_request_has(request, FCCS_OPT_CSV);
+
+    return tcgetpgrp(fileno(out)) > 0 && (saved || report->result->seconds < QUICK_RUN_SECONDS);
+}
+
 void fccs_report_print(const fccs_report *report, const fccs_request *request, FILE *out)
 {
     const bool json = fccs_request_has(request, FCCS_OPT_JSON);
 
     if (!json && (!fccs_request_is(request, FCCS_OPT_CSV, "-") || report->result->outcome == FCCS_DRY_RUN)) {
-        fccs_report_table(report, out);
+        fccs_report_table(report, may_cut(report, request, out), out);
         fccs_report_notes(report, false, out);
         return;
     }

@@ -23,7 +23,8 @@ fccs_status fccs_report_make(fccs_report *report, const fccs_result *result, con
 /* Prints in the form that the request asks for. Notes go to standard error unless that is the table. */
 void fccs_report_print(const fccs_report *report, const fccs_request *request, FILE *out);
 
-void fccs_report_table(const fccs_report *report, FILE *out);
+/* If `may_cut`, a long table shows only its first and last rows. */
+void fccs_report_table(const fccs_report *report, bool may_cut, FILE *out);
 /* A warning is a note that starts with "Warning: ". */
 void fccs_report_notes(const fccs_report *report, bool only_warnings, FILE *out);
 void fccs_report_json(const fccs_report *report, FILE *out);

@@ -7,11 +7,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
 from numpy.typing import NDArray
 
 from fccs._record import Record, Stage
 from fccs._result import POWER_RATIOS, REAL_QUANTITIES, WITHOUT_X, Result
+from fccs._tables import labels
 
 Panel = Callable[[Axes], None]
 Item = TypeVar("Item")
@@ -30,6 +31,7 @@ SYMBOLS = {
 }
 MAX_FIELDS = 4
 MAX_MARKERS = 40
+MAX_NAME = 24
 
 
 def field(record: Record, chosen: Sequence[int]) -> list[Panel]:
@@ -94,22 +96,73 @@ def _marker(count: int) -> str:
     return "o" if count <= MAX_MARKERS else ""
 
 
+def _name(record: Record, row: int) -> str:
+    """What tells one of the flat results from the others."""
+    of_row = {name: column[row] for name, column in labels(record).items()}
+    parts = []
+    if len(record.quantities) > 1:
+        parts.append(SYMBOLS.get(of_row["quantity"], of_row["quantity"]))
+    if record.layout.outputs:
+        parts.append(_output_name(record, of_row["output"]))
+    if record.x is not None and record.x.size > 1 and not np.isnan(of_row["x"]):
+        parts.append(f"x = {_short(of_row['x'])}")
+    if record.k.size > 1:
+        parts.append(f"k = {_short(of_row['k'])}")
+    return ", ".join(parts)
+
+
+def _output_name(record: Record, output: int) -> str:
+    name = record.layout.names[output] if record.layout.names else f"output {output}"
+    name = name if len(name) <= MAX_NAME else f"{name[: MAX_NAME - 1]}…"
+    # Matplotlib reads text between dollar signs as mathematics, and hides a label that starts with an underscore.
+    return re.sub(r"^_", " _", name.replace("$", r"\$"))
+
+
+def _followed_row(record: Record, stage: Stage) -> int | None:
+    """The result that a stage's history ends on. It has none if it computes a term of one, or was cut short."""
+    if stage.value.size == 0:
+        return None
+    distances = np.nan_to_num(np.abs(record.values - stage.value[-1]), nan=np.inf)
+    row = int(distances.argmin())
+    return row if distances[row] <= stage.error[-1] + record.errors[row] < np.inf else None
+
+
 def _stages(record: Record, chosen: Sequence[int]) -> list[tuple[str, Stage]]:
-    """The file does not label stages. A finished run with as many as it has wavenumbers has one for each."""
-    if record.quantities and len(record.stages) == record.k.size and record.status != "interrupted":
-        return [(f"k = {_short(record.k.flat[row])}", record.stages[row]) for row in chosen]
-    several = len(record.stages) > 1
-    return [(f"stage {n}" if several else "", stage) for n, stage in enumerate(record.stages)]
+    """Each stage with the name of its hardest result. Of several attempts at one result, the last is kept."""
+    if len(record.stages) == 1:
+        return [("", record.stages[0])]
+    if not record.quantities:
+        return [(f"attempt {n}", stage) for n, stage in enumerate(record.stages, 1)]
+    if "paper" in record.problem and "level" not in record.problem:
+        return _terms(record, chosen)
+    rows_per_k, wanted = record.values.size // record.k.size, set(chosen)
+    named = {_followed_row(record, stage): stage for stage in record.stages}
+    rows = sorted(row for row in named if row is not None and row // rows_per_k in wanted)
+    unfinished = [("unfinished", named[None])] if None in named and record.status == "interrupted" else []
+    return [(_name(record, row), named[row]) for row in _spread(rows, len(COLOURS) - len(unfinished))] + unfinished
+
+
+def _terms(record: Record, chosen: Sequence[int]) -> list[tuple[str, Stage]]:
+    """The published adaptive method has a stage for each term of the expansion, and as many for each k."""
+    each, rest = divmod(len(record.stages), record.k.size)
+    if rest or record.status == "interrupted":
+        return [(f"term {n}", stage) for n, stage in enumerate(record.stages, 1)]
+    return [
+        (f"k = {_short(record.k.flat[row])}, term {n + 1}", record.stages[row * each + n])
+        for row in chosen
+        for n in range(each)
+    ]
 
 
 def _legend(axes: Axes, *, above: bool = False) -> None:
     """Outside the axes, where it hides no data."""
-    labels = axes.get_legend_handles_labels()[1]
-    entries = len(labels)
+    texts = axes.get_legend_handles_labels()[1]
+    entries = len(texts)
     if entries and above:
         axes.legend(ncol=entries, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     elif entries:
-        columns = 2 if entries == 4 or sum(map(len, labels[:3])) > 36 else 3
+        longest = max(map(len, texts))
+        columns = 1 if longest > 18 else 2 if longest > 12 or entries == 4 else 3
         axes.legend(ncol=columns, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4)
 
 
@@ -154,8 +207,8 @@ def _series(record: Record, column: int) -> list[tuple[str, NDArray[Any], NDArra
     if not record.quantities:
         values, errors = _table(record)
         outputs = range(values.shape[1])
-        labels = [f"output {n}" if len(outputs) > 1 else "|integral|" for n in outputs]
-        return [(labels[n], values[:, n], errors[:, n]) for n in _spread(outputs, len(COLOURS))]
+        shown = _spread(outputs, len(COLOURS))
+        return [(_output_name(record, n) if len(outputs) > 1 else "", values[:, n], errors[:, n]) for n in shown]
     series = []
     for name in record.quantities:
         values, errors = _table(record[name])
@@ -165,21 +218,37 @@ def _series(record: Record, column: int) -> list[tuple[str, NDArray[Any], NDArra
 
 
 def _draw_against_k(record: Record, column: int, axes: Axes) -> None:
+    """The errors get axes of their own below. They may be 15 decades smaller, which would flatten the results."""
+    place, picture = axes.get_subplotspec(), axes.get_figure()
+    assert place is not None and picture is not None
+    grid = place.subgridspec(2, 1, height_ratios=(5, 2))
+    axes.set_subplotspec(grid[0])
+    below = picture.add_subplot(grid[1], sharex=axes)
+
     order = np.argsort(record.k)
     k = record.k[order]
     series = _series(record, column)
     for label, values, errors in series:
-        (line,) = axes.plot(k, np.abs(values[order]), marker=_marker(k.size), label=label)
-        axes.plot(k, errors[order], color=line.get_color(), linestyle=":", linewidth=1)
-    axes.plot([], [], color="grey", linestyle=":", linewidth=1, label="error estimate")
+        axes.plot(k, np.abs(values[order]), marker=_marker(k.size), label=label)
+        below.plot(k, errors[order], marker=_marker(k.size), linewidth=1, label=label)
     # Evenly spaced wavenumbers read best on a linear axis, however wide their range.
     if k[0] > 0 and np.median(k) < (k[0] + k[-1]) / 4:
         axes.set_xscale("log")
-    if any(_visible(np.abs(values)).any() for _, values, _ in series):
+    sizes = np.abs([values for _, values, _ in series])
+    sizes = sizes[_visible(sizes)]
+    if sizes.size and sizes.max() > 30 * sizes.min():
         axes.set_yscale("log", nonpositive="mask")
+    if any(_visible(errors).any() for _, _, errors in series):
+        below.set_yscale("log", nonpositive="mask")
+        below.yaxis.set_major_locator(LogLocator(numticks=4))
+        below.yaxis.set_minor_locator(NullLocator())
+        low, high = np.log10(below.get_ylim())
+        below.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
     where = "" if record.x is None else f" at x = {record.x.flat[column]:g}"
-    axes.set(xlabel="wavenumber k", ylabel="absolute value", title=f"Results{where}")
-    _legend(axes)
+    axes.tick_params(labelbottom=False)
+    axes.set(ylabel="absolute value", title=f"Results{where}")
+    below.set(xlabel="wavenumber k", ylabel="error")
+    _legend(below)
 
 
 def _draw_convergence(stages: list[tuple[str, Stage]], axes: Axes) -> None:

@@ -57,7 +57,7 @@ def figure(
     rows = len(fields) + bool(others)
     with matplotlib.rc_context(STYLE):
         width = max(3.6 * len(others), 8 if fields else 5.5)
-        picture = Figure(figsize=(width, 0.3 + 2.4 * len(fields) + 3.3 * bool(others)), layout="constrained")
+        picture = Figure(figsize=(width, 0.3 + 2.4 * len(fields) + 3.8 * bool(others)), layout="constrained")
         grid = picture.add_gridspec(rows, max(len(others), 1))
         for row, draw in enumerate(fields):
             draw(picture.add_subplot(grid[row, :]))
