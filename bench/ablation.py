@@ -30,6 +30,7 @@ SAFEGUARDS = {
     "credit for cancellation": {"cancellation": "false"},
     "credit for analytic integrands": {"analytic_cancellation": "1"},
     "bound from the residuals": {"residual_bound": "1e300"},
+    "bound from the tests' ratios": {"ratio_bound": "1e300"},
 }
 
 

@@ -13,6 +13,7 @@ bool fccs_sparse_errors_init(fccs_sparse_errors *errors, const fccs_marking *mar
                                    FCCS_NEW(&work->arena, double, count),
                                    FCCS_NEW(&work->arena, double, count),
                                    FCCS_NEW(&work->arena, double, count),
+                                   FCCS_NEW(&work->arena, double, count),
                                    FCCS_NEW(&work->arena, fccs_goal, count),
                                    work->domain.has_pieces ? fccs_tuning.caution : 1,
                                    false};
@@ -63,31 +64,62 @@ void fccs_sparse_errors_update(fccs_sparse_errors *e)
     }
 }
 
+/* Adds to each integral's error the residuals of its channels, times `margin` and the volume. */
+static void add_residuals(const fccs_sparse_grid *grid, const double *residuals, double margin, double *errors)
+{
+    const fccs_problem *problem = grid->work->problem;
+
+    for (size_t t = 0; t < problem->term_count; t++) {
+        const double weight = fccs_modulus(problem->terms[t].coefficient) * grid->frequencies.volume;
+        const double residual = residuals[problem->terms[t].channel];
+        errors[problem->terms[t].integral] += weight > 0 ? weight * margin * residual : 0;
+    }
+}
+
+/* The indicators measure the open blocks, which are part of the value. The residuals measure what is not, so if every
+ * test passes with room to spare, the error is that much smaller. That needs the usual number of probes, and plain
+ * axes: on others the probes keep from open ends and from the far tails of a law. */
+static void tighten(const fccs_sparse_errors *e, const fccs_probes *probes, const fccs_validation *validation)
+{
+    const fccs_sparse_grid *grid = e->marking->grid;
+    const fccs_problem *problem = grid->work->problem;
+    double *errors = grid->work->errors;
+    /* So many probes in so few dimensions sample the residual fairly, and its size bounds the error by itself. */
+    const bool dense = problem->dim <= fccs_tuning.low_dim && probes->interior >= fccs_tuning.low_dim_probes;
+
+    for (size_t n = 0; n < problem->integral_count; n++) {
+        errors[n] = dense ? 0 : INFINITY;
+        e->ratios[n] = problem->analytic ? 1 : 0;
+    }
+    add_residuals(grid, validation->largest, fccs_tuning.residual_bound, errors);
+    for (size_t t = 0; t < problem->term_count; t++) {
+        double *ratio = &e->ratios[problem->terms[t].integral];
+        *ratio = fccs_max(*ratio, fccs_min(1, fccs_tuning.ratio_bound * validation->ratios[problem->terms[t].channel]));
+    }
+    for (size_t n = 0; n < problem->integral_count; n++) {
+        errors[n] = fccs_min(errors[n], e->ratios[n] * e->caution * e->open[n]);
+    }
+}
+
 void fccs_sparse_errors_validate(const fccs_sparse_errors *e, const fccs_probes *probes,
                                  const fccs_validation *validation)
 {
     const fccs_sparse_grid *grid = e->marking->grid;
     fccs_work *work = grid->work;
-    const fccs_problem *problem = work->problem;
-    /* So many probes in so few dimensions sample the residual fairly, and its size bounds the error by itself. On a
-     * piecewise axis they do not, since they keep from open ends and from the far tails of a law. */
-    const bool dense = e->settled && validation->failure_count == 0 && problem->dim <= fccs_tuning.low_dim &&
-                       probes->interior >= fccs_tuning.low_dim_probes && !work->domain.has_pieces;
+    const size_t count = work->problem->integral_count;
 
-    memset(work->errors, 0, problem->integral_count * sizeof *work->errors);
-    for (size_t t = 0; t < problem->term_count; t++) {
-        const size_t c = problem->terms[t].channel;
-        const double weight = fccs_modulus(problem->terms[t].coefficient) * grid->frequencies.volume;
-        const double unchecked = probes->count >= FEWEST_PROBES ? 2 * work->peaks[c] : INFINITY;
-        const double residual = dense             ? fccs_tuning.residual_bound * validation->largest[c]
-                                : probes->too_few ? unchecked
-                                                  : validation->unexplained[c];
-        work->errors[problem->terms[t].integral] += weight > 0 ? weight * residual : 0;
+    for (size_t n = 0; n < count; n++) {
+        work->errors[n] = probes->too_few && probes->count < FEWEST_PROBES ? DBL_MAX : e->caution * e->open[n];
     }
-    for (size_t n = 0; n < problem->integral_count; n++) {
-        const double open =
-            dense ? fccs_min(e->caution * e->open[n], work->errors[n]) : e->caution * e->open[n] + work->errors[n];
-        work->errors[n] = fccs_min(open + e->fixed[n], DBL_MAX);
+    if (probes->too_few) {
+        add_residuals(grid, work->peaks, 2, work->errors);
+    } else if (validation->failure_count > 0) {
+        add_residuals(grid, validation->unexplained, 1, work->errors);
+    } else if (e->settled && probes->interior >= fccs_tuning.interior_probes && !work->domain.has_pieces) {
+        tighten(e, probes, validation);
+    }
+    for (size_t n = 0; n < count; n++) {
+        work->errors[n] = fccs_min(work->errors[n] + e->fixed[n], DBL_MAX);
     }
     fccs_work_update_estimate(work);
 }

@@ -10,6 +10,7 @@ typedef struct {
     double *open;   /* the indicators that refinement can lower */
     double *at_top; /* those of blocks at the highest level */
     double *fixed;  /* those, and the round-off */
+    double *ratios; /* the share of the open indicators that validation leaves in the error */
     fccs_goal *goals;
     double caution; /* multiplies the open indicators in the error; 1 on plain axes until a validation fails */
     bool settled;   /* more blocks would help no result */

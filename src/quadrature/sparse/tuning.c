@@ -51,6 +51,7 @@ const fccs_sparse_tuning fccs_tuning = {
     .search_kept = 0.02,            /* a step of the interaction search must keep this share of the residual */
     .caution = 3,                   /* multiplies the indicators after a failed validation, or on a piecewise axis */
     .residual_bound = 4,            /* in low dimensions, this times the largest residual and the volume is a bound */
+    .ratio_bound = 2, /* so is this times the indicators and the largest ratio of a residual to its limit */
 
     /* Limits */
     .high_level = 8,            /* from this level on, an axis is reported as rough unless its surpluses fall */

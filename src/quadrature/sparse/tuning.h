@@ -22,7 +22,7 @@ typedef struct {
     double residual_margin, aligned_margin, most_corner_weight, difference_margin, negligible, low_frequency,
         balanced_share;
     size_t least_balanced_samples;
-    double search_kept, caution, residual_bound;
+    double search_kept, caution, residual_bound, ratio_bound;
 
     int high_level;
     double high_level_decay, memory_share;

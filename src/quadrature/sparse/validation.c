@@ -55,10 +55,10 @@ static fccs_status test_batch(validator *v, const size_t *numbers, fccs_error *e
     for (size_t c = 0; c < v->grid->work->problem->channel_count; c++) {
         for (size_t p = 0; p < r->count; p++) {
             const fccs_comparison comparison = fccs_residuals_compare(r, c, p);
-            const double margin = margin_of(v, numbers[p]);
+            const double allowed = margin_of(v, numbers[p]) * fccs_residuals_explained(r, &r->stencil, c, &comparison);
+            v->result->ratios[c] = fccs_max(comparison.residual / (allowed + DBL_MIN), v->result->ratios[c]);
             v->result->largest[c] = fccs_max(comparison.residual, v->result->largest[c]);
-            if (comparison.residual > v->worst[c].residual && is_tested(v, c) &&
-                comparison.residual > margin * fccs_residuals_explained(r, &r->stencil, c, &comparison)) {
+            if (comparison.residual > v->worst[c].residual && is_tested(v, c) && comparison.residual > allowed) {
                 v->worst[c] = (fccs_failed_test){r->stencil, numbers[p], c, comparison.residual};
             }
         }
@@ -123,8 +123,13 @@ static void compare_differences(validator *v, const fccs_differences *fitted, si
             comparison.residual += fabs(sampled[part] - fitted->sums[n * width + part]);
         }
         v->odd_envelopes[n / 2] += n % 2 == 1 ? comparison.envelope / scale : 0;
-        if (comparison.residual * (n % 2 == 1 ? v->odd_weights[n / 2] : 1) > v->negligible[c] &&
-            comparison.residual > fccs_residuals_explained(&v->residuals, &stencil, c, &comparison)) {
+        const double weighted = comparison.residual * (n % 2 == 1 ? v->odd_weights[n / 2] : 1);
+        const double allowed = fccs_residuals_explained(&v->residuals, &stencil, c, &comparison);
+        /* The ratio counts only up to the share of the error that this dimension could add. */
+        const double share = fccs_tuning.negligible * weighted / (v->negligible[c] + DBL_MIN);
+        v->result->ratios[c] =
+            fccs_max(fccs_min(comparison.residual / (allowed + DBL_MIN), share), v->result->ratios[c]);
+        if (weighted > v->negligible[c] && comparison.residual > allowed) {
             record(v, &(fccs_failed_test){stencil, base, c, comparison.residual});
         }
     }
@@ -166,6 +171,10 @@ static fccs_status test_balanced(validator *v, fccs_error *error)
     fccs_stencil *stencil = &v->residuals.stencil;
     size_t numbers[FCCS_BATCH] = {0};
 
+    /* Tests that the budget has cut short may pass, but do not show that there is room to spare. */
+    for (size_t c = 0; c < v->grid->work->problem->channel_count && samples < (uint64_t)wanted; c++) {
+        v->result->ratios[c] = 1;
+    }
     while (stencil->balanced < FCCS_MOST_BALANCED && 4 * fccs_stencil_size(stencil) <= samples) {
         uint32_t best = FCCS_ABSENT;
         for (uint32_t j = 0; j < v->grid->set.dim; j++) {
@@ -201,7 +210,7 @@ static void weigh(validator *v, const double *errors)
 
     for (size_t c = 0; c < problem->channel_count; c++) {
         v->negligible[c] = INFINITY;
-        v->result->unexplained[c] = v->result->largest[c] = 0;
+        v->result->unexplained[c] = v->result->largest[c] = v->result->ratios[c] = 0;
     }
     for (size_t t = 0; t < problem->term_count; t++) {
         double *negligible = &v->negligible[problem->terms[t].channel];
@@ -241,6 +250,7 @@ fccs_status fccs_validate(fccs_validation *validation, const fccs_probes *probes
     if (validation->unexplained == NULL) {
         validation->unexplained = FCCS_NEW(&work->arena, double, channels);
         validation->largest = FCCS_NEW(&work->arena, double, channels);
+        validation->ratios = FCCS_NEW(&work->arena, double, channels);
     }
     validation->failure_count = 0;
     fccs_residuals_init(&v.residuals, marking);

@@ -24,9 +24,10 @@ enum {
 typedef struct {
     fccs_failed_test failures[FCCS_MOST_FAILURES];
     size_t failure_count;
-    /* By channel, in the work's arena: the largest residual of a failed test, and the largest at a probe. */
-    double *unexplained;
-    double *largest;
+    /* By channel, in the work's arena. */
+    double *unexplained; /* the largest residual of a failed test */
+    double *largest;     /* the largest residual at a probe */
+    double *ratios;      /* the largest ratio of a residual to what its test allows */
 } fccs_validation;
 
 /* `errors` are the integrals' errors as the indicators have them. */
