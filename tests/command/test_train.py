@@ -79,6 +79,40 @@ def test_a_coupling_of_the_first_and_the_last_variable_is_found(fccs):
     assert_converged(report, [mean(lambda y: np.sinh(y) / y)])
 
 
+def test_validation_goes_on_while_it_finds_terms_that_no_bond_foresaw(fccs):
+    """At a loose tolerance the error of the levels is large enough to pass for the cause of any residual."""
+    terms = [
+        (1, {}),
+        (2.033954635865606, {11: 4, 14: 12, 15: 17, 18: 6, 19: 6}),
+        (1.2791324708756981, {3: 4, 9: 8, 15: 29, 16: 15, 19: 16}),
+        (1.7934672606278861, {4: 24, 7: 4, 13: 26, 14: 25, 16: 14}),
+        (2.9172167246303129, {15: 10}),
+        (0.15293220380344863, {3: 12, 12: 16, 14: 26, 17: 22}),
+        (-2.4168267464835651, {2: 3, 7: 18, 12: 5, 16: 30, 19: 3}),
+    ]
+    rates = [0.0571, -5.8596, -8.5682, 8.618, -9.1941, 6.8944, -5.4831, -9.6235, 9.7512, 5.1182]
+    rates += [-2.5618, -8.5399, 7.986, 4.0201, 6.8134, 5.3632, 0.7175, -3.4094, -2.8937]
+    f = "+".join("*".join([f"({size})", *(f"y{j}^{n}" for j, n in powers.items())]) for size, powers in terms)
+
+    def moment(power, rate):
+        return mean(lambda y: y**power, rate)
+
+    truth = sum(size * math.prod(moment(powers.get(j, 0), w) for j, w in enumerate(rates, 1)) for size, powers in terms)
+    line = f"integrate --dim 19 --k 1 --a={','.join(map(str, rates))} --mean --tol 1e-2 --rule train"
+    for seed in (0, 3, 6):
+        assert_converged(fccs.json(line, "--f", f, "--seed", seed), [truth], 1e-2, 1e-11)
+
+
+def test_an_interrupted_run_counts_the_residual_at_its_probes(fccs):
+    """No bond sees this coupling, so until validation every indicator is at round-off."""
+    line = "integrate --f 'exp(y[1]*y[d]/100)' --dim 6 --mean --rule train --output run.h5 --resume --time-limit 1e-6"
+    truth = mean(lambda y: np.sinh(y / 100) / (y / 100))
+    reports = [fccs.json(line, code=4) for _ in range(6)]
+    known = [report for report in reports if report["results"][0]["error"] is not None]
+    assert len(known) > 2
+    assert all(abs(report.values[0] - truth) <= report.errors[0] for report in known)
+
+
 def test_a_term_hidden_behind_one_that_integrates_to_zero_is_found(fccs):
     report = fccs.json("integrate --f 'prod(j,1,d,y[j])+prod(j,1,d,y[j]^2)/10' --dim 6 --mean --rule train")
     assert_converged(report, [3.0**-6 / 10])

@@ -6,6 +6,7 @@
 #define TRAIN_BOND_SAFETY 1.0      /* times the weighted norm of a bond's residual */
 #define TRAIN_SMOOTH_SAFETY 2.0    /* times the surpluses of an axis's next level, if they fall quickly */
 #define TRAIN_ROUGH_SAFETY 4.0     /* the same if they do not */
+#define TRAIN_CANCELLATION 0.7     /* the part of an axis's cancellation that a converged run's error counts on */
 #define TRAIN_CHANGE_SAFETY 2.0    /* times the change of a result during validation */
 #define TRAIN_PROBE_SAFETY 2.5     /* times the mean residual at the probes */
 #define TRAIN_SLOW_DECAY 0.15      /* surpluses that fall by less from level to level are not those of a resolved f */
@@ -28,6 +29,7 @@
 #define TRAIN_ILL_CONDITIONED 1e3     /* the ratio of a core's mass to the integral that calls for new pivots */
 #define TRAIN_SURPRISING_CHANGE 10.0  /* validation is repeated if a result moves this many times the indicators, */
 #define TRAIN_SURPRISING_RESIDUAL 1e5 /* or if the residual at some point is this many times them, */
+#define TRAIN_DOUBTFUL_RESIDUAL 30.0  /* or this many times those of bonds that are in doubt, */
 #define TRAIN_NEGLIGIBLE 1e-4         /* unless that is below this part of the tolerance */
 #define TRAIN_MEMORY_SHARE 0.6
 

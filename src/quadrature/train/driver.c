@@ -17,15 +17,14 @@ static fccs_status iterate(fccs_train_run *run, fccs_error *error)
     while (run->ending == TRAIN_RUNNING) {
         bool stop = false;
         fccs_arena_free(&train->scratch);
-        fccs_train_remember(run);
+        FCCS_TRY(fccs_train_remember(run, error));
         FCCS_TRY(ready ? fccs_train_validate(run, error) : fccs_train_refine(run, error));
         FCCS_TRY(ready ? fccs_train_reconsider(run, error) : FCCS_OK);
         if (run->ending == TRAIN_RUNNING) {
             fccs_train_assess(run, 0, NULL);
             ready = fccs_train_is_within(run, run->target) || fccs_train_worst_indicator(train) < DBL_MIN;
-            /* Until validation, the best guide to what the indicators miss is how far the results have moved. */
             FCCS_TRY(fccs_work_milestone(work, train->source.samples, error));
-            fccs_train_assess(run, 0, run->history);
+            fccs_train_assess_unvalidated(run);
             FCCS_TRY(fccs_work_poll(work, &stop, error));
         }
         if ((stop && !interrupted) || (run->ending == TRAIN_RUNNING && fccs_work_yields(work))) {
@@ -79,6 +78,10 @@ static fccs_status lead(void *context, fccs_error *error)
     const fccs_status status = iterate(run, error);
     FCCS_TRY(train->source.halted ? FCCS_OK : status);
     const bool assessed = fccs_work_stage(work)->milestone_count > 0;
+    /* A step that is cut off leaves the estimate without its errors. */
+    if (assessed && train->source.halted) {
+        fccs_train_assess_unvalidated(run);
+    }
     if (train->source.halted && (work->engine->interrupted || work->estimate->yielded)) {
         for (size_t r = 0; r < problem->result_count && !assessed; r++) {
             work->estimate->values[r] = CMPLX(NAN, NAN);
@@ -88,10 +91,11 @@ static fccs_status lead(void *context, fccs_error *error)
         run->ending = train->source.halted && run->ending == TRAIN_RUNNING ? TRAIN_OUT_OF_SAMPLES : run->ending;
         if (!assessed) {
             fccs_train_assess_unknown(run);
-        } else if (train->source.halted) {
-            fccs_train_assess(run, 0, run->history);
         }
         snprintf(work->estimate->note, sizeof work->estimate->note, "%s", fccs_train_conclude(run));
+        if (assessed && work->estimate->outcome == FCCS_CONVERGED) {
+            fccs_train_sharpen(run);
+        }
         FCCS_TRY(fccs_work_milestone(work, train->source.samples, error));
     }
     return record(train, error);
@@ -104,6 +108,7 @@ fccs_status fccs_drive_train(fccs_work *work, fccs_error *error)
     const fccs_worker worker = fccs_fibre_source_worker(&run.train.source);
     const fccs_status status = fccs_work_lead(work, prepared, &worker, lead, &run, error);
 
+    fccs_arena_free(&run.probes.arena);
     fccs_train_free_cores(&run.train);
     fccs_fibre_source_free(&run.train.source);
     fccs_frequency_table_free(&run.train.frequencies);

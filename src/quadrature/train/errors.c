@@ -11,7 +11,7 @@ void fccs_train_assess(fccs_train_run *run, double extra, const fccs_complex *be
 {
     fccs_train *train = &run->train;
     fccs_work *work = train->work;
-    double open = extra;
+    double open = 0;
     double stuck = 0;
     double noise = 0;
 
@@ -24,7 +24,7 @@ void fccs_train_assess(fccs_train_run *run, double extra, const fccs_complex *be
     for (size_t n = 0; n < work->problem->integral_count; n++) {
         const double change = before == NULL ? 0 : fccs_modulus(work->integrals[n] - before[n]);
         const double fixed = train->roundoff[n] + train->scales[n] * (noise + stuck);
-        run->reducible[n] = train->scales[n] * open + TRAIN_CHANGE_SAFETY * change;
+        run->reducible[n] = train->scales[n] * (open + extra) + TRAIN_CHANGE_SAFETY * change;
         work->errors[n] = run->reducible[n] + fixed < DBL_MAX ? run->reducible[n] + fixed : DBL_MAX;
     }
     fccs_work_update_estimate(work);
@@ -69,30 +69,50 @@ double fccs_train_excess(const fccs_work *work)
     return worst;
 }
 
-fccs_status fccs_train_assess_unfinished(fccs_train_run *run, fccs_error *error)
+static fccs_status compare_with_probes(fccs_train_run *run, fccs_error *error)
 {
-    fccs_train *train = &run->train;
-    fccs_train_probes probes;
-
-    FCCS_TRY(fccs_train_probe(train, run->probe_count, &probes, error));
-    FCCS_TRY(fccs_train_contract(train, error));
-    if (!fccs_train_compare(train, &probes, false)) {
+    if (!fccs_train_compare(&run->train, &run->probes, false)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    fccs_train_assess(run, fccs_train_probe_indicator(train, &probes), run->history);
+    run->unseen = fccs_train_probe_indicator(&run->train, &run->probes);
     return FCCS_OK;
 }
 
-void fccs_train_remember(fccs_train_run *run)
+void fccs_train_assess_unvalidated(fccs_train_run *run)
+{
+    fccs_train_assess(run, run->unseen, run->history);
+}
+
+fccs_status fccs_train_assess_unfinished(fccs_train_run *run, fccs_error *error)
+{
+    FCCS_TRY(fccs_train_probe(&run->train, run->probe_count, &run->probes, error));
+    FCCS_TRY(fccs_train_contract(&run->train, error));
+    FCCS_TRY(compare_with_probes(run, error));
+    fccs_train_assess_unvalidated(run);
+    return FCCS_OK;
+}
+
+fccs_status fccs_train_remember(fccs_train_run *run, fccs_error *error)
 {
     const fccs_work *work = run->train.work;
     const size_t count = work->problem->integral_count;
 
-    if (2 * run->train.source.samples >= 3 * run->remembered) {
-        memcpy(run->history, run->history + count, count * sizeof *run->history);
-        memcpy(run->history + count, work->integrals, count * sizeof *run->history);
-        run->remembered = run->train.source.samples;
+    if (2 * run->train.source.samples < 3 * run->remembered) {
+        return FCCS_OK;
     }
+    memcpy(run->history, run->history + count, count * sizeof *run->history);
+    memcpy(run->history + count, work->integrals, count * sizeof *run->history);
+    run->remembered = run->train.source.samples;
+    return compare_with_probes(run, error);
+}
+
+void fccs_train_sharpen(fccs_train_run *run)
+{
+    for (fccs_core *core = run->train.cores; core < run->train.cores + run->train.dim; core++) {
+        const bool resolved = !core->rough && !core->resolution.noisy;
+        core->resolution.indicator /= resolved ? fccs_max(1, TRAIN_CANCELLATION * core->cancellation) : 1;
+    }
+    fccs_train_assess(run, run->unseen, run->validated);
 }
 
 const char *fccs_train_conclude(fccs_train_run *run)

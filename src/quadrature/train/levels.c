@@ -58,6 +58,8 @@ static bool set_bounds(fccs_train *train, size_t k, int level)
         }
         core->undamping = fccs_max(core->undamping, unit * weights->undamping[t % 4]);
         core->undamped[level - core->level] = weights->undamped;
+        core->cancellation =
+            t == 0 ? weights->cancellation[0] : fccs_min(core->cancellation, weights->cancellation[t % 4]);
     }
     return groups != NULL;
 }
@@ -73,7 +75,7 @@ bool fccs_train_set_level(fccs_train *train, size_t k, int level)
     core->coordinates = FCCS_NEW(arena, double, core->next_nodes);
     core->bounds = FCCS_NEW(arena, double, core->next_nodes);
     core->node_weights = FCCS_NEW(arena, double, core->nodes);
-    core->checked = false;
+    core->checked = core->rough = false;
     core->undamping = core->line_indicator = 0;
     train->growth++;
     train->cores[k - (k > 0)].stale = core->stale = true;
@@ -167,7 +169,7 @@ bool fccs_train_measure_fibre(const fccs_train *train, const fccs_core *core, si
 }
 
 /* The error that the next level shows in a fibre that includes it; negative when memory runs out. */
-static double next_error(const fccs_train *train, const fccs_core *core, const fccs_complex *values, fccs_complex *room)
+static double next_error(const fccs_train *train, fccs_core *core, const fccs_complex *values, fccs_complex *room)
 {
     surplus_norms top;
     surplus_norms next;
@@ -176,17 +178,19 @@ static double next_error(const fccs_train *train, const fccs_core *core, const f
         !measure_level(train, core, values, core->level + 1, room, &next)) {
         return -1;
     }
-    if (next.undamped <= (core->level < TRAIN_RESOLVING_LEVEL ? TRAIN_SLOW_DECAY : TRAIN_FAST_DECAY) * top.undamped ||
-        train->work->problem->smooth) {
+    const double decay = core->level < TRAIN_RESOLVING_LEVEL ? TRAIN_SLOW_DECAY : TRAIN_FAST_DECAY;
+    const bool falling = next.undamped <= decay * top.undamped;
+    const bool faint = next.undamped <= plateau(train) * weighted_sum(core, values);
+    core->rough = core->rough || (!falling && next.undamped > 0);
+    if (falling || train->work->problem->smooth) {
         return TRAIN_SMOOTH_SAFETY * next.bounded;
     }
     /* The oscillator does not damp a jump or a peak between the nodes, but it does damp noise. */
-    const bool faint = next.undamped <= plateau(train) * weighted_sum(core, values);
     return faint ? next.bounded : TRAIN_ROUGH_SAFETY * fccs_max(next.bounded, core->undamping * next.undamped);
 }
 
-double fccs_train_line_error(fccs_train *train, const fccs_core *core, size_t channel, const fccs_complex *values,
-                             double t, fccs_complex sample)
+double fccs_train_line_error(fccs_train *train, fccs_core *core, size_t channel, const fccs_complex *values, double t,
+                             fccs_complex sample)
 {
     fccs_complex *room = fccs_arena_take(&train->scratch, core->nodes, sizeof *room);
     fccs_real16 *basis = fccs_arena_take(&train->scratch, core->nodes, sizeof *basis);
@@ -214,6 +218,7 @@ double fccs_train_line_error(fccs_train *train, const fccs_core *core, size_t ch
     if (shown < 0 || !isfinite(shown + hidden)) {
         return shown < 0 ? -1 : 0;
     }
+    core->rough = core->rough || hidden > 0;
     return (mean > train->typical[channel] ? shown * (train->typical[channel] / mean) : shown) +
            core->undamping * fccs_max(hidden, 0);
 }
@@ -322,7 +327,7 @@ fccs_status fccs_train_check_levels(fccs_train *train, const bool *marked, fccs_
     }
     FCCS_TRY(fccs_fibre_run(&train->source, false, error));
     for (; list != NULL; list = list->next) {
-        const fccs_core *core = &train->cores[list->core];
+        fccs_core *core = &train->cores[list->core];
         core->norms[list->fibre].next = next_error(train, core, list->values, room);
         if (core->norms[list->fibre].next < 0) {
             return FCCS_OUT_OF_MEMORY(error);

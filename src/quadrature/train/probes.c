@@ -147,28 +147,32 @@ fccs_status fccs_train_probe(fccs_train *train, size_t count, fccs_train_probes 
     const fccs_work *work = train->work;
     const size_t channels = work->problem->channel_count;
     const uint64_t stream = fccs_mix(~work->method->seed) + train->validations++;
-    fccs_arena *arena = &train->scratch;
+    fccs_arena arena = {0};
 
+    fccs_arena_free(&probes->arena);
     *probes = (fccs_train_probes){
         .count = count,
         .weighted = count / 2,
-        .nodes = fccs_arena_take(arena, count, 2 * train->dim * sizeof *probes->nodes),
-        .parameters = fccs_arena_take(arena, count, train->dim * sizeof *probes->parameters),
-        .samples = fccs_arena_take(arena, count, 2 * channels * sizeof *probes->samples),
-        .residuals = fccs_arena_take(arena, count, 2 * train->cores[0].prefix_count * sizeof *probes->residuals)};
-    double *point = fccs_arena_take(arena, train->dim, sizeof *point);
+        .nodes = fccs_arena_take(&arena, count, 2 * train->dim * sizeof *probes->nodes),
+        .parameters = fccs_arena_take(&arena, count, train->dim * sizeof *probes->parameters),
+        .samples = fccs_arena_take(&arena, count, 2 * channels * sizeof *probes->samples),
+        .residuals = fccs_arena_take(&arena, count, 2 * train->cores[0].prefix_count * sizeof *probes->residuals)};
+    probes->arena = arena;
+    FCCS_TRY(arena.failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK);
+    double *point = fccs_arena_take(&train->scratch, train->dim, sizeof *point);
     for (size_t k = 0; k < train->dim; k++) {
         FCCS_TRY(tabulate_nodes(train, &train->cores[k]) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error));
     }
-    for (size_t p = 0; p < 2 * count && !arena->failed; p++) {
+    for (size_t p = 0; p < 2 * count && !train->scratch.failed; p++) {
         draw(train, probes, stream, p, point);
-        fccs_fibre_ask(&train->source, (fccs_fibre_request){.prefix = fccs_link_point(arena, &work->domain, point),
-                                                            .count = 1,
-                                                            .channel = FCCS_ALL_CHANNELS,
-                                                            .values = probes->samples + p * channels});
+        fccs_fibre_ask(&train->source,
+                       (fccs_fibre_request){.prefix = fccs_link_point(&train->scratch, &work->domain, point),
+                                            .count = 1,
+                                            .channel = FCCS_ALL_CHANNELS,
+                                            .values = probes->samples + p * channels});
     }
-    FCCS_TRY(arena->failed ? FCCS_OUT_OF_MEMORY(error)
-                           : fccs_fibre_run(&train->source, fccs_train_is_lenient(train), error));
+    FCCS_TRY(train->scratch.failed ? FCCS_OUT_OF_MEMORY(error)
+                                   : fccs_fibre_run(&train->source, fccs_train_is_lenient(train), error));
     measure_channels(train, probes);
     return FCCS_OK;
 }

@@ -1,4 +1,4 @@
-/* Random points at which a train is compared with f. Their memory is the train's scratch. */
+/* Random points at which a train is compared with f. */
 #ifndef FCCS_QUADRATURE_TRAIN_PROBES_H
 #define FCCS_QUADRATURE_TRAIN_PROBES_H
 
@@ -14,12 +14,13 @@ typedef struct {
     double *parameters;      /* count x dim, of those off the grid */
     fccs_complex *samples;   /* 2 count x channels; NaN where f overflows */
     fccs_complex *residuals; /* 2 count x the prefixes of the first core */
+    fccs_arena arena;
 } fccs_train_probes;
 
 /* The number on the grid, before any that f's zeros call for. */
 size_t fccs_train_probe_count(const fccs_work *work);
 
-/* Draws a new set and samples it. It also sets the channels' typical sizes. */
+/* Replaces the set, which is zeroed at first, by a new one and samples it. It also sets the channels' typical sizes. */
 fccs_status fccs_train_probe(fccs_train *train, size_t count, fccs_train_probes *probes, fccs_error *error);
 /* Sets the residuals, either of all the probes or of the weighted ones. False when memory runs out. */
 bool fccs_train_compare(fccs_train *train, fccs_train_probes *probes, bool all);

@@ -105,11 +105,10 @@ fccs_status fccs_train_open(fccs_train_run *run, fccs_error *error)
     const int rounds = train->work->problem->analytic ? 0 : TRAIN_BLIND_ROUNDS;
 
     for (int round = 0; fccs_train_is_empty(train); round++) {
-        fccs_train_probes probes;
         fccs_arena_free(&train->scratch);
-        FCCS_TRY(fccs_train_probe(train, run->probe_count, &probes, error));
-        FCCS_TRY(fccs_train_start(train, &probes, error));
-        if (is_mostly_zero(train, &probes) && train->work->method->probes == 0) {
+        FCCS_TRY(fccs_train_probe(train, run->probe_count, &run->probes, error));
+        FCCS_TRY(fccs_train_start(train, &run->probes, error));
+        if (is_mostly_zero(train, &run->probes) && train->work->method->probes == 0) {
             run->probe_count = TRAIN_SPARSE_SUPPORT * usual;
         }
         bool seen = false;

@@ -16,15 +16,18 @@ typedef struct {
     fccs_train_ending ending;
     double target; /* the part of the tolerance that the indicators must meet before validation */
     size_t probe_count;
-    bool *bonds; /* those that a round searches */
+    fccs_train_probes probes; /* the last that were drawn */
+    bool *bonds;              /* those that a round searches */
     bool *axes;
     double *reducible;       /* for each integral, the part of its error that refinement can lower */
     fccs_complex *validated; /* the integrals before the last validation */
     bool surprised;          /* the last validation found what the indicators had not foretold */
+    bool blind;              /* some validation has found a term that the bonds did not see */
     int early_sweeps;
     int sweeps;
     double swept_excess;       /* before the last sweep */
     double local;              /* the sum of all the indicators */
+    double unseen;             /* the indicator of what those miss, by the last comparison with probes */
     uint64_t first_validation; /* the samples before it */
     bool stuck;                /* a rank or a level that is at its limit matters */
     /* The integrals at two earlier times, from which to judge a run that is cut short. */
@@ -71,11 +74,16 @@ bool fccs_train_is_within(const fccs_train_run *run, double share);
 double fccs_train_worst_indicator(const fccs_train *train);
 /* The largest error over its tolerance, among the results that the problem's own errors do not hold back. */
 double fccs_train_excess(const fccs_work *work);
-/* Keeps `history` such that the older of its two times has at most two thirds of the samples. */
-void fccs_train_remember(fccs_train_run *run);
-/* The error of a train that was not validated: its indicators, the residual at fresh probes, and how far the results
+/* Each time that the samples have grown by half, adds the integrals to `history` and compares with the last probes. */
+fccs_status fccs_train_remember(fccs_train_run *run, fccs_error *error);
+/* The errors of a train that is not validated: its indicators, its residual at the last probes, and how far the results
  * have moved of late. */
+void fccs_train_assess_unvalidated(fccs_train_run *run);
+/* The same with fresh probes, for a run that ends in good order. */
 fccs_status fccs_train_assess_unfinished(fccs_train_run *run, fccs_error *error);
+/* Lowers the errors of a run that has converged. It had to do so without counting on the surpluses of a level to
+ * cancel; the errors that it reports do count on that, for the axes along which f is resolved. */
+void fccs_train_sharpen(fccs_train_run *run);
 /* A train that has no pivot, or was halted before its first round, knows only the size of f at the probes. */
 void fccs_train_assess_unknown(fccs_train_run *run);
 /* Sets the outcome of a run that has ended, and returns its note. */

@@ -66,6 +66,7 @@ typedef struct {
     double *bounds;            /* on the hierarchical weights, in the units of `node_weights` */
     double undamping;          /* turns the axis's undamped weights into the same units */
     const double *undamped[2]; /* of this level and the next */
+    double cancellation;       /* by which the bounds overstate the next level of a resolved f, for any wave */
     double *node_weights;      /* the moduli of the nodal weights, which sum to 1 for any one wave */
     fccs_node_tables tables;   /* made when probes are drawn */
 
@@ -86,6 +87,7 @@ typedef struct {
 
     fccs_error_source resolution;
     bool slow;             /* the surpluses of the next level fall slowly */
+    bool rough;            /* they do so on some fibre or line, or a line has shown more than the next level does */
     bool checked;          /* the next level has been sampled on some fibres */
     double line_indicator; /* what a line through a probe has shown */
 
@@ -173,8 +175,8 @@ bool fccs_train_measure_fibre(const fccs_train *train, const fccs_core *core, si
                               fccs_complex *room);
 /* The error of a core's level on any line along its axis, from the samples through the next level and one more at the
  * parameter t. It is scaled down to where f has its typical size. Negative when memory runs out. */
-double fccs_train_line_error(fccs_train *train, const fccs_core *core, size_t channel, const fccs_complex *values,
-                             double t, fccs_complex sample);
+double fccs_train_line_error(fccs_train *train, fccs_core *core, size_t channel, const fccs_complex *values, double t,
+                             fccs_complex sample);
 /* Sets each core's mass and the indicator of its level, from the weights as they are. */
 void fccs_train_assess_levels(fccs_train *train);
 /* Samples the next level on some fibres of each axis that is marked. */

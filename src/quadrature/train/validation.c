@@ -4,10 +4,29 @@
 #include "quadrature/train/explore.h"
 #include "quadrature/train/run.h"
 
+/* The state before a validation. */
+typedef struct {
+    uint64_t growth;
+    double local;    /* the sum of the indicators */
+    double residual; /* the largest that the bonds foresee at a point */
+} expectation;
+
 /* The largest indicator of a single point's residual that indicators with the sum `local` explain. */
 static double expected_residual(const fccs_train *train, double local)
 {
     return fccs_max(TRAIN_SURPRISING_RESIDUAL * local, TRAIN_NEGLIGIBLE * train->unit);
+}
+
+/* The same for the bonds alone. They explain less if they hold only noise, or have been blind to a term before. */
+static double foreseen_residual(const fccs_train_run *run)
+{
+    double sum = 0;
+
+    for (size_t k = 0; k + 1 < run->train.dim; k++) {
+        const fccs_error_source *bond = &run->train.cores[k].rank;
+        sum += (bond->noisy || run->blind ? TRAIN_DOUBTFUL_RESIDUAL : TRAIN_SURPRISING_RESIDUAL) * bond->indicator;
+    }
+    return sum;
 }
 
 /* Whether validation has moved an integral by far more than the indicators, which summed to `local`, foretold. */
@@ -25,15 +44,46 @@ static bool has_jumped(const fccs_train_run *run, double local)
     return false;
 }
 
+/* Sets the errors after a validation that has found a point with the residual `found`, and ends the run if it may. */
+static void decide(fccs_train_run *run, const expectation *before, double found)
+{
+    const fccs_train *train = &run->train;
+    const fccs_work *work = train->work;
+    const bool grown = train->growth > before->growth;
+    /* The levels explain no residual on the grid. One that the bonds did not foresee belongs to a term that they cannot
+     * see, and there may be another like it. So it counts as an error. */
+    const double unforeseen = grown && found > before->residual ? found : 0;
+    const uint64_t limit =
+        fccs_min_size(TRAIN_REPEAT_SAMPLES + TRAIN_REPEAT_FACTOR * run->first_validation, train->source.budget / 2);
+
+    fccs_train_assess(run, 0, NULL);
+    const bool exhausted = !grown && fccs_train_is_within(run, run->target);
+    run->surprised =
+        found > expected_residual(train, fccs_min(before->local, run->local)) || has_jumped(run, before->local);
+    run->unseen = fccs_train_probe_indicator(train, &run->probes);
+    fccs_train_assess(run, run->unseen, run->validated);
+    if (fccs_train_is_within(run, 1)) {
+        run->surprised = run->surprised || unforeseen > TRAIN_NEGLIGIBLE * train->unit;
+    } else {
+        run->target = fccs_max(TRAIN_TIGHTENING * run->target, TRAIN_LOWEST_TARGET);
+    }
+    const bool repeated = run->surprised && grown && train->source.samples < limit;
+    if (repeated && work->method->probes == 0) {
+        run->probe_count = fccs_max_size(run->probe_count, TRAIN_SURPRISED_PROBES * fccs_train_probe_count(work));
+    }
+    run->blind = run->blind || unforeseen > TRAIN_NEGLIGIBLE * train->unit;
+    run->unseen += unforeseen;
+    fccs_train_assess(run, run->unseen, run->validated);
+    run->ending = exhausted || (fccs_train_is_within(run, 1) && !repeated) ? TRAIN_SETTLED : TRAIN_RUNNING;
+}
+
 fccs_status fccs_train_validate(fccs_train_run *run, fccs_error *error)
 {
     fccs_train *train = &run->train;
     const fccs_work *work = train->work;
-    const uint64_t growth = train->growth;
-    const double local = run->local;
+    const expectation before = {train->growth, run->local, foreseen_residual(run)};
     double found = 0;
     double cost = 2 * (double)run->probe_count;
-    fccs_train_probes probes;
 
     for (size_t k = 0; k < train->dim; k++) {
         run->bonds[k] = run->axes[k] = true;
@@ -45,30 +95,18 @@ fccs_status fccs_train_validate(fccs_train_run *run, fccs_error *error)
     }
     run->first_validation = run->first_validation == 0 ? train->source.samples : run->first_validation;
     memcpy(run->validated, work->integrals, work->problem->integral_count * sizeof *run->validated);
-    FCCS_TRY(fccs_train_probe(train, run->probe_count, &probes, error));
+    FCCS_TRY(fccs_train_probe(train, run->probe_count, &run->probes, error));
     FCCS_TRY(fccs_train_contract(train, error));
-    FCCS_TRY(fccs_train_explore(train, &probes, expected_residual(train, local), &found, error));
+    FCCS_TRY(fccs_train_explore(train, &run->probes, expected_residual(train, before.local), &found, error));
     FCCS_TRY(fccs_train_search(train, run->bonds, 0, error));
     FCCS_TRY(fccs_train_fill(train, 0, train->dim, error));
     FCCS_TRY(fccs_train_contract(train, error));
     FCCS_TRY(fccs_train_check_levels(train, run->axes, error));
     fccs_train_assess_levels(train);
-    if (!fccs_train_compare(train, &probes, false)) {
+    if (!fccs_train_compare(train, &run->probes, false)) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    fccs_train_assess(run, 0, NULL);
-    run->surprised = found > expected_residual(train, fccs_min(local, run->local)) || has_jumped(run, local);
-    const bool exhausted = train->growth == growth && fccs_train_is_within(run, run->target);
-    fccs_train_assess(run, fccs_train_probe_indicator(train, &probes), run->validated);
-    const uint64_t limit =
-        fccs_min_size(TRAIN_REPEAT_SAMPLES + TRAIN_REPEAT_FACTOR * run->first_validation, train->source.budget / 2);
-    const bool repeated = run->surprised && train->growth > growth && train->source.samples < limit;
-    if (repeated && train->work->method->probes == 0) {
-        run->probe_count = fccs_max_size(run->probe_count, TRAIN_SURPRISED_PROBES * fccs_train_probe_count(work));
-    }
-    run->ending = (fccs_train_is_within(run, 1) || exhausted) && !repeated ? TRAIN_SETTLED : TRAIN_RUNNING;
-    run->target =
-        fccs_train_is_within(run, 1) ? run->target : fccs_max(TRAIN_TIGHTENING * run->target, TRAIN_LOWEST_TARGET);
+    decide(run, &before, found);
     return FCCS_OK;
 }
 
