@@ -6,7 +6,7 @@
 #include "base/hash.h"
 #include "base/numeric.h"
 
-#include <fccs/fccs.h>
+#include <fccs/helmholtz.h>
 
 enum {
     STUDY_MOST_DIMS = 20
@@ -115,6 +115,38 @@ static inline bool study_integrate(study_case *c, fccs_integral *integral, study
     }
     fccs_options_destroy(options);
     fccs_integral_destroy(integral);
+    return study_compare(c, result, &truth, uncertainty);
+}
+
+/* Runs the case on the mean over [-1, 1]^d of a real integrand times exp(i k a.y). */
+static inline bool study_mean(study_case *c, fccs_real_integrand_fn integrand, void *context, const double *a,
+                              study_value truth, double uncertainty)
+{
+    fccs_integral *integral = NULL;
+
+    if (fccs_integral_create(c->dim, 1, &integral, &c->failure) != FCCS_OK) {
+        return false;
+    }
+    fccs_integral_set_real_integrand(integral, integrand, context);
+    fccs_integral_set_direction(integral, a, NULL);
+    fccs_integral_set_mean(integral, 1);
+    return study_integrate(c, integral, truth, uncertainty);
+}
+
+/* Runs the case on one quantity of a Helmholtz problem, and destroys that. */
+static inline bool study_solve(study_case *c, fccs_helmholtz *problem, fccs_quantity quantity, study_value truth,
+                               double uncertainty)
+{
+    fccs_options *options = study_options(c);
+    fccs_result *result = NULL;
+
+    if (options != NULL) {
+        fccs_helmholtz_set_wavenumbers(problem, 1, &c->k, NULL);
+        fccs_helmholtz_set_quantities(problem, 1, &quantity, NULL);
+        fccs_helmholtz_solve(problem, options, &result, &c->failure);
+    }
+    fccs_helmholtz_destroy(problem);
+    fccs_options_destroy(options);
     return study_compare(c, result, &truth, uncertainty);
 }
 

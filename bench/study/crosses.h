@@ -143,7 +143,6 @@ static void crosses_draw_couplings(crosses_problem *p, study_random *random)
 static bool crosses_run(int variant, study_random *random, study_case *c)
 {
     crosses_problem p = {.variant = variant};
-    fccs_integral *integral = NULL;
     double moduli = 0;
 
     if (variant == CROSSES_COUPLINGS) {
@@ -157,14 +156,8 @@ static bool crosses_run(int variant, study_random *random, study_case *c)
     c->dim = p.dim;
     c->k = study_chance(random, 0.5) ? 0 : study_short(study_uniform(random, 0, variant == CROSSES_COUPLINGS ? 20 : 8));
     c->tolerance = pow(10, -study_integer(random, 3, 9));
-    if (fccs_integral_create(p.dim, 1, &integral, &c->failure) != FCCS_OK) {
-        return false;
-    }
-    fccs_integral_set_real_integrand(integral, crosses_integrand, &p);
-    fccs_integral_set_direction(integral, p.a, NULL);
-    fccs_integral_set_mean(integral, 1);
     const study_value truth = crosses_truth(&p, c->k, &moduli);
-    return study_integrate(c, integral, truth, 1e-15 * moduli);
+    return study_mean(c, crosses_integrand, &p, p.a, truth, 1e-15 * moduli);
 }
 
 #endif

@@ -172,7 +172,6 @@ static bool media_run(int variant, study_random *random, study_case *c)
     media_problem m = media_draw(random);
     const fccs_quantity quantity = (fccs_quantity)study_integer(random, FCCS_QUANTITY_MEAN, FCCS_QUANTITY_VARIANCE);
     fccs_helmholtz *problem = NULL;
-    fccs_result *result = NULL;
     study_value truth = 0;
     double uncertainty = INFINITY;
 
@@ -192,19 +191,14 @@ static bool media_run(int variant, study_random *random, study_case *c)
             break;
         }
     }
-    fccs_options *options = study_options(c);
-    if (options != NULL && fccs_helmholtz_create(m.dim, &problem, &c->failure) == FCCS_OK) {
-        fccs_helmholtz_set_medium_callback(problem, media_index, &m);
-        fccs_helmholtz_set_source_callback(problem, media_source, &m);
-        fccs_helmholtz_set_outer_index(problem, m.n_inf, NULL);
-        fccs_helmholtz_set_wavenumbers(problem, 1, &m.k, NULL);
-        fccs_helmholtz_set_positions(problem, 1, &m.x, NULL);
-        fccs_helmholtz_set_quantities(problem, 1, &quantity, NULL);
-        fccs_helmholtz_solve(problem, options, &result, &c->failure);
+    if (fccs_helmholtz_create(m.dim, &problem, &c->failure) != FCCS_OK) {
+        return false;
     }
-    fccs_helmholtz_destroy(problem);
-    fccs_options_destroy(options);
-    return study_compare(c, result, &truth, uncertainty);
+    fccs_helmholtz_set_medium_callback(problem, media_index, &m);
+    fccs_helmholtz_set_source_callback(problem, media_source, &m);
+    fccs_helmholtz_set_outer_index(problem, m.n_inf, NULL);
+    fccs_helmholtz_set_positions(problem, 1, &m.x, NULL);
+    return study_solve(c, problem, quantity, truth, uncertainty);
 }
 
 #endif

@@ -210,7 +210,6 @@ static bool products_run(int variant, study_random *random, study_case *c)
     const bool unlike = variant == PRODUCTS_MIXED || variant == PRODUCTS_HIDDEN;
     const bool equal = study_chance(random, 0.5);
     products_sum sum = {0};
-    fccs_integral *integral = NULL;
     double moduli = 0;
 
     if (unlike) {
@@ -227,14 +226,8 @@ static bool products_run(int variant, study_random *random, study_case *c)
     c->k =
         study_chance(random, unlike ? 0.6 : 0.35) ? 0 : study_short(pow(10, study_uniform(random, -2, unlike ? 2 : 4)));
     c->tolerance = pow(10, -study_integer(random, 2, unlike ? 7 : 10));
-    if (fccs_integral_create(sum.dim, 1, &integral, &c->failure) != FCCS_OK) {
-        return false;
-    }
-    fccs_integral_set_real_integrand(integral, products_integrand, &sum);
-    fccs_integral_set_direction(integral, sum.a, NULL);
-    fccs_integral_set_mean(integral, 1);
     const study_value truth = products_truth(&sum, c->k, &moduli);
-    return study_integrate(c, integral, truth, 1e-16 * moduli);
+    return study_mean(c, products_integrand, &sum, sum.a, truth, 1e-16 * moduli);
 }
 
 #endif

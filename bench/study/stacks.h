@@ -141,7 +141,6 @@ static bool stacks_run(int variant, study_random *random, study_case *c)
         (fccs_quantity)study_integer(random, FCCS_QUANTITY_REFLECTION, FCCS_QUANTITY_TRANSMITTANCE);
     const double rounding = 2e-15 * (10 + s.k);
     fccs_helmholtz *problem = NULL;
-    fccs_result *result = NULL;
     study_value truth = 0;
     double uncertainty = INFINITY;
 
@@ -157,19 +156,14 @@ static bool stacks_run(int variant, study_random *random, study_case *c)
             break;
         }
     }
-    fccs_options *options = study_options(c);
-    if (options != NULL && fccs_helmholtz_create(s.dim, &problem, &c->failure) == FCCS_OK) {
-        fccs_helmholtz_set_medium_callback(problem, stacks_modes, &s);
-        fccs_helmholtz_set_n0_callback(problem, stacks_n0, &s);
-        fccs_helmholtz_set_incident(problem, s.incident, NULL);
-        fccs_helmholtz_set_outer_index(problem, s.n_inf, NULL);
-        fccs_helmholtz_set_wavenumbers(problem, 1, &s.k, NULL);
-        fccs_helmholtz_set_quantities(problem, 1, &quantity, NULL);
-        fccs_helmholtz_solve(problem, options, &result, &c->failure);
+    if (fccs_helmholtz_create(s.dim, &problem, &c->failure) != FCCS_OK) {
+        return false;
     }
-    fccs_helmholtz_destroy(problem);
-    fccs_options_destroy(options);
-    return study_compare(c, result, &truth, uncertainty);
+    fccs_helmholtz_set_medium_callback(problem, stacks_modes, &s);
+    fccs_helmholtz_set_n0_callback(problem, stacks_n0, &s);
+    fccs_helmholtz_set_incident(problem, s.incident, NULL);
+    fccs_helmholtz_set_outer_index(problem, s.n_inf, NULL);
+    return study_solve(c, problem, quantity, truth, uncertainty);
 }
 
 #endif
