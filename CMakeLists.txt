@@ -5,6 +5,10 @@ project(fccs
   LANGUAGES C)
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
+set(for_pip OFF)
+if(top_level AND SKBUILD)
+  set(for_pip ON)
+endif()
 
 # Warnings are errors with the compiler that CI uses. Another compiler's warnings must not stop a user's build.
 set(known_compiler OFF)
@@ -51,6 +55,7 @@ else()
 endif()
 file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" src/cli/*.c)
 list(REMOVE_ITEM library_sources ${program_sources})
+list(REMOVE_ITEM program_sources src/cli/main.c)
 add_library(fccs_objects OBJECT ${library_sources})
 target_link_libraries(fccs_objects PRIVATE fccs_settings)
 
@@ -58,13 +63,16 @@ target_link_libraries(fccs_objects PRIVATE fccs_settings)
 add_library(fccs_shared SHARED $<TARGET_OBJECTS:fccs_objects>)
 add_library(fccs::fccs ALIAS fccs_shared)
 set_target_properties(fccs_shared PROPERTIES OUTPUT_NAME fccs EXPORT_NAME fccs)
-if(NOT (top_level AND SKBUILD)) # A wheel cannot hold the links to a versioned file.
+if(NOT for_pip) # A wheel cannot hold the links to a versioned file.
   set_target_properties(fccs_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 endif()
 target_include_directories(fccs_shared INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
 target_link_libraries(fccs_shared PRIVATE "$<BUILD_INTERFACE:fccs_settings>")
 target_link_options(fccs_shared PRIVATE
   "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map" LINKER:--gc-sections)
+
+set(fccs_fortran_source "${PROJECT_SOURCE_DIR}/src/fortran/fccs.f90")
+include(FccsFortran)
 
 # Every symbol, for the program, the tests and the benchmarks.
 add_library(fccs_internal STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:fccs_objects>)
@@ -74,8 +82,16 @@ if(FCCS_SANITIZE)
 endif()
 
 if(FCCS_PROGRAM)
-  add_executable(fccs ${program_sources})
-  target_link_libraries(fccs PRIVATE fccs_internal)
+  add_library(fccs_program OBJECT ${program_sources})
+  target_link_libraries(fccs_program PRIVATE fccs_settings)
+  add_executable(fccs src/cli/main.c)
+  if(for_pip) # The package's library holds the command too, so that the wheel has the code only once.
+    target_link_libraries(fccs_shared PRIVATE fccs_program)
+    target_link_libraries(fccs PRIVATE fccs_shared)
+    target_include_directories(fccs PRIVATE src)
+  else()
+    target_link_libraries(fccs PRIVATE fccs_program fccs_internal)
+  endif()
 endif()
 
 if(top_level)

@@ -5,16 +5,18 @@ set -euo pipefail
 usage="usage: ./build.sh               build build/fccs and build/libfccs.so
        ./build.sh run [ARGS]    build, then run fccs; without ARGS, the model problem on two ranks
        ./build.sh test          build, then run every test
+       ./build.sh wheel         build a wheel that needs nothing but Python, in build/dist
        ./build.sh bench [ARGS]  build, install the peers, then run bench/run.py"
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 build=$root/build
 python=$build/venv/bin/python
 
-build_packages=(build-essential cmake ninja-build pkg-config libopenmpi-dev openmpi-bin libfftw3-dev
-    libhdf5-openmpi-dev hdf5-tools libpetsc-complex-dev liblapack-dev)
+base_packages=(build-essential cmake ninja-build pkg-config libfftw3-dev liblapack-dev)
+build_packages=("${base_packages[@]}" libopenmpi-dev openmpi-bin libhdf5-openmpi-dev hdf5-tools libpetsc-complex-dev)
+serial_packages=("${base_packages[@]}" libhdf5-dev)
 python_packages=(python3-venv)
-test_packages=(libcmocka-dev git file locales valgrind)
+test_packages=(libcmocka-dev gfortran git file locales valgrind)
 bench_packages=(libgsl-dev libmuparser-dev python3-dev)
 
 export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}
@@ -116,6 +118,12 @@ run_tests() {
     run_suites "$build" "$@"
 }
 
+build_wheel() {
+    install_packages "${serial_packages[@]}" "${python_packages[@]}"
+    install_python -r "$root/packaging/requirements.txt"
+    PATH=$build/venv/bin:$PATH exec "$root/packaging/build-wheel" "$build/dist"
+}
+
 run_bench() {
     install_packages "${build_packages[@]}" "${python_packages[@]}" "${bench_packages[@]}"
     install_python -r "$root/tests/requirements.txt"
@@ -135,6 +143,7 @@ main() {
     "") build_product ;;
     run) run_product "${@:2}" ;;
     test) run_tests "${@:2}" ;;
+    wheel) build_wheel ;;
     bench) run_bench "${@:2}" ;;
     -h | --help | help) echo "$usage" ;;
     *)

@@ -4,19 +4,23 @@ include(CMakePackageConfigHelpers)
 
 install(TARGETS fccs_shared EXPORT fccs LIBRARY INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 install(DIRECTORY include/fccs TYPE INCLUDE)
+install(FILES "${fccs_fortran_source}" DESTINATION "${CMAKE_INSTALL_DATADIR}/fccs")
 
-# The library's dependencies are all private, so the exported target is the whole CMake package.
 set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/fccs")
-install(EXPORT fccs NAMESPACE fccs:: FILE fccsConfig.cmake DESTINATION "${package_dir}")
+install(EXPORT fccs NAMESPACE fccs:: FILE fccsTargets.cmake DESTINATION "${package_dir}")
+file(RELATIVE_PATH package_to_data "${CMAKE_INSTALL_FULL_LIBDIR}/cmake/fccs" "${CMAKE_INSTALL_FULL_DATADIR}")
+configure_file(cmake/fccsConfig.cmake.in package/fccsConfig.cmake @ONLY)
 write_basic_package_version_file(fccsConfigVersion.cmake COMPATIBILITY SameMajorVersion)
-install(FILES "${PROJECT_BINARY_DIR}/fccsConfigVersion.cmake" DESTINATION "${package_dir}")
+install(FILES "${PROJECT_BINARY_DIR}/package/fccsConfig.cmake" "${PROJECT_BINARY_DIR}/fccsConfigVersion.cmake"
+  cmake/FccsFortran.cmake DESTINATION "${package_dir}")
 
 file(RELATIVE_PATH pc_to_include "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+file(RELATIVE_PATH pc_to_data "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_DATADIR}")
 configure_file(cmake/fccs.pc.in fccs.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/fccs.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 
 install(FILES LICENSE TYPE DOC RENAME copyright)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CITATION.cff TYPE DOC)
 install(DIRECTORY docs examples jobscripts TYPE DOC USE_SOURCE_PERMISSIONS OPTIONAL)
 
 # The program prints its own manual and completions. The further arguments are the ones that make it do so.

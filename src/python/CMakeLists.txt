@@ -1,8 +1,13 @@
 # The Python package is its sources, the shared library, and the public headers that declare its functions.
 
-if(SKBUILD)
+if(for_pip)
   install(TARGETS fccs_shared LIBRARY DESTINATION fccs)
   install(DIRECTORY "${PROJECT_SOURCE_DIR}/include/fccs/" DESTINATION fccs/include)
+  install(DIRECTORY "${PROJECT_SOURCE_DIR}/docs" "${PROJECT_SOURCE_DIR}/examples" "${PROJECT_SOURCE_DIR}/jobscripts"
+    DESTINATION "${SKBUILD_DATA_DIR}/share/doc/fccs" USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
+  set_target_properties(fccs PROPERTIES INSTALL_RPATH "$ORIGIN/..")
+  install(TARGETS fccs RUNTIME DESTINATION fccs/bin)
+  install(FILES _fccs_command.py DESTINATION .)
   return()
 endif()
 

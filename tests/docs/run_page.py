@@ -1,8 +1,8 @@
-"""Runs the sh, python and c blocks of a Markdown page in order, in the current folder.
+"""Runs the sh, python, c and fortran blocks of a Markdown page in order, in the current folder.
 
 The Python blocks share their variables; each sh block has a shell of its own. A C block that starts with a comment
 such as /* name.c: ... */ is saved under that name for later blocks. One with `main` is built and run, and any other is
-compiled.
+compiled. A Fortran block starts with such a comment too, and is only saved.
 """
 
 import re
@@ -20,7 +20,7 @@ def blocks(page):
     return [
         (text.count("\n", 0, match.start()) + 1, match[2], textwrap.dedent(match[3]))
         for match in FENCE.finditer(text)
-        if match[2] in ("sh", "python", "c")
+        if match[2] in ("sh", "python", "c", "fortran")
     ]
 
 
@@ -40,6 +40,10 @@ def run_c(code):
         run_shell(f"{command} -fsyntax-only")
 
 
+def save_fortran(code):
+    Path(re.match(r"! ([\w-]+\.f90)\b", code)[1]).write_text(code, "utf-8")
+
+
 def main(page):
     variables = {"__name__": "__main__"}
     for line, language, code in blocks(page):
@@ -47,7 +51,7 @@ def main(page):
         if language == "python":
             exec(compile("\n" * line + code, page, "exec"), variables)
         else:
-            {"sh": run_shell, "c": run_c}[language](code)
+            {"sh": run_shell, "c": run_c, "fortran": save_fortran}[language](code)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import cmath
 import json
+import os
 import re
 import shlex
 import shutil
@@ -42,16 +43,31 @@ def git_url(tmp_path):
     return copy.as_uri()
 
 
+@pytest.fixture
+def rebuild(tmp_path):
+    """The CMake settings and the environment for compiling a clone in `tmp_path`.
+
+    If the build under test went through ccache, as in CI, they repeat its commands and so reuse its objects. Otherwise
+    they choose the build that is quickest to compile.
+    """
+    cache = dict(re.findall(r"^(\w+):\w+=(.*)", (BUILD / "CMakeCache.txt").read_text("utf-8"), re.M))
+    if "ccache" not in cache.get("CMAKE_C_COMPILER_LAUNCHER", "") or "CCACHE_BASEDIR" not in os.environ:
+        return {"CMAKE_BUILD_TYPE": "Debug"}, {}
+    settings = {name: cache[name] for name in ("CMAKE_BUILD_TYPE", "CMAKE_C_COMPILER_LAUNCHER", "FCCS_WERROR")}
+    return settings, {"CC": cache["CMAKE_C_COMPILER"], "CCACHE_BASEDIR": tmp_path, "TMPDIR": tmp_path}
+
+
 def check_program(program):
     assert complex(*json.loads(run(program, *COMMAND))["results"][0]["value"]) == INTEGRAL
 
 
-def check_cmake_consumers(consumer, *options):
+def check_cmake_consumers(consumer, *options, **variables):
     build = consumer / "build"
-    run("cmake", "-S", consumer, "-B", build, *options)
-    run("cmake", "--build", build)
+    run("cmake", "-S", consumer, "-B", build, *options, **variables)
+    run("cmake", "--build", build, **variables)
     assert complex(run(build / "from_c")) == INTEGRAL
     assert complex(run(build / "from_cpp")) == INTEGRAL
+    assert complex(run(build / "from_fortran")) == INTEGRAL
     assert [complex(line) for line in run("mpirun", "-n", 2, build / "with_mpi").split()] == [INTEGRAL] * 2
 
 
@@ -85,28 +101,45 @@ def test_pkg_config(prefix, consumer, compiler, source):
     assert complex(run(consumer / "a.out", **variables)) == INTEGRAL
 
 
-def test_fetch_content_leaves_the_parent_project_alone(git_url, consumer):
-    check_cmake_consumers(consumer, f"-DFCCS_URL={git_url}", "-DCMAKE_BUILD_TYPE=Debug")
+def test_pkg_config_names_the_fortran_module(prefix, consumer):
+    variables = variables_for(prefix)
+    module = run("pkg-config", "--variable=fortran_source", "fccs", **variables).strip()
+    flags = shlex.split(run("pkg-config", "--libs", "fccs", **variables))
+    strict = ["-std=f2018", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-fcheck=all"]
+    run("gfortran", *strict, module, "main.f90", *flags, cwd=consumer)
+    assert complex(run(consumer / "a.out", **variables)) == INTEGRAL
+
+
+def test_fetch_content_leaves_the_parent_project_alone(git_url, consumer, rebuild):
+    settings, variables = rebuild
+    run("cmake", "-S", consumer, "-B", consumer / "build", "-GUnix Makefiles", f"-DFCCS_URL={git_url}", **variables)
     cache = (consumer / "build/CMakeCache.txt").read_text("utf-8")
     for option in ("WERROR", "TESTS", "PROGRAM", "INSTALL"):
         assert f"FCCS_{option}:BOOL=OFF" in cache
+    check_cmake_consumers(consumer, *(f"-D{name}={value}" for name, value in settings.items()), **variables)
 
 
-def test_pip_installs_from_a_git_url(git_url, tmp_path):
+def test_pip_installs_the_package_and_the_command_from_a_git_url(git_url, tmp_path, rebuild):
     site = tmp_path / "site"
-    options = ["--no-index", "--no-deps", "--no-build-isolation", "--config-settings", "cmake.build-type=Debug"]
-    run(sys.executable, "-m", "pip", "install", *options, "--target", site, f"git+{git_url}")
-    script = (
-        "import fccs, importlib.metadata, numpy;"
-        "assert importlib.metadata.version('fccs') == fccs.version();"
-        "print(fccs.__file__, fccs.integrate(lambda y: numpy.exp(y[:, 0]), k=50, a=[1], output='run.h5').value)"
-    )
-    module, value = run(sys.executable, "-c", script, cwd=tmp_path, PYTHONPATH=site).split()
+    settings, variables = rebuild
+    options = ["--no-index", "--no-deps", "--no-build-isolation", "--target", site]
+    for_pip = {
+        "SKBUILD_BUILD_DIR": "build",
+        "SKBUILD_CMAKE_BUILD_TYPE": settings.pop("CMAKE_BUILD_TYPE"),
+        "CMAKE_ARGS": " ".join(f"-D{name}={value}" for name, value in settings.items()),
+    }
+    run(sys.executable, "-m", "pip", "install", *options, f"git+{git_url}", **for_pip, **variables)
+
+    installed = {"cwd": tmp_path, "PYTHONPATH": site}
+    module = run(sys.executable, ROOT / "tests/install/use_package.py", site / "bin/fccs", **installed).strip()
     assert module == str(site / "fccs/__init__.py")
-    assert complex(value) == INTEGRAL
     assert (site / "fccs/py.typed").exists()
-    run(site / "bin/fccs-plot", "run.h5", cwd=tmp_path, PYTHONPATH=site)
-    assert (tmp_path / "run.png").exists()
+    run(site / "bin/fccs-plot", "integral.h5", **installed)
+    assert (tmp_path / "integral.png").exists()
+
+    model = site / "share/doc/fccs/examples/model.ini"
+    words = ["helmholtz", model, "--k", "2", "--solver", "fem", "--tol", "1e-3", "--json"]
+    assert json.loads(run("mpirun", "-n", 2, site / "bin/fccs", *words, **installed))["ranks"] == 2
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs Debian's packaging tools")
