@@ -41,7 +41,7 @@ FCCS_API void fccs_surrogate_destroy(fccs_surrogate *surrogate);
 
 FCCS_API size_t fccs_surrogate_dim(const fccs_surrogate *surrogate);
 FCCS_API size_t fccs_surrogate_outputs(const fccs_surrogate *surrogate);
-/* Non-zero if the integrand was real. */
+/* Non-zero if every sample was real. */
 FCCS_API int fccs_surrogate_is_real(const fccs_surrogate *surrogate);
 /* For each output, the root mean square of f less the interpolant at random points; NaN if the budget left none. It
  * may be far above the error of the integral that the run was refined for. */

@@ -11,11 +11,20 @@
 
 enum {
     POINTS = 24,
-    TESTS = 2,         /* the integrals that steer the bisection: of the density, and of that times a square */
     MOST_CELLS = 2500, /* and one more for each function */
 };
 
+/* The integrals that steer the bisection are those of the density times these. */
+enum {
+    ONE,
+    ENVELOPE,
+    SQUARE,
+    TESTS
+};
+
 #define ACCURACY 1e-14
+/* Two rules that agree to this part of a cell, for every 16 functions, differ by round-off. Bisection cannot help. */
+#define ROUNDING 1e-13
 #define NEAREST 1e-280
 #define FURTHEST 1e100 /* times a tail's scale */
 /* What lies beyond the last cell at a singular or an infinite end is taken to be at most this many times that cell. */
@@ -36,7 +45,7 @@ typedef struct {
     double distances[2];
     double integrals[TESTS];
     double errors[TESTS];
-    bool is_last; /* it is not bisected, and its errors stand for what lies beyond it */
+    bool is_open[TESTS]; /* bisection can lower that error */
 } cell;
 
 typedef struct {
@@ -101,25 +110,29 @@ static fccs_status add_tests(const covering *c, const side *at, double near, dou
             taken += c->polynomials->steps[n].piece == at->piece;
             sum += row[n];
         }
-        integrals[0] += row[count] * row[count];
-        integrals[1] += sum * sum;
+        integrals[ONE] += row[count] * row[count];
+        integrals[ENVELOPE] += row[0] * row[count];
+        integrals[SQUARE] += sum * sum;
     }
     return FCCS_OK;
 }
 
+/* The errors of a cell that `is_last` stand for what lies beyond it. */
 static fccs_status add_cell(covering *c, const side *at, double near, double far, bool is_last)
 {
-    cell made = {at, {near, far}, .is_last = is_last || far < NEAREST || far - near < 64 * DBL_EPSILON * far};
+    const double rounding = ROUNDING * (1 + (double)c->polynomials->count / 16);
+    cell made = {at, .distances = {near, far}};
     double halves[TESTS] = {0};
 
+    is_last = is_last || far < NEAREST || far - near < 64 * DBL_EPSILON * far;
     FCCS_TRY(add_tests(c, at, near, far, made.integrals));
     FCCS_TRY(add_tests(c, at, near, near / 2 + far / 2, halves));
     FCCS_TRY(add_tests(c, at, near / 2 + far / 2, far, halves));
     for (int t = 0; t < TESTS; t++) {
+        const double gap = fabs(made.integrals[t] - halves[t]);
+        made.is_open[t] = !is_last && gap > rounding * halves[t];
         /* Beside a singular end, the two rules share most of their error. */
-        const double gap = (near == 0 ? REMAINDER : 1) * fabs(made.integrals[t] - halves[t]);
-        const bool rounding = near == 0 && gap < REMAINDER * 16 * DBL_EPSILON * halves[t];
-        made.errors[t] = made.is_last ? REMAINDER * halves[t] : rounding ? gap / REMAINDER : gap;
+        made.errors[t] = is_last ? REMAINDER * halves[t] : near == 0 && made.is_open[t] ? REMAINDER * gap : gap;
     }
     if (!FCCS_RESERVE(c->cells, c->capacity, c->count + 1)) {
         return FCCS_OUT_OF_MEMORY(c->error);
@@ -185,7 +198,6 @@ static fccs_status add_piece(covering *c, size_t p)
 /* Sets the relative error of each test, and returns the cell that is most worth bisecting, or NULL if none is. */
 static cell *assess(const covering *c, double *errors, double *mass)
 {
-    const double accuracy = ACCURACY * (1 + (double)c->polynomials->count / 16);
     double totals[TESTS] = {0};
     double open = 0;
     double largest = 0;
@@ -199,14 +211,14 @@ static cell *assess(const covering *c, double *errors, double *mass)
         cell *own = &c->cells[n / TESTS];
         const double error = own->errors[n % TESTS] / totals[n % TESTS];
         errors[n % TESTS] += error;
-        open += own->is_last ? 0 : error;
-        if (!own->is_last && error > largest) {
+        open += own->is_open[n % TESTS] ? error : 0;
+        if (own->is_open[n % TESTS] && error > largest) {
             largest = error;
             worst = own;
         }
     }
-    *mass = totals[0];
-    return open > accuracy && c->count < MOST_CELLS + c->polynomials->count ? worst : NULL;
+    *mass = totals[ONE];
+    return open > ACCURACY && c->count < MOST_CELLS + c->polynomials->count ? worst : NULL;
 }
 
 static fccs_status cover(covering *c, double *defect)
@@ -224,18 +236,19 @@ static fccs_status cover(covering *c, double *defect)
         FCCS_TRY(add_cell(c, whole.side, whole.distances[0], middle, false));
         FCCS_TRY(add_cell(c, whole.side, middle, whole.distances[1], false));
     }
-    if (!(errors[0] < DIVERGENT)) {
+    if (!(errors[ONE] < DIVERGENT)) {
         return FCCS_FAIL(c->error, FCCS_FAILED,
                          "`sobol` needs a probability measure, but the weight of y%zu has no finite, positive integral",
                          c->measure->dim + 1);
     }
-    if (!(errors[1] < DIVERGENT)) {
+    if (!(errors[SQUARE] < DIVERGENT)) {
         return FCCS_FAIL(c->error, FCCS_FAILED,
                          "the variance is infinite, since the square of the integrand has no integral along y%zu; "
                          "leave out `sobol`",
                          c->measure->dim + 1);
     }
-    *defect = errors[0] + errors[1] + (c->measure->weight == NULL && c->measure->law != NULL ? fabs(mass - 1) : 0);
+    *defect = errors[ONE] + errors[ENVELOPE] + errors[SQUARE] +
+              (c->measure->weight == NULL && c->measure->law != NULL ? fabs(mass - 1) : 0);
     return FCCS_OK;
 }
 

@@ -47,7 +47,16 @@ size_t fccs_surrogate_outputs(const fccs_surrogate *surrogate)
 
 int fccs_surrogate_is_real(const fccs_surrogate *surrogate)
 {
-    return surrogate->parts == 1;
+    /* In a train, only the first core tells the components apart. */
+    const bool train = surrogate->rule == FCCS_RULE_TRAIN;
+    const size_t count = train ? surrogate->offsets[1] : fccs_surrogate_size(surrogate);
+    const size_t run = train ? surrogate->ranks[1] : 1;
+    bool real = true;
+
+    for (size_t n = 0; n < count && surrogate->parts == 2 && real; n++) {
+        real = n / run % 2 == 0 || surrogate->coefficients[n] == 0;
+    }
+    return real;
 }
 
 const double *fccs_surrogate_errors(const fccs_surrogate *surrogate)

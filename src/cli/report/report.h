@@ -25,6 +25,8 @@ void fccs_report_print(const fccs_report *report, const fccs_request *request, F
 
 /* If `may_cut`, a long table shows only its first and last rows. */
 void fccs_report_table(const fccs_report *report, bool may_cut, FILE *out);
+/* If `may_cut`, it shows only the first few results, and their most important variables. */
+void fccs_report_sobol(const fccs_report *report, bool may_cut, FILE *out);
 /* A warning is a note that starts with "Warning: ". */
 void fccs_report_notes(const fccs_report *report, bool only_warnings, FILE *out);
 void fccs_report_json(const fccs_report *report, FILE *out);

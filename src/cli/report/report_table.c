@@ -248,6 +248,7 @@ void fccs_report_table(const fccs_report *report, bool may_cut, FILE *out)
                 fccs_plural(check->samples));
         print_rows(report, check, may_cut, out);
     }
+    fccs_report_sobol(report, may_cut, out);
     print_summary(report, out);
 }
 

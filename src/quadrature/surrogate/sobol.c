@@ -3,21 +3,19 @@
 #include "base/error.h"
 #include "quadrature/fetch.h"
 #include "quadrature/surrogate/request.h"
-#include "surrogate/anova.h"
+#include "quadrature/surrogate/sobol_error.h"
 
-/* The norm of the residual is taken to be at most this many times its root mean square at the probes. */
-#define PROBE_SAFETY 2.0
-/* The first round asks the rule for this part of the tolerance. The error of the indices is twice the rule's. */
-#define FIRST_SHARE 0.4
-/* A round that finds the size of the channels has this relative tolerance. */
-#define PILOT_TOLERANCE 1e-3
-/* A channel whose deviation is below this part of its size is a constant. */
-#define CONSTANT 1e-13
+/* The rule's tolerance, relative to the deviations, in the first round of the sparse rule, and the factor by which each
+ * further round lowers its error. The cost of a train grows so slowly that it goes to the end at once. */
+#define FIRST_TOLERANCE 1e-2
+#define STEP 0.1
+/* The end is this part of the indices' tolerance, since their error is at most twice the rule's. */
+#define LAST_SHARE 0.4
 /* The sum over the dimensions of the squared phases, in radians, of the stages' wave. */
 #define SQUARED_PHASES 4.0
 
 enum {
-    MOST_ROUNDS = 8
+    MOST_ROUNDS = 20
 };
 
 typedef struct {
@@ -25,17 +23,20 @@ typedef struct {
     fccs_engine *engine;
     fccs_problem problem;
     fccs_wave wave;
-    fccs_term *terms; /* each divides its channel by that channel's deviation */
+    fccs_term *terms; /* each divides its channel by that channel's unit */
     fccs_estimate estimate;
+    fccs_sobol_channel *channels;
     fccs_anova *anovas;
-    double residual; /* the largest of the accepted surrogate at the probes, relative to its deviation */
+    double residual; /* the largest of the task's surrogate at the probes, in those units */
+    /* Rank 0 finds this, and gives it to the others. */
     struct {
-        double tolerance; /* of the next round's rule, relative to the deviations; 0 while those are unknown */
+        bool has_units;
+        bool has_constant;
+        bool is_checked;  /* the table's errors include the rule's own */
         double error;     /* the largest in the table */
         double reducible; /* the part of that which refinement can lower */
-        bool has_constant;
-        bool is_checked; /* the table's errors include the rule's own */
-    } state;             /* rank 0 finds it, and gives it to the others */
+    } state;
+    double tolerance; /* of the last round that had units, or 0 */
     fccs_arena arena;
 } refinement;
 
@@ -61,13 +62,15 @@ static bool pose(refinement *r)
     double *direction = FCCS_NEW(&r->arena, double, given->dim);
 
     r->terms = FCCS_NEW(&r->arena, fccs_term, count);
+    r->channels = FCCS_NEW(&r->arena, fccs_sobol_channel, count);
     r->anovas = FCCS_NEW(&r->arena, fccs_anova, count);
     r->estimate.values = FCCS_NEW(&r->arena, fccs_complex, count);
     r->estimate.errors = FCCS_NEW(&r->arena, double, count);
     for (size_t c = 0; c < count && !r->arena.failed; c++) {
         r->terms[c] = (fccs_term){.channel = c, .integral = c, .coefficient = 1};
-        r->anovas[c].first = FCCS_NEW(&r->arena, double, given->dim);
-        r->anovas[c].total = FCCS_NEW(&r->arena, double, given->dim);
+        fccs_sobol_channel_init(&r->channels[c], given->dim, &r->arena);
+        r->channels[c].defect = r->task->defects != NULL ? r->task->defects[c] : (fccs_sample_defect){0, 0};
+        r->anovas[c] = r->channels[c].anova;
     }
     if (r->arena.failed) {
         return false;
@@ -86,59 +89,27 @@ static bool pose(refinement *r)
     return true;
 }
 
-static double deviation_of(const fccs_anova *anova)
-{
-    return anova->scale * sqrt(anova->variance);
-}
-
-static double size_of(const fccs_anova *anova)
-{
-    return anova->scale * sqrt(anova->mean_square);
-}
-
-static bool is_constant(const fccs_anova *anova, double residual)
-{
-    return deviation_of(anova) + residual <= CONSTANT * size_of(anova);
-}
-
-/* Writes one channel's entry. `estimated` is the rule's own estimate of the residual. Returns the part of the error
- * that the residual causes. */
-static double write_entry(refinement *r, size_t c, double estimated)
+/* `errors` are the rule's, or NULL if it was refined for something else. */
+static void report(refinement *r, const double *errors)
 {
     const fccs_sobol_task *task = r->task;
-    const fccs_anova *anova = &r->anovas[c];
-    const fccs_sample_defect defect = task->defects != NULL ? task->defects[c] : (fccs_sample_defect){0, 0};
-    const double probed = task->surrogate->errors[c];
-    const double deviation = deviation_of(anova);
-    fccs_sobol *entry = &task->table->entries[task->entries[c]];
 
-    fccs_sobol_table_clear(task->table, task->entries[c]);
-    if (is_constant(anova, probed)) {
-        r->state.has_constant = true;
-        return 0;
+    r->state.has_units = true;
+    r->state.has_constant = false;
+    r->state.is_checked = errors != NULL;
+    r->state.error = r->state.reducible = 0;
+    for (size_t c = 0; c < r->problem.channel_count; c++) {
+        fccs_sobol_channel *channel = &r->channels[c];
+        channel->estimated = errors != NULL ? errors[c] / creal(r->terms[c].coefficient) : NAN;
+        const double reducible = fccs_sobol_channel_report(channel, task->table, task->entries[c]);
+        r->state.reducible = fccs_max(r->state.reducible, reducible);
+        r->state.error = fccs_max(r->state.error, task->table->entries[task->entries[c]].error);
+        r->state.has_constant = r->state.has_constant || fccs_sobol_channel_is_constant(channel);
+        r->terms[c].coefficient = 1 / fccs_sobol_channel_unit(channel);
     }
-    for (size_t j = 0; j < r->problem.dim && anova->variance > 0; j++) {
-        fccs_sobol_first(task->table, task->entries[c])[j] = fccs_min(anova->first[j] / anova->variance, 1);
-        fccs_sobol_total(task->table, task->entries[c])[j] = fccs_min(anova->total[j] / anova->variance, 1);
-    }
-    const double residual = isnan(probed) ? INFINITY : fccs_max(PROBE_SAFETY * probed, estimated) / deviation;
-    const double ratio = residual + defect.error / deviation;
-    entry->variance = deviation * deviation;
-    entry->error = ratio * (2 + ratio) + anova->rounding / anova->variance + defect.variance / deviation / deviation;
-    entry->error = entry->error < DBL_MAX ? entry->error : INFINITY;
-    return 2 * residual;
 }
 
-/* The size by which a channel's residual is measured. */
-static double unit_of(const fccs_anova *anova, double residual)
-{
-    const double unit = is_constant(anova, residual) ? size_of(anova) : fccs_max(residual, deviation_of(anova));
-
-    return isnormal(unit) ? unit : 1;
-}
-
-/* On rank 0. Makes a surrogate the task's own, unless one with smaller residuals is there. `errors` are the rule's, or
- * NULL if it was refined for something else. */
+/* On rank 0. Exchanges a surrogate for the task's own and reports it, unless the budget has left it the worse one. */
 static fccs_status consider(refinement *r, fccs_surrogate **surrogate, const double *errors, fccs_error *error)
 {
     fccs_surrogate *offered = *surrogate;
@@ -149,69 +120,86 @@ static fccs_status consider(refinement *r, fccs_surrogate **surrogate, const dou
     }
     FCCS_TRY(fccs_surrogate_analyse(offered, &r->problem.variables, r->anovas, error));
     for (size_t c = 0; c < offered->outputs; c++) {
-        const double relative = offered->errors[c] / unit_of(&r->anovas[c], offered->errors[c]);
+        r->channels[c].anova = r->anovas[c];
+        r->channels[c].probed = offered->errors[c];
+        const double relative = offered->errors[c] / fccs_sobol_channel_unit(&r->channels[c]);
         residual = isnan(relative) ? DBL_MAX : fccs_max(residual, relative);
     }
-    if (residual > r->residual && r->estimate.outcome == FCCS_BUDGET) {
-        return FCCS_OK;
-    }
-    *surrogate = r->task->surrogate;
-    r->task->surrogate = offered;
-    r->residual = residual;
-    r->state.error = r->state.reducible = 0;
-    r->state.has_constant = false;
-    r->state.is_checked = errors != NULL;
-    for (size_t c = 0; c < offered->outputs; c++) {
-        const double reducible = write_entry(r, c, errors != NULL ? errors[c] / creal(r->terms[c].coefficient) : 0);
-        r->state.reducible = fccs_max(r->state.reducible, reducible);
-        r->state.error = fccs_max(r->state.error, r->task->table->entries[r->task->entries[c]].error);
-        r->terms[c].coefficient = 1 / unit_of(&r->anovas[c], offered->errors[c]);
+    if (residual <= r->residual || r->estimate.outcome != FCCS_BUDGET) {
+        *surrogate = r->task->surrogate;
+        r->task->surrogate = offered;
+        r->residual = residual;
+        report(r, errors);
     }
     return FCCS_OK;
 }
 
-/* Collective. Considers a surrogate of rank 0, destroys the one that is not kept, and sets up the next round. */
+/* Collective. Considers a surrogate of rank 0, and destroys the one that is not kept. */
 static fccs_status review(refinement *r, fccs_surrogate *surrogate, const double *errors, fccs_error *error)
 {
     fccs_executor *executor = r->engine->executor;
-    const double target = fccs_tolerance(&r->task->method, 1);
     const fccs_status status = consider(r, &surrogate, errors, error);
 
     fccs_surrogate_destroy(surrogate);
-    if (r->state.tolerance > 0 && r->state.reducible > 0) {
-        r->state.tolerance *= fccs_min(fccs_max(0.5 * target / r->state.reducible, 0.01), 0.8);
-    } else if (r->task->surrogate != NULL) {
-        r->state.tolerance = FIRST_SHARE * fccs_min(target, 0.1);
-    }
     FCCS_TRY(fccs_executor_agree(executor, status, error));
     fccs_executor_broadcast(executor, &r->state, sizeof r->state);
     fccs_executor_broadcast(executor, r->terms, r->problem.term_count * sizeof *r->terms);
     return FCCS_OK;
 }
 
-/* Collective. The train goes on where it has taken over, since the sparse rule would only lose again. */
+static double next_tolerance(const refinement *r, fccs_rule rule)
+{
+    const double target = fccs_tolerance(&r->task->method, 1);
+    const double last = fccs_min(LAST_SHARE * target, FIRST_TOLERANCE);
+    double reached = r->tolerance;
+
+    if (r->tolerance == 0) {
+        return rule == FCCS_RULE_TRAIN ? last : FIRST_TOLERANCE;
+    }
+    for (size_t c = 0; c < r->problem.channel_count; c++) {
+        reached = c == 0 ? r->estimate.errors[c] : fccs_max(reached, r->estimate.errors[c]);
+    }
+    reached = fccs_min(fccs_max(reached, last), r->tolerance);
+    /* No step need go further than would bring the indices to half their tolerance. */
+    const double enough = reached * fccs_min(0.5 * target / r->state.reducible, 0.5);
+    const double next = rule == FCCS_RULE_TRAIN ? fccs_max(enough, 0.01 * last) : fccs_max(enough, STEP * reached);
+    return rule == FCCS_RULE_TRAIN && r->tolerance > last ? last : next;
+}
+
+/* Collective. The train goes on where it has taken over, since the sparse rule would only lose again. Without units, a
+ * round has a relative tolerance, and serves to find them. */
 static fccs_status run_round(refinement *r, uint64_t budget, fccs_error *error)
 {
     fccs_method method = r->task->method;
     fccs_surrogate *surrogate = NULL;
 
     method.rule = r->estimate.rule == FCCS_RULE_TRAIN ? FCCS_RULE_TRAIN : method.rule;
+    r->tolerance = r->state.has_units ? next_tolerance(r, method.rule) : 0;
     method.max_samples = budget;
-    method.tolerance = r->state.tolerance > 0 ? 0 : PILOT_TOLERANCE;
-    method.absolute_tolerance = r->state.tolerance > 0 ? r->state.tolerance : DBL_MIN;
+    method.tolerance = r->state.has_units ? 0 : FIRST_TOLERANCE;
+    method.absolute_tolerance = fccs_max(r->tolerance, DBL_MIN);
     FCCS_TRY(fccs_solve_with_surrogate(r->engine, &r->problem, &method, &r->estimate, &surrogate, error));
     return review(r, surrogate, r->estimate.errors, error);
 }
 
-static void conclude(refinement *r, bool met)
+/* FCCS_BUDGET unless the last round has met the tolerance, or has shown that none can. */
+static fccs_outcome outcome_of(const refinement *r)
 {
-    fccs_estimate *verdict = &r->task->verdict;
-    const bool rounded = r->estimate.outcome == FCCS_ROUNDOFF || r->state.reducible < r->state.error / 2;
+    const double target = fccs_tolerance(&r->task->method, 1);
+    const double fixed = r->state.error - r->state.reducible;
 
-    verdict->outcome = met                                                                    ? FCCS_CONVERGED
-                       : r->engine->interrupted                                               ? FCCS_INTERRUPTED
-                       : rounded && r->estimate.outcome != FCCS_BUDGET && r->state.is_checked ? FCCS_ROUNDOFF
-                                                                                              : FCCS_BUDGET;
+    if (r->engine->interrupted || r->estimate.outcome >= FCCS_BUDGET || !r->state.is_checked) {
+        return r->engine->interrupted ? FCCS_INTERRUPTED : FCCS_BUDGET;
+    }
+    if (r->state.error <= target) {
+        return FCCS_CONVERGED;
+    }
+    const bool rounded = r->estimate.outcome == FCCS_ROUNDOFF && r->tolerance > 0;
+    return rounded || (fixed > target && fixed > r->state.reducible) ? FCCS_ROUNDOFF : FCCS_BUDGET;
+}
+
+static void add_notes(const refinement *r, fccs_estimate *verdict)
+{
     if (verdict->outcome == FCCS_ROUNDOFF) {
         fccs_estimate_note(verdict, "The Sobol indices miss the tolerance, since the error of the samples or of the "
                                     "measure is too large a part of the standard deviation; loosen `tol`.");
@@ -219,7 +207,7 @@ static void conclude(refinement *r, bool met)
         fccs_estimate_note(verdict, "The samples, the memory or the levels ran out before the Sobol indices met the "
                                     "tolerance; raise `max_samples` or loosen `tol`.");
     }
-    if (!met && !r->state.is_checked && r->state.tolerance > 0) {
+    if (r->state.has_units && !r->state.is_checked) {
         fccs_estimate_note(verdict, "The error of the Sobol indices rests on random points alone.");
     }
     if (r->state.has_constant) {
@@ -231,26 +219,19 @@ static void conclude(refinement *r, bool met)
 static fccs_status refine(refinement *r, fccs_error *error)
 {
     fccs_sobol_task *task = r->task;
-    fccs_engine *engine = r->engine;
-    const double target = fccs_tolerance(&task->method, 1);
-    const uint64_t limit = engine->samples + task->method.max_samples;
+    const uint64_t limit = r->engine->samples + task->method.max_samples;
     fccs_surrogate *earlier = task->surrogate;
-    bool met = false;
 
     task->surrogate = NULL;
     FCCS_TRY(review(r, earlier, NULL, error));
-    for (int round = 0; round < MOST_ROUNDS && engine->samples < limit && !engine->interrupted; round++) {
-        const bool pilot = r->state.tolerance == 0;
-        FCCS_TRY(run_round(r, limit - engine->samples, error));
-        const bool validated = r->estimate.outcome < FCCS_BUDGET && r->state.is_checked;
-        met = validated && r->state.error <= target;
-        if (met || !validated ||
-            (!pilot && (r->estimate.outcome == FCCS_ROUNDOFF ||
-                        (r->state.error - r->state.reducible > target && r->state.reducible < r->state.error / 2)))) {
+    for (int round = 0; round < MOST_ROUNDS && outcome_of(r) == FCCS_BUDGET && r->engine->samples < limit; round++) {
+        FCCS_TRY(run_round(r, limit - r->engine->samples, error));
+        if (r->estimate.outcome == FCCS_BUDGET || !r->state.is_checked) {
             break;
         }
     }
-    conclude(r, met);
+    task->verdict.outcome = outcome_of(r);
+    add_notes(r, &task->verdict);
     return FCCS_OK;
 }
 

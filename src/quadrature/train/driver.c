@@ -2,6 +2,7 @@
  * pseudocode. */
 #include "base/error.h"
 #include "quadrature/drivers.h"
+#include "quadrature/train/export.h"
 #include "quadrature/train/run.h"
 
 #include <stdio.h>
@@ -97,6 +98,7 @@ static fccs_status lead(void *context, fccs_error *error)
             fccs_train_sharpen(run);
         }
         FCCS_TRY(fccs_work_milestone(work, train->source.samples, error));
+        FCCS_TRY(fccs_train_export(train, error));
     }
     return record(train, error);
 }
