@@ -71,13 +71,14 @@ const fccs_option_entry fccs_option_table[FCCS_OPTIONS] = {
                       "limit may be inf or -inf, and points between the limits, as in -1:0.3:1, are breakpoints."},
     [FCCS_OPT_MEAN] = {"mean", NULL, INTEGRAND(0), "Divide by the volume of the box."},
 
-    [FCCS_OPT_WRITE_NODES] = {"write-nodes", "FILE", SIMULATOR(FCCS_PATH),
-                              "Write the numbered nodes of a fixed rule and stop: HDF5 if FILE ends in .h5 or .hdf5, "
-                              "else CSV; - is standard output."},
+    [FCCS_OPT_WRITE_NODES] =
+        {"write-nodes", "FILE", SIMULATOR(FCCS_PATH),
+         "Write numbered nodes and stop: all those of a fixed rule, or those that an adaptive rule needs next, given "
+         "--values. HDF5 if FILE ends in .h5 or .hdf5, else CSV; - is standard output."},
     [FCCS_OPT_VALUES] = {"values", "FILE...", SIMULATOR(FCCS_PATH | FCCS_REPEATS | FCCS_MANY),
                          "Take f at those nodes from tables (text, HDF5 or .npy) with a column 'node' and one for each "
                          "output. Columns NAME_re and NAME_im make a complex output, and y1, y2, ... are checked "
-                         "against the nodes."},
+                         "against the nodes. An adaptive rule takes the tables of all its rounds so far."},
 
     [FCCS_OPT_DOMAIN] = {"domain", "A:B", WAVE(0),
                          "The interval. Every x is in its units, and k in their inverse. Default 0:1."},
@@ -192,7 +193,8 @@ const fccs_topic fccs_topics[] = {
                     "1: The run failed.\n"
                     "2: Bad input.\n"
                     "3: The tolerance is not met, or --verify disagrees. Values are still given.\n"
-                    "4: Interrupted. With --output, --resume continues the run."},
+                    "4: Interrupted. With --output, --resume continues the run.\n"
+                    "5: Waiting for the values at more nodes. Evaluate them, and run again."},
     {"Environment", "FCCS_MPI=0 runs alone even under a launcher, and FCCS_MPI=1 starts MPI under a launcher that fccs "
                     "does not recognise. FCCS_PYTHON names the interpreter for 'fccs plot'."},
     {NULL, NULL},

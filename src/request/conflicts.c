@@ -5,16 +5,25 @@ enum {
     MOST_CONDITIONS = 3
 };
 
-/* Holds if the option is given, and has this value unless that is NULL. Unused ones are zero. */
+typedef enum {
+    ANY_RULE,
+    FIXED_RULE,
+    ADAPTIVE_RULE
+} rule_kind;
+
+/* Holds if the option is given with a rule of this kind, and has this value unless that is NULL. Unused ones are zero.
+ */
 typedef struct {
     bool used;
     fccs_option option;
     const char *value;
+    rule_kind rule;
 } condition;
 
 /* clang-format off */
-#define HAS(name) {true, FCCS_OPT_##name, NULL}
-#define IS(name, text) {true, FCCS_OPT_##name, (text)}
+#define HAS(name) {true, FCCS_OPT_##name, NULL, ANY_RULE}
+#define IS(name, text) {true, FCCS_OPT_##name, (text), ANY_RULE}
+#define WITH(rule, name) {true, FCCS_OPT_##name, NULL, (rule)}
 /* clang-format on */
 #define OTHER_RULE IS(RULE, "gauss"), IS(RULE, "lattice")
 
@@ -43,9 +52,17 @@ static const exclusion exclusions[] = {
     {FCCS_IN_RUNS, HAS(MEDIUM), {HAS(N0), HAS(NJ), HAS(COVARIANCE)}, "each gives the index"},
     {FCCS_IN_RUNS, HAS(COVARIANCE), {HAS(NJ)}, "each gives the random terms"},
     {FCCS_IN_RUNS, HAS(INCIDENT), {HAS(U_LEFT)}, "each gives the condition on the left"},
-    {FCCS_IN_RUNS, HAS(WRITE_NODES), {HAS(OUTPUT), HAS(JSON), HAS(CSV)}, "writing nodes gives no results"},
+    {FCCS_IN_RUNS, WITH(FIXED_RULE, WRITE_NODES), {HAS(OUTPUT), HAS(JSON), HAS(CSV)}, "writing nodes gives no results"},
+    {FCCS_IN_RUNS,
+     WITH(ADAPTIVE_RULE, WRITE_NODES),
+     {HAS(F), HAS(PLUGIN)},
+     "without a fixed rule, nodes are written for an integrand that `values` gives"},
+    {FCCS_IN_RUNS, IS(WRITE_NODES, "-"), {HAS(JSON), IS(CSV, "-")}, "both use standard output"},
     {FCCS_IN_RUNS, HAS(WRITE_NODES), {HAS(DRY_RUN)}, "a dry run writes nothing"},
-    {FCCS_IN_RUNS, HAS(VERIFY), {HAS(VALUES), HAS(WRITE_NODES)}, "a second rule needs f at nodes of its own"},
+    {FCCS_IN_RUNS,
+     WITH(FIXED_RULE, VERIFY),
+     {HAS(VALUES), HAS(WRITE_NODES)},
+     "a second rule needs f at nodes of its own"},
     {FCCS_IN_RUNS, HAS(SAMPLES_FROM), {HAS(LEVEL), OTHER_RULE}, "only the adaptive rules keep their samples"},
     {FCCS_IN_RUNS, HAS(SAMPLES_FROM), {HAS(VALUES), HAS(WRITE_NODES)}, "tables of values serve any k by themselves"},
     {FCCS_IN_RUNS, HAS(RESUME), {HAS(FORCE)}, "one keeps the stored run and the other discards it"},
@@ -71,11 +88,6 @@ static const dependency dependencies[] = {
     {HAS(OUTPUTS), {HAS(PLUGIN)}, true, "`plugin`"},
     {HAS(COLUMNS), {HAS(VALUES), HAS(MEDIUM)}, true, "a table: `values` or `medium`"},
     {HAS(SKIP_COLUMNS), {HAS(VALUES), HAS(MEDIUM)}, true, "a table: `values` or `medium`"},
-    {HAS(WRITE_NODES),
-     {HAS(LEVEL), OTHER_RULE},
-     false,
-     "a fixed rule: `level`, `rule=\"gauss\"` or `rule=\"lattice\"`"},
-    {HAS(VALUES), {HAS(LEVEL), OTHER_RULE}, false, "the fixed rule that its nodes were written for, such as `level=R`"},
     {HAS(RESUME), {HAS(OUTPUT)}, true, "`output=\"FILE.h5\"`"},
     {HAS(CHECKPOINT_INTERVAL), {HAS(OUTPUT)}, true, "`output=\"FILE.h5\"`"},
     {HAS(FORCE), {HAS(OUTPUT), HAS(CSV), HAS(WRITE_NODES)}, true, "a file to write, such as `output=\"FILE.h5\"`"},
@@ -83,6 +95,9 @@ static const dependency dependencies[] = {
 
 static bool holds(const fccs_request *request, condition test)
 {
+    if (test.rule != ANY_RULE && (test.rule == FIXED_RULE) != fccs_request_is_fixed(request)) {
+        return false;
+    }
     return test.used && (test.value == NULL ? fccs_request_has(request, test.option)
                                             : fccs_request_is(request, test.option, test.value));
 }

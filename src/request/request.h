@@ -103,6 +103,13 @@ static inline bool fccs_request_has(const fccs_request *request, fccs_option opt
     return request->given[option] != NULL;
 }
 
+/* Whether it asks for the standard, the Gauss or the lattice rule. */
+static inline bool fccs_request_is_fixed(const fccs_request *request)
+{
+    return fccs_request_has(request, FCCS_OPT_LEVEL) || fccs_request_is(request, FCCS_OPT_RULE, "gauss") ||
+           fccs_request_is(request, FCCS_OPT_RULE, "lattice");
+}
+
 static inline bool fccs_request_has_or_reserves(const fccs_request *request, fccs_option option)
 {
     return fccs_request_has(request, option) || request->reserved[option];

@@ -3,9 +3,8 @@
 #include "base/error.h"
 #include "formula/formula.h"
 #include "formula/laws.h"
+#include "store/output.h"
 #include "text/format.h"
-
-#include <sys/stat.h>
 
 /* The facts on which the samples do not depend, or in which a difference only leaves some of them unused. Definitions
  * count through the formulas that use them. */
@@ -18,14 +17,6 @@ typedef struct {
     fccs_facts binding; /* all but the free facts */
 } description;
 
-static bool is_same_file(const char *a, const char *b)
-{
-    struct stat about[2];
-
-    return stat(a, &about[0]) == 0 && stat(b, &about[1]) == 0 && about[0].st_dev == about[1].st_dev &&
-           about[0].st_ino == about[1].st_ino;
-}
-
 fccs_status fccs_samples_from_check(const fccs_options *options, const fccs_result *result, fccs_error *error)
 {
     if (strcmp(result->command, "integrate") != 0) {
@@ -36,7 +27,7 @@ fccs_status fccs_samples_from_check(const fccs_options *options, const fccs_resu
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "`samples_from` needs an adaptive rule; leave out `level` or `points`");
     }
     if (options->path != NULL && options->mode != FCCS_OUTPUT_RESUME &&
-        is_same_file(options->path, options->samples_from)) {
+        fccs_is_same_file(options->path, options->samples_from)) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT,
                          "`output` would replace %s, which `samples_from` only reads; choose another `output`",
                          options->samples_from);

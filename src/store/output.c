@@ -297,3 +297,10 @@ void fccs_output_close(fccs_output *output)
     free(output->lock_path);
     *output = (fccs_output){.descriptor = -1, .lock = -1};
 }
+
+bool fccs_is_same_file(const char *a, const char *b)
+{
+    struct stat about[2];
+
+    return stat(a, &about[0]) == 0 && stat(b, &about[1]) == 0 && same_inode(&about[0], &about[1]);
+}

@@ -32,4 +32,7 @@ fccs_status fccs_output_store(fccs_output *output, const fccs_record *record, co
                               fccs_error *error);
 void fccs_output_close(fccs_output *output);
 
+/* Whether both paths lead to one file that exists. */
+bool fccs_is_same_file(const char *a, const char *b);
+
 #endif

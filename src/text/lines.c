@@ -23,6 +23,7 @@ struct fccs_lines {
     bool big_endian;
     bool after_return; /* a line feed now belongs to the last line's end */
     size_t number;
+    bool ended;
     char *line;
     size_t capacity;
     size_t at, end;
@@ -233,9 +234,15 @@ fccs_status fccs_lines_next(fccs_lines *lines, char **line, fccs_error *error)
     if (ended || length > 0) {
         lines->line[length] = '\0';
         lines->number++;
+        lines->ended = ended;
         *line = lines->line;
     }
     return FCCS_OK;
+}
+
+bool fccs_lines_ended(const fccs_lines *lines)
+{
+    return lines->ended;
 }
 
 size_t fccs_lines_number(const fccs_lines *lines)

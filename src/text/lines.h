@@ -4,6 +4,7 @@
 
 #include <fccs/fccs.h>
 
+#include <stdbool.h>
 #include <stdio.h>
 
 enum {
@@ -25,5 +26,7 @@ const char *fccs_lines_peek(const fccs_lines *lines, size_t *size);
 fccs_status fccs_lines_next(fccs_lines *lines, char **line, fccs_error *error);
 /* The number of the line last given, from 1. */
 size_t fccs_lines_number(const fccs_lines *lines);
+/* Whether that line had an end, which only the last can lack. */
+bool fccs_lines_ended(const fccs_lines *lines);
 
 #endif

@@ -113,7 +113,7 @@ static fccs_status finish(fccs_status status, const fccs_table_options *options,
     if (status == FCCS_OK && is_stored_by_columns(table)) {
         status = fccs_table_transpose(table, error);
     }
-    if (status == FCCS_OK) {
+    if (status == FCCS_OK && table->rows > 0) {
         status = table->arena.failed ? FCCS_OUT_OF_MEMORY(error) : fccs_table_select(table, options, error);
     }
     if (status != FCCS_OK) {

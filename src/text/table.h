@@ -21,9 +21,12 @@ typedef struct {
 typedef struct {
     uint64_t max_bytes;    /* of a text file, and of the numbers in memory; 0 for as much as memory holds */
     bool allow_non_finite; /* nan and inf cells are passed on, not refused */
-    fccs_names skipped;    /* columns or datasets to leave out, in any letter case; each must exist */
-    fccs_names names;      /* if there are any, they replace the names of the columns that remain */
-    const char *scalar;    /* the name of an HDF5 dataset of one real number that the caller can use, or NULL */
+    /* The program that writes a text table may have been killed: a last line without its end is left out, and there
+     * may be no rows. */
+    bool may_be_unfinished;
+    fccs_names skipped; /* columns or datasets to leave out, in any letter case; each must exist */
+    fccs_names names;   /* if there are any, they replace the names of the columns that remain */
+    const char *scalar; /* the name of an HDF5 dataset of one real number that the caller can use, or NULL */
 } fccs_table_options;
 
 typedef enum {
@@ -44,8 +47,8 @@ typedef struct {
 
 typedef struct {
     const char *name; /* the file's, for messages */
-    size_t rows;      /* at least 1 */
-    size_t columns;   /* at least 1 */
+    size_t rows;      /* at least 1, unless the file may be unfinished */
+    size_t columns;   /* at least 1 if there are rows */
     double *values;   /* values[row * columns + column] */
     fccs_column *column;
     size_t *lines; /* each row's line in a text file, or NULL */
@@ -58,6 +61,7 @@ typedef struct {
      * columns without names, which only the caller can tell. */
     bool first_row_counts;
     size_t title_line; /* without a header, the last line of text above the rows; otherwise 0 */
+    size_t cut_line;   /* the last line of an unfinished file, if it was left out; otherwise 0 */
     bool has_scalar;   /* the file has the scalar that the options name */
     double scalar;
     size_t unread_count;

@@ -372,7 +372,9 @@ static fccs_status finish(reader *in)
                       "this line has text beside its numbers, and no line is a row of numbers alone");
     }
     if (table->rows == 0) {
-        return FCCS_FAIL(in->error, FCCS_BAD_INPUT, "%s: the file has no row of numbers", in->name);
+        return in->options->may_be_unfinished
+                   ? FCCS_OK
+                   : FCCS_FAIL(in->error, FCCS_BAD_INPUT, "%s: the file has no row of numbers", in->name);
     }
     if (in->comma_line != 0 && !in->comma_is_decimal) {
         return REFUSE(in, in->comma_line, "%s",
@@ -401,6 +403,10 @@ static fccs_status read_all(reader *in)
             return finish(in);
         }
         in->line = fccs_lines_number(in->lines);
+        if (in->options->may_be_unfinished && !fccs_lines_ended(in->lines)) {
+            in->table->cut_line = line[strspn(line, " \t")] != '\0' ? in->line : 0;
+            return finish(in);
+        }
         FCCS_TRY(read_line(in, line));
     }
 }

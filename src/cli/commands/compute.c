@@ -61,11 +61,17 @@ static void advise(const computation *run)
     }
 }
 
+/* A run that is dry, or waits for values, leaves the files of results as they are. */
+static bool writes_files(const computation *run)
+{
+    return run->result->outcome != FCCS_DRY_RUN && run->result->outcome != FCCS_WAITING;
+}
+
 static void print_storage(const computation *run, FILE *out)
 {
     const char *path = fccs_request_text(run->request, FCCS_OPT_OUTPUT);
 
-    if (path != NULL && run->result->outcome != FCCS_DRY_RUN && !fccs_request_has(run->request, FCCS_OPT_JSON) &&
+    if (path != NULL && writes_files(run) && !fccs_request_has(run->request, FCCS_OPT_JSON) &&
         !fccs_request_is(run->request, FCCS_OPT_CSV, "-")) {
         fputs("stored in ", out);
         fccs_print_text(out, path);
@@ -83,11 +89,15 @@ static fccs_status tell(computation *run, fccs_error *error)
     FCCS_TRY(fccs_report_make(&report, run->result, &run->options->facts, &request->arena, error));
     /* The file comes first, since a reader that closes standard output ends the process. */
     fccs_status status = FCCS_OK;
-    if (run->csv.file != NULL && run->result->outcome != FCCS_DRY_RUN) {
+    if (run->csv.file != NULL && writes_files(run)) {
         fccs_report_csv(&report, run->csv.file);
         status = fccs_export_commit(&run->csv, error);
     }
     fccs_export_close(&run->csv);
+    if (run->result->outcome == FCCS_WAITING && fccs_request_is(request, FCCS_OPT_WRITE_NODES, "-")) {
+        fccs_report_notes(&report, false, stderr);
+        return status;
+    }
     fccs_report_print(&report, request, run->launch->out);
     print_storage(run, run->launch->out);
     return status;

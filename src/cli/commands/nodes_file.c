@@ -1,7 +1,7 @@
-/* Writes the nodes of a fixed rule as CSV or HDF5. */
+/* Writes the nodes of a rule as CSV or HDF5. */
 #include "base/decimal.h"
 #include "cli/commands/nodes.h"
-#include "cli/report/export.h"
+#include "cli/input/round_values.h"
 #include "cli/report/format.h"
 #include "cli/watch.h"
 #include "store/dataset.h"
@@ -13,13 +13,29 @@
 #define MOST_COORDINATES 1e10
 
 typedef struct {
+    fccs_request *request;
+    const fccs_grid *grid; /* a fixed rule's, or NULL */
+    const double *wanted;  /* the points of an adaptive rule, otherwise */
     size_t dim;
     uint64_t count;
+    uint64_t kept; /* so far, for HDF5 */
     const char *name;
     FILE *file;
     uint64_t *numbers; /* for HDF5 */
     double *points;
 } node_writer;
+
+static fccs_status visit_nodes(node_writer *writer, fccs_node_fn visit, fccs_error *error)
+{
+    if (writer->grid != NULL) {
+        return fccs_grid_visit(writer->grid, visit, writer, error);
+    }
+    for (uint64_t n = 0; n < writer->count; n++) {
+        const double *point = writer->wanted + n * writer->dim;
+        FCCS_TRY(visit(writer, fccs_node_number(fccs_point_key(writer->dim, point)), point, error));
+    }
+    return FCCS_OK;
+}
 
 static fccs_status put_row(void *context, uint64_t node, const double *point, fccs_error *error)
 {
@@ -39,23 +55,23 @@ static fccs_status put_row(void *context, uint64_t node, const double *point, fc
                                 : FCCS_OK;
 }
 
-static fccs_status write_csv(const fccs_grid *grid, node_writer *writer, fccs_error *error)
+static fccs_status write_csv(node_writer *writer, fccs_error *error)
 {
     fputs("node", writer->file);
     for (size_t j = 0; j < writer->dim; j++) {
         fprintf(writer->file, ",y%zu", j + 1);
     }
     fputc('\n', writer->file);
-    return fccs_grid_visit(grid, put_row, writer, error);
+    return visit_nodes(writer, put_row, error);
 }
 
 static fccs_status keep_row(void *context, uint64_t node, const double *point, fccs_error *error)
 {
-    const node_writer *writer = context;
+    node_writer *writer = context;
 
     (void)error;
-    writer->numbers[node] = node;
-    memcpy(writer->points + node * writer->dim, point, writer->dim * sizeof *point);
+    writer->numbers[writer->kept] = node;
+    memcpy(writer->points + writer->kept++ * writer->dim, point, writer->dim * sizeof *point);
     return FCCS_OK;
 }
 
@@ -96,9 +112,9 @@ static bool put_image(fccs_request *request, const node_writer *writer)
     return made;
 }
 
-static fccs_status write_hdf5(const fccs_grid *grid, node_writer *writer, fccs_error *error)
+static fccs_status write_hdf5(node_writer *writer, fccs_error *error)
 {
-    fccs_arena *arena = &grid->request->arena;
+    fccs_arena *arena = &writer->request->arena;
     const double bytes = 3.0 * (double)writer->count * (double)(writer->dim + 1) * sizeof(double);
     char text[FCCS_FIGURE_SIZE];
 
@@ -111,13 +127,22 @@ static fccs_status write_hdf5(const fccs_grid *grid, node_writer *writer, fccs_e
     if (arena->failed) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    FCCS_TRY(fccs_grid_visit(grid, keep_row, writer, error));
-    return put_image(grid->request, writer) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+    FCCS_TRY(visit_nodes(writer, keep_row, error));
+    return put_image(writer->request, writer) ? FCCS_OK : FCCS_OUT_OF_MEMORY(error);
+}
+
+static fccs_status write_all(node_writer *writer, fccs_export *export, FILE *out, fccs_error *error)
+{
+    writer->name = export->file != NULL ? export->name : "to standard output";
+    writer->file = export->file != NULL ? export->file : out;
+    FCCS_TRY(export->file != NULL && fccs_is_hdf5_name(export->name) ? write_hdf5(writer, error)
+                                                                     : write_csv(writer, error));
+    return fccs_export_commit(export, error);
 }
 
 static fccs_status write_to(const fccs_grid *grid, fccs_export *export, FILE *out, fccs_error *error)
 {
-    node_writer writer = {.dim = grid->request->dim, .name = "to standard output", .file = out};
+    node_writer writer = {.request = grid->request, .grid = grid, .dim = grid->request->dim};
     char text[FCCS_FIGURE_SIZE];
 
     FCCS_TRY(fccs_grid_count(grid, &writer.count, error));
@@ -127,13 +152,7 @@ static fccs_status write_to(const fccs_grid *grid, fccs_export *export, FILE *ou
                          fccs_format_count(writer.count, text), writer.dim, MOST_COORDINATES);
     }
     FCCS_TRY(fccs_export_open(export, grid->request, FCCS_OPT_WRITE_NODES, error));
-    if (export->file == NULL) {
-        return write_csv(grid, &writer, error);
-    }
-    writer.name = export->name;
-    writer.file = export->file;
-    FCCS_TRY(fccs_is_hdf5_name(export->name) ? write_hdf5(grid, &writer, error) : write_csv(grid, &writer, error));
-    FCCS_TRY(fccs_export_commit(export, error));
+    FCCS_TRY(write_all(&writer, export, out, error));
     if (export->claimed) {
         fprintf(out, "wrote %s node%s in %zu dimension%s to ", fccs_format_count(writer.count, text),
                 fccs_plural(writer.count), writer.dim, fccs_plural(writer.dim));
@@ -152,4 +171,15 @@ fccs_status fccs_write_nodes(const fccs_grid *grid, FILE *out, fccs_error *error
     fccs_export_close(&export);
     fccs_release_signals();
     return status;
+}
+
+fccs_status fccs_write_wanted_nodes(fccs_request *request, const fccs_result *result, fccs_export *export, FILE *out,
+                                    fccs_error *error)
+{
+    node_writer writer = {.request = request,
+                          .wanted = fccs_result_nodes(result),
+                          .dim = request->dim,
+                          .count = fccs_result_node_count(result)};
+
+    return write_all(&writer, export, out, error);
 }

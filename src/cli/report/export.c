@@ -10,11 +10,37 @@ bool fccs_is_hdf5_name(const char *name)
     return fccs_has_suffix(name, ".h5") || fccs_has_suffix(name, ".hdf5");
 }
 
-/* A resumed run replaces the results that it exported before, but no other file. */
-static fccs_status claim(fccs_export *export, const fccs_request *request, bool exists, fccs_error *error)
+/* Whether a file's first line is node,y1,...,yd, with no column of values. */
+static bool is_nodes_csv(const char *path, size_t dim)
 {
-    const bool replace = fccs_request_has(request, FCCS_OPT_FORCE) ||
-                         (fccs_request_has(request, FCCS_OPT_RESUME) && fccs_is_report_csv(export->name));
+    FILE *file = fopen(path, "r");
+    bool same = file != NULL;
+
+    for (size_t j = 0; j <= dim && same; j++) {
+        char wanted[32];
+        char found[sizeof wanted];
+        const int length =
+            j == 0 ? snprintf(wanted, sizeof wanted, "node") : snprintf(wanted, sizeof wanted, ",y%zu", j);
+        same = fread(found, 1, (size_t)length, file) == (size_t)length && memcmp(found, wanted, (size_t)length) == 0;
+    }
+    same = same && fgetc(file) == '\n';
+    if (file != NULL) {
+        fclose(file);
+    }
+    return same;
+}
+
+/* A resumed run replaces the results that it exported before, and a round of an adaptive rule the nodes of the last. */
+static bool is_outdated(const char *name, const fccs_request *request, fccs_option option)
+{
+    return option == FCCS_OPT_WRITE_NODES ? !fccs_request_is_fixed(request) && is_nodes_csv(name, request->dim)
+                                          : fccs_request_has(request, FCCS_OPT_RESUME) && fccs_is_report_csv(name);
+}
+
+static fccs_status claim(fccs_export *export, const fccs_request *request, fccs_option option, bool exists,
+                         fccs_error *error)
+{
+    const bool replace = fccs_request_has(request, FCCS_OPT_FORCE) || is_outdated(export->name, request, option);
 
     if (exists && !replace) {
         return FCCS_FAIL(error, FCCS_BAD_INPUT, "%s exists; choose another name%s", export->name,
@@ -43,7 +69,7 @@ fccs_status fccs_export_open(fccs_export *export, const fccs_request *request, f
     if (exists && !S_ISREG(present.st_mode)) {
         export->file = fopen(export->name, "w");
     } else {
-        FCCS_TRY(claim(export, request, exists, error));
+        FCCS_TRY(claim(export, request, option, exists, error));
     }
     return export->file != NULL
                ? FCCS_OK

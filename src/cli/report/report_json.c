@@ -182,6 +182,9 @@ void fccs_report_json(const fccs_report *report, FILE *out)
     put_text(", \"version\": ", report->record == NULL ? fccs_version() : report->record->version, out);
     put_count(", \"dim\": ", result->dim, out);
     put_count(", \"fresh_samples\": ", result->fresh_samples, out);
+    if (result->outcome == FCCS_WAITING) {
+        put_count(", \"wanted_nodes\": ", result->node_count, out);
+    }
     if (report->names != NULL) {
         put_texts(", \"outputs\": ", report->outputs, report->names, out);
     }

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from fccs._convert import Definitions, Path, doubles, formula, names, numeric, text, view, whole
 from fccs._errors import InputError
 from fccs._integrand import Integrand, Sampler
+from fccs._known_values import KnownValues, Rounds
 from fccs._library import call, ffi, library
 from fccs._options import Options, run
 from fccs._request import Request, flag, interval, is_list, number, set_definitions
@@ -40,6 +41,7 @@ def integrate(
     mean: bool | None = None,
     outputs: int | None = None,
     name: str | None = None,
+    values: Rounds | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """The integral over a box of f(y) w(y) exp(i k g(y)) dy, where the phase g is a.y unless `phase` gives it.
@@ -60,7 +62,10 @@ def integrate(
     define: named parts for the formulas: texts NAME=FORMULA, or a mapping from names to formulas or numbers.
     mean: divide by the volume of the box.
     outputs: the number of columns that a function f returns. If left out, up to three extra points find it and check f.
-    name: identifies the functions in a stored run. Resuming needs it, because the file cannot hold them.
+    name: identifies the functions in a stored run. Resuming and `samples_from` need it, because the file cannot hold
+        them.
+    values: in place of f, a list of pairs (points, the values of f there), which may be empty. While the rule needs
+        more, the result has the status "waiting", and `nodes` for the next pair.
 
     Raises NotConvergedError if the tolerance is not met, unless check=False. `Options` lists the other keywords.
     """
@@ -69,7 +74,8 @@ def integrate(
         f, problem = None, f
 
     def prepare(session: Session, request: Request, method: Any) -> tuple[Any, Layout]:
-        _set_f(request, f, outputs)
+        known = None if values is None else KnownValues(values, outputs)
+        _set_f(request, f, outputs, has_values=known is not None)
         wavenumbers = request.set_axis("k", k)
         request.set_for_dimensions("a", a, number, listed=is_list(a))
         request.set_for_dimensions("box", box, interval, listed=_lists_intervals(box))
@@ -80,12 +86,14 @@ def integrate(
         request.set_or_reserve("weight", weight, formula)
         set_definitions(request, define)
         request.load(problem)
-        if name is None and request.value("resume") and any(map(callable, (f, phase, weight))):
-            raise InputError("resume needs name, a text that you change whenever a function changes")
+        _check_name(request, name, f, phase, weight)
 
-        integral = request.pose(session, "integral", 1, method)
+        integral = request.pose(session, "integral", 1 if known is None else known.outputs, method)
         formulas = tuple(names(lambda index: lib.fccs_request_value(request.handle, b"f", index)))
         shape: tuple[int, ...] = (len(formulas),) if is_list(f) or len(formulas) > 1 else ()
+        if known is not None:
+            known.add_to(integral, request.dim)
+            shape = known.shape
         if callable(f):
             sampler = Sampler(f, request.inner_point(), None if outputs is None else whole("outputs", outputs))
             shape = sampler.shape
@@ -107,8 +115,17 @@ def integrate(
     return run("integrate", lib.fccs_integrate, prepare, options, has_file=problem is not None)
 
 
-def _set_f(request: Request, f: Any, outputs: int | None) -> None:
-    if callable(f):
+def _check_name(request: Request, name: str | None, f: Any, phase: Any, weight: Any) -> None:
+    if name is None and request.value("resume") and any(map(callable, (f, phase, weight))):
+        raise InputError("resume needs name, a text that you change whenever a function changes")
+    if name is None and request.value("samples_from") and any(map(callable, (f, weight))):
+        raise InputError("samples_from needs name, the one that the stored run was given")
+
+
+def _set_f(request: Request, f: Any, outputs: int | None, *, has_values: bool) -> None:
+    if has_values and f is not None:
+        raise InputError("`values` takes the place of f; give one of them")
+    if has_values or callable(f):
         request.reserve("f")
         return
     if not (f is None or isinstance(f, str) or is_list(f)):

@@ -57,6 +57,7 @@ class Options(TypedDict, total=False):
     resume: bool | None
     force: bool | None
     checkpoint_interval: float | str | None
+    samples_from: Path | None
     progress: Callable[[Progress], object] | None
     comm: Intracomm | None
     check: bool | None
@@ -71,7 +72,7 @@ _SPELLINGS: dict[str, Spelling] = {
     **dict.fromkeys(("rule", "first_level"), formula),
     **dict.fromkeys(("paper", "verify", "dry_run", "resume", "force"), flag),
     "points": comma_list(integer),
-    "output": text,
+    **dict.fromkeys(("output", "samples_from"), text),
 }
 
 
@@ -149,21 +150,22 @@ def run(
         with session.together():
             handle = session.create("fccs_result", solver, problem, method)
             call(library().fccs_request_annotate, request.handle, method, handle)
-            result = _copy_result(handle, layout)
+            result = _copy_result(handle, layout, request.dim)
     for note in result.notes:
         if note.startswith("Warning: "):
             warnings.warn(note.removeprefix("Warning: "), AccuracyWarning, stacklevel=3)
     check = options.get("check")
-    if not result.ok and (check is None or check):
+    if not result.ok and result.status != "waiting" and (check is None or check):
         raise NotConvergedError(result)
     return result
 
 
-def _copy_result(handle: Any, layout: Layout) -> Result:
+def _copy_result(handle: Any, layout: Layout, dim: int) -> Result:
     lib = library()
     shape = [lib.fccs_result_count(handle)]
     points = ffi.new("uint64_t[3]")
     check = lib.fccs_result_check(handle)
+    wanted = lib.fccs_result_node_count(handle)
     return Result(
         layout=layout,
         values=view(lib.fccs_result_values(handle), shape, np.complex128).copy(),
@@ -175,5 +177,7 @@ def _copy_result(handle: Any, layout: Layout) -> Result:
         grid_points=tuple(points) if lib.fccs_result_grid_points(handle, points) else None,
         rule=decode(lib.fccs_rule_name(lib.fccs_result_rule(handle))),
         verified=bool(lib.fccs_result_verified(handle)),
-        check=_copy_result(check, layout) if check else None,
+        check=_copy_result(check, layout, dim) if check else None,
+        fresh_samples=lib.fccs_result_fresh_samples(handle),
+        nodes=view(lib.fccs_result_nodes(handle), [wanted, dim], np.float64).copy() if wanted else None,
     )

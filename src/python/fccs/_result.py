@@ -44,7 +44,9 @@ class Result:
 
     `values` and `errors` are flat, in the order of the command's JSON. A Helmholtz result with several quantities is
     indexed by name: `result["variance"].value`. `rule` gave the results. With `verify=True`, `check` is the second
-    computation, and `verified` says that it agrees and is about as accurate.
+    computation, and `verified` says that it agrees and is about as accurate. `fresh_samples` are those not
+    taken from a stored run. While the status is "waiting", `nodes` holds the points, one in each row, whose values the
+    rule needs next.
     """
 
     layout: Layout
@@ -58,6 +60,8 @@ class Result:
     rule: str
     verified: bool
     check: "Result | None"
+    fresh_samples: int | None = dataclasses.field(default=None, kw_only=True)
+    nodes: NDArray[np.float64] | None = dataclasses.field(default=None, kw_only=True)
 
     @property
     def ok(self) -> bool:

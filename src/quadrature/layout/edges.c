@@ -121,6 +121,27 @@ static bool measure_stencil(const segment *g, stencil *z)
     return true;
 }
 
+/* If the run is waiting for a step of a bisection, lists the points that the next steps can ask for: the `count` given,
+ * whose intervals are a power of 2, halved until they fill one call. */
+static void look_ahead(const segment *g, bool in_y, size_t count, const double *t)
+{
+    double points[FCCS_MOST_LINE_POINTS];
+    double unread[FCCS_MOST_LINE_POINTS];
+
+    if (!g->lines->halted || !fccs_lines_resume(g->lines)) {
+        return;
+    }
+    memcpy(points, t, count * sizeof *points);
+    for (; 2 * count - 1 <= FCCS_MOST_LINE_POINTS; count = 2 * count - 1) {
+        for (size_t n = count - 1; n > 0; n--) {
+            points[2 * n] = points[n];
+            points[2 * n - 1] = points[n - 1] / 2 + points[2 * n] / 2;
+        }
+    }
+    sample_stencil(g, in_y, count, points, unread);
+    g->lines->halted = true;
+}
+
 static void halve_stencil(const segment *g, stencil *z)
 {
     const stencil old = *z;
@@ -131,6 +152,7 @@ static void halve_stencil(const segment *g, stencil *z)
         t[n] = old.t[old.best - 2 + n] / 2 + old.t[old.best - 1 + n] / 2;
     }
     sample_stencil(g, z->in_y, 4, t, f);
+    look_ahead(g, z->in_y, 5, old.t + old.best - 2);
     for (int n = 0; n < STENCIL; n++) {
         z->t[n] = n % 2 == 0 ? old.t[old.best - 2 + n / 2] : t[n / 2];
         z->f[n] = n % 2 == 0 ? old.f[old.best - 2 + n / 2] : f[n / 2];
@@ -223,6 +245,7 @@ static fccs_edge bisect_jump(const segment *g, const stencil *z, int n, double f
             break;
         }
         const double value = fccs_lines_at(g->lines, middle);
+        look_ahead(g, true, 2, y);
         if (!isfinite(value)) {
             return (fccs_edge){FCCS_EDGE_POINT, .y = middle};
         }

@@ -1,6 +1,7 @@
 #include "quadrature/layout/lines.h"
 
 #include "quadrature/layout/search.h"
+#include "quadrature/look_ahead.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -56,7 +57,7 @@ static void fetch(fccs_lines *lines, const cloud_context *context, size_t count)
     }
     fetcher->raw = true;
     fccs_fetch_cloud(fetcher, &cloud);
-    lines->status = fccs_fetch_run(fetcher, &complete, lines->error);
+    lines->status = fccs_fetch_ahead(fetcher, &complete, lines->error);
     lines->halted = lines->status != FCCS_OK || !complete;
     if (!lines->halted) {
         fccs_fetch_read(fetcher, count, lines->room);
@@ -90,6 +91,14 @@ void fccs_lines_sample(fccs_lines *lines, fccs_line_choice choice, size_t count,
     }
 }
 
+bool fccs_lines_resume(fccs_lines *lines)
+{
+    if (lines->fetcher->work->engine->waiting && lines->placed && lines->status == FCCS_OK) {
+        lines->halted = false;
+    }
+    return !lines->halted;
+}
+
 void fccs_lines_fail(fccs_lines *lines)
 {
     if (lines->status == FCCS_OK) {
@@ -102,13 +111,13 @@ void fccs_lines_refuse(fccs_lines *lines, const char *format, ...)
 {
     va_list arguments;
 
-    if (!lines->halted) {
+    if (!lines->halted && !lines->fetcher->work->engine->waiting) {
         va_start(arguments, format);
         vsnprintf(lines->error->message, sizeof lines->error->message, format, arguments);
         va_end(arguments);
         lines->status = FCCS_FAILED;
-        lines->halted = true;
     }
+    lines->halted = true;
 }
 
 static void draw_candidates(const fccs_domain *domain, const double *hint, size_t count, double *const *candidates)
@@ -197,4 +206,5 @@ void fccs_lines_open(fccs_lines *lines, fccs_fetcher *fetcher, const double *hin
     if (count > 0) {
         choose_bases(lines, hint, count, candidates);
     }
+    lines->placed = !lines->halted;
 }

@@ -28,6 +28,7 @@ typedef struct {
     uint64_t points; /* asked for so far */
     /* After a failure or an interruption, or at the limit, all values are 0 and must not be believed. */
     bool halted;
+    bool placed; /* the bases and the mixture rest on no sample that was missing */
     fccs_status status;
     fccs_error *error;
 } fccs_lines;
@@ -46,9 +47,13 @@ static inline double fccs_lines_at(fccs_lines *lines, double y)
     return value;
 }
 
+/* Call it before samples that do not depend on the last ones. If the lines halted only because the run is waiting for
+ * those, they go on, in order to look ahead. Returns whether they are running. */
+bool fccs_lines_resume(fccs_lines *lines);
+
 /* Halts the lines, with the measure's failure if it has one. */
 void fccs_lines_fail(fccs_lines *lines);
-/* Halts them with FCCS_FAILED and this message, unless they have halted already. */
+/* Halts them with FCCS_FAILED and this message, unless they have halted already or only look ahead. */
 void fccs_lines_refuse(fccs_lines *lines, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 #endif

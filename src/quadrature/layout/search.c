@@ -71,7 +71,7 @@ static void conclude(fccs_search *search, fccs_knots *knots)
 /* A restart loses the rule's samples, so every axis that has not been searched in full is searched now. */
 static void search_axes(fccs_search *search, fccs_lines *lines)
 {
-    for (size_t j = 0; j < lines->fetcher->work->domain.dim && !lines->halted; j++) {
+    for (size_t j = 0; j < lines->fetcher->work->domain.dim && fccs_lines_resume(lines); j++) {
         fccs_knots knots;
         if (search->looks[j].full && !search->at_failure) {
             continue;
@@ -122,6 +122,7 @@ static void centre_lines(fccs_search *search, fccs_lines *lines)
         fccs_knots_centre_lines(&knots);
         fccs_knots_close(&knots);
     }
+    lines->placed = !lines->halted;
 }
 
 static void check_truncations(fccs_lines *lines, size_t first, size_t end)
@@ -136,7 +137,7 @@ static void check_truncations(fccs_lines *lines, size_t first, size_t end)
     lines->dim = first;
     fccs_lines_sample(lines, FCCS_LINES_FIRST, 1, &lines->bases[0][first], &usual);
     lines->measure = &measure;
-    for (size_t j = first, tested = 0; j < end && tested < MOST_TRUNCATED_AXES && !lines->halted; j++) {
+    for (size_t j = first, tested = 0; j < end && tested < MOST_TRUNCATED_AXES && fccs_lines_resume(lines); j++) {
         lines->dim = j;
         if (!fccs_domain_measure(domain, j, &measure)) {
             fccs_lines_fail(lines);
@@ -156,7 +157,7 @@ static void search_densities(fccs_search *search, fccs_lines *lines)
     size_t axes = 0;
 
     lines->limit = fccs_min_size(lines->limit, lines->fetcher->samples + fccs_sample_budget(work->method) / 8);
-    for (size_t j = 0; j < work->domain.dim && axes < MOST_DENSITY_AXES && !lines->halted; j++) {
+    for (size_t j = 0; j < work->domain.dim && axes < MOST_DENSITY_AXES && fccs_lines_resume(lines); j++) {
         fccs_knots knots;
         fccs_knots_open(&knots, lines, j, &search->layouts[j]);
         if (knots.measure.concentrated) {
@@ -180,7 +181,7 @@ static void look(fccs_search *search, fccs_lines *lines, size_t dim, int level)
     fccs_knots_add_edges(&knots, (fccs_effort){search->looks[dim].full ? 4 * share : share, share});
     search->looks[dim] = (struct fccs_look){level, search->looks[dim].full && !knots.changed};
     conclude(search, &knots);
-    if (search->changed) {
+    if (search->changed && !lines->halted) {
         search_axes(search, lines);
     }
 }
@@ -217,7 +218,7 @@ static fccs_status lead(void *context, fccs_error *error)
         return lines.status;
     }
     search_axes(search, &lines);
-    if (search->at_failure && !search->changed) {
+    if (search->at_failure && !search->changed && !work->engine->waiting) {
         avoid_point(search, &lines);
     }
     if (lines.status != FCCS_OK || work->engine->interrupted) {

@@ -104,7 +104,7 @@ void fccs_check_truncation(fccs_lines *lines, double usual)
 {
     const fccs_measure *m = lines->measure;
 
-    for (int end = 0; end < 2 && !lines->halted; end++) {
+    for (int end = 0; end < 2 && fccs_lines_resume(lines); end++) {
         if (!m->truncated[end]) {
             continue;
         }

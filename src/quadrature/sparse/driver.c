@@ -2,6 +2,7 @@
  * grid agree. docs/method.md has the loop as pseudocode. */
 #include "base/error.h"
 #include "quadrature/drivers.h"
+#include "quadrature/look_ahead.h"
 #include "quadrature/sparse/conclusion.h"
 #include "quadrature/sparse/export.h"
 #include "quadrature/sparse/rough_axes.h"
@@ -119,6 +120,19 @@ static void open_set(rule *r)
     r->exhausted = member == FCCS_ABSENT;
 }
 
+/* The opening blocks do not depend on the probes, so a run that is waiting for those asks for both at once. */
+static fccs_status look_ahead(rule *r, fccs_error *error)
+{
+    fccs_sparse_grid *grid = &r->grid;
+    bool complete = false;
+
+    open_set(r);
+    for (uint32_t member = 0; member < grid->set.count; member++) {
+        fccs_fetch_block(&grid->fetcher, &grid->set, member);
+    }
+    return fccs_fetch_ahead(&grid->fetcher, &complete, error);
+}
+
 static fccs_status open_grid(rule *r, fccs_error *error)
 {
     fccs_sparse_grid *grid = &r->grid;
@@ -136,7 +150,7 @@ static fccs_status open_grid(rule *r, fccs_error *error)
         FCCS_TRY(fccs_probes_find_peaks(&r->probes, grid, opening_nodes(&work->domain), error));
     }
     if (grid->stopped) {
-        return FCCS_OK;
+        return work->engine->waiting ? look_ahead(r, error) : FCCS_OK;
     }
     for (uint32_t j = 0; j < work->problem->dim; j++) {
         if (fccs_weight_table_get(&grid->weights, (fccs_index_entry){j, 2}) == NULL) {
