@@ -40,6 +40,9 @@ typedef struct {
     double *absorption;   /* the `length` coefficients of the imaginary part of z; NULL if there is none */
     size_t source_parts;
     double *source[2];
+    /* For each part of the source, the integrals of f s^n over the step, divided by half its width in t. They are NULL
+     * if the particular solution is needed inside the step, and not only at its ends. */
+    double *source_moments[2];
     fccs_complex *poisson;                   /* if set, the particular solution is that for u minus this polynomial */
     fccs_complex *moments[FCCS_FUNCTIONALS]; /* each functional applied to the powers s^n */
     double moment_sizes[FCCS_FUNCTIONALS];

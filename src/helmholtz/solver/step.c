@@ -125,6 +125,24 @@ FCCS_INLINE void sum_moments(const fccs_step *step, size_t functional, size_t so
     local->moments[functional].particular_size = rvec_of(0);
 }
 
+/* The particular solution that vanishes with its slope at the right end, by variation of parameters. With J1 and J2
+ * the integrals of f times the two homogeneous solutions, it equals J2 first - J1 second at the left end, and so does
+ * its slope. That spares it a recurrence of its own. */
+FCCS_INLINE void vary_parameters(const fccs_step *step, coefficients u, fccs_segment_solution *local)
+{
+    for (size_t part = 0; part < step->source_parts; part++) {
+        const double *moments = step->source_moments[part];
+        fccs_real4 first = rvec_of(0);
+        fccs_real4 second = rvec_of(0);
+        for (size_t n = step->terms; n > 0; n -= 2) {
+            first += u[0][n] * moments[n - 1] + u[0][n - 1] * moments[n - 2];
+            second += u[1][n] * moments[n - 1] + u[1][n - 1] * moments[n - 2];
+        }
+        *member(&local->values[0], 2 + part) = second * local->values[0].first - first * local->values[0].second;
+        *member(&local->slopes[0], 2 + part) = second * local->slopes[0].first - first * local->slopes[0].second;
+    }
+}
+
 FCCS_INLINE void sum_at(const fccs_step *step, double coordinate, size_t solutions, coefficients u,
                         fccs_solution_basis *at_positions)
 {
@@ -157,6 +175,9 @@ FCCS_INLINE void solve_with(const fccs_segment *segment, const fccs_instance *in
     for (size_t s = 0; s < SOLUTIONS; s++) {
         sum_ends(u[s] + 1, s < solutions ? step->terms : 0, half_width, s, local);
     }
+    if (solutions == 2) {
+        vary_parameters(step, u, local);
+    }
     for (size_t f = 0; f < instance->outputs->functional_count; f++) {
         sum_moments(step, f, solutions, u, local);
     }
@@ -178,7 +199,7 @@ FCCS_VECTORISED static void solve(const fccs_segment *segment, const fccs_instan
         index[n] = rvec_of(0);
     }
     square_index(step, index, square);
-    if (step->source_parts == 0 && step->poisson == NULL) {
+    if ((step->source_parts == 0 || step->source_moments[0] != NULL) && step->poisson == NULL) {
         solve_with(segment, instance, square, 2, local, at_positions);
     } else if (step->source_parts == 1 && step->poisson == NULL) {
         solve_with(segment, instance, square, 3, local, at_positions);

@@ -119,6 +119,26 @@ static void fill_moments(fccs_segment *segment, const fccs_instance *instance, s
     }
 }
 
+static bool tabulate_source_moments(fccs_segment *segment, fccs_instance *instance)
+{
+    const double half_width = (segment->right - segment->left) / 2 * instance->unit;
+    fccs_step *step = &segment->step;
+
+    for (size_t part = 0; part < step->source_parts; part++) {
+        const double *source = step->source[part];
+        double *moments = step->source_moments[part] = FCCS_NEW(&instance->arena, double, step->terms);
+        if (moments == NULL) {
+            return false;
+        }
+        for (size_t i = step->terms; i-- > 0;) {
+            for (size_t n = i % 2; n < step->terms && source[i] != 0; n += 2) {
+                moments[n] += 2 * source[i] / (half_width * (double)(n + i + 1));
+            }
+        }
+    }
+    return true;
+}
+
 static bool keep_tables(fccs_segment *segment, fccs_instance *instance, const double *index, const double *absorption,
                         double source[2][JETS], double weight[2][JETS])
 {
@@ -156,7 +176,8 @@ static bool keep_tables(fccs_segment *segment, fccs_instance *instance, const do
     }
     segment->cost =
         (double)(step->terms * (step->square_length + 4 + segment->position_count) * (2 + step->source_parts));
-    return true;
+    return segment->position_count > 0 || instance->outputs->functional_count > 0 ||
+           tabulate_source_moments(segment, instance);
 }
 
 fccs_planning fccs_step_plan(fccs_segment *segment, fccs_instance *instance)
