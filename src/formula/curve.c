@@ -1,10 +1,12 @@
 #include "formula/curve.h"
 
 #include "base/error.h"
+#include "formula/enclosure.h"
 #include "formula/lower.h"
 #include "formula/program.h"
 #include "formula/series.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 struct fccs_curve {
@@ -94,6 +96,22 @@ bool fccs_curve_is_real(const fccs_curve *curve)
 bool fccs_curve_is_constant(const fccs_curve *curve)
 {
     return curve->constant;
+}
+
+double fccs_curve_bound(const fccs_curve *curve, double lower, double upper)
+{
+    fccs_enclosure *registers = calloc(curve->program.registers, sizeof *registers);
+
+    if (registers == NULL) {
+        return INFINITY;
+    }
+    registers[0] = (fccs_enclosure){lower, upper};
+    for (size_t i = 0; i < curve->program.count; i++) {
+        fccs_enclosure_execute(&curve->program.instructions[i], registers);
+    }
+    const fccs_enclosure range = registers[curve->outputs[0]];
+    free(registers);
+    return isnan(range.lower) ? INFINITY : fmax(-range.lower, range.upper);
 }
 
 static void run(const fccs_curve *curve, fccs_series_frame *frame, fccs_row *rows, const double *x, double step)

@@ -102,6 +102,9 @@ fccs_key fccs_curve_key(const fccs_curve *curve);
 bool fccs_curve_is_real(const fccs_curve *curve);
 /* True if x does not appear in it. */
 bool fccs_curve_is_constant(const fccs_curve *curve);
+/* A bound on the modulus of its real part for x in [lower, upper], by interval arithmetic. It is infinite if the
+ * formula has a function that this does not cover, or may not be finite there, or if memory runs out. */
+double fccs_curve_bound(const fccs_curve *curve, double lower, double upper);
 
 /* Taylor coefficients at `count` points: real[n * count + p] is the real part of step^n f^(n)(x[p]) / n!, for n = 0 to
  * `order`. `imaginary` is laid out alike, and may be NULL. At a kink they are those of one side. The caller checks

@@ -31,6 +31,25 @@ static bool holds_truncated_work(const fccs_journal *journal)
     return fccs_journal_find(journal, key_named("truncated medium")) != NULL;
 }
 
+static bool is_revised(const fccs_journal *journal)
+{
+    return fccs_journal_find(journal, key_named("helmholtz revision 2")) != NULL;
+}
+
+fccs_status fccs_revision_agree(fccs_engine *engine, bool *revised, fccs_error *error)
+{
+    fccs_journal *journal = &engine->journal;
+    fccs_status status = FCCS_OK;
+
+    if (is_root(engine) && engine->checkpoint != NULL && journal->count == 0 &&
+        fccs_journal_add(journal, key_named("helmholtz revision 2"), 0) == NULL) {
+        status = FCCS_OUT_OF_MEMORY(error);
+    }
+    *revised = journal->count == 0 || is_revised(journal);
+    fccs_executor_broadcast(engine->executor, revised, sizeof *revised);
+    return fccs_executor_agree(engine->executor, status, error);
+}
+
 static fccs_status store_medium(const fccs_medium *medium, double negligible, fccs_engine *engine, fccs_error *error)
 {
     const size_t length = fccs_medium_pack(medium, NULL);
@@ -67,12 +86,12 @@ static fccs_status add_callbacks_fact(const fccs_medium *medium, fccs_result *re
     return fccs_result_add_fact(result, result->late_fact, fact, error);
 }
 
-static fccs_status obtain_medium(fccs_medium *medium, double negligible, fccs_setup *setup, const fccs_result *result,
-                                 fccs_error *error)
+static fccs_status obtain_medium(fccs_medium *medium, fccs_omission omission, fccs_setup *setup,
+                                 const fccs_result *result, fccs_error *error)
 {
     const fccs_journal *journal = &setup->engine->journal;
-    const fccs_entry *complete = fccs_journal_find(journal, stored_medium_key(0));
-    const fccs_entry *stored = complete != NULL ? complete : fccs_journal_find(journal, stored_medium_key(negligible));
+    const fccs_entry *truncated = fccs_journal_find(journal, stored_medium_key(omission.preferred));
+    const fccs_entry *stored = truncated != NULL ? truncated : fccs_journal_find(journal, stored_medium_key(0));
     bool matches = true;
 
     if (stored != NULL) {
@@ -82,11 +101,11 @@ static fccs_status obtain_medium(fccs_medium *medium, double negligible, fccs_se
         const char *stored_fact = result->stored_late_fact;
         char fact[64];
         /* Stored work on the full medium is of use only with the full medium. */
-        const bool keep_all = journal->count > 0 && !holds_truncated_work(journal);
-        FCCS_TRY(fccs_medium_fit(medium, keep_all ? 0 : negligible, setup, error));
+        const bool keep_all = journal->count > (size_t)is_revised(journal) && !holds_truncated_work(journal);
+        FCCS_TRY(fccs_medium_fit(medium, keep_all ? (fccs_omission){0} : omission, setup, error));
         format_callbacks_fact(medium, fact);
         matches = stored_fact == NULL || strcmp(stored_fact, fact) == 0;
-        FCCS_TRY(store_medium(medium, negligible, setup->engine, error));
+        FCCS_TRY(store_medium(medium, omission.preferred, setup->engine, error));
     }
     return matches ? FCCS_OK
                    : FCCS_FAIL(error, FCCS_BAD_INPUT,
@@ -130,14 +149,14 @@ static fccs_status share_medium(fccs_medium *medium, fccs_engine *engine, fccs_e
     return status;
 }
 
-fccs_status fccs_medium_agree(fccs_medium *medium, double negligible, fccs_engine *engine, fccs_result *result,
+fccs_status fccs_medium_agree(fccs_medium *medium, fccs_omission omission, fccs_engine *engine, fccs_result *result,
                               fccs_error *error)
 {
     fccs_setup setup = fccs_setup_begin(engine, 0);
     fccs_status status = fccs_medium_compile(medium, &setup, error);
 
     if (status == FCCS_OK && is_root(engine)) {
-        status = obtain_medium(medium, negligible, &setup, result, error);
+        status = obtain_medium(medium, omission, &setup, result, error);
     }
     FCCS_TRY(fccs_setup_end(&setup, status, error));
     if (!engine->interrupted && fccs_executor_ranks(engine->executor) > 1) {

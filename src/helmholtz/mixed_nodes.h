@@ -10,10 +10,14 @@
 #include "quadrature/engine.h"
 #include "store/result.h"
 
+/* Collective, and the first thing that a run does. Finds whether it may omit terms eagerly and interpolate in x. Both
+ * change what is sampled, so a run that resumes work which was stored without them may not. */
+fccs_status fccs_revision_agree(fccs_engine *engine, bool *revised, fccs_error *error);
+
 /* Collective. Gives every rank the same medium: the journal's, or else one that rank 0 fits with fccs_medium_fit.
  * Refuses callbacks that differ by more than round-off between the ranks, or from those of a resumed run, and adds the
  * result's late fact, if it has one, as a hash of the medium. The medium is incomplete if the engine is interrupted. */
-fccs_status fccs_medium_agree(fccs_medium *medium, double negligible, fccs_engine *engine, fccs_result *result,
+fccs_status fccs_medium_agree(fccs_medium *medium, fccs_omission omission, fccs_engine *engine, fccs_result *result,
                               fccs_error *error);
 
 /* Collective. Gives every rank the trial samples and the solvers' properties of rank 0, so that all of them form the

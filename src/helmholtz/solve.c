@@ -1,10 +1,11 @@
 /* A Helmholtz problem as a task: one set of samples for each wavenumber. */
 #include "base/error.h"
-#include "helmholtz/accuracy.h"
 #include "helmholtz/fem/fem.h"
 #include "helmholtz/medium/sorted.h"
 #include "helmholtz/mixed_nodes.h"
 #include "helmholtz/notes.h"
+#include "helmholtz/omission.h"
+#include "helmholtz/wavenumber.h"
 #include "run/run.h"
 
 #include <stdlib.h>
@@ -16,6 +17,8 @@
 #define LONGEST_CHECKED_PHASE 200.0
 /* Unless the user sets a budget, each wavenumber gets at least this many samples, however long the list. */
 #define FEWEST_DEFAULT_SAMPLES (FCCS_DEFAULT_MAX_SAMPLES / 10)
+/* How often a run may start again with more of the medium's terms. */
+#define MOST_REFITS 2
 
 typedef struct {
     const fccs_helmholtz *problem;
@@ -26,6 +29,7 @@ typedef struct {
     size_t request_count;
     fccs_output_request *requests; /* all rows but those where u is given */
     unsigned explained;
+    bool revised; /* see fccs_revision_agree */
     fccs_arena arena;
 } task_state;
 
@@ -264,22 +268,28 @@ static fccs_status prepare(void *context, const fccs_method *method, fccs_result
                                                : FCCS_OK;
 }
 
-/* How large the summed squares of the medium's omitted terms may be; see fccs_instance_omission_error. Only the
- * automatic solver bounds their effect, and a callback is too costly to scan again when a run resumes. */
-static double negligible_squares(const task_state *task, const fccs_method *method, const fccs_result *result)
+static double highest_wavenumber(const task_state *task, const fccs_result *result)
+{
+    double k = 0;
+
+    for (size_t n = 0; n < task->problem->wavenumber_count; n++) {
+        k = fccs_max(k, result->labels[n * task->rows].wavenumber);
+    }
+    return k * fccs_interval_length(task->problem->inputs.domain);
+}
+
+/* Only the automatic solver bounds the effect of omitted terms, and a callback is too costly to scan again when a run
+ * resumes. */
+static fccs_omission first_omission(const task_state *task, const fccs_method *method, const fccs_result *result)
 {
     const fccs_helmholtz *problem = task->problem;
-    double k = 0;
 
     if (problem->solver != FCCS_SOLVER_AUTO || method->paper || problem->incident > 0 ||
         fccs_medium_has_callbacks(&task->medium) || !fccs_medium_laws_are_default(&task->medium.laws)) {
-        return 0;
+        return (fccs_omission){0};
     }
-    for (size_t n = 0; n < problem->wavenumber_count; n++) {
-        k = fccs_max(k, result->labels[n * task->rows].wavenumber);
-    }
-    k *= fccs_interval_length(problem->inputs.domain);
-    return fccs_sample_accuracy(method->tolerance, k) / (4 * k * (k + 1));
+    return (task->revised && fccs_method_is_adaptive(method) ? fccs_omission_bold : fccs_omission_usual)(
+        method->tolerance, highest_wavenumber(task, result));
 }
 
 static fccs_status review_medium(const task_state *task, const fccs_method *method, fccs_result *result,
@@ -308,28 +318,6 @@ static void fill_boundary(const task_state *task, fccs_result *result, size_t fi
     }
 }
 
-static fccs_sampling describe_sampling(const task_state *task, const fccs_method *method, double wavenumber)
-{
-    const fccs_helmholtz *problem = task->problem;
-    const fccs_split split = fccs_method_is_pointwise(method) ? FCCS_SPLIT_NONE
-                             : method->paper                  ? FCCS_SPLIT_PAPER
-                                                              : FCCS_SPLIT_FULL;
-
-    return (fccs_sampling){.instance = {.medium = &task->medium,
-                                        .outputs = &task->outputs,
-                                        .wavenumber = wavenumber * fccs_interval_length(problem->inputs.domain),
-                                        .boundary = {problem->incident, problem->u_left, problem->n_inf},
-                                        .split = split,
-                                        .adaptive = fccs_method_is_adaptive(method)},
-                           .choice = {.solver = method->paper ? FCCS_SOLVER_ASYMPTOTIC : problem->solver,
-                                      .order = method->paper ? 1 : (size_t)problem->order,
-                                      .measure_error = !method->paper,
-                                      .any_network = method->rule == FCCS_RULE_AUTO && fccs_method_is_adaptive(method),
-                                      .cells = problem->cells,
-                                      .degree = problem->degree,
-                                      .tolerance = method->tolerance}};
-}
-
 /* What is left of the budget is shared evenly among the wavenumbers still to come. */
 static uint64_t share_budget(const fccs_method *method, uint64_t used, size_t remaining)
 {
@@ -342,52 +330,116 @@ static uint64_t share_budget(const fccs_method *method, uint64_t used, size_t re
     return !fccs_method_is_adaptive(method) ? 0 : share > FEWEST_DEFAULT_SAMPLES ? share : FEWEST_DEFAULT_SAMPLES;
 }
 
-/* Collective. */
-static fccs_status set_up_sampling(fccs_sampling *sampling, fccs_engine *engine, fccs_error *error)
-{
-    fccs_setup setup = fccs_setup_begin(engine, (double)sampling->instance.medium->arena.bytes);
-
-    FCCS_TRY(fccs_setup_end(&setup, fccs_sampling_init(sampling, &setup, error), error));
-    return engine->interrupted ? FCCS_OK : fccs_sampling_agree(sampling, engine, error);
-}
-
+/* Collective. Sets `excess` to the stages' `omission_excess`. */
 static fccs_status solve_wavenumber(task_state *task, fccs_engine *engine, const fccs_method *method, size_t number,
-                                    fccs_result *result, fccs_error *error)
+                                    fccs_result *result, double *excess, fccs_error *error)
 {
-    const double count = (double)task->problem->wavenumber_count;
+    const size_t count = task->problem->wavenumber_count;
     const fccs_outcome before = result->outcome;
-    fccs_sampling sampling = describe_sampling(task, method, result->labels[number * task->rows].wavenumber);
-    fccs_stages stages = {.engine = engine,
-                          .method = *method,
-                          .sampling = &sampling,
-                          .request_count = task->request_count,
-                          .requests = task->requests,
-                          .share_start = (double)number / count,
-                          .share_end = (double)(number + 1) / count,
-                          .result = result,
-                          .first_row = number * task->rows};
-    fccs_status status = set_up_sampling(&sampling, engine, error);
-    const bool ready = status == FCCS_OK && !engine->interrupted;
+    fccs_wavenumber at = {.problem = task->problem,
+                          .medium = &task->medium,
+                          .outputs = &task->outputs,
+                          .may_interpolate = task->revised,
+                          .stages = {.engine = engine,
+                                     .method = *method,
+                                     .request_count = task->request_count,
+                                     .requests = task->requests,
+                                     .share_start = (double)number / (double)count,
+                                     .share_end = (double)(number + 1) / (double)count,
+                                     .result = result,
+                                     .first_row = number * task->rows},
+                          .explained = task->explained};
 
-    stages.method.max_samples = share_budget(method, engine->samples, task->problem->wavenumber_count - number);
-    result->outcome = FCCS_CONVERGED;
+    at.stages.method.max_samples = share_budget(method, engine->samples, count - number);
     /* A Gauss rule may list a count for each dimension, omitted ones included. */
     if (method->point_count == task->problem->inputs.dim) {
-        stages.method.point_count = task->medium.dim;
+        at.stages.method.point_count = task->medium.dim;
     }
-    if (ready) {
-        status = fccs_stages_run(&stages, error);
-    }
-    if (ready && status == FCCS_OK) {
-        status = fccs_executor_agree(
-            engine->executor, fccs_helmholtz_add_wavenumber_notes(&stages, result->outcome, &task->explained, error),
-            error);
-    }
+    const fccs_status status = fccs_wavenumber_solve(&at, error);
     result->outcome = fccs_outcome_worse(before, result->outcome);
-    engine->bytes = fccs_max(engine->bytes, (double)(sampling.instance.arena.bytes + task->medium.arena.bytes));
-    fccs_sampling_free(&sampling);
-    fccs_engine_forget(engine);
+    task->explained = at.explained;
+    *excess = at.stages.omission_excess;
     return status;
+}
+
+/* The task's medium before it is compiled. */
+static fccs_medium unfitted_medium(const task_state *task)
+{
+    return fccs_medium_describe(task->medium.inputs, task->medium.laws, task->medium.weighted);
+}
+
+/* Collective. Replaces the medium by one with more terms, and sets `refitted`, unless they would cost too much. */
+static fccs_status refit(task_state *task, fccs_engine *engine, const fccs_method *method, double excess,
+                         fccs_result *result, bool *refitted, fccs_error *error)
+{
+    const fccs_omission omission =
+        fccs_omission_tighter(method->tolerance, highest_wavenumber(task, result), &task->medium, excess);
+    fccs_medium other = unfitted_medium(task);
+    const fccs_status status = fccs_medium_agree(&other, omission, engine, result, error);
+
+    *refitted = status == FCCS_OK && !engine->interrupted && other.dim > task->medium.dim;
+    if (*refitted) {
+        const fccs_medium former = task->medium;
+        task->medium = other;
+        other = former;
+    }
+    result->outcome = engine->interrupted ? FCCS_INTERRUPTED : result->outcome;
+    fccs_medium_free(&other);
+    return status == FCCS_BAD_INPUT ? FCCS_OK : status;
+}
+
+/* Collective. Solves at every wavenumber. If `may_refit`, it stops with `refitted` set as soon as omitted terms keep a
+ * result from its tolerance and the medium has been given more. */
+static fccs_status solve_all(task_state *task, fccs_engine *engine, const fccs_method *method, bool may_refit,
+                             fccs_result *result, bool *refitted, fccs_error *error)
+{
+    const size_t count = task->problem->wavenumber_count;
+
+    *refitted = false;
+    if (!engine->interrupted) {
+        FCCS_TRY(fccs_executor_agree(engine->executor, review_medium(task, method, result, error), error));
+    }
+    result->outcome = engine->dry_run ? FCCS_DRY_RUN : fccs_method_is_adaptive(method) ? FCCS_CONVERGED : FCCS_FIXED;
+    for (size_t n = 0; n < count && !engine->dry_run; n++) {
+        fill_boundary(task, result, n * task->rows);
+    }
+    for (size_t n = 0; n < count && task->request_count > 0 && !engine->interrupted && !*refitted; n++) {
+        double excess = 0;
+        FCCS_TRY(solve_wavenumber(task, engine, method, n, result, &excess, error));
+        if (may_refit && excess > 0 && !engine->interrupted) {
+            FCCS_TRY(refit(task, engine, method, excess, result, refitted, error));
+            may_refit = false;
+        }
+    }
+    return FCCS_OK;
+}
+
+/* Collective. An attempt that ends in a refit leaves nothing behind but its count of samples. */
+static fccs_status solve_with_enough_terms(task_state *task, fccs_engine *engine, const fccs_method *method,
+                                           fccs_result *result, fccs_error *error)
+{
+    const size_t notes = result->note_count;
+    const size_t stages = engine->stage_count;
+    const unsigned explained = task->explained;
+    const uint64_t rules = engine->rules;
+
+    for (int refits = 0;; refits++) {
+        bool refitted = false;
+        FCCS_TRY(solve_all(task, engine, method, refits < MOST_REFITS, result, &refitted, error));
+        if (!refitted) {
+            return FCCS_OK;
+        }
+        while (result->note_count > notes) {
+            free(result->notes[--result->note_count]);
+        }
+        for (size_t row = 0; row < result->count; row++) {
+            result->values[row] = CMPLX(NAN, NAN);
+            result->errors[row] = NAN;
+        }
+        fccs_engine_drop_stages(engine, stages);
+        task->explained = explained;
+        engine->rules = rules;
+    }
 }
 
 /* Labels the rows, and so poses the problems, with the wavenumbers in the result's facts. */
@@ -409,22 +461,13 @@ static fccs_status compute(void *context, fccs_engine *engine, const fccs_method
                            fccs_error *error)
 {
     task_state *task = context;
-    const size_t count = task->problem->wavenumber_count;
 
     if (result->adopted) {
         FCCS_TRY(fccs_executor_agree(engine->executor, adopt_wavenumbers(task, result, error), error));
     }
-    FCCS_TRY(fccs_medium_agree(&task->medium, negligible_squares(task, method, result), engine, result, error));
-    if (!engine->interrupted) {
-        FCCS_TRY(fccs_executor_agree(engine->executor, review_medium(task, method, result, error), error));
-    }
-    result->outcome = engine->dry_run ? FCCS_DRY_RUN : fccs_method_is_adaptive(method) ? FCCS_CONVERGED : FCCS_FIXED;
-    for (size_t n = 0; n < count && !engine->dry_run; n++) {
-        fill_boundary(task, result, n * task->rows);
-    }
-    for (size_t n = 0; n < count && task->request_count > 0 && !engine->interrupted; n++) {
-        FCCS_TRY(solve_wavenumber(task, engine, method, n, result, error));
-    }
+    FCCS_TRY(fccs_revision_agree(engine, &task->revised, error));
+    FCCS_TRY(fccs_medium_agree(&task->medium, first_omission(task, method, result), engine, result, error));
+    FCCS_TRY(solve_with_enough_terms(task, engine, method, result, error));
     for (size_t row = 0; row < result->count && engine->interrupted; row++) {
         result->outcome = isnan(result->errors[row]) ? FCCS_INTERRUPTED : result->outcome;
     }
@@ -439,7 +482,10 @@ static fccs_status compute_otherwise(void *context, fccs_engine *engine, const f
     task_state *task = context;
     const fccs_helmholtz *first = task->problem;
     fccs_helmholtz second = *first;
-    bool elements = first->solver != FCCS_SOLVER_FEM && fccs_fem_available(NULL) == FCCS_OK;
+    const fccs_medium unfitted = unfitted_medium(task);
+    /* The elements have no bound on the effect of omitted terms, and all of those would cost too much. */
+    bool elements = first->solver != FCCS_SOLVER_FEM && !fccs_medium_is_truncated(&task->medium) &&
+                    fccs_fem_available(NULL) == FCCS_OK;
 
     for (size_t n = 0; n < first->wavenumber_count; n++) {
         elements = elements && first->wavenumbers[n] * fccs_interval_length(first->inputs.domain) * task->medium.most <=
@@ -452,6 +498,8 @@ static fccs_status compute_otherwise(void *context, fccs_engine *engine, const f
                                   ? FCCS_OK
                                   : fccs_facts_add(&result->details, FCCS_DETAIL_CHECK_SOLVER, solver, error);
     FCCS_TRY(fccs_executor_agree(engine->executor, named, error));
+    fccs_medium_free(&task->medium);
+    task->medium = unfitted;
     task->problem = &second;
     const fccs_status status = compute(task, engine, method, result, error);
     task->problem = first;

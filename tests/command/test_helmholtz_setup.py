@@ -65,7 +65,7 @@ def test_the_time_limit_ends_a_set_up(fccs):
     [
         ("helmholtz --nj '1e-5*sin(j*pi*x)' --dim 3000 --k 1000", "fitting the medium needs about"),
         ("helmholtz --dim 500 --n0 '2+sin(9000*x)/9' --nj '1e-5*x' --k 1e6", "tables needs about"),
-        ("helmholtz --dim 1000 --nj '1e-4*x' --k 1000 --x 0:1:200000", "tables needs about"),
+        ("helmholtz --dim 1000 --nj '1e-4*x' --k 1000 --x 0:1:200000 --tol 1e-12", "tables needs about"),
         (
             "helmholtz --dim 1000 --nj '1e-4*x' --k 1000 --x 0:1:9000 --solver asymptotic --order 9",
             "tables needs about",
@@ -104,8 +104,35 @@ def test_the_error_covers_an_omitted_term(fccs, term, n_inf):
     """n2 is just small enough to be omitted, and acts through the phase or at Bragg resonance. n1 hardly acts."""
     nj = f"1e-9*step(1.5-j) + 4.5e-6*{term}*step(0.5-abs(j-2)) + 1e-12*sin(12*j*pi*x)*step(j-2.5)"
     line = f"helmholtz --nj '{nj}' --k 100 --n-inf {n_inf} --x 0.4,1 --quantity mean,square,intensity,variance,l2 --g x"
-    loose = fccs.json(f"{line} --dim 300 --tol 0.1", code=(0, 3))
+    loose = fccs.json(f"{line} --dim 300 --tol 0.1 --abs-tol 0.01")
     truth = fccs.json(f"{line} --dim 2 --rule gauss --points 8")
     assert any("after n1," in note for note in loose["notes"])
     assert np.all(np.abs(np.subtract(loose.values, truth.values)) <= np.add(loose.errors, truth.errors))
     assert 1e-10 < abs(loose.values[1] - truth.values[1]) < loose.errors[1] < 1e-2
+
+
+def test_terms_past_the_tolerance_cost_no_solves(fccs):
+    line = "helmholtz --nj 'exp(-j)*sin(j*pi*x)' --source x --k 2000"
+    few, many = (fccs.json(f"{line} --dim {dim} --tol 1e-6") for dim in (100, 10000))
+    assert (many["samples"], many.values) == (few["samples"], few.values)
+    truth = fccs.json(f"{line} --dim 30 --tol 1e-8")
+    assert truth["notes"] == []
+    assert abs(many.values[0] - truth.values[0]) <= many.errors[0] + truth.errors[0]
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_a_small_result_gets_the_terms_that_it_needs(fccs, ranks):
+    """Beside u every term is negligible, but the variance is made of them."""
+    line = "helmholtz --k 20 --quantity variance --tol 1e-3"
+    report = fccs.json(f"{line} --nj '1e-7*x^j/j^3' --dim 200 --output run.h5", ranks=ranks)
+    truth = fccs.json(f"{line} --nj '1e-7*x^j/j^3' --dim 15")
+    assert report.values[0] == pytest.approx(truth.values[0], rel=1e-3, abs=0)
+    assert len(report["notes"]) == 1
+    again = fccs.json(f"{line} --nj '1e-7*x^j/j^3' --dim 200 --output run.h5 --resume")
+    assert (again["fresh_samples"], again["results"]) == (0, report["results"])
+
+
+@pytest.mark.parametrize("term", ["0.5*exp(-(1e5*x)^2)", "0.5*cosh(x)*exp(-1e5*x)"])
+def test_a_thin_term_is_not_taken_for_a_small_one(fccs, term):
+    report = fccs.json(f"helmholtz --nj '0.01*step(1.5-j) + {term}*step(j-39.5)' --dim 40 --k 3 --dry-run")
+    assert not any("were not sampled" in note for note in report["notes"])

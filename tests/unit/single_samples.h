@@ -22,7 +22,7 @@ static inline fccs_status fit_medium(fccs_medium *medium, const fccs_helmholtz *
 {
     *medium = fccs_medium_describe(&problem->inputs, (fccs_medium_laws){0}, false);
     FCCS_TRY(fccs_medium_compile(medium, NULL, error));
-    return fccs_medium_fit(medium, 0, NULL, error);
+    return fccs_medium_fit(medium, (fccs_omission){0}, NULL, error);
 }
 
 /* At the problem's positions, which increase. The fixture must not be moved afterwards. */

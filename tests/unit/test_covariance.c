@@ -23,7 +23,7 @@ static fccs_status expand(expansion *e, const char *covariance, size_t dim, doub
     assert_int_equal(fccs_helmholtz_set_covariance_formula(e->problem, covariance, NULL), FCCS_OK);
     e->medium = fccs_medium_describe(&e->problem->inputs, (fccs_medium_laws){0}, false);
     assert_int_equal(fccs_medium_compile(&e->medium, NULL, NULL), FCCS_OK);
-    return fccs_medium_fit(&e->medium, 0, NULL, &e->error);
+    return fccs_medium_fit(&e->medium, (fccs_omission){0}, NULL, &e->error);
 }
 
 static void release(expansion *e)

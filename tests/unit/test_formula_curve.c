@@ -209,6 +209,30 @@ static void curves_describe_themselves(void **state)
     }
 }
 
+static void bounds_hold_at_every_point(void **state)
+{
+    static const struct {
+        const char *text;
+        double most; /* that the bound may be */
+    } cases[] = {{"exp(-j)*sin(j*pi*x)", 0.05},    {"(1-x)*(x-2)/(x+3)", 3},     {"2/(x+1.5)-abs(x-1)", 4},
+                 {"sqrt(x+1)*log(x+2)", 2.5},      {"step(x-1)-3*step(x-5)", 1}, {"max(x,0.5)-tanh(x)*cos(x)", 3},
+                 {"floor(3*x)+atan(x)-erf(x)", 9}, {"1/(x-0.123)", INFINITY},    {"tan(x/2)", INFINITY},
+                 {"sin(log(x-0.123))", INFINITY}};
+
+    (void)state;
+    for (size_t c = 0; c < COUNT(cases); c++) {
+        fccs_curve *curve = compile(cases[c].text);
+        const double bound = fccs_curve_bound(curve, -1, 2);
+        assert_true(isinf(cases[c].most) ? isinf(bound) : bound <= cases[c].most);
+        for (int p = 0; p <= 300 && isfinite(bound); p++) {
+            double value = 0;
+            assert_int_equal(fccs_curve_taylor(curve, 1, &(double){p / 100.0 - 1}, 0, 1, &value, NULL, NULL), FCCS_OK);
+            assert_true(fabs(value) <= bound);
+        }
+        fccs_curve_destroy(curve);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -217,6 +241,7 @@ int main(void)
         cmocka_unit_test(model_medium_has_its_closed_form_derivatives),
         cmocka_unit_test(special_points_are_right_or_not_finite),
         cmocka_unit_test(curves_describe_themselves),
+        cmocka_unit_test(bounds_hold_at_every_point),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

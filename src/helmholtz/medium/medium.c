@@ -165,13 +165,13 @@ static void allow_for_mapping(fccs_medium *medium)
     }
 }
 
-static fccs_status resolve_all(fccs_medium *medium, fccs_resolver *resolver, double negligible, fccs_setup *setup,
+static fccs_status resolve_all(fccs_medium *medium, fccs_resolver *resolver, fccs_omission omission, fccs_setup *setup,
                                fccs_error *error)
 {
     const fccs_inputs *inputs = medium->inputs;
 
     FCCS_TRY(inputs->table.rows > 0 ? fit_table(medium, setup, error)
-                                    : fccs_medium_fit_modes(medium, resolver, negligible, setup, error));
+                                    : fccs_medium_fit_modes(medium, resolver, omission, setup, error));
     FCCS_TRY(medium->laws.centres != NULL ? shift_mean(medium, error) : FCCS_OK);
     allow_for_mapping(medium);
     FCCS_TRY(resolve_profile(medium, resolver, &inputs->source, "the source", &medium->source, setup, error));
@@ -325,14 +325,14 @@ static fccs_status check_range(fccs_medium *medium, fccs_setup *setup, fccs_erro
                          : "it must be positive for every x and y");
 }
 
-fccs_status fccs_medium_fit(fccs_medium *medium, double negligible, fccs_setup *setup, fccs_error *error)
+fccs_status fccs_medium_fit(fccs_medium *medium, fccs_omission omission, fccs_setup *setup, fccs_error *error)
 {
     FCCS_TRY(fccs_setup_progress(setup, FCCS_FITTING_PHASE, -1));
     fccs_resolver *resolver = fccs_resolver_create(medium->inputs->domain);
     if (resolver == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
-    const fccs_status status = resolve_all(medium, resolver, negligible, setup, error);
+    const fccs_status status = resolve_all(medium, resolver, omission, setup, error);
     fccs_resolver_destroy(resolver);
     FCCS_TRY(status);
     FCCS_TRY(fccs_medium_summarise(medium, error));

@@ -65,6 +65,13 @@ typedef struct {
     fccs_arena arena;
 } fccs_medium;
 
+/* Limits on the sum of the squared sizes of the last terms, if those are omitted. Zeros forbid omitting any. */
+typedef struct {
+    double preferred;
+    double most; /* applies as far as the terms that are kept would still cost too much */
+    bool eager;  /* terms are omitted whenever they are many, and not only if all together would cost too much */
+} fccs_omission;
+
 /* A medium is described, compiled, and then either fitted or unpacked. Free it whichever of these fails. It leaves
  * out g unless `weighted`. */
 static inline fccs_medium fccs_medium_describe(const fccs_inputs *inputs, fccs_medium_laws laws, bool weighted)
@@ -79,9 +86,8 @@ static inline fccs_medium fccs_medium_describe(const fccs_inputs *inputs, fccs_m
 }
 
 fccs_status fccs_medium_compile(fccs_medium *medium, fccs_setup *setup, fccs_error *error);
-/* Fits every function, and refuses an index that can reach zero. If all the terms would cost too much, it omits the
- * last ones, as far as the squares of their sizes add up to `negligible`; 0 forbids that. */
-fccs_status fccs_medium_fit(fccs_medium *medium, double negligible, fccs_setup *setup, fccs_error *error);
+/* Fits every function that is not omitted, and refuses an index that can reach zero. */
+fccs_status fccs_medium_fit(fccs_medium *medium, fccs_omission omission, fccs_setup *setup, fccs_error *error);
 /* Derives the breakpoints, the key and the total errors from the functions' pieces. */
 fccs_status fccs_medium_summarise(fccs_medium *medium, fccs_error *error);
 void fccs_medium_free(fccs_medium *medium);

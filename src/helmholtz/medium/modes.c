@@ -10,12 +10,13 @@ enum {
     CHECKS = 2048,
     FEWEST_CHECKS = 128,
     CHECKS_IN_ALL = 1000000,
+    FEWEST_OMITTED = 16,
     PILOT_MODES = 12, /* that a forecast fits */
     LEAST_DIM_TO_FORECAST = 8 * PILOT_MODES
 };
 
-/* A medium is fitted in full up to this many pieces times dimensions. The limit does not follow the memory, so that
- * results do not depend on the machine. */
+/* Past this many pieces times dimensions a medium costs too much, and as many terms are omitted as is allowed. The
+ * limit does not follow the memory, so that results do not depend on the machine. */
 #define AFFORDABLE_SERIES 2.5e5
 
 static const char remedy[] = "lower `dim`";
@@ -27,6 +28,7 @@ typedef struct {
     size_t j;           /* the term being fitted */
     size_t most_pieces; /* of any term so far */
     double largest;     /* the size of the largest random term so far */
+    bool by_intervals;  /* the sizes of omitted terms may come from interval arithmetic */
 } fitter;
 
 static fccs_status evaluate(void *context, size_t count, const double *x, double *values, fccs_error *error)
@@ -108,27 +110,38 @@ static fccs_status forecast(fitter fit, double *bytes, size_t *most_pieces, fccs
     return FCCS_OK;
 }
 
-/* Lowers `dim` past the last terms whose squared sizes add up to at most `negligible`. Sizes are measured at as many
- * points as a fit ever checks. */
-static fccs_status omit_negligible_modes(fitter *fit, double negligible, fccs_error *error)
+/* The size of the last term that is kept so far. Interval arithmetic bounds it at once, but may overstate it, so it is
+ * measured if that bound would not let it be omitted. It is infinite if the term is not finite, for its fit to refuse.
+ */
+static fccs_status find_size(fitter *fit, double limit, double *size, fccs_error *error)
+{
+    const fccs_medium *medium = fit->medium;
+    const fccs_field *term = &medium->index[medium->dim];
+    char name[32];
+    const fccs_function function = {evaluate, fit, name, CHECKS, 0};
+
+    *size = fit->by_intervals ? term->factor * fccs_curve_bound(term->curve, term->domain.lower, term->domain.upper)
+                              : INFINITY;
+    if (medium->omitted_squares + *size * *size <= limit) {
+        return FCCS_OK;
+    }
+    snprintf(name, sizeof name, "n%zu", medium->dim);
+    fit->j = medium->dim;
+    const fccs_status status = fccs_resolver_measure(fit->resolver, &function, size, error);
+    return status == FCCS_BAD_INPUT ? FCCS_OK : status;
+}
+
+/* Lowers `dim`, but not below `least_dim`, while the squared sizes of the omitted terms add up to at most `limit`. */
+static fccs_status omit_modes(fitter *fit, double limit, size_t least_dim, fccs_error *error)
 {
     fccs_medium *medium = fit->medium;
-    double x[CHECKS];
-    double values[CHECKS];
 
-    for (size_t p = 0; p < CHECKS; p++) {
-        x[p] = ((double)p + fccs_uniform(2, p)) / CHECKS;
-    }
-    for (; medium->dim > 1; medium->dim--) {
+    for (; medium->dim > least_dim; medium->dim--) {
         double size = 0;
-        fit->j = medium->dim;
         FCCS_TRY(fccs_setup_progress(fit->setup, "measuring the last terms of the medium",
                                      1 - (double)medium->dim / (double)medium->inputs->dim));
-        FCCS_TRY(evaluate(fit, CHECKS, x, values, error));
-        for (size_t p = 0; p < CHECKS; p++) {
-            size = isnan(values[p]) ? INFINITY : fccs_max(size, fabs(values[p]));
-        }
-        if (medium->omitted_squares + size * size > negligible) {
+        FCCS_TRY(find_size(fit, limit, &size, error));
+        if (!(medium->omitted_squares + size * size <= limit)) {
             break;
         }
         medium->omitted_sum += size;
@@ -137,26 +150,67 @@ static fccs_status omit_negligible_modes(fitter *fit, double negligible, fccs_er
     return FCCS_OK;
 }
 
-fccs_status fccs_medium_fit_modes(fccs_medium *medium, fccs_resolver *resolver, double negligible, fccs_setup *setup,
-                                  fccs_error *error)
+/* Omits terms only if they are many. A few cost little, and samples that include them serve every tolerance. */
+static fccs_status omit_many_modes(fitter *fit, double limit, fccs_error *error)
 {
-    fitter fit = {.medium = medium, .resolver = resolver, .setup = setup};
-    double bytes = 0;
+    fccs_medium *medium = fit->medium;
+    const size_t dim = medium->dim;
+
+    FCCS_TRY(omit_modes(fit, limit, 1, error));
+    if (dim - medium->dim < fccs_max_size(FEWEST_OMITTED, dim / 4)) {
+        medium->dim = dim;
+        medium->omitted_sum = medium->omitted_squares = 0;
+    }
+    return FCCS_OK;
+}
+
+/* Chooses the terms to keep, and forecasts their memory. */
+static fccs_status choose_modes(fitter *fit, fccs_omission omission, double *bytes, fccs_error *error)
+{
+    fccs_medium *medium = fit->medium;
     size_t pieces = 0;
+
+    /* The solver for absorbing media has no bound on the effect of omitted terms. */
+    if (!(omission.preferred > 0) || medium->absorption.pieces.scale > 0 || medium->inputs->nj == NULL) {
+        return forecast(*fit, bytes, &pieces, error);
+    }
+    FCCS_TRY(omission.eager && medium->dim > FEWEST_OMITTED ? omit_many_modes(fit, omission.preferred, error)
+                                                            : FCCS_OK);
+    for (;;) {
+        const size_t dim = medium->dim;
+        const fccs_status status = forecast(*fit, bytes, &pieces, error);
+        const double excess = status == FCCS_BAD_INPUT ? FCCS_MOST_SERIES / AFFORDABLE_SERIES
+                                                       : (double)pieces * (double)dim / AFFORDABLE_SERIES;
+        if ((status != FCCS_OK && status != FCCS_BAD_INPUT) || excess <= 1) {
+            return status;
+        }
+        fccs_error cause = {0};
+        fccs_status omitted = omit_modes(fit, omission.preferred, 1, &cause);
+        if (omitted == FCCS_OK && medium->dim == dim) {
+            /* The pieces are taken to grow as j does. */
+            omitted = omit_modes(fit, omission.most, 1 + (size_t)((double)dim / sqrt(fccs_max(excess, 1.5))), &cause);
+        }
+        if (omitted != FCCS_OK) {
+            return FCCS_FAIL(error, omitted, "%s", cause.message);
+        }
+        if (medium->dim == dim) {
+            return status;
+        }
+    }
+}
+
+fccs_status fccs_medium_fit_modes(fccs_medium *medium, fccs_resolver *resolver, fccs_omission omission,
+                                  fccs_setup *setup, fccs_error *error)
+{
+    fitter fit = {.medium = medium, .resolver = resolver, .setup = setup, .by_intervals = omission.eager};
+    double bytes = 0;
 
     FCCS_TRY(fit_absorption(&fit, error));
     if (fccs_covariance_is_set(&medium->inputs->covariance)) {
         FCCS_TRY(fit_mode(&fit, 0, &medium->arena, &medium->index[0].pieces, error));
         return fccs_medium_expand_covariance(medium, setup, error);
     }
-    fccs_status status = forecast(fit, &bytes, &pieces, error);
-    /* The solver for absorbing media has no bound on the effect of omitted terms. */
-    if (negligible > 0 && medium->absorption.pieces.scale == 0 &&
-        (status == FCCS_BAD_INPUT || (double)pieces * (double)medium->dim > AFFORDABLE_SERIES)) {
-        FCCS_TRY(omit_negligible_modes(&fit, negligible, error));
-        status = forecast(fit, &bytes, &pieces, error);
-    }
-    FCCS_TRY(status);
+    FCCS_TRY(choose_modes(&fit, omission, &bytes, error));
     FCCS_TRY(fccs_setup_claim(setup, bytes, remedy));
     for (size_t j = 0; j <= medium->dim; j++) {
         const double used = (double)medium->arena.bytes;

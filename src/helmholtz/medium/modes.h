@@ -9,8 +9,8 @@
 /* The most pieces times dimensions. The time of a solver's set-up grows as that product, and so does its memory. */
 #define FCCS_MOST_SERIES 2e7
 
-/* Fits n_0 to n_dim, and the absorption. It may lower the medium's `dim`, as fccs_medium_fit describes. */
-fccs_status fccs_medium_fit_modes(fccs_medium *medium, fccs_resolver *resolver, double negligible, fccs_setup *setup,
-                                  fccs_error *error);
+/* Fits n_0 to n_dim, and the absorption. It may lower the medium's `dim`, within the limits of `omission`. */
+fccs_status fccs_medium_fit_modes(fccs_medium *medium, fccs_resolver *resolver, fccs_omission omission,
+                                  fccs_setup *setup, fccs_error *error);
 
 #endif

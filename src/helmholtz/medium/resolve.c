@@ -272,11 +272,10 @@ static fccs_status store_pieces(const fccs_resolver *resolver, fccs_arena *arena
     return made ? FCCS_OK : FCCS_OUT_OF_MEMORY(resolver->error);
 }
 
-fccs_status fccs_resolve(fccs_resolver *resolver, const fccs_function *function, fccs_arena *arena,
-                         fccs_piecewise *result, fccs_error *error)
+/* Starts on a function, by evaluating it at the checks. */
+static fccs_status begin(fccs_resolver *resolver, const fccs_function *function, fccs_error *error)
 {
     const size_t checks = fccs_max_size(1, fccs_min_size(function->checks, MOST_CHECKS));
-    double narrowest = 1;
 
     /* Jittered, so that no periodic function hides between them. */
     for (size_t p = 0; p < checks && checks != resolver->checks; p++) {
@@ -288,6 +287,27 @@ fccs_status fccs_resolve(fccs_resolver *resolver, const fccs_function *function,
     resolver->count = 0;
     FCCS_TRY(evaluate(resolver, checks, resolver->check_x, resolver->check_values));
     resolver->scale = fccs_max(largest(checks, resolver->check_values), function->least_scale);
+    return FCCS_OK;
+}
+
+fccs_status fccs_resolver_measure(fccs_resolver *resolver, const fccs_function *function, double *size,
+                                  fccs_error *error)
+{
+    fitted_piece whole = {.left = 0, .right = 1};
+    double values[POINTS];
+
+    FCCS_TRY(begin(resolver, function, error));
+    FCCS_TRY(interpolate(resolver, &whole, values));
+    *size = fccs_max(resolver->scale, largest(POINTS, values));
+    return FCCS_OK;
+}
+
+fccs_status fccs_resolve(fccs_resolver *resolver, const fccs_function *function, fccs_arena *arena,
+                         fccs_piecewise *result, fccs_error *error)
+{
+    double narrowest = 1;
+
+    FCCS_TRY(begin(resolver, function, error));
     FCCS_TRY(split(resolver, 0, 1));
     for (size_t p = 0; p < resolver->count; p++) {
         narrowest = fccs_min(narrowest, resolver->pieces_so_far[p].right - resolver->pieces_so_far[p].left);

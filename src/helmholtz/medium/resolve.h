@@ -23,6 +23,11 @@ typedef struct fccs_resolver fccs_resolver;
 fccs_resolver *fccs_resolver_create(fccs_interval domain);
 void fccs_resolver_destroy(fccs_resolver *resolver);
 
+/* The function's largest modulus at the points where a fit first looks: the checks, and the Chebyshev points of [0, 1].
+ * It costs the same however much detail the function has. */
+fccs_status fccs_resolver_measure(fccs_resolver *resolver, const fccs_function *function, double *size,
+                                  fccs_error *error);
+
 /* Kinks, jumps and singular points end up at the ends of pieces. A function that is not finite, or that no number of
  * pieces resolves, is bad input. */
 fccs_status fccs_resolve(fccs_resolver *resolver, const fccs_function *function, fccs_arena *arena,

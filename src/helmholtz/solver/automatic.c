@@ -45,7 +45,8 @@ static void add_errors(const fccs_shooting *shooting, const double *sample, size
         const double size =
             block[FCCS_BLOCK_SIZE] * (left + 2 * reflected_size + forced_size) +
             (output < instance->outputs->position_count ? forced_size : block[FCCS_BLOCK_PARTICULAR_SIZE]);
-        u->undamped_error += fccs_instance_omission_error(instance) * gain * gain * size;
+        u->omission_error = fccs_instance_omission_error(instance) * gain * gain * size;
+        u->undamped_error += u->omission_error;
     }
     if (shooting->poisson.outputs != NULL) {
         const double rounding = (relative + source_error) * shooting->poisson.size;

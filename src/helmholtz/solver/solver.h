@@ -26,6 +26,7 @@ typedef struct {
     fccs_complex offset;   /* a further term with no phase, which does not depend on y */
     double error;          /* the summed error of the amplitudes, which the oscillation of their phases damps */
     double undamped_error; /* a further error of u, which no oscillation damps */
+    double omission_error; /* the part of that which comes from the medium's omitted terms */
     double offset_error;
 } fccs_amplitudes;
 

@@ -98,11 +98,9 @@ static void read_trial(const fccs_decomposition *decomposition, const fccs_solve
 }
 
 /* Expands the integrand at the trial samples. Sets `sizes` to each entry's largest modulus, and `variations` to its
- * largest distance from its value at y = 0. Returns the largest tail. */
-static double measure_on_trials(const fccs_decomposition *decomposition, const fccs_statistic_integrand *integrand)
+ * largest distance from its value at y = 0. */
+static void measure_on_trials(const fccs_decomposition *decomposition, const fccs_statistic_integrand *integrand)
 {
-    double tail = 0;
-
     for (size_t t = 0; t < decomposition->sampling->trial_count; t++) {
         fccs_amplitudes u;
         read_trial(decomposition, &decomposition->outputs[integrand->solver_output], t, integrand->length, &u);
@@ -114,7 +112,20 @@ static double measure_on_trials(const fccs_decomposition *decomposition, const f
             decomposition->variations[i] =
                 t == 0 ? 0 : fccs_max(decomposition->variations[i], fccs_modulus(entry - decomposition->firsts[i]));
         }
-        tail = fccs_max(tail, fccs_statistic_tail(decomposition, integrand, &u));
+    }
+}
+
+/* The largest damped tail of the integrand at the trial samples, or the first that is found to exceed `enough`. */
+static double tail_on_trials(const fccs_decomposition *decomposition, const fccs_statistic_integrand *integrand,
+                             double enough)
+{
+    double tail = 0;
+
+    for (size_t t = 0; t < decomposition->sampling->trial_count && tail <= enough; t++) {
+        fccs_amplitudes u;
+        read_trial(decomposition, &decomposition->outputs[integrand->solver_output], t, integrand->length, &u);
+        fccs_statistic_expand(decomposition, integrand, &u);
+        tail = fccs_max(tail, fccs_statistic_tail(decomposition, integrand, &u) * integrand->far_envelope);
     }
     return tail;
 }
@@ -155,7 +166,7 @@ static void choose_length(const fccs_decomposition *decomposition, fccs_statisti
         integrand->length = fccs_series_length(trips);
         integrand->far_envelope =
             undamped_share(decomposition, integrand, far_damping(instance, at, integrand->product, 2 * trips + 1));
-        const double tail = measure_on_trials(decomposition, integrand) * integrand->far_envelope;
+        const double tail = tail_on_trials(decomposition, integrand, trips == most ? INFINITY : integrand->allowance);
         if (tail <= integrand->allowance || trips == most) {
             integrand->allowance = fccs_max(integrand->allowance, tail);
             return;
@@ -344,6 +355,7 @@ static void measure_output(fccs_decomposition *decomposition, fccs_solver_output
         solver_output->centre = u.terms[u.length];
         solver_output->error = fccs_max(solver_output->error, u.error + DBL_MIN);
         solver_output->undamped_error = fccs_max(solver_output->undamped_error, u.undamped_error + DBL_MIN);
+        solver_output->omission_error = fccs_max(solver_output->omission_error, u.omission_error);
         solver_output->norm = fccs_max(solver_output->norm, fccs_amplitudes_norm(&u));
         solver_output->offset = u.offset;
         solver_output->offset_error = u.offset_error;

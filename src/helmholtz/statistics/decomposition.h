@@ -65,6 +65,7 @@ typedef struct {
     fccs_complex centre;
     double error;
     double undamped_error;
+    double omission_error;
     double norm;
     fccs_complex offset;
     double offset_error;
@@ -139,6 +140,9 @@ typedef struct {
 
 fccs_irreducible_error fccs_decomposition_irreducible_error(const fccs_decomposition *decomposition, size_t result,
                                                             const double *peaks, double size);
+
+/* An estimate of the part of that error which comes from the medium's omitted terms. */
+double fccs_decomposition_omission_error(const fccs_decomposition *decomposition, size_t result, const double *peaks);
 
 /* The same steps for an output of a network (network_terms.c). The first takes an output whose integrands are listed,
  * and returns false when memory runs out. */

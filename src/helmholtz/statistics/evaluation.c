@@ -220,6 +220,18 @@ fccs_irreducible_error fccs_decomposition_irreducible_error(const fccs_decomposi
     return (fccs_irreducible_error){scale * error.total, scale * error.tail, scale * error.phase};
 }
 
+double fccs_decomposition_omission_error(const fccs_decomposition *decomposition, size_t result, const double *peaks)
+{
+    const fccs_entry_plan *entry =
+        &decomposition->entries[result / decomposition->entry_count][result % decomposition->entry_count];
+    const fccs_statistic_integrand *integrand = &decomposition->integrands[entry->integrands[0]];
+    const fccs_solver_output *output = &decomposition->outputs[integrand->solver_output];
+    const double error =
+        output->omission_error > 0 ? output->omission_error * peaks[output->monitor + FCCS_MONITOR_UNDAMPED_ERROR] : 0;
+
+    return integrand->product == FCCS_LINEAR ? error : 4 * error * (output->norm + fccs_modulus(output->offset));
+}
+
 void fccs_decomposition_finish(void *context, const fccs_complex *integrals, const double *peaks, fccs_qoi *results)
 {
     const fccs_decomposition *decomposition = context;

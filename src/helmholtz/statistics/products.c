@@ -10,15 +10,6 @@ typedef struct {
     fccs_complex ratio;
 } geometric;
 
-static fccs_complex advance(geometric *series)
-{
-    const fccs_complex term = series->next;
-
-    series->next = series->after;
-    series->after = fccs_times(term, series->ratio);
-    return term;
-}
-
 static bool has_reflections(const fccs_amplitudes *u)
 {
     return u->first != 0 || u->second != 0;
@@ -27,10 +18,15 @@ static bool has_reflections(const fccs_amplitudes *u)
 /* Adds factors[s] times the series, from the power `start` on. */
 static void add_geometric(geometric series, size_t start, const fccs_complex *factors, size_t length, fccs_complex *out)
 {
-    for (size_t s = 0; s < FCCS_X_POWERS; s++) {
-        geometric scaled = {fccs_times(series.next, factors[s]), fccs_times(series.after, factors[s]), series.ratio};
-        for (size_t m = start; m < length && factors[s] != 0; m++) {
-            out[s * length + m] += advance(&scaled);
+    /* Without a source every other term is zero, so the two interleaved sequences are summed one by one. */
+    for (size_t parity = 0; parity < 2; parity++) {
+        const fccs_complex head = parity == 0 ? series.next : series.after;
+        for (size_t s = 0; s < FCCS_X_POWERS && head != 0; s++) {
+            fccs_complex term = fccs_times(head, factors[s]);
+            for (size_t m = start + parity; m < length && factors[s] != 0; m += 2) {
+                out[s * length + m] += term;
+                term = fccs_times(term, series.ratio);
+            }
         }
     }
 }

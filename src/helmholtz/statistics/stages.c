@@ -163,6 +163,22 @@ static unsigned find_limits(const stage *now, double *worst)
     return limits;
 }
 
+static double find_omission_excess(const stage *now)
+{
+    const fccs_estimate *estimate = &now->estimate;
+    const bool stopped = estimate->outcome == FCCS_ROUNDOFF || estimate->outcome == FCCS_BUDGET;
+    double excess = 0;
+
+    for (size_t r = 0; r < now->decomposition.problem.result_count && stopped; r++) {
+        const double allowed = allowed_error(&now->method, estimate->values[r]);
+        const double omitted = fccs_decomposition_omission_error(&now->decomposition, r, estimate->peaks);
+        if (estimate->errors[r] > allowed && omitted > estimate->errors[r] / 8) {
+            excess = fccs_max(excess, omitted / fccs_max(allowed, DBL_MIN));
+        }
+    }
+    return excess;
+}
+
 static void store_results(const stage *now)
 {
     fccs_stages *all = now->all;
@@ -208,6 +224,7 @@ static fccs_status run_stage(stage *now, uint64_t budget, uint64_t start, fccs_e
         if (status == FCCS_OK && !again) {
             all->limits |= limits;
             all->worst_irreducible = worst;
+            all->omission_excess = fccs_max(all->omission_excess, find_omission_excess(now));
             store_results(now);
             status = fccs_executor_agree(all->engine->executor,
                                          fccs_result_add_note(all->result, now->estimate.note, error), error);

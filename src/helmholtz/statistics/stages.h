@@ -28,6 +28,9 @@ typedef struct {
     unsigned limits;
     /* The largest relative irreducible error of the results that missed their tolerance. */
     double worst_irreducible;
+    /* If the medium's omitted terms kept results from their tolerance, the largest ratio of their part of an error to
+     * the error allowed; otherwise 0. */
+    double omission_excess;
 } fccs_stages;
 
 /* Collective. */
