@@ -1,5 +1,6 @@
 #include "cli/program.h"
 
+#include "cli/command_line.h"
 #include "cli/commands/commands.h"
 #include "cli/report/flags.h"
 #include "cli/report/format.h"
@@ -117,7 +118,6 @@ int fccs_program_run(int argc, char **argv)
         complain(&error);
     }
     fccs_launch_stop(&launch);
-    fccs_definitions_destroy(request.definitions);
-    fccs_arena_free(&request.arena);
+    fccs_request_clear(&request);
     return exit_code(status, outcome);
 }

@@ -2,7 +2,6 @@
 #ifndef FCCS_CLI_COMMANDS_H
 #define FCCS_CLI_COMMANDS_H
 
-#include "cli/command_line.h"
 #include "cli/launch.h"
 #include "request/request.h"
 

@@ -127,6 +127,5 @@ fccs_status fccs_command_compute(fccs_launch *launch, fccs_request *request, fcc
     fccs_export_close(&run.csv);
     fccs_result_destroy(run.result);
     fccs_options_destroy(run.options);
-    fccs_request_clear(request);
     return status;
 }
