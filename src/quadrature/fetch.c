@@ -32,6 +32,7 @@ struct fccs_piece {
     const fccs_cloud *cloud;
     uint32_t first;
     uint32_t count;
+    uint32_t source; /* for a block, its place in the fetcher's list */
     bool ends_unit;
 };
 
@@ -42,7 +43,8 @@ bool fccs_fetcher_init(fccs_fetcher *f, fccs_work *work)
     *f = (fccs_fetcher){.work = work, .key = fccs_key_add(work->problem->sampler.key, work->domain.first)};
     f->builder.domain = &work->domain;
     f->grain = work->method->batch != 0 ? work->grain : fccs_max_size(work->grain, work->problem->sampler.sparse_grain);
-    if (!fccs_loader_init(&f->loader, work, f->grain, fccs_min_size(dim, FCCS_MAX_AXES))) {
+    if (!fccs_journal_index(&work->engine->journal) ||
+        !fccs_loader_init(&f->loader, work, f->grain, fccs_min_size(dim, FCCS_MAX_AXES))) {
         return false;
     }
     /* The cut names the journal's entries, so it depends on the sampler alone. */
@@ -57,7 +59,11 @@ bool fccs_fetcher_init(fccs_fetcher *f, fccs_work *work)
 void fccs_fetcher_free(fccs_fetcher *f)
 {
     free(f->pieces);
+    free(f->sources);
+    free(f->first_sources);
     f->pieces = NULL;
+    f->sources = NULL;
+    f->first_sources = NULL;
     fccs_patch_builder_free(&f->builder);
 }
 
@@ -72,13 +78,16 @@ static void ask(fccs_fetcher *f, fccs_key key, size_t count, fccs_index index, c
 
     key = journal_key(f, key);
     for (size_t first = 0; first < count && !f->failed; first += most) {
-        f->failed = !FCCS_RESERVE(f->pieces, f->piece_capacity, f->piece_count + 1);
+        f->failed = !FCCS_RESERVE(f->pieces, f->piece_capacity, f->piece_count + 1) ||
+                    !FCCS_RESERVE(f->sources, f->source_capacity, f->source_count + 1);
         if (!f->failed) {
             f->pieces[f->piece_count++] = (struct fccs_piece){.key = first == 0 ? key : fccs_key_add(key, first),
                                                               .index = index,
                                                               .cloud = cloud,
                                                               .first = (uint32_t)first,
-                                                              .count = (uint32_t)fccs_min_size(most, count - first)};
+                                                              .count = (uint32_t)fccs_min_size(most, count - first),
+                                                              .source = (uint32_t)f->source_count};
+            f->source_count += cloud == NULL;
         }
     }
     f->asked += count;
@@ -88,6 +97,14 @@ void fccs_fetch_block(fccs_fetcher *f, const fccs_index_set *set, uint32_t membe
 {
     const fccs_member *m = &set->members[member];
 
+    /* A rule seldom asks for a block twice, so blocks enter the journal's index only when that may be happening. */
+    if ((member < f->member_count && !fccs_journal_index(&f->work->engine->journal)) ||
+        !FCCS_RESERVE(f->first_sources, f->first_source_capacity, (size_t)member + 1)) {
+        f->failed = true;
+        return;
+    }
+    f->member_count = fccs_max_size(f->member_count, (size_t)member + 1);
+    f->first_sources[member] = f->source_count;
     ask(f, fccs_index_set_key(set, member), m->nodes, fccs_member_index(m), NULL);
 }
 
@@ -304,6 +321,9 @@ static void take(fccs_fetcher *f, struct fccs_piece *piece, fccs_entry *entry)
     f->taken += piece->count;
     entry->stage = engine->stages_opened;
     piece->samples = entry->data;
+    if (piece->cloud == NULL) {
+        f->sources[piece->source] = entry->data;
+    }
     if (f->expected > 0) {
         f->work->fraction = (double)f->samples / (double)fccs_max_size(f->expected, f->samples + 1);
     }
@@ -318,7 +338,8 @@ static fccs_status absorb(void *context, const double *reply, size_t words, fccs
         struct fccs_piece *piece = &f->pieces[f->next_absorbed++];
         const size_t length = piece->count * f->work->problem->sampler.width;
         if (piece->samples == NULL) {
-            fccs_entry *entry = fccs_journal_add(&engine->journal, piece->key, length);
+            fccs_entry *entry =
+                (piece->cloud == NULL ? fccs_journal_append : fccs_journal_add)(&engine->journal, piece->key, length);
             if (entry == NULL) {
                 return FCCS_OUT_OF_MEMORY(error);
             }
@@ -404,27 +425,43 @@ fccs_status fccs_fetch_run(fccs_fetcher *f, bool *complete, fccs_error *error)
 bool fccs_fetch_ready(const fccs_fetcher *f, size_t count)
 {
     /* Pieces arrive in order, so of a long request only the last need be looked for. */
-    const size_t last = f->next_read + (count - 1) / f->block_piece;
+    const size_t last = f->next_read + ((count - 1) >> __builtin_ctzll(f->block_piece));
 
     return last < f->next_absorbed || f->asked == 0;
+}
+
+static void write_channels(const fccs_work *work, size_t count, const double *samples, double *channels)
+{
+    const fccs_problem *problem = work->problem;
+
+    if (problem->expand != NULL) {
+        problem->expand(problem->context, count, samples, (fccs_complex *)channels);
+    } else {
+        memcpy(channels, samples, count * work->width * sizeof *channels);
+    }
 }
 
 void fccs_fetch_read(fccs_fetcher *f, size_t count, double *channels)
 {
     const fccs_work *work = f->work;
-    const fccs_problem *problem = work->problem;
 
     for (size_t done = 0; done < count;) {
         const struct fccs_piece *piece = &f->pieces[f->next_read++];
-        double *out = channels + done * work->width;
-        if (problem->expand != NULL) {
-            problem->expand(problem->context, piece->count, piece->samples, (fccs_complex *)out);
-        } else {
-            memcpy(out, piece->samples, piece->count * work->width * sizeof *out);
-        }
+        write_channels(work, piece->count, piece->samples, channels + done * work->width);
         done += piece->count;
     }
     fccs_raise_peaks(work, f->raw ? 0 : count, channels, work->peaks);
+}
+
+void fccs_fetch_reread(const fccs_fetcher *f, const fccs_index_set *set, uint32_t member, double *channels)
+{
+    const size_t count = set->members[member].nodes;
+    const double *const *source = f->sources + f->first_sources[member];
+
+    for (size_t done = 0; done < count; done += f->block_piece) {
+        write_channels(f->work, fccs_min_size(f->block_piece, count - done), *source++,
+                       channels + done * f->work->width);
+    }
 }
 
 fccs_status fccs_record_members(fccs_work *work, const fccs_index_set *set, size_t count, fccs_error *error)

@@ -24,6 +24,14 @@ typedef struct {
      * raise no peak, and serve any axes. */
     bool raw;
 
+    /* Where the journal has the samples of each piece of a block, and by member, the first of those. */
+    const double **sources;
+    size_t source_count;
+    size_t source_capacity;
+    size_t *first_sources;
+    size_t member_count; /* one more than the highest that has been asked for */
+    size_t first_source_capacity;
+
     fccs_patch_builder builder;
     struct fccs_piece *pieces; /* of the requests in hand */
     size_t piece_count;
@@ -52,6 +60,8 @@ fccs_status fccs_fetch_run(fccs_fetcher *fetcher, bool *complete, fccs_error *er
 bool fccs_fetch_ready(const fccs_fetcher *fetcher, size_t count);
 /* Writes the channels (count x width) of the next request, and raises the work's peaks. */
 void fccs_fetch_read(fccs_fetcher *fetcher, size_t count, double *channels);
+/* Writes the channels of a block that has been read before. */
+void fccs_fetch_reread(const fccs_fetcher *fetcher, const fccs_index_set *set, uint32_t member, double *channels);
 
 /* Records the first `count` members as the stage's index set, if the engine keeps records. */
 fccs_status fccs_record_members(fccs_work *work, const fccs_index_set *set, size_t count, fccs_error *error);

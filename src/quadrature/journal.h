@@ -15,6 +15,7 @@ typedef struct {
     size_t length;
     double *data;
     uint32_t stage; /* the engine's `stages_opened` when a stage last counted it among its samples, or 0; not saved */
+    bool indexed;
 } fccs_entry;
 
 /* Zero it to start. */
@@ -23,6 +24,8 @@ typedef struct {
     size_t count;
     size_t capacity;
     fccs_map map;
+    uint32_t *numbers; /* the entry of each key of the map */
+    size_t number_capacity;
     fccs_arena arena;
 } fccs_journal;
 
@@ -30,6 +33,10 @@ typedef struct {
 fccs_entry *fccs_journal_find(const fccs_journal *journal, fccs_key key);
 /* Adds an entry, with its data unset, under a key that is not there yet; NULL when memory runs out. */
 fccs_entry *fccs_journal_add(fccs_journal *journal, fccs_key key, size_t length);
+/* The same at less cost, for an entry that need not be found before the next call of fccs_journal_index. That is false
+ * when memory runs out. */
+fccs_entry *fccs_journal_append(fccs_journal *journal, fccs_key key, size_t length);
+bool fccs_journal_index(fccs_journal *journal);
 /* Points `data` at the entry under `key`, which it adds with zeros if there is none. Fails if the length differs. */
 fccs_status fccs_journal_open(fccs_journal *journal, fccs_key key, size_t length, double **data, fccs_error *error);
 void fccs_journal_free(fccs_journal *journal);

@@ -178,6 +178,50 @@ static void its_differences_are_those_of_its_values(void **state)
     }
 }
 
+typedef struct {
+    const fccs_interpolant *kept;
+    size_t copies; /* of its components, side by side */
+    size_t calls;
+} source;
+
+static void copy_values(void *context, uint32_t member, double *values)
+{
+    source *from = context;
+    const size_t nodes = from->kept->set->members[member].nodes;
+
+    for (size_t n = 0; n < 2 * nodes * from->copies; n++) {
+        values[n] = fccs_interpolant_values(from->kept, member)[n / (2 * from->copies) * 2 + n % 2];
+    }
+    from->calls++;
+}
+
+/* With many components the stages pass their limit, and are dropped more than once. */
+static void stages_that_are_made_again_give_the_same_surpluses(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        fixture f;
+        grow_set(&f, seed);
+        for (uint32_t step = 0, member = 0; step < 9; step++) {
+            member = fccs_index_set_grow(&f.set, member, step % DIM);
+        }
+        interpolate(&f, polynomial, &f.set);
+        source from = {&f.interpolant, seed == 0 ? 1500 : 1, 0};
+        fccs_interpolant lean = {&f.set, &f.domain, 2 * from.copies, copy_values, .context = &from};
+        for (uint32_t member = 0; member < f.set.count; member++) {
+            copy_values(&from, member, fccs_interpolant_reserve(&lean));
+            assert_true(fccs_interpolant_append(&lean));
+            for (size_t n = 0; n < f.set.members[member].nodes; n++) {
+                assert_memory_equal(fccs_interpolant_surpluses(&lean, member) + (n + 1) * lean.width - 2,
+                                    fccs_interpolant_surpluses(&f.interpolant, member) + 2 * n, 2 * sizeof(double));
+            }
+        }
+        assert_true(seed == 0 ? lean.dropped_bytes > 0 : from.calls < 2 * f.set.count);
+        fccs_interpolant_free(&lean);
+        release(&f);
+    }
+}
+
 static fccs_complex rough(const double *y, const void *context)
 {
     (void)context;
@@ -289,6 +333,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(it_reproduces_the_polynomials_of_its_index_set),
                                        cmocka_unit_test(its_differences_are_those_of_its_values),
+                                       cmocka_unit_test(stages_that_are_made_again_give_the_same_surpluses),
                                        cmocka_unit_test(its_contraction_equals_the_combination_formula)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -46,6 +46,16 @@ FCCS_VECTORISED static fccs_block_size measure(const fccs_sparse_grid *grid, uin
     return (fccs_block_size){largest_of(nodes, width, parts, surpluses), largest_of(nodes, width, parts, values)};
 }
 
+/* The sizes of a block's parents lie anywhere in memory, so the cache is asked for them a few blocks ahead. */
+static void prefetch_sizes(const fccs_sparse_grid *grid, const fccs_block_size *sizes, uint32_t member)
+{
+    const fccs_member *later = &grid->set.members[fccs_min_size(member + 4, grid->set.count - 1)];
+
+    for (size_t a = 0; a < later->active; a++) {
+        __builtin_prefetch(&sizes[fccs_min_size(later->parents[a], member) * grid->work->problem->channel_count]);
+    }
+}
+
 fccs_decay fccs_classify_decay(const fccs_sparse_grid *grid, const fccs_screening *screening,
                                const fccs_block_size *sizes, uint32_t member, size_t channel)
 {
@@ -56,6 +66,7 @@ fccs_decay fccs_classify_decay(const fccs_sparse_grid *grid, const fccs_screenin
     double roundoffs = fccs_tuning.surplus_roundoffs;
     bool deep = false;
 
+    prefetch_sizes(grid, sizes, member);
     if (fccs_is_screened(m)) {
         const double *effects = screening->effects + 2 * (size_t)m->axes[0].dim;
         decay.size.surplus = fccs_max(decay.size.surplus, fccs_max(effects[0], effects[1]));

@@ -26,11 +26,12 @@ static void set_node_limit(rule *r)
     fccs_sparse_grid *grid = &r->grid;
     fccs_engine *engine = grid->work->engine;
     const fccs_problem *problem = grid->work->problem;
-    const size_t arenas =
-        grid->work->arena.bytes + grid->set.arena.bytes + grid->interpolant.arena.bytes + engine->journal.arena.bytes;
+    const size_t arenas = grid->work->arena.bytes + grid->set.arena.bytes + grid->interpolant.arena.bytes +
+                          grid->interpolant.stage_arena.bytes + engine->journal.arena.bytes;
     /* The tables beside the arenas take about this much for each entry. */
     const size_t block_bytes = 128 + 16 * problem->channel_count + 8 * problem->integral_count;
-    const double used = (double)(arenas + block_bytes * grid->set.capacity + 96 * engine->journal.capacity);
+    const double used = (double)(arenas + block_bytes * grid->set.capacity + 56 * engine->journal.capacity +
+                                 40 * engine->journal.map.capacity);
     const double affordable =
         used < 1e7 ? INFINITY
                    : (double)grid->set.nodes * fccs_tuning.memory_share * fccs_executor_memory(engine->executor) / used;
@@ -140,7 +141,11 @@ static fccs_status open_grid(rule *r, fccs_error *error)
 
     r->marking = (fccs_marking){grid, .contributions = &r->contributions};
     grid->weights = (fccs_weight_table){.work = work, .frequencies = &grid->frequencies};
-    grid->interpolant = (fccs_interpolant){.set = &grid->set, .domain = &work->domain, .width = work->width};
+    grid->interpolant = (fccs_interpolant){.set = &grid->set,
+                                           .domain = &work->domain,
+                                           .width = work->width,
+                                           .recall = fccs_sparse_recall,
+                                           .context = grid};
     if (!fccs_index_set_init(&grid->set, work->problem->dim, FCCS_FIRST_MIDPOINT)) {
         return FCCS_OUT_OF_MEMORY(error);
     }

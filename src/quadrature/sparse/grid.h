@@ -19,6 +19,14 @@ typedef struct {
     bool stopped;                 /* by a signal or the clock; every step then returns at once */
 } fccs_sparse_grid;
 
+/* The interpolant's `recall`, with the grid as its context. */
+static inline void fccs_sparse_recall(void *context, uint32_t member, double *values)
+{
+    const fccs_sparse_grid *grid = context;
+
+    fccs_fetch_reread(&grid->fetcher, &grid->set, member, values);
+}
+
 /* The samples that the budget still allows, beyond the members of the set. */
 static inline uint64_t fccs_sparse_spare(const fccs_sparse_grid *grid)
 {

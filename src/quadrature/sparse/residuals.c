@@ -22,7 +22,9 @@ bool fccs_residuals_init(fccs_residuals *r, const fccs_marking *marking)
     r->axes = FCCS_NEW(&r->arena, fccs_axis_functionals, grid->set.dim);
     r->values = FCCS_NEW(&r->arena, fccs_real16, 5 * width);
     r->noise = FCCS_NEW(&r->arena, double, channels);
-    if (r->arena.failed) {
+    r->tested = FCCS_NEW(&r->arena, bool, channels);
+    /* In few dimensions the size of the residuals is wanted too, and not only whether they pass. */
+    if (!fccs_tiers_init(&r->tiers, marking, grid->set.dim <= fccs_tuning.low_dim, &r->arena)) {
         return false;
     }
     r->fits = r->values + width;
@@ -161,6 +163,45 @@ static bool is_active(const fccs_member *member, uint32_t dim)
     return false;
 }
 
+/* Whether every test would pass on all the blocks, given the sums up to one tier. */
+static bool all_pass(const fccs_residuals *r, size_t tier)
+{
+    const fccs_work *work = r->marking->grid->work;
+    const size_t channels = work->problem->channel_count;
+
+    for (size_t c = 0; c < channels; c++) {
+        const double rest = work->domain.has_pieces ? INFINITY : r->tiers.corner_rests[tier * channels + c];
+        for (size_t p = 0; p < r->count && r->tested[c]; p++) {
+            const fccs_comparison comparison = fccs_residuals_compare(r, c, p);
+            /* Under a margin below 1, the later tiers can add more to the residual than to what passes. */
+            const double excess = r->margins[p] < 1 ? (1 - r->margins[p]) * rest : 0;
+            if (comparison.residual + excess >
+                r->margins[p] * fccs_residuals_explained(r, &r->stencil, c, &comparison)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static fccs_status add_tier(fccs_residuals *r, fccs_evaluator *evaluator, size_t tier, fccs_error *error)
+{
+    fccs_sparse_grid *grid = r->marking->grid;
+    const uint32_t difference = r->stencil.difference;
+
+    for (size_t n = r->tiers.starts[tier]; n < r->tiers.starts[tier + 1] && !grid->stopped; n++) {
+        const fccs_tier_entry entry = fccs_tiers_entry(&r->tiers, &grid->interpolant, n);
+        const uint32_t member = entry.member;
+        const bool other = difference != FCCS_ABSENT && !is_active(&grid->set.members[member], difference);
+        fccs_real16 *envelopes = !entry.open ? NULL : other ? r->other_envelopes : r->envelopes;
+        if (!fccs_evaluate_block(evaluator, member, other ? r->other_fits : r->fits, envelopes)) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
+        FCCS_TRY(fccs_sparse_poll(grid, member, error));
+    }
+    return FCCS_OK;
+}
+
 fccs_status fccs_residuals_fit(fccs_residuals *r, fccs_error *error)
 {
     fccs_sparse_grid *grid = r->marking->grid;
@@ -181,14 +222,10 @@ fccs_status fccs_residuals_fit(fccs_residuals *r, fccs_error *error)
         set_weights(&r->axes[stencil->difference], 0.5, differences[stencil->parity][1]);
     }
     memset(r->fits, 0, 4 * grid->work->width * sizeof *r->fits);
-    for (uint32_t member = 0; member < r->marking->count && status == FCCS_OK && !grid->stopped; member++) {
-        const bool other =
-            stencil->difference != FCCS_ABSENT && !is_active(&grid->set.members[member], stencil->difference);
-        fccs_real16 *envelopes = r->marking->marks[member].expanded ? NULL : other ? r->other_envelopes : r->envelopes;
-        status = fccs_evaluate_block(&evaluator, member, other ? r->other_fits : r->fits, envelopes)
-                     ? fccs_sparse_poll(grid, member, error)
-                     : FCCS_OUT_OF_MEMORY(error);
-    }
+    size_t tier = 0;
+    do {
+        status = add_tier(r, &evaluator, tier, error);
+    } while (status == FCCS_OK && !all_pass(r, tier) && ++tier < r->tiers.count);
     fccs_evaluator_free(&evaluator);
     return status;
 }

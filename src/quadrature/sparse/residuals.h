@@ -4,7 +4,7 @@
 #define FCCS_QUADRATURE_SPARSE_RESIDUALS_H
 
 #include "interpolant/evaluate.h"
-#include "quadrature/sparse/marking.h"
+#include "quadrature/sparse/tiers.h"
 
 enum {
     FCCS_MOST_BALANCED = FCCS_MOST_CHANGES
@@ -20,10 +20,14 @@ typedef struct {
     double opposite[FCCS_MOST_BALANCED]; /* the weight of the opposite side */
 } fccs_stencil;
 
-/* One stencil at up to FCCS_BATCH points. The caller sets the first two, and the points `axes[j].t`. */
+/* One stencil at up to FCCS_BATCH points. The caller sets the first four, and the points `axes[j].t`. */
 typedef struct {
     fccs_stencil stencil;
     size_t count;
+    /* By point, the factor of what the open blocks explain up to which a residual passes. Only a corner may have less
+     * than 1. */
+    double margins[FCCS_BATCH];
+    bool *tested; /* by channel */
     fccs_axis_functionals *axes;
     /* By component. The envelope is the sum of the moduli of the open blocks' terms. */
     fccs_real16 *values;
@@ -34,6 +38,7 @@ typedef struct {
     fccs_real16 *other_envelopes;
 
     const fccs_marking *marking;
+    fccs_tiers tiers;
     double *noise; /* by channel: the round-off of the interpolant's value */
     double *bases; /* room for the points, one after another */
     fccs_arena arena;
@@ -49,7 +54,8 @@ static inline size_t fccs_stencil_size(const fccs_stencil *stencil)
     return stencil->difference != FCCS_ABSENT ? 3 : (size_t)1 << stencil->balanced;
 }
 
-/* The first sets `values`, and the second the four arrays after it. */
+/* The first sets `values`. The second sets the four arrays after it, from as many tiers of blocks as it takes for every
+ * test to pass, or else from all. */
 fccs_status fccs_residuals_sample(fccs_residuals *residuals, fccs_error *error);
 fccs_status fccs_residuals_fit(fccs_residuals *residuals, fccs_error *error);
 

@@ -122,6 +122,9 @@ static fccs_status search_all(search *s, const fccs_validation *validation, fccs
             continue;
         }
         s->residuals.stencil = s->test->stencil;
+        for (size_t c = 0; c < s->grid->work->problem->channel_count; c++) {
+            s->residuals.tested[c] = c == s->test->channel;
+        }
         s->kept = 0;
         place(s, 0, set->dim, false);
         FCCS_TRY(narrow(s, 0, set->dim, error));
@@ -139,6 +142,7 @@ fccs_status fccs_search_interactions(const fccs_validation *validation, const fc
 
     fccs_residuals_init(&s.residuals, marking);
     s.residuals.count = 1;
+    s.residuals.margins[0] = 1;
     s.found = FCCS_NEW(&s.residuals.arena, bool, marking->grid->set.dim);
     const fccs_status status = s.residuals.arena.failed ? FCCS_OUT_OF_MEMORY(error) : search_all(&s, validation, error);
     fccs_residuals_free(&s.residuals);

@@ -49,16 +49,19 @@ static double margin_of(const validator *v, size_t probe)
  * foot of a peak. */
 static fccs_status test_batch(validator *v, const size_t *numbers, fccs_error *error)
 {
-    const fccs_residuals *r = &v->residuals;
+    fccs_residuals *r = &v->residuals;
 
-    FCCS_TRY(fccs_residuals_fit(&v->residuals, error));
+    for (size_t p = 0; p < r->count; p++) {
+        r->margins[p] = margin_of(v, numbers[p]);
+    }
+    FCCS_TRY(fccs_residuals_fit(r, error));
     for (size_t c = 0; c < v->grid->work->problem->channel_count; c++) {
         for (size_t p = 0; p < r->count; p++) {
             const fccs_comparison comparison = fccs_residuals_compare(r, c, p);
-            const double allowed = margin_of(v, numbers[p]) * fccs_residuals_explained(r, &r->stencil, c, &comparison);
+            const double allowed = r->margins[p] * fccs_residuals_explained(r, &r->stencil, c, &comparison);
             v->result->ratios[c] = fccs_max(comparison.residual / (allowed + DBL_MIN), v->result->ratios[c]);
             v->result->largest[c] = fccs_max(comparison.residual, v->result->largest[c]);
-            if (comparison.residual > v->worst[c].residual && is_tested(v, c) && comparison.residual > allowed) {
+            if (comparison.residual > v->worst[c].residual && r->tested[c] && comparison.residual > allowed) {
                 v->worst[c] = (fccs_failed_test){r->stencil, numbers[p], c, comparison.residual};
             }
         }
@@ -106,54 +109,99 @@ static fccs_status test_probes(validator *v, size_t first, size_t end, fccs_erro
     return FCCS_OK;
 }
 
-static void compare_differences(validator *v, const fccs_differences *fitted, size_t base, size_t c)
+/* The outcome of the test of one difference in one channel. */
+typedef struct {
+    double residual;
+    double weighted; /* by the share of it that the integral feels */
+    double allowed;
+    double envelope;
+    bool fails;
+} difference_test;
+
+/* Number n is the even or the odd difference of dimension n / 2. */
+static difference_test compare_difference(const validator *v, const fccs_differences *fitted, size_t base, size_t c,
+                                          size_t n)
 {
     const size_t dim = v->grid->set.dim;
     const size_t width = v->grid->work->width;
     const size_t parts = v->grid->work->parts;
-    const double scale = v->residuals.marking->contributions->screenings[c].scale + DBL_MIN;
+    const fccs_stencil stencil = {.difference = (uint32_t)(n / 2), .parity = (int)(n % 2)};
+    const double *sampled = v->probes->differences + (2 * base * dim + n) * width;
+    fccs_comparison comparison = {0, fccs_channel_size(fitted->sums + 2 * dim * width, parts, c),
+                                  fccs_channel_size(fitted->envelopes + n * width, parts, c),
+                                  fccs_channel_size(fitted->envelopes + 2 * dim * width, parts, c)};
 
-    for (size_t n = 0; n < 2 * dim; n++) {
-        const fccs_stencil stencil = {.difference = (uint32_t)(n / 2), .parity = (int)(n % 2)};
-        const double *sampled = v->probes->differences + (2 * base * dim + n) * width;
-        fccs_comparison comparison = {0, fccs_channel_size(fitted->sums + 2 * dim * width, parts, c),
-                                      fccs_channel_size(fitted->envelopes + n * width, parts, c),
-                                      fccs_channel_size(fitted->envelopes + 2 * dim * width, parts, c)};
-        for (size_t part = c * parts; part < (c + 1) * parts; part++) {
-            comparison.residual += fabs(sampled[part] - fitted->sums[n * width + part]);
+    for (size_t part = c * parts; part < (c + 1) * parts; part++) {
+        comparison.residual += fabs(sampled[part] - fitted->sums[n * width + part]);
+    }
+    const double weighted = comparison.residual * (n % 2 == 1 ? v->odd_weights[n / 2] : 1);
+    const double allowed = fccs_residuals_explained(&v->residuals, &stencil, c, &comparison);
+    return (difference_test){comparison.residual, weighted, allowed, comparison.envelope,
+                             weighted > v->negligible[c] && comparison.residual > allowed};
+}
+
+static bool differences_pass(const validator *v, const fccs_differences *fitted, size_t base)
+{
+    for (size_t c = 0; c < v->grid->work->problem->channel_count; c++) {
+        for (size_t n = 0; n < 2 * v->grid->set.dim && v->residuals.tested[c]; n++) {
+            if (compare_difference(v, fitted, base, c, n).fails) {
+                return false;
+            }
         }
-        v->odd_envelopes[n / 2] += n % 2 == 1 ? comparison.envelope / scale : 0;
-        const double weighted = comparison.residual * (n % 2 == 1 ? v->odd_weights[n / 2] : 1);
-        const double allowed = fccs_residuals_explained(&v->residuals, &stencil, c, &comparison);
-        /* The ratio counts only up to the share of the error that this dimension could add. */
-        const double share = fccs_tuning.negligible * weighted / (v->negligible[c] + DBL_MIN);
-        v->result->ratios[c] =
-            fccs_max(fccs_min(comparison.residual / (allowed + DBL_MIN), share), v->result->ratios[c]);
-        if (weighted > v->negligible[c] && comparison.residual > allowed) {
-            record(v, &(fccs_failed_test){stencil, base, c, comparison.residual});
+    }
+    return true;
+}
+
+static void record_differences(validator *v, const fccs_differences *fitted, size_t base)
+{
+    for (size_t c = 0; c < v->grid->work->problem->channel_count; c++) {
+        const double scale = v->residuals.marking->contributions->screenings[c].scale + DBL_MIN;
+        for (size_t n = 0; n < 2 * v->grid->set.dim && v->residuals.tested[c]; n++) {
+            const difference_test test = compare_difference(v, fitted, base, c, n);
+            /* The ratio counts only up to the share of the error that this dimension could add. */
+            const double share = fccs_tuning.negligible * test.weighted / (v->negligible[c] + DBL_MIN);
+            v->result->ratios[c] =
+                fccs_max(fccs_min(test.residual / (test.allowed + DBL_MIN), share), v->result->ratios[c]);
+            v->odd_envelopes[n / 2] += n % 2 == 1 ? test.envelope / scale : 0;
+            if (test.fails) {
+                const fccs_stencil stencil = {.difference = (uint32_t)(n / 2), .parity = (int)(n % 2)};
+                record(v, &(fccs_failed_test){stencil, base, c, test.residual});
+            }
         }
     }
 }
 
+static fccs_status add_tier(validator *v, fccs_differences *fitted, size_t tier, fccs_error *error)
+{
+    const fccs_tiers *tiers = &v->residuals.tiers;
+
+    for (size_t n = tiers->starts[tier]; n < tiers->starts[tier + 1] && !v->grid->stopped; n++) {
+        const fccs_tier_entry entry = fccs_tiers_entry(tiers, &v->grid->interpolant, n);
+        if (!fccs_differences_add(fitted, entry.member, entry.open)) {
+            return FCCS_OUT_OF_MEMORY(error);
+        }
+        FCCS_TRY(fccs_sparse_poll(v->grid, entry.member, error));
+    }
+    return FCCS_OK;
+}
+
 static fccs_status test_differences(validator *v, size_t base, fccs_error *error)
 {
-    fccs_sparse_grid *grid = v->grid;
-    const size_t start = base * grid->set.dim;
+    const size_t start = base * v->grid->set.dim;
+    const size_t tiers = v->residuals.tiers.count;
     fccs_differences fitted;
-
     fccs_status status =
-        fccs_differences_init(&fitted, &grid->interpolant, v->probes->base_points + start, v->probes->steps + start)
+        fccs_differences_init(&fitted, &v->grid->interpolant, v->probes->base_points + start, v->probes->steps + start)
             ? FCCS_OK
             : FCCS_OUT_OF_MEMORY(error);
-    for (uint32_t member = 0; member < grid->interpolant.count && status == FCCS_OK && !grid->stopped; member++) {
-        status = fccs_differences_add(&fitted, member, !v->residuals.marking->marks[member].expanded)
-                     ? fccs_sparse_poll(grid, member, error)
-                     : FCCS_OUT_OF_MEMORY(error);
+    bool passed = false;
+
+    for (size_t tier = 0; tier < tiers && status == FCCS_OK && !passed; tier++) {
+        status = add_tier(v, &fitted, tier, error);
+        passed = status == FCCS_OK && tier + 1 < tiers && differences_pass(v, &fitted, base);
     }
-    for (size_t c = 0; c < grid->work->problem->channel_count && status == FCCS_OK; c++) {
-        if (is_tested(v, c)) {
-            compare_differences(v, &fitted, base, c);
-        }
+    if (status == FCCS_OK) {
+        record_differences(v, &fitted, base);
     }
     fccs_differences_free(&fitted);
     return status;
@@ -230,6 +278,9 @@ static fccs_status run_tests(validator *v, fccs_error *error)
 {
     const fccs_probes *p = v->probes;
 
+    for (size_t c = 0; c < v->grid->work->problem->channel_count; c++) {
+        v->residuals.tested[c] = is_tested(v, c);
+    }
     FCCS_TRY(test_probes(v, p->interior + p->faces, p->count, error));
     FCCS_TRY(test_probes(v, 0, p->interior + p->faces, error));
     for (size_t base = 0; base < p->bases; base++) {
