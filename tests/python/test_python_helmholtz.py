@@ -83,6 +83,7 @@ def test_the_published_method_reports_its_grids():
         ({"nj": lambda j, x: 0.1j * x}, TypeError, "must be real"),
         ({"nj": lambda j, x: 1 / 0}, ZeroDivisionError, "division"),
         ({"source": lambda x: x[:-1]}, fccs.InputError, "source returned shape"),
+        ({"source": lambda x: 1 if x < 0.5 else 2}, fccs.InputError, "source works for one number"),
         ({"source": [1, 2]}, TypeError, "not an array"),
         ({"quantity": "average"}, fccs.InputError, "mean, square"),
         ({"n_inf": np.complex128(1 + 1j)}, TypeError, "n_inf must be real"),

@@ -1,7 +1,9 @@
 """fccs.integrate, against closed forms."""
 
 import math
+import operator
 import pickle
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -95,22 +97,22 @@ def unpacking(y):
 @pytest.mark.parametrize(
     ("f", "remedy"),
     [
-        (lambda y: y[0] * y[1], "apply_along_axis"),
-        (lambda y: math.exp(y[0] + y[1]), "apply_along_axis"),
-        (lambda y: np.sum(y**2, axis=0), "apply_along_axis"),
-        (lambda y: 1 if y[0] > 0 else 0, "apply_along_axis"),
-        (unpacking, "apply_along_axis"),
-        (lambda first, second: first * second, "np.vectorize"),
+        (lambda y: y[0] * y[1], "[f(point) for"),
+        (lambda y: math.exp(y[0] + y[1]), "[f(point) for"),
+        (lambda y: np.sum(y**2, axis=0), "[f(point) for"),
+        (lambda y: 1 if y[0] > 0 else 0, "[f(point) for"),
+        (unpacking, "[f(point) for"),
+        (lambda first, second: first * second, "[f(*point) for"),
     ],
 )
 def test_a_function_of_one_point_is_explained(f, remedy, outputs):
     """The rule's only batch has two rows of two coordinates, so that y[0] * y[1] has the right shape."""
-    with pytest.raises(fccs.InputError, match=f"each row is a point.*{remedy}"):
+    with pytest.raises(fccs.InputError, match=f"each row is a point.*{re.escape(remedy)}"):
         fccs.integrate(f, box=(0, 1), rule="gauss", points=[2, 1], outputs=outputs)
 
 
 def test_the_remedies_work():
-    for f in (lambda y: np.apply_along_axis(unpacking, 1, y), lambda y: np.vectorize(lambda s, t: s * t)(*y.T)):
+    for f in (lambda y: [unpacking(point) for point in y], lambda y: [operator.mul(*point) for point in y]):
         assert fccs.integrate(f, dim=2, box=(0, 1)).value == pytest.approx(1 / 4)
 
 

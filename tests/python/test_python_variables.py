@@ -68,6 +68,7 @@ def test_an_exception_in_a_phase_reaches_the_caller(rule):
         ({"k": 1, "a": 1, "phase": "y1"}, fccs.InputError, "`phase` conflicts with `a`"),
         ({"phase": "y1"}, fccs.InputError, "`phase` needs `k`"),
         ({"k": 1, "phase": "y1*y2"}, fccs.InputError, r"`phase`: .*'y1\*y2' couples"),
+        ({"weight": lambda j, y: max(y, 0)}, fccs.InputError, "weight works for one number"),
         ({"weight": 2}, TypeError, "weight must be given as text"),
         ({"box": (0, 1), "distribution": "normal(0,1)"}, fccs.InputError, "conflicts with `box`"),
         ({"distribution": ["normal(0,1)"] * 3}, fccs.InputError, "3 items, but `dim` is 2"),

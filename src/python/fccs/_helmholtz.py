@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fccs._convert import Definitions, Path, doubles, formula, formula_or_number, numeric, view
+from fccs._convert import Definitions, Path, doubles, formula, formula_or_number
+from fccs._curves import tabulate
 from fccs._errors import InputError
 from fccs._library import call, ffi, library
 from fccs._medium import Names, Table, set_table
@@ -133,11 +134,8 @@ def _request_functions(request: Request, functions: dict[str, Any]) -> None:
             request.set_or_reserve(name, function, formula if name == "covariance" else formula_or_number)
 
 
-def _tabulate(name: str, curve: Curve, count: int, x: Any, values: Any, *, real: bool) -> None:
-    answer = numeric(f"the values of {name}", curve(view(x, [count], np.float64).copy()), real=real)
-    if answer.shape not in ((), (count,)):
-        raise InputError(f"{name} returned shape {answer.shape} for {count} values of x")
-    view(values, [count], np.float64 if real else np.complex128)[...] = answer
+def _fill_profile(name: str, profile: Curve, count: int, x: Any, values: Any) -> None:
+    tabulate(name, profile, count, [x], values, real=False)
 
 
 def _set_functions(session: Session, request: Request, problem: Any, functions: dict[str, Any]) -> None:
@@ -146,11 +144,10 @@ def _set_functions(session: Session, request: Request, problem: Any, functions: 
     n0, nj, covariance = functions["n0"], functions["nj"], functions["covariance"]
 
     def fill_mode(j: int, count: int, x: Any, values: Any) -> None:
-        _tabulate("nj", functools.partial(nj, j), count, x, values, real=True)
+        tabulate("nj", functools.partial(nj, j), count, [x], values, real=True)
 
     def fill_covariance(count: int, x1: Any, x2: Any, values: Any) -> None:
-        first = view(x1, [count], np.float64).copy()
-        _tabulate("covariance", functools.partial(covariance, first), count, x2, values, real=True)
+        tabulate("covariance", covariance, count, [x1, x2], values, real=True)
 
     if callable(nj):
         if request.value("n0") is not None:
@@ -165,7 +162,5 @@ def _set_functions(session: Session, request: Request, problem: Any, functions: 
         lib.fccs_helmholtz_set_covariance_callback(problem, kernel, ffi.NULL)
     for name, role in {"n0": "n0", "source": "source", "g": "weight"}.items():
         if callable(functions[name]):
-            fill = session.c_function(
-                "fccs_profile_fn", functools.partial(_tabulate, name, functions[name], real=False)
-            )
+            fill = session.c_function("fccs_profile_fn", functools.partial(_fill_profile, name, functions[name]))
             getattr(lib, f"fccs_helmholtz_set_{role}_callback")(problem, fill, ffi.NULL)

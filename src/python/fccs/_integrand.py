@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fccs._convert import numeric, view
+from fccs._curves import gives_numbers
 from fccs._errors import AccuracyWarning, InputError
 
 Integrand = Callable[[NDArray[np.float64]], ArrayLike]
 
 _CONTRACT = "f gets many points at once: each row is a point, so y[:, 0] is the first coordinate, and sums need axis=1."
-_WRAPPER = "To call a function of one point for each row, pass lambda y: np.apply_along_axis(f, 1, y)."
-_UNPACKER = "To call a function of separate coordinates for each row, pass lambda y: np.vectorize(f)(*y.T)."
+# np.apply_along_axis and np.vectorize are no remedies: if the first value is a Python int, they truncate the rest.
+_WRAPPER = "To call a function of one point for each row, pass lambda y: [f(point) for point in y]."
+_UNPACKER = "To call a function of separate coordinates for each row, pass lambda y: [f(*point) for point in y]."
 
 # A vectorised solver that chooses its steps for the whole batch changes a value by less than this share of it.
 _BATCH_EFFECT = 1e-3
@@ -78,11 +80,8 @@ class Sampler:
     def _remedy(self, point: NDArray[np.float64]) -> str | None:
         """The way to adapt f, if it gives numbers for one point as a vector or as separate arguments."""
         for remedy, arguments in ((_WRAPPER, [point.copy()]), (_UNPACKER, point.tolist())):
-            try:
-                numeric("f", self._f(*arguments), real=False)
-            except Exception:
-                continue
-            return remedy
+            if gives_numbers(self._f, arguments):
+                return remedy
         return None
 
     def _check_rows_are_independent(self, rows: NDArray[np.float64], answers: NDArray[np.complex128]) -> None:
@@ -97,8 +96,8 @@ class Sampler:
         # A second call tells this from an f that is random.
         if differs and np.array_equal(alone, self._evaluate(rows[row : row + 1]).ravel(), equal_nan=True):
             warnings.warn(
-                f"the value of f at a point depends on the other points in its batch, so the integral is probably "
-                f"wrong. {_CONTRACT} {_WRAPPER}",
+                f"f depends on the other points in its batch, so the integral is probably wrong: at one point its size "
+                f"is {sizes[row]:.6g}, but {np.abs(alone).max():.6g} when called alone. {_CONTRACT} {_WRAPPER}",
                 AccuracyWarning,
                 stacklevel=1,
             )

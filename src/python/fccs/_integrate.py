@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fccs._convert import Definitions, Path, doubles, formula, names, numeric, text, view, whole
+from fccs._convert import Definitions, Path, doubles, formula, names, text, whole
+from fccs._curves import tabulate
 from fccs._errors import InputError
 from fccs._integrand import Integrand, Sampler
 from fccs._known_values import KnownValues, Rounds
@@ -149,10 +151,7 @@ def _set_separable(session: Session, integral: Any, name: str, function: Separab
     def fill(j: int, count: int, y: Any, values: Any) -> None:
         # It is also called at the limits, where it may be infinite or undefined.
         with np.errstate(all="ignore"):
-            answer = numeric(f"the values of {name}", function(j + 1, view(y, [count], np.float64).copy()), real=True)
-        if answer.shape not in ((), (count,)):
-            raise InputError(f"{name} returned shape {answer.shape} for {count} values of y{j + 1}")
-        view(values, [count], np.float64)[...] = answer
+            tabulate(name, functools.partial(function, j + 1), count, [y], values, real=True)
 
     setter = getattr(library(), f"fccs_integral_set_{name}_callback")
     setter(integral, session.c_function("fccs_axis_fn", fill), ffi.NULL)
