@@ -138,6 +138,63 @@ static void laws_have_their_characteristic_functions(void **state)
                cpow(1 - z / 2, -0.4));
 }
 
+static int inverse_root(size_t j, size_t count, const double *y, double *values, void *context)
+{
+    (void)j;
+    (void)context;
+    for (size_t n = 0; n < count; n++) {
+        values[n] = 1 / sqrt(y[n]);
+    }
+    return 0;
+}
+
+/* The nodal weights at the last of the wavenumbers, after those at all the others. */
+static void weights_after(fccs_domain domain, size_t count, const double *wavenumbers, fccs_complex *weights)
+{
+    assert_true(fccs_domain_init(&domain));
+    fccs_axis *axis = domain.axes[0];
+    for (size_t n = 0; n < count; n++) {
+        fccs_frequency frequency = {axis, .frequency = wavenumbers[n]};
+        assert_true(axis->kind->prepare(axis, &frequency) &&
+                    axis->kind->nodal_weights(axis, &frequency, LEVEL, LEVEL, weights));
+    }
+    fccs_domain_free(&domain);
+}
+
+/* Ranks ask for frequencies in different orders, and must get the same bits. */
+static void weights_do_not_depend_on_earlier_frequencies(void **state)
+{
+    const double limits[3] = {0, 1, INFINITY};
+    const fccs_domain domains[3] = {
+        {1, .lower = limits, limits + 1, .variables.weight = {inverse_root, NULL, NULL}},
+        {1, .lower = limits, limits + 1, .variables.phase = {square, &(counter){0, 0}, NULL}},
+        {1, .lower = limits, limits + 2}};
+
+    (void)state;
+    for (uint64_t seed = 0; seed < 24; seed++) {
+        double wavenumbers[4];
+        fccs_complex weights[2][NODES];
+        for (uint64_t n = 0; n < 4; n++) {
+            wavenumbers[n] = pow(10, 6 * fccs_uniform(seed, n) - 2);
+        }
+        weights_after(domains[seed % 3], 4, wavenumbers, weights[0]);
+        weights_after(domains[seed % 3], 1, wavenumbers + 3, weights[1]);
+        assert_memory_equal(weights[0], weights[1], sizeof weights[0]);
+    }
+}
+
+/* A tail is closed where its oscillation allows, which is another place for each wavenumber and degree. */
+static void a_tail_is_right_at_every_wavenumber(void **state)
+{
+    const double limits[2] = {0, INFINITY};
+
+    (void)state;
+    for (uint64_t seed = 0; seed < 60; seed++) {
+        const double k = copysign(pow(10, 9 * fccs_uniform(seed, 0) - 3), fccs_uniform(seed, 1) - 0.5);
+        check_axis((fccs_domain){.dim = 1, .lower = limits, .upper = limits + 1}, decaying, k, 1.0 / CMPLX(1, -k));
+    }
+}
+
 static fccs_status integrate_with_phase(double k, counter *c, uint64_t *samples, fccs_error *error)
 {
     fccs_integral *integral = NULL;
@@ -189,6 +246,8 @@ static void a_phase_that_fails_at_any_call_stops_the_run(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_tail_integrates_and_interpolates),
+                                       cmocka_unit_test(a_tail_is_right_at_every_wavenumber),
+                                       cmocka_unit_test(weights_do_not_depend_on_earlier_frequencies),
                                        cmocka_unit_test(breakpoints_make_a_kink_exact),
                                        cmocka_unit_test(laws_have_their_characteristic_functions),
                                        cmocka_unit_test(the_cost_of_a_phase_grows_as_log_k),

@@ -1,3 +1,4 @@
+#include "rule/cell.h"
 #include "rule/gauss.h"
 #include "rule/lattice.h"
 #include "rule/line.h"
@@ -85,6 +86,45 @@ static void four_frequencies_at_once_give_the_same_moments(void **state)
             }
             test_free(expected);
         }
+    }
+}
+
+static fccs_complex integrate_on_cell(const fccs_cell_rule *rule, const fccs_cell_complex *weights, double c)
+{
+    fccs_complex sum = 0;
+
+    for (int q = 0; q < FCCS_CELL_POINTS; q++) {
+        sum += CMPLX(weights->real.at[q], weights->imaginary.at[q]) * exp(c * rule->nodes.at[q]);
+    }
+    return sum;
+}
+
+/* The antiderivative of exp((c + i w) x) is itself over c + i w. */
+static void the_rules_of_a_cell_integrate_an_exponential(void **state)
+{
+    static fccs_cell_rule rule;
+
+    (void)state;
+    fccs_cell_rule_init(&rule);
+    for (uint64_t seed = 0; seed < 300; seed++) {
+        const double c = 1 + fccs_uniform(seed, 4);
+        fccs_twofold frequencies[4];
+        fccs_cell_complex weights[4];
+        fccs_cell_values rates;
+        for (uint64_t n = 0; n < 4; n++) {
+            frequencies[n] = (fccs_twofold){n == seed % 5 ? 0 : sinh(24 * fccs_uniform(seed, n) - 12), 0};
+        }
+        fccs_cell_filon(&rule, 1 + seed % 4, frequencies, weights);
+        for (size_t n = 0; n <= seed % 4; n++) {
+            const fccs_complex z = CMPLX(c, frequencies[n].high);
+            assert_true(cabs(integrate_on_cell(&rule, &weights[n], c) * z - 2 * csinh(z)) < 1e-13);
+        }
+        const fccs_complex z = CMPLX(c, copysign(128, frequencies[0].high) + frequencies[0].high);
+        for (int q = 0; q < FCCS_CELL_POINTS; q++) {
+            rates.at[q] = cimag(z);
+        }
+        fccs_cell_levin(&rule, &rates, (fccs_complex[]){1, 2}, weights);
+        assert_true(cabs(integrate_on_cell(&rule, weights, c) * z - (2 * exp(c) - exp(-c))) < 1e-12);
     }
 }
 
@@ -206,6 +246,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(moments_match_the_bessel_series),
                                        cmocka_unit_test(four_frequencies_at_once_give_the_same_moments),
+                                       cmocka_unit_test(the_rules_of_a_cell_integrate_an_exponential),
                                        cmocka_unit_test(weights_integrate_an_exponential_at_every_frequency),
                                        cmocka_unit_test(the_first_level_is_the_midpoint_or_the_ends),
                                        cmocka_unit_test(gauss_rules_are_exact_to_their_degree),

@@ -1,41 +1,54 @@
 /* The Newton basis of the pieces: its values, and surpluses from samples. */
 #include "axis/piecewise/parts.h"
+#include "base/lanes.h"
 
-FCCS_VECTORISED static void fill_basis(const fccs_sequence *q, size_t first, size_t end, size_t points,
-                                       const double *restrict s, double *restrict values)
+FCCS_KERNEL void next_newton(const fccs_leja_node *node, const fccs_cell_values *s, fccs_real4 *newton)
 {
-    double newton[FCCS_CELL_POINTS];
-
-    for (size_t p = 0; p < points; p++) {
-        newton[p] = q->nodes[0].step;
+#pragma GCC unroll 9
+    for (int v = 0; v < FCCS_CELL_VECTORS; v++) {
+        newton[v] *= node->step * (s->vectors[v] - node[-1].s);
     }
-    for (size_t n = 0; n < end; n++) {
-        const double step = q->nodes[n].step;
-        const double before = n == 0 ? 0 : q->nodes[n - 1].s;
-        const bool paired = q->mirrored && n > 0;
-        /* The first Newton function of a pair is odd. It goes second, after its product with s. */
-        if (paired && n % 2 == 0 && n >= first) {
-            memcpy(values + (n - first) * points, newton, points * sizeof *values);
+}
+
+FCCS_KERNEL void store_newton(const fccs_real4 *newton, fccs_cell_values *row)
+{
+#pragma GCC unroll 9
+    for (int v = 0; v < FCCS_CELL_VECTORS; v++) {
+        row->vectors[v] = newton[v];
+    }
+}
+
+FCCS_VECTORISED static void fill_basis(const fccs_sequence *q, size_t first, size_t end, const fccs_cell_values *s,
+                                       fccs_cell_values *rows)
+{
+    fccs_real4 newton[FCCS_CELL_VECTORS];
+
+#pragma GCC unroll 9
+    for (int v = 0; v < FCCS_CELL_VECTORS; v++) {
+        newton[v] = FCCS_SPLAT4(q->nodes[0].step);
+    }
+    store_newton(newton, rows);
+    for (size_t n = 1; n < end; n++) {
+        next_newton(&q->nodes[n], s, newton);
+        if (n >= first) {
+            store_newton(newton, &rows[n - first]);
         }
-        if (n > 0) {
-#pragma omp simd
-            for (size_t p = 0; p < points; p++) {
-                newton[p] *= step * (s[p] - before);
-            }
-        }
-        if (n >= first && !paired) {
-            memcpy(values + (n - first) * points, newton, points * sizeof *values);
-        }
-        for (size_t p = 0; p < points && n >= first && paired && n % 2 == 1; p++) {
-            values[(n - first) * points + p] = newton[p] * s[p] / q->nodes[n].s;
+    }
+    /* The first Newton function of a pair is odd. It goes second, after its product with s. */
+    for (size_t n = first | 1; n < end && q->mirrored; n += 2) {
+        fccs_cell_values *pair = &rows[n - first];
+        const double inverse = 1 / q->nodes[n].s;
+        for (int v = 0; v < FCCS_CELL_VECTORS; v++) {
+            pair[1].vectors[v] = pair[0].vectors[v];
+            pair[0].vectors[v] *= s->vectors[v] * inverse;
         }
     }
 }
 
-void fccs_sequence_basis(const fccs_sequence *sequence, size_t first, size_t end, size_t points, const double *s,
-                         double *values)
+void fccs_sequence_basis(const fccs_sequence *sequence, size_t first, size_t end, const fccs_cell_values *s,
+                         fccs_cell_values *rows)
 {
-    fill_basis(sequence, first, end, points, s, values);
+    fill_basis(sequence, first, end, s, rows);
 }
 
 void fccs_sequence_row(const fccs_sequence *q, size_t n, double *row)

@@ -66,6 +66,7 @@ static fccs_piece make_piece(const fccs_measure *measure, const fccs_knot *first
     if (piece.shape.kind == FCCS_END_GRADED) {
         piece.shape.cut = isinf(first->y) ? piece.shape.cut : fccs_min(piece.shape.cut, length / 4);
         piece.depth = isinf(first->y) ? log1p(piece.shape.cut / length) : log(length / piece.shape.cut);
+        piece.grading = log1p(piece.depth / GRADING);
     }
     piece.logarithmic =
         measure->law != NULL && measure->law->kind == FCCS_LAW_LOGNORMAL && !needs_own_piece(first, side);
@@ -107,7 +108,7 @@ static double length_of(const fccs_piece *piece)
 
 static double depth_at(const fccs_piece *piece, double s)
 {
-    return GRADING * expm1((1 - s) / 2 * log1p(piece->depth / GRADING));
+    return GRADING * expm1((1 - s) / 2 * piece->grading);
 }
 
 static double distance_at(const fccs_piece *piece, double depth)
@@ -154,7 +155,7 @@ double fccs_piece_parameter(const fccs_piece *piece, double distance)
         return 2 * ratio_at(piece, distance) - 1;
     }
     const double depth = fccs_min(-log(ratio_at(piece, distance)), piece->depth);
-    return 1 - 2 * log1p(depth / GRADING) / log1p(piece->depth / GRADING);
+    return 1 - 2 * log1p(depth / GRADING) / piece->grading;
 }
 
 double fccs_piece_round(const fccs_piece *piece, double s)
@@ -180,7 +181,7 @@ double fccs_piece_envelope(const fccs_piece *piece, double distance)
         return 1;
     }
     const double ratio = ratio_at(piece, distance);
-    return piece->shape.power == 2 ? ratio * ratio : pow(ratio, piece->shape.power);
+    return piece->shape.power == 1 ? ratio : piece->shape.power == 2 ? ratio * ratio : pow(ratio, piece->shape.power);
 }
 
 bool fccs_piece_emphasis(const fccs_piece *piece, const fccs_measure *measure, size_t count, const double *s,

@@ -49,6 +49,7 @@ typedef struct {
     bool logarithmic; /* s is linear in log y */
     fccs_end shape;   /* towards s = -1 */
     double depth;     /* -log r at the cut */
+    double grading;   /* the logarithm in which s is linear, at the cut */
 } fccs_piece;
 
 /* The knots that are known without sampling: the ends, the breakpoints and a law's kink. Returns how many; there is

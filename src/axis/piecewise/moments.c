@@ -20,6 +20,10 @@ enum {
 #define MOST_GROWTH 1e60
 /* From this rate of the phase in the logarithm of the distance, an end can be closed by Levin's method. */
 #define CLOSING_RATE 2e3
+/* The cell that closes it spans at least this angle. */
+#define CLOSING_ANGLE (8 * FCCS_LEVIN_RATE)
+/* The largest ratio of a cell's distances with which its points resolve a power of the distance. */
+#define LINEAR_RATIO 3.0
 
 static bool fail(const fccs_integration *in, const char *format, const char *what, double y)
     __attribute__((format(printf, 2, 0)));
@@ -40,14 +44,15 @@ static void merge_reports(fccs_cell_report *whole, const fccs_cell_report *part,
     whole->masses[end] = part->masses[end];
     whole->growths[end] = part->growths[end];
     whole->parameters[end] = part->parameters[end];
-    whole->turns[end] = part->turns[end];
+    whole->angles[end] = part->angles[end];
 }
 
 /* Takes the cell or else its halves, starting with the far one if `inward`. */
 static bool cover(fccs_integration *in, fccs_cell cell, bool inward, fccs_cell_report *report)
 {
     const double *ends = cell.distances;
-    const double middle = cell.logarithmic ? sqrt(ends[0]) * sqrt(ends[1]) : ends[0] / 2 + ends[1] / 2;
+    const bool geometric = ends[0] > 0 && ends[1] > 1.5 * ends[0];
+    const double middle = geometric ? sqrt(ends[0]) * sqrt(ends[1]) : ends[0] / 2 + ends[1] / 2;
 
     if (in->cells % POLLED_CELLS == 0 && fccs_piecewise_interrupted(in->axis->tables)) {
         return false;
@@ -75,7 +80,7 @@ static bool cover(fccs_integration *in, fccs_cell cell, bool inward, fccs_cell_r
         fccs_cell half = {{ends[0], ends[1]}, cell.logarithmic, .depth = cell.depth + 1};
         fccs_cell_report part;
         half.distances[1 - end] = middle;
-        half.logarithmic = half.logarithmic && half.distances[1] > 4 * half.distances[0];
+        half.logarithmic = half.logarithmic && half.distances[1] > LINEAR_RATIO * half.distances[0];
         if (!cover(in, half, inward, &part)) {
             return false;
         }
@@ -121,11 +126,14 @@ static bool extrapolate(fccs_integration *in, const approach *a)
         return diverges(in, a);
     }
     const double mass = a->report.amplitudes[a->end] * a->distance / a->decay;
-    fccs_sequence_basis(in->sequence, in->first, in->end, 1, &a->report.parameters[a->end], in->basis);
+    const fccs_complex turn = fccs_rotation(a->report.angles[a->end]);
+    fccs_cell_values *rows = fccs_integration_spare_rows(in);
+    fccs_sequence_basis(in->sequence, in->first, in->end, &(fccs_cell_values){{a->report.parameters[a->end]}}, rows);
     for (size_t n = 0; n < in->end - in->first; n++) {
-        in->moments[n].value += mass * in->basis[n] * a->report.turns[a->end];
-        in->moments[n].modulus += fabs(mass * in->basis[n]);
-        in->moments[n].damped += fabs(mass * in->basis[n]);
+        const double part = mass * rows[n].at[0];
+        in->moments[n].value += part * turn;
+        in->moments[n].modulus += fabs(part);
+        in->moments[n].damped += fabs(part);
     }
     const bool shaped = a->end == 1 || in->origin == piece->ends[0];
     in->error += fabs(mass) * ((4 * a->drift + 2 * a->report.rates[a->end] + DBL_EPSILON) / a->decay +
@@ -134,16 +142,21 @@ static bool extrapolate(fccs_integration *in, const approach *a)
 }
 
 /* Adds the rest as the value of the slowly varying antiderivative, which is what an integral that converges only by
- * oscillation comes to. */
-static bool close_by_oscillation(fccs_integration *in, const approach *a)
+ * oscillation comes to. The rate is rounded so that frequencies share the cell. */
+static fccs_cell_outcome add_closing_cell(fccs_integration *in, const approach *a, bool forced)
 {
-    const double ratio = exp(8 * FCCS_LEVIN_RATE / fccs_min(a->report.rates[a->end], CLOSING_RATE * (double)in->end));
-    fccs_cell cell = {{a->distance, a->distance}, .forced = true, .unbounded = 2 * a->end - 1};
+    const double rate = fccs_min(ldexp(1, ilogb(a->report.rates[a->end])), CLOSING_RATE * (double)in->end);
+    const double ratio = exp(CLOSING_ANGLE / rate);
+    fccs_cell cell = {{a->distance, a->distance}, .forced = forced, .unbounded = 2 * a->end - 1};
     fccs_cell_report report;
 
     cell.distances[a->end] *= a->end == 1 ? ratio : 1 / ratio;
-    return a->damping > 1e-6 ? fccs_cell_add(in, &cell, &report) == FCCS_CELL_TAKEN || diverges(in, a)
-                             : diverges(in, a);
+    return fccs_cell_add(in, &cell, &report);
+}
+
+static bool close_by_oscillation(fccs_integration *in, const approach *a)
+{
+    return (a->damping > 1e-6 && add_closing_cell(in, a, true) == FCCS_CELL_TAKEN) || diverges(in, a);
 }
 
 /* Steps stop at the cut and at the reach of the weight's model, where the integrand has kinks. */
@@ -164,7 +177,8 @@ static bool step(fccs_integration *in, approach *a, double limit)
 {
     const int end = a->end;
     const double next = next_distance(in, a, limit);
-    const fccs_cell cell = {{fccs_min(next, a->distance), fccs_max(next, a->distance)}, .logarithmic = a->ratio > 4};
+    const fccs_cell cell = {{fccs_min(next, a->distance), fccs_max(next, a->distance)},
+                            .logarithmic = a->ratio > LINEAR_RATIO};
     const fccs_cell_report *report = &a->report;
 
     if (!cover(in, cell, end == 0, &a->report)) {
@@ -175,10 +189,11 @@ static bool step(fccs_integration *in, approach *a, double limit)
         log(fabs(report->amplitudes[1 - end] * a->distance / (report->amplitudes[end] * next))) / length;
     a->drift = fabs(decay - a->decay);
     a->decay = decay;
-    a->damping = decay + log(report->rates[end] / report->rates[1 - end]) / length;
+    const bool linear = in->axis->measure.phase == NULL && report->rates[end] > 0;
+    a->damping = decay + (linear ? 2 * end - 1 : log(report->rates[end] / report->rates[1 - end]) / length);
     a->distance = next;
     /* Filon's rule needs cells on which the phase is nearly linear, and otherwise the logarithm gives longer ones. */
-    a->ratio = report->rates[end] > (end == 1 ? 0 : 1) ? 4 : fccs_min(a->ratio * a->ratio, 0x1p32);
+    a->ratio = report->rates[end] > (end == 1 ? 0 : 1) ? LINEAR_RATIO : fccs_min(a->ratio * a->ratio, 0x1p32);
     return true;
 }
 
@@ -205,6 +220,18 @@ static bool is_oscillatory(const fccs_integration *in, const approach *a)
     return a->end == 1 && rate > CLOSING_RATE * (double)in->end && a->distance > FAR_OUT * piece->shape.scale;
 }
 
+/* With no weight and a linear phase, all that is integrated on a tail is analytic, and varies ever more slowly. So any
+ * closing cell that is resolved gives the rest. The moduli need the cells up to FCCS_FAR_MODULI. */
+static bool may_close_early(const fccs_integration *in, const approach *a)
+{
+    const fccs_measure *measure = &in->axis->measure;
+    const fccs_end *shape = &in->sequence->piece.shape;
+
+    return a->end == 1 && measure->phase == NULL && measure->weight == NULL && measure->law == NULL &&
+           shape->kind != FCCS_END_GRADED && shape->power > 1e-3 && a->distance >= FCCS_FAR_MODULI * shape->scale &&
+           a->report.rates[1] >= CLOSING_ANGLE;
+}
+
 /* Covers the distances from `start` to an end. If the end may be regular, each step first tries to take all the rest.
  */
 static bool approach_end(fccs_integration *in, int end, double start, bool regular)
@@ -222,7 +249,7 @@ static bool approach_end(fccs_integration *in, int end, double start, bool regul
                 return outcome == FCCS_CELL_TAKEN;
             }
             regular = outcome == FCCS_CELL_UNRESOLVED;
-            a.ratio = regular && steps < 6 ? fccs_min(a.ratio, steps < 2 ? 2 : 4) : a.ratio;
+            a.ratio = regular && steps < 6 ? fccs_min(a.ratio, steps < 2 ? 2 : LINEAR_RATIO) : a.ratio;
         }
         if (!step(in, &a, limit)) {
             return false;
@@ -233,6 +260,11 @@ static bool approach_end(fccs_integration *in, int end, double start, bool regul
         if (is_oscillatory(in, &a)) {
             return close_by_oscillation(in, &a);
         }
+        const fccs_cell_outcome closed =
+            may_close_early(in, &a) ? add_closing_cell(in, &a, false) : FCCS_CELL_UNRESOLVED;
+        if (closed == FCCS_CELL_TAKEN || closed == FCCS_CELL_FAILED) {
+            return closed == FCCS_CELL_TAKEN;
+        }
         first = first == 0 ? a.report.masses[end] : first;
         if (a.report.masses[end] > MOST_GROWTH * first && a.decay < 0 && a.drift < 0.1) {
             return diverges(in, &a);
@@ -241,14 +273,14 @@ static bool approach_end(fccs_integration *in, int end, double start, bool regul
     return a.report.rates[end] > CLOSING_RATE ? close_by_oscillation(in, &a) : extrapolate(in, &a);
 }
 
-static bool is_resolved(const fccs_cell_rule *rule, const double *values)
+static bool is_resolved(const fccs_cell_rule *rule, const fccs_cell_values *values)
 {
     double largest = 0;
 
     for (int q = 0; q < FCCS_CELL_POINTS; q++) {
-        largest = fccs_max(largest, fabs(values[q] - values[0]));
+        largest = fccs_max(largest, fabs(values->at[q] - values->at[0]));
     }
-    return !(fccs_cell_coefficients(rule, values, FCCS_CELL_DEGREE) > 1e-6 * largest + 1e-12 * fabs(values[0]));
+    return !(fccs_cell_coefficients(rule, values, FCCS_CELL_DEGREE) > 1e-6 * largest + 1e-12 * fabs(values->at[0]));
 }
 
 /* Covers a tail from `start` on. Cells cannot grow where the phase or the weight is periodic, so such a tail is cut off
@@ -259,20 +291,21 @@ static bool cover_tail(fccs_integration *in, double start)
     const fccs_cell_rule *rule = in->axis->tables->rule;
     const double limit = PAST_VANISHING * in->sequence->piece.shape.vanishes;
     double y[FCCS_CELL_POINTS];
-    double g[FCCS_CELL_POINTS] = {0};
-    double densities[FCCS_CELL_POINTS];
+    fccs_cell_values g = {{0}};
+    fccs_cell_values densities = {{0}};
 
     if (limit <= start) {
         return approach_end(in, 1, start, false);
     }
     for (int q = 0; q < FCCS_CELL_POINTS; q++) {
-        y[q] = in->origin + in->sign * limit * (1.5 + rule->nodes[q] / 2);
+        y[q] = in->origin + in->sign * limit * (1.5 + rule->nodes.at[q] / 2);
     }
-    if ((measure->phase != NULL && in->frequency.high != 0 && !fccs_measure_phase(measure, FCCS_CELL_POINTS, y, g)) ||
-        !fccs_measure_density(measure, 0, 1, NULL, FCCS_CELL_POINTS, y, densities)) {
+    if ((measure->phase != NULL && in->frequency.high != 0 &&
+         !fccs_measure_phase(measure, FCCS_CELL_POINTS, y, g.at)) ||
+        !fccs_measure_density(measure, 0, 1, NULL, FCCS_CELL_POINTS, y, densities.at)) {
         return false;
     }
-    if (is_resolved(rule, g) && is_resolved(rule, densities)) {
+    if (is_resolved(rule, &g) && is_resolved(rule, &densities)) {
         return approach_end(in, 1, start, false);
     }
     approach a = {1, start, .ratio = 2};
@@ -366,15 +399,13 @@ static bool measure_phase_size(fccs_integration *in)
 bool fccs_sequence_moments(fccs_piecewise *axis, fccs_sequence *sequence, fccs_twofold frequency, size_t first,
                            size_t end, fccs_moment *moments, double *error)
 {
-    fccs_piecewise_tables *tables = axis->tables;
     const fccs_piece *piece = &sequence->piece;
     const bool tail = fccs_piece_is_tail(piece);
+    fccs_integration in = {axis, sequence, frequency, first, end, .moments = moments};
 
-    if (!FCCS_RESERVE(tables->scratch, tables->scratch_capacity, (end - first) * FCCS_CELL_POINTS) ||
-        fccs_piecewise_interrupted(tables)) {
+    if (fccs_piecewise_interrupted(axis->tables) || !fccs_integration_open(&in)) {
         return false;
     }
-    fccs_integration in = {axis, sequence, frequency, first, end, moments, .basis = tables->scratch};
     double middle =
         tail ? piece->ends[1] + fccs_piece_sign(piece) * piece->shape.scale : piece->ends[0] / 2 + piece->ends[1] / 2;
     if (axis->measure.concentrated) {
@@ -389,6 +420,9 @@ bool fccs_sequence_moments(fccs_piecewise *axis, fccs_sequence *sequence, fccs_t
         done = cover_tail(&in, in.joint.high);
     } else if (done) {
         done = cover_side(&in, middle, 0);
+    }
+    if (done) {
+        fccs_cells_finish(&in);
     }
     *error += in.error;
     return done;

@@ -41,17 +41,26 @@ typedef struct {
     uint32_t node;
 } fccs_place;
 
+/* The points at which the basis was evaluated last. Zeroed, it is true of the centre. */
+typedef struct {
+    fccs_real16 t;
+    fccs_real16 s;
+    fccs_real16 pieces; /* numbered from 1, or 0 at the centre, where the basis vanishes */
+} fccs_placed_batch;
+
 typedef struct {
     fccs_axis axis;
     fccs_piecewise_tables *tables;
     fccs_measure measure;
     size_t count;
     fccs_sequence *sequences; /* in the order of y */
+    fccs_placed_batch *batch;
     fccs_place *places[FCCS_MAX_LEVEL + 1];
     double origin;          /* the centre's position, where piece n covers [n, n + 1] in the direction of y */
     double centre_envelope; /* by which all envelopes are divided */
     double mass;            /* about the integral of the modulus of the density times the envelope */
     double misplaced;       /* the mass on the wrong side of jumps */
+    size_t frequencies;     /* that have been prepared */
     bool symmetric;         /* odd functions have no mean */
 } fccs_piecewise;
 
@@ -73,16 +82,16 @@ bool fccs_piecewise_reach(fccs_axis *axis, int level);
 bool fccs_sequence_extend(fccs_piecewise *axis, fccs_sequence *q, size_t count);
 
 /* basis.c */
-/* Writes the basis functions from `first` up to `end` at some parameters, function by function. */
-void fccs_sequence_basis(const fccs_sequence *sequence, size_t first, size_t end, size_t points, const double *s,
-                         double *values);
+/* Writes a row for each basis function from `first`, which is 0 or odd, up to `end`, which is odd. */
+void fccs_sequence_basis(const fccs_sequence *sequence, size_t first, size_t end, const fccs_cell_values *s,
+                         fccs_cell_values *rows);
 /* Writes the Newton functions before node n at that node. */
 void fccs_sequence_row(const fccs_sequence *q, size_t n, double *row);
 /* How many of its nodes are among the first `total` of the axis. */
 size_t fccs_sequence_taken(const fccs_sequence *q, size_t total);
 bool fccs_piecewise_hierarchize(fccs_axis *axis, const fccs_fibres *fibres);
 
-/* moments.c */
+/* moments.c. A moment is added to as one vector of four doubles. */
 typedef struct {
     fccs_complex value; /* the integral of a basis function against the measure and the oscillator */
     double modulus;     /* the same with moduli, and no oscillator */

@@ -1,5 +1,5 @@
 /* The piecewise axis's pieces, centre, points and key. */
-#include "axis/piecewise/parts.h"
+#include "axis/piecewise/samples.h"
 
 #include <stdlib.h>
 
@@ -76,29 +76,46 @@ FCCS_VECTORISED static void add_basis(const fccs_sequence *q, int level, fccs_re
     }
 }
 
+/* Placing the points costs more than their basis, and they come once for each level. */
+static const fccs_placed_batch *place_batch(const fccs_piecewise *axis, const fccs_real16 *t)
+{
+    fccs_placed_batch *batch = axis->batch;
+    bool same = true;
+
+    for (int i = 0; i < FCCS_BATCH; i++) {
+        same &= t->at[i] == batch->t.at[i];
+    }
+    if (same) {
+        return batch;
+    }
+    batch->t = *t;
+    for (int i = 0; i < FCCS_BATCH; i++) {
+        double s = 0;
+        const size_t p = locate(axis, t->at[i], &s);
+        batch->s.at[i] = fccs_piece_round(&axis->sequences[p].piece, s);
+        batch->pieces.at[i] = t->at[i] == 0 ? 0 : (double)(p + 1);
+    }
+    return batch;
+}
+
 static void basis(const fccs_axis *base, int level, const fccs_real16 *t, fccs_real16 *values)
 {
     const fccs_piecewise *axis = (const fccs_piecewise *)base;
-    size_t pieces[FCCS_BATCH];
-    fccs_real16 s;
+    const fccs_placed_batch *batch = place_batch(axis, t);
+    fccs_real16 left = batch->pieces;
 
     memset(values, 0, fccs_level_size(level) * sizeof *values);
-    for (int i = 0; i < FCCS_BATCH; i++) {
-        pieces[i] = locate(axis, t->at[i], &s.at[i]);
-        s.at[i] = fccs_piece_round(&axis->sequences[pieces[i]].piece, s.at[i]);
-        pieces[i] = t->at[i] == 0 ? SIZE_MAX : pieces[i];
-    }
     for (int first = 0; first < FCCS_BATCH; first++) {
-        const size_t p = pieces[first];
-        fccs_real16 present = {{0}};
-        if (p == SIZE_MAX) {
+        const double piece = left.at[first];
+        fccs_real16 present;
+        if (piece == 0) {
             continue;
         }
-        for (int i = first; i < FCCS_BATCH; i++) {
-            present.at[i] = pieces[i] == p;
-            pieces[i] = pieces[i] == p ? SIZE_MAX : pieces[i];
+        FCCS_EACH_LANE (i, FCCS_BATCH) {
+            present.at[i] = left.at[i] == piece ? 1 : 0;
+            left.at[i] -= present.at[i] * piece;
         }
-        add_basis(&axis->sequences[p], level, s, present, values);
+        add_basis(&axis->sequences[(size_t)piece - 1], level, batch->s, present, values);
     }
 }
 
@@ -109,7 +126,7 @@ static double quantile_in(const fccs_piecewise *axis, const fccs_sequence *q, do
     size_t bin = 0;
 
     for (size_t step = FCCS_BINS / 2; step > 0; step /= 2) {
-        bin += q->masses[bin + step] < u ? step : 0;
+        bin += step * (size_t)(q->masses[bin + step] < u);
     }
     const double mass = q->masses[bin + 1] - q->masses[bin];
     const double part = mass > 0 ? fccs_min(fccs_max((u - q->masses[bin]) / mass, 0x1p-4), 1 - 0x1p-4) : 0.5;
@@ -445,15 +462,13 @@ static bool measure_jumps(fccs_piecewise *axis, const fccs_layout *layout, const
 
 static bool prepare_tables(fccs_piecewise_tables *tables)
 {
-    if (tables->rule != NULL) {
+    if (tables->grid != NULL) {
         return true;
     }
     tables->grid = FCCS_NEW(&tables->arena, double, FCCS_BINS + 1);
-    tables->rule = tables->grid == NULL ? NULL : fccs_arena_take(&tables->arena, 1, sizeof *tables->rule);
-    if (tables->rule == NULL) {
+    if (tables->grid == NULL) {
         return false;
     }
-    fccs_cell_rule_init(tables->rule);
     for (size_t n = 1; n <= FCCS_BINS / 2; n++) {
         tables->grid[FCCS_BINS / 2 + n] = sin(FCCS_PI * (double)n / FCCS_BINS);
         tables->grid[FCCS_BINS / 2 - n] = -tables->grid[FCCS_BINS / 2 + n];
@@ -466,12 +481,13 @@ fccs_axis *fccs_piecewise_axis(fccs_piecewise_tables *tables, const fccs_measure
 {
     fccs_piecewise *axis = FCCS_NEW(&tables->arena, fccs_piecewise, 1);
     fccs_sequence *sequences = FCCS_NEW(&tables->arena, fccs_sequence, 2 * (layout->count - 1));
+    fccs_placed_batch *batch = FCCS_NEW(&tables->arena, fccs_placed_batch, 1);
     double *sizes = FCCS_NEW(&tables->arena, double, 2 * layout->count);
 
     if (tables->arena.failed || !prepare_tables(tables) || fccs_piecewise_interrupted(tables)) {
         return NULL;
     }
-    *axis = (fccs_piecewise){{.kind = &kind, .levels = 1}, tables, *measure, .sequences = sequences};
+    *axis = (fccs_piecewise){{.kind = &kind, .levels = 1}, tables, *measure, .sequences = sequences, .batch = batch};
     if (!add_pieces(axis, layout, sizes) || !start_sequences(axis, sizes) || !measure_jumps(axis, layout, sizes)) {
         return NULL;
     }
@@ -495,6 +511,7 @@ fccs_axis *fccs_piecewise_axis(fccs_piecewise_tables *tables, const fccs_measure
 void fccs_piecewise_tables_free(fccs_piecewise_tables *tables)
 {
     free(tables->scratch);
+    fccs_cell_cache_free(&tables->cache);
     fccs_arena_free(&tables->arena);
     *tables = (fccs_piecewise_tables){0};
 }

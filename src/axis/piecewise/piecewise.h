@@ -8,8 +8,19 @@
 
 #include "axis/axis.h"
 #include "axis/piecewise/layout.h"
+#include "base/map.h"
 #include "base/memory.h"
 #include "rule/cell.h"
+
+/* The cells that have been sampled, for other frequencies and for more functions to use again. */
+typedef struct {
+    fccs_map map;
+    struct fccs_cell_samples **cells;
+    size_t capacity;
+    const void *sequence; /* these two tell the moments that were summed last */
+    size_t end;
+    fccs_arena arena;
+} fccs_cell_cache;
 
 /* What the piecewise axes of one problem share. Zero it to start. */
 typedef struct {
@@ -17,7 +28,8 @@ typedef struct {
     bool (*is_interrupted)(void *context);
     void *context;
     fccs_axis_failure failure;
-    fccs_cell_rule *rule;
+    fccs_cell_rule *rule; /* made on first use */
+    fccs_cell_cache cache;
     double *scratch;
     size_t scratch_capacity;
     double *grid; /* the Chebyshev points from which the first nodes of every piece are chosen */

@@ -61,6 +61,7 @@ bool fccs_piecewise_prepare(fccs_axis *base, fccs_frequency *frequency)
     double modulus = 0;
     double error = axis->misplaced;
 
+    axis->frequencies++;
     frequency->moments = FCCS_NEW(&axis->tables->arena, moment_list, axis->count);
     for (size_t p = 0; p < axis->count; p++) {
         if (frequency->moments == NULL || !extend(axis, frequency, p, 1, &error)) {
