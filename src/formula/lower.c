@@ -11,6 +11,7 @@
 #define REFUSE(in, node, ...) FCCS_REFUSE_AT((node)->text, (node)->offset, (in)->error, __VA_ARGS__)
 
 #define LARGEST_BOUND 1e15
+#define RUNNING_SHARE 4
 
 static fccs_status lower(fccs_lowering *in, const fccs_syntax *node, fccs_value *value);
 
@@ -124,17 +125,35 @@ fccs_remembered_loop *fccs_remember_loop(fccs_lowering *lowering, const fccs_syn
     return NULL;
 }
 
+static bool uses_index(const fccs_syntax *node)
+{
+    return node->uses >= FCCS_USES_INDEX(0);
+}
+
+/* Whether an outer index only moves one end of the loop, as in sum(j,1,d,prod(m,j,d,y[m])). If the terms are joined
+ * from the other end, the graph shares the partial results, and all values of the outer index cost about as much as
+ * one. */
+static bool is_running(const fccs_syntax *loop)
+{
+    const fccs_syntax *last = loop->first->next;
+
+    return uses_index(loop->first) != uses_index(last) &&
+           (last->next->uses & ~FCCS_USES_INDEX(loop->slot)) < FCCS_USES_INDEX(0);
+}
+
 /* A sum directly inside a sum adds to the same list, as does a product inside a product. */
 static fccs_status gather_terms(fccs_lowering *in, const fccs_syntax *loop, fccs_terms *terms)
 {
     const fccs_syntax *body = loop->first->next->next;
     double first = 0;
     size_t count = 0;
+    const bool backward = is_running(loop) && uses_index(loop->first);
 
     FCCS_TRY(fccs_lower_range(in, loop, &first, &count));
+    in->counts[loop->slot] = count;
     for (size_t t = 0; t < count; t++) {
         fccs_value term = {0};
-        fccs_lowering_set_index(in, loop, first + (double)t);
+        fccs_lowering_set_index(in, loop, first + (double)(backward ? count - 1 - t : t));
         if (body->kind == loop->kind && fccs_remember_loop(in, body) == NULL) {
             FCCS_TRY(gather_terms(in, body, terms));
         } else {
@@ -157,7 +176,9 @@ __attribute__((noinline)) static fccs_status lower_loop(fccs_lowering *in, const
     }
     fccs_terms_start(&terms, in->graph, loop->kind == FCCS_SYNTAX_PRODUCT);
     const fccs_status status = gather_terms(in, loop, &terms);
-    *value = fccs_terms_finish(&terms, (loop->uses & FCCS_FORMULA_Y) != 0 ? in->dim : 0);
+    /* A reduction shares nothing, so it suits a running loop only if that has few values. */
+    const bool shared = is_running(loop) && terms.count <= RUNNING_SHARE * in->counts[loop->slot - 1];
+    *value = fccs_terms_finish(&terms, (loop->uses & FCCS_FORMULA_Y) != 0 && !shared ? in->dim : 0);
     if (known != NULL) {
         known->lowered = true;
         known->value = *value;

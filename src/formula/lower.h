@@ -32,9 +32,10 @@ typedef struct {
     fccs_error *error;
 
     double index[FCCS_FORMULA_MAX_LOOPS];
-    double steps;      /* of all that was measured */
-    double operations; /* those of them that depend on x or y */
-    size_t lowered;    /* nodes so far: this also counts those in bounds, which measuring evaluates */
+    size_t counts[FCCS_FORMULA_MAX_LOOPS]; /* of the terms of the loops in hand */
+    double steps;                          /* of all that was measured */
+    double operations;                     /* those of them that depend on x or y */
+    size_t lowered; /* nodes so far: this also counts those in bounds, which measuring evaluates */
     size_t remembered_count;
     fccs_remembered_loop remembered[FCCS_REMEMBERED_LOOPS];
     /* Entry 0 is new for each pass over a formula, and entry slot + 1 for each value of that loop's index. */

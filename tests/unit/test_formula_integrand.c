@@ -86,12 +86,14 @@ static const char *const LONG_FORMULAS[] = {
     "sum(j,1,d,sum(m,1,j,y[j]*y[m]/(j+m)))",
     "sum(j,1,d,(y[j]-sum(m,1,d,y[m])/d)^2)",
     "im(prod(j,1,d,1+i*y[j]/j))*sum(j,1,d/2,y1*y[2*j])",
+    "sum(j,1,d,sum(m,1,j,y[m]/m)*prod(m,j,d,1+y[m]/d))/d",
 };
 
 static exact long_formula(size_t which, const double *y)
 {
     exact sums[COUNT(LONG_FORMULAS)] = {0, 1, y[2], 1};
     long double mean = 0;
+    long double running = 0;
 
     for (int j = 0; j < DIM; j++) {
         mean += (long double)y[j] / DIM;
@@ -108,6 +110,8 @@ static exact long_formula(size_t which, const double *y)
         }
         sums[6] += (v - mean) * (v - mean);
         sums[7] += j % 2 == 0 ? y[0] * v : 0;
+        running += v / j;
+        sums[8] = (sums[8] + running / DIM) * (1 + v / DIM);
     }
     sums[0] = cexpl(sums[0]);
     sums[7] *= cimagl(sums[3]);
