@@ -23,8 +23,12 @@ enum {
 };
 
 #define ACCURACY 1e-14
-/* Two rules that agree to this part of a cell, for every 16 functions, differ by round-off. Bisection cannot help. */
+/* Two rules that agree to this part of a cell, for every 16 functions, differ by round-off. That part grows
+ * with the square of the bisections past MANY_BISECTIONS, since they are then evidently of little help. */
 #define ROUNDING 1e-13
+#define MANY_BISECTIONS 32.0
+/* A cell with less than this part of every test is left out of the inner products. */
+#define NEGLIGIBLE 1e-22
 #define NEAREST 1e-280
 #define FURTHEST 1e100 /* times a tail's scale */
 /* What lies beyond the last cell at a singular or an infinite end is taken to be at most this many times that cell. */
@@ -59,6 +63,8 @@ typedef struct {
     cell *cells;
     size_t count;
     size_t capacity;
+    size_t bisections;
+    double totals[TESTS];
     fccs_error *error;
 } covering;
 
@@ -120,7 +126,8 @@ static fccs_status add_tests(const covering *c, const side *at, double near, dou
 /* The errors of a cell that `is_last` stand for what lies beyond it. */
 static fccs_status add_cell(covering *c, const side *at, double near, double far, bool is_last)
 {
-    const double rounding = ROUNDING * (1 + (double)c->polynomials->count / 16);
+    const double crowding = fccs_max((double)c->bisections / MANY_BISECTIONS, 1);
+    const double rounding = ROUNDING * (1 + (double)c->polynomials->count / 16) * crowding * crowding;
     cell made = {at, .distances = {near, far}};
     double halves[TESTS] = {0};
 
@@ -196,9 +203,9 @@ static fccs_status add_piece(covering *c, size_t p)
 }
 
 /* Sets the relative error of each test, and returns the cell that is most worth bisecting, or NULL if none is. */
-static cell *assess(const covering *c, double *errors, double *mass)
+static cell *assess(covering *c, double *errors)
 {
-    double totals[TESTS] = {0};
+    double *totals = memset(c->totals, 0, sizeof c->totals);
     double open = 0;
     double largest = 0;
     cell *worst = NULL;
@@ -217,22 +224,21 @@ static cell *assess(const covering *c, double *errors, double *mass)
             worst = own;
         }
     }
-    *mass = totals[ONE];
     return open > ACCURACY && c->count < MOST_CELLS + c->polynomials->count ? worst : NULL;
 }
 
 static fccs_status cover(covering *c, double *defect)
 {
     double errors[TESTS];
-    double mass = 0;
 
     for (size_t p = 0; p < c->polynomials->piece_count; p++) {
         FCCS_TRY(add_piece(c, p));
     }
-    for (cell *worst = assess(c, errors, &mass); worst != NULL; worst = assess(c, errors, &mass)) {
+    for (cell *worst = assess(c, errors); worst != NULL; worst = assess(c, errors)) {
         const cell whole = *worst;
         const double middle = whole.distances[0] / 2 + whole.distances[1] / 2;
         *worst = c->cells[--c->count];
+        c->bisections++;
         FCCS_TRY(add_cell(c, whole.side, whole.distances[0], middle, false));
         FCCS_TRY(add_cell(c, whole.side, middle, whole.distances[1], false));
     }
@@ -248,8 +254,18 @@ static fccs_status cover(covering *c, double *defect)
                          c->measure->dim + 1);
     }
     *defect = errors[ONE] + errors[ENVELOPE] + errors[SQUARE] +
-              (c->measure->weight == NULL && c->measure->law != NULL ? fabs(mass - 1) : 0);
+              (c->measure->weight == NULL && c->measure->law != NULL ? fabs(c->totals[ONE] - 1) : 0);
     return FCCS_OK;
+}
+
+static bool is_negligible(const covering *c, const cell *own)
+{
+    bool negligible = true;
+
+    for (int t = 0; t < TESTS; t++) {
+        negligible = negligible && own->integrals[t] < NEGLIGIBLE * c->totals[t];
+    }
+    return negligible;
 }
 
 fccs_status fccs_gram_factor(const fccs_polynomials *polynomials, const fccs_measure *measure, double *triangle,
@@ -262,6 +278,9 @@ fccs_status fccs_gram_factor(const fccs_polynomials *polynomials, const fccs_mea
     fccs_gauss_rule(POINTS, c.nodes, c.weights);
     fccs_status status = c.rows != NULL && c.sides != NULL ? cover(&c, defect) : FCCS_OUT_OF_MEMORY(error);
     for (size_t n = 0; n < c.count && status == FCCS_OK; n++) {
+        if (is_negligible(&c, &c.cells[n])) {
+            continue;
+        }
         status = fill_rows(&c, c.cells[n].side, c.cells[n].distances[0], c.cells[n].distances[1]);
         fccs_triangle_add(order, triangle, status == FCCS_OK ? POINTS : 0, c.rows, c.rows + POINTS * order);
     }

@@ -38,6 +38,10 @@ static fccs_watch_style watch_style(const computation *run)
 
 static fccs_status prepare(computation *run, fccs_error *error)
 {
+    if (fccs_request_has(run->request, FCCS_OPT_INTERPOLANT) && !fccs_request_has(run->request, FCCS_OPT_OUTPUT)) {
+        return FCCS_REFUSE(run->request, run->request->given[FCCS_OPT_INTERPOLANT], error,
+                           "it needs `output=\"FILE.h5\"`, where the interpolant is kept");
+    }
     FCCS_TRY(fccs_options_create(&run->options, error));
     run->options->communicator = run->launch->communicator;
     run->watch.style = watch_style(run);

@@ -67,8 +67,8 @@ static void print_entry(const fccs_report *report, const fccs_sobol *entry, bool
     char text[FCCS_FIGURE_SIZE];
 
     print_title(report, entry, out);
-    if (isnan(entry->variance)) {
-        fputs(": not reached\n", out);
+    if (isnan(entry->variance) || entry->error == 0) {
+        fputs(entry->error == 0 ? ": none, since it is constant\n" : ": not reached\n", out);
         return;
     }
     const size_t last = cut ? last_of_largest(entry->total, dim, MOST_VARIABLES) : dim;

@@ -11,7 +11,7 @@ from fccs._errors import Error, InputError
 
 ffi = cffi.FFI()
 
-_HEADERS = ("fccs.h", "helmholtz.h", "request.h", "mpi.h")
+_HEADERS = ("fccs.h", "helmholtz.h", "request.h", "surrogate.h", "mpi.h")
 
 # What cffi cannot parse, in the order of removal. MPI_Comm differs between MPI libraries; the Fortran handle serves.
 _NOT_DECLARATIONS = (

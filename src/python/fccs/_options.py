@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import dataclasses
 import difflib
 import functools
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import numpy as np
 
+from fccs import _interpolant
 from fccs._convert import Path, formula, names, text, view
 from fccs._errors import AccuracyWarning, NotConvergedError
 from fccs._library import call, decode, ffi, library
 from fccs._request import Request, Spelling, comma_list, flag, integer, is_list, number, seconds
 from fccs._result import Layout, Result
 from fccs._session import Session
+from fccs._sobol import Sobol
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
@@ -51,6 +54,8 @@ class Options(TypedDict, total=False):
     seed: int | None
     probes: int | None
     verify: bool | None
+    sobol: bool | None
+    interpolant: bool | None
     batch: int | None
     dry_run: bool | None
     output: Path | None
@@ -70,7 +75,7 @@ _SPELLINGS: dict[str, Spelling] = {
     **dict.fromkeys(("level", "max_samples", "seed", "probes", "batch"), integer),
     **dict.fromkeys(("time_limit", "checkpoint_interval"), seconds),
     **dict.fromkeys(("rule", "first_level"), formula),
-    **dict.fromkeys(("paper", "verify", "dry_run", "resume", "force"), flag),
+    **dict.fromkeys(("paper", "verify", "sobol", "interpolant", "dry_run", "resume", "force"), flag),
     "points": comma_list(integer),
     **dict.fromkeys(("output", "samples_from"), text),
 }
@@ -150,7 +155,10 @@ def run(
         with session.together():
             handle = session.create("fccs_result", solver, problem, method)
             call(library().fccs_request_annotate, request.handle, method, handle)
-            result = _copy_result(handle, layout, request.dim)
+            result = dataclasses.replace(
+                _copy_result(handle, layout, request.dim),
+                find_interpolant=_interpolant.of_result(handle, layout.outputs, session),
+            )
     for note in result.notes:
         if note.startswith("Warning: "):
             warnings.warn(note.removeprefix("Warning: "), AccuracyWarning, stacklevel=3)
@@ -180,4 +188,13 @@ def _copy_result(handle: Any, layout: Layout, dim: int) -> Result:
         check=_copy_result(check, layout, dim) if check else None,
         fresh_samples=lib.fccs_result_fresh_samples(handle),
         nodes=view(lib.fccs_result_nodes(handle), [wanted, dim], np.float64).copy() if wanted else None,
+        sobol=tuple(_copy_sobol(handle, dim)),
     )
+
+
+def _copy_sobol(handle: Any, dim: int) -> Iterator[Sobol]:
+    index = 0
+    while entry := library().fccs_result_sobol(handle, index):
+        first, total = (view(indices, [dim], np.float64).copy() for indices in (entry.first, entry.total))
+        yield Sobol(entry.row, entry.variance, first, total, entry.error)
+        index += 1

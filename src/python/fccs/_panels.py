@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fccs._record import Record, Stage
 from fccs._result import POWER_RATIOS, REAL_QUANTITIES, WITHOUT_X, Result
+from fccs._sobol import Sobol
 from fccs._tables import labels
 
 Panel = Callable[[Axes], None]
@@ -60,6 +61,13 @@ def against_k(record: Record, column: int) -> list[Panel]:
     if record.k.size < 2 or not np.isfinite(record.values).any():
         return []
     return [functools.partial(_draw_against_k, record, column)]
+
+
+def sobol(record: Record, chosen: Sequence[int]) -> list[Panel]:
+    """A panel for each result that varies. The indices of an integral are the same at every wavenumber."""
+    rows_per_k = record.values.size // record.k.size
+    entries = [e for e in record.sobol if e.variance > 0 and (not record.quantities or e.row // rows_per_k in chosen)]
+    return [functools.partial(_draw_sobol, record, entry) for entry in _spread(entries, MAX_FIELDS)]
 
 
 def convergence(record: Record, chosen: Sequence[int]) -> list[Panel]:
@@ -249,6 +257,36 @@ def _draw_against_k(record: Record, column: int, axes: Axes) -> None:
     axes.set(ylabel="absolute value", title=f"Results{where}")
     below.set(xlabel="wavenumber k", ylabel="error")
     _legend(below)
+
+
+def _sobol_subject(record: Record, entry: Sobol) -> str:
+    if not record.quantities:
+        return _output_name(record, entry.row) if record.layout.outputs else "f"
+    of_row = {name: column[entry.row] for name, column in labels(record).items()}
+    where = "" if np.isnan(of_row.get("x", np.nan)) else f", x = {_short(of_row['x'])}"
+    return f"the {of_row['quantity']} at k = {_short(of_row['k'])}{where}"
+
+
+def _draw_sobol(record: Record, entry: Sobol, axes: Axes) -> None:
+    """Bars for a few variables. Many are drawn as curves on logarithmic axes, which show how the indices decay."""
+    variables = np.arange(1, entry.first.size + 1)
+    curves = (("first-order", entry.first, -0.2, "-"), ("total", entry.total, 0.2, "--"))
+    for label, indices, shift, style in curves:
+        if variables.size <= MAX_MARKERS:
+            errors = min(entry.error, 1) if entry.error > 2e-3 * entry.total.max() else None
+            axes.bar(variables + shift, indices, 0.4, yerr=errors, label=label, error_kw={"linewidth": 0.8})
+        else:
+            axes.loglog(variables, np.where(indices > 0, indices, np.nan), linestyle=style, label=label)
+    if variables.size <= MAX_MARKERS:
+        axes.xaxis.set_major_locator(MaxNLocator(20, integer=True, min_n_ticks=1))
+        axes.set(xlim=(0.4, variables.size + 0.6), ylim=(0, None))
+        axes.grid(axis="x", visible=False)
+    elif 0 < entry.error < np.inf:
+        axes.axhline(entry.error, color="grey", linestyle=":", linewidth=1, label="error")
+    axes.set(
+        xlabel="variable", ylabel="share of the variance", title=f"Sobol indices of {_sobol_subject(record, entry)}"
+    )
+    _legend(axes, above=True)
 
 
 def _draw_convergence(stages: list[tuple[str, Stage]], axes: Axes) -> None:

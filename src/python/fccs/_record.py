@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fccs._errors import AccuracyWarning, InputError
+from fccs._interpolant import InFile
 from fccs._result import WITHOUT_X, Layout, Result
+from fccs._sobol import Sobol
 
 _FORMAT_VERSION = 1
 
@@ -48,7 +50,7 @@ def load(path: str | os.PathLike[str], *, check: bool = True) -> Record:
     with Path(path).open("rb") as stream:
         try:
             with h5py.File(stream, "r") as file:
-                record = _read_record(file)
+                record = _read_record(file, Path(path), os.fstat(stream.fileno()))
         except InputError as refusal:
             raise InputError(f"{path} {refusal}") from None
         except (OSError, LookupError, RuntimeError, TypeError, ValueError) as cause:
@@ -58,7 +60,7 @@ def load(path: str | os.PathLike[str], *, check: bool = True) -> Record:
     return record
 
 
-def _read_record(file: Any) -> Record:
+def _read_record(file: Any, path: Path, status: os.stat_result) -> Record:
     attributes = {name: _plain(value) for name, value in file.attrs.items()}
     if attributes.get("format") != "fccs":
         raise InputError("is not an output file of fccs")
@@ -84,6 +86,8 @@ def _read_record(file: Any) -> Record:
         rule=attributes.get("rule", problem["rule"][0]),
         verified="check" in file and bool(file["check"].attrs["verified"]),
         check=_read_check(file["check"], layout) if "check" in file else None,
+        sobol=_read_sobol(file["sobol"]) if "sobol" in file else (),
+        find_interpolant=InFile(path, status, layout.outputs),
         problem=problem,
         attributes=attributes,
         stages=tuple(_read_stage(file["stages"][str(n)]) for n in range(len(file["stages"]))),
@@ -104,6 +108,12 @@ def _read_check(group: Any, layout: Layout) -> Result:
         verified=False,
         check=None,
     )
+
+
+def _read_sobol(group: Any) -> tuple[Sobol, ...]:
+    rows, variances, errors = (_checked(group[name]).tolist() for name in ("row", "variance", "error"))
+    first, total = (_checked(group[name]).reshape(len(rows), -1) for name in ("first", "total"))
+    return tuple(map(Sobol, rows, variances, first, total, errors))
 
 
 def _read_layout(results: Any, problem: dict[str, list[str]]) -> Layout:

@@ -2,13 +2,17 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fccs import _tables
+from fccs import _sobol, _tables
+
+if TYPE_CHECKING:
+    from fccs._interpolant import Interpolant
 
 POWER_RATIOS = ("reflectance", "transmittance")
 WITHOUT_X = ("l2", "h1", "reflection", "transmission", *POWER_RATIOS)
@@ -46,7 +50,8 @@ class Result:
     indexed by name: `result["variance"].value`. `rule` gave the results. With `verify=True`, `check` is the second
     computation, and `verified` says that it agrees and is about as accurate. `fresh_samples` are those not
     taken from a stored run. While the status is "waiting", `nodes` holds the points, one in each row, whose values the
-    rule needs next.
+    rule needs next. With `sobol=True`, `sobol` has an entry for each output, or for each intensity, reflectance and
+    transmittance.
     """
 
     layout: Layout
@@ -62,6 +67,8 @@ class Result:
     check: "Result | None"
     fresh_samples: int | None = dataclasses.field(default=None, kw_only=True)
     nodes: NDArray[np.float64] | None = dataclasses.field(default=None, kw_only=True)
+    sobol: tuple[_sobol.Sobol, ...] = dataclasses.field(default=(), kw_only=True)
+    find_interpolant: "Callable[[], Interpolant] | None" = dataclasses.field(default=None, kw_only=True)
 
     @property
     def ok(self) -> bool:
@@ -95,6 +102,13 @@ class Result:
         """Estimates the absolute error of each value."""
         return self._shaped(self.errors)
 
+    @property
+    def interpolant(self) -> "Interpolant":
+        """The interpolant of f, after a run with interpolant=True. Otherwise it raises, and says how to get one."""
+        if self.find_interpolant is None:
+            raise ValueError("the second computation of `verify` keeps no interpolant")
+        return self.find_interpolant()
+
     def __getitem__(self, quantity: str) -> "Result":
         if quantity not in self.quantities:
             raise KeyError(f"{quantity!r} is not among this result's quantities, {self.quantities}")
@@ -103,8 +117,9 @@ class Result:
         chosen = np.tile(owners == self.quantities.index(quantity), self.k.size)
         layout = dataclasses.replace(self.layout, quantities=(quantity,))
         check = None if self.check is None else self.check[quantity]
+        sobol = _sobol.select(self.sobol, chosen)
         return dataclasses.replace(
-            self, layout=layout, values=self.values[chosen], errors=self.errors[chosen], check=check
+            self, layout=layout, values=self.values[chosen], errors=self.errors[chosen], check=check, sobol=sobol
         )
 
     def to_pandas(self) -> Any:
@@ -117,7 +132,7 @@ class Result:
 
     def __repr__(self) -> str:
         table = [] if self.status == "dry-run" else _tables.as_text(self)
-        return "\n".join([self.headline, *table, *self.notes])
+        return "\n".join([self.headline, *table, *_sobol.as_text(self.sobol if table else ()), *self.notes])
 
     def _quantity(self) -> str | None:
         if len(self.quantities) > 1:

@@ -67,6 +67,15 @@ class Session(contextlib.ExitStack):
             if first is not None:
                 raise first
 
+    @contextlib.contextmanager
+    def alone(self) -> Iterator[None]:
+        """For a call on one rank, after the run, that may use the callbacks. An exception from those comes first."""
+        try:
+            yield
+        finally:
+            if self._raised:
+                raise self._raised.pop()
+
 
 def _pack(exception: BaseException | None) -> tuple[str, bytes] | None:
     if exception is None:

@@ -22,6 +22,7 @@ NEEDS = {
     "field": "a Helmholtz run with several x",
     "spectrum": "the reflectance or the transmittance at several wavenumbers",
     "k": "results at several wavenumbers",
+    "sobol": "a run with Sobol indices",
     "convergence": "a run with an error estimate",
     "refinement": "a run of the sparse rule",
 }
@@ -50,8 +51,8 @@ def figure(
 ) -> Figure:
     """Draws the `panels` named, or all that the record has data for.
 
-    `k` picks the stored wavenumbers whose fields and stages are drawn. `x` picks the stored position for the results
-    against k; the default is the largest.
+    `k` picks the stored wavenumbers whose fields, Sobol indices and stages are drawn. `x` picks the stored position
+    for the results against k; the default is the largest.
     """
     fields, others = _choose(record, panels, k, x)
     rows = len(fields) + bool(others)
@@ -85,6 +86,7 @@ def _choose(
         "field": _panels.field(record, chosen),
         "spectrum": _panels.spectrum(record),
         "k": _panels.against_k(record, column),
+        "sobol": _panels.sobol(record, chosen),
         "convergence": _panels.convergence(record, chosen),
         "refinement": _panels.refinement(record, chosen),
     }
@@ -96,7 +98,8 @@ def _choose(
     wanted = {name: available[name] for name in names or NEEDS}
     if not any(wanted.values()):
         raise InputError("the run has nothing to draw; `fccs show` prints what it holds")
-    return wanted.pop("field", []) + wanted.pop("spectrum", []), [panel for group in wanted.values() for panel in group]
+    wide = [panel for name in ("field", "spectrum", "sobol") for panel in wanted.pop(name, [])]
+    return wide, [panel for group in wanted.values() for panel in group]
 
 
 def _find(name: str, stored: NDArray[np.float64], value: float) -> int:
