@@ -5,6 +5,7 @@
 #include "helmholtz/mixed_nodes.h"
 #include "helmholtz/notes.h"
 #include "helmholtz/omission.h"
+#include "helmholtz/statistics/sensitivity.h"
 #include "helmholtz/wavenumber.h"
 #include "run/run.h"
 
@@ -257,6 +258,7 @@ static fccs_status prepare(void *context, const fccs_method *method, fccs_result
     FCCS_TRY(
         fccs_result_create("helmholtz", problem->inputs.dim, task->rows * problem->wavenumber_count, result, error));
     list_rows(task, (*result)->labels);
+    FCCS_TRY(fccs_helmholtz_prepare_sobol(problem, method, *result, error));
     (*result)->has_grid_points = method->paper && fccs_method_is_adaptive(method);
     if (method->paper) {
         FCCS_TRY(fccs_result_add_note(*result,

@@ -4,6 +4,7 @@
 #include "helmholtz/mixed_nodes.h"
 #include "helmholtz/notes.h"
 #include "helmholtz/statistics/position_grid.h"
+#include "helmholtz/statistics/sensitivity.h"
 
 /* Interpolation can raise the errors at the nodes by its Lebesgue constant, which is below 4.3. */
 #define NODE_TOLERANCE_SHARE 0.2
@@ -69,7 +70,30 @@ static fccs_status solve_directly(fccs_wavenumber *at, fccs_error *error)
             fccs_helmholtz_add_wavenumber_notes(stages, stages->result->outcome, &at->explained, error), error);
     }
     engine->bytes = fccs_max(engine->bytes, (double)(sampling.instance.arena.bytes + at->medium->arena.bytes));
+    at->keeps_phases = ready && fccs_sampling_keeps_phases(&sampling);
     stages->sampling = NULL;
+    fccs_sampling_free(&sampling);
+    if (!(stages->method.sobol && at->keeps_phases)) {
+        fccs_engine_forget(engine);
+    }
+    return status;
+}
+
+/* Collective. The indices share the results' samples if those hold u itself, and otherwise need solves of their own.
+ * They get what the results have left of the budget. */
+static fccs_status add_sobol(fccs_wavenumber *at, uint64_t used, fccs_error *error)
+{
+    fccs_stages *stages = &at->stages;
+    fccs_engine *engine = stages->engine;
+    const uint64_t budget = stages->method.max_samples - fccs_min_size(used, stages->method.max_samples);
+    fccs_sampling sampling = describe_sampling(at);
+
+    sampling.instance.split = at->keeps_phases ? sampling.instance.split : FCCS_SPLIT_NONE;
+    fccs_status status = engine->interrupted ? FCCS_OK : set_up_sampling(&sampling, engine, error);
+    if (status == FCCS_OK && !engine->interrupted) {
+        status = fccs_stages_add_sobol(stages, &sampling, budget, error);
+    }
+    stages->result->outcome = engine->interrupted ? FCCS_INTERRUPTED : stages->result->outcome;
     fccs_sampling_free(&sampling);
     fccs_engine_forget(engine);
     return status;
@@ -255,9 +279,10 @@ static fccs_status solve_by_interpolation(fccs_wavenumber *at, interpolation *pl
 
 fccs_status fccs_wavenumber_solve(fccs_wavenumber *wavenumber, fccs_error *error)
 {
+    const fccs_engine *engine = wavenumber->stages.engine;
+    const uint64_t start = engine->samples;
     interpolation plan = {0};
-    fccs_status status =
-        fccs_executor_agree(wavenumber->stages.engine->executor, plan_interpolation(wavenumber, &plan, error), error);
+    fccs_status status = fccs_executor_agree(engine->executor, plan_interpolation(wavenumber, &plan, error), error);
 
     if (status == FCCS_OK) {
         status = plan.at_nodes != NULL ? solve_by_interpolation(wavenumber, &plan, error)
@@ -265,5 +290,8 @@ fccs_status fccs_wavenumber_solve(fccs_wavenumber *wavenumber, fccs_error *error
     }
     fccs_result_destroy(plan.at_nodes);
     fccs_arena_free(&plan.arena);
+    if (status == FCCS_OK && wavenumber->stages.method.sobol && !engine->dry_run) {
+        return add_sobol(wavenumber, engine->samples - start, error);
+    }
     return status;
 }

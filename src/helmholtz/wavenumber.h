@@ -14,6 +14,7 @@ typedef struct {
     /* The caller sets all that fccs_stages_run needs but `sampling`, and reads what it finds. */
     fccs_stages stages;
     unsigned explained; /* the kinds of note that the run has given; it is updated */
+    bool keeps_phases;  /* set if the samples of all the outputs hold u itself */
 } fccs_wavenumber;
 
 /* Collective. Sets the result's outcome to that of this wavenumber alone. */

@@ -1,14 +1,17 @@
 """--sobol against closed forms, and against brute force for the Helmholtz problem."""
 
 import h5py
+import helmholtz_truth
 import numpy as np
 import pytest
+import stack_truth
 from numpy.polynomial import legendre
 
 RULES = ("sparse", "train")
 E = np.e
 ISHIGAMI = "integrate --f 'sin(y1)+7*sin(y2)^2+0.1*y3^4*sin(y1)' --box -pi:pi"
 DECAYING = "integrate --f 'exp(sum(j,1,d,y[j]/j^2))' --f 'cos(y1*y2)+i*y3' --dim 5 --k 0,9 --a 1 --tol 1e-6"
+MEDIUM = "helmholtz --dim 5 --nj '0.1*sin(j*pi*x)/j^3' --n0 1.4 --k 2,12 --quantity intensity --tol 1e-5"
 
 
 def product(means, squares):
@@ -112,6 +115,29 @@ def test_coupled_outputs_against_brute_force(fccs, seed):
         assert_covers(entry, brute_force(values, weights), 1e-6)
 
 
+@pytest.mark.parametrize(("rule", "k"), [("sparse", 0.9), ("train", 25.0), ("auto", 25.0)])
+def test_intensities_against_brute_force(fccs, rule, k):
+    problem = helmholtz_truth.Problem("0.1*sin(j*pi*x)/j", 2, k, n0="1.3", source="9*x", x=(0.0, 0.4, 1.0))
+    report = fccs.json(problem.line(("mean", "intensity")), "--sobol", "--tol", 1e-7, "--rule", rule)
+    y, weights = gauss_grid(28, 2)
+    u = helmholtz_truth.solve(problem, y.reshape(-1, 2))
+    assert [(entry["row"], entry["x"]) for entry in report["sobol"]] == [(3, 0), (4, 0.4), (5, 1)]
+    assert report["sobol"][0]["variance"] == 0
+    for entry, values in zip(report["sobol"][1:], u[1:3], strict=True):
+        assert_covers(entry, brute_force(np.abs(values.reshape(28, 28)) ** 2, weights), 1e-7)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_reflectance_and_transmittance_against_brute_force(fccs, rule):
+    stack = stack_truth.draw(np.random.default_rng(5), layers=3, dim=3, k=20.0, spread=1, absorbing=True)
+    report = fccs.json(stack.line(("reflectance", "transmittance")), "--sobol", "--tol", 1e-6, "--rule", rule)
+    y, weights = gauss_grid(22, 3)
+    u = stack_truth.solve(stack, y.reshape(-1, 3))
+    powers = np.abs(u[0] - 1) ** 2, np.abs(u[1]) ** 2 * stack.n_inf / stack.incident
+    for entry, values in zip(report["sobol"], powers, strict=True):
+        assert_covers(entry, brute_force(values.reshape(22, 22, 22), weights), 1e-6)
+
+
 @pytest.mark.parametrize("rule", RULES)
 def test_a_constant_has_indices_of_zero(fccs, rule):
     report = fccs.json(f"integrate --f 3 --f 'sin(y1)^2+cos(y1)^2' --f '1+y2' --sobol --rule {rule}")
@@ -147,6 +173,9 @@ def test_indices_that_round_off_hides_are_not_converged(fccs):
         ("integrate --f 'exp(-y1)' --box 0:inf --weight '1/(1+y1)'", 2, "no finite, positive integral"),
         ("integrate --f y1 --level 3", 2, "leave out --level"),
         ("integrate --f y1 --rule gauss --points 3", 2, "leave out --rule"),
+        ("helmholtz --dim 2 --nj 0.1 --k 3", 2, "add one of them to --quantity"),
+        ("helmholtz --dim 0 --n0 1.5 --k 3 --quantity intensity", 2, "no random terms"),
+        ("helmholtz --dim 2 --nj 0.1 --k 30 --quantity intensity --solver asymptotic", 2, "--solver auto"),
         ("integrate --f 'y1^-0.6' --box 0:1", 1, "variance is infinite"),
     ],
 )
@@ -154,17 +183,16 @@ def test_refusals(fccs, line, code, words):
     assert words in fccs.refusal(line, "--sobol", code=code)
 
 
-@pytest.mark.parametrize("rule", RULES)
-def test_same_bits_on_two_ranks_and_from_a_stored_run(fccs, rule):
-    line = f"{DECAYING} --rule {rule}"
+@pytest.mark.parametrize("line", [f"{DECAYING} --rule sparse", f"{DECAYING} --rule train", MEDIUM])
+def test_same_bits_on_two_ranks_and_from_a_stored_run(fccs, line):
     whole, plain = fccs.json(line, "--sobol"), fccs.json(line, "--output", "run.h5")
     resumed = fccs.json(line, "--sobol", "--output", "run.h5", "--resume", ranks=2)
     assert resumed["sobol"] == whole["sobol"] == fccs.json("show run.h5")["sobol"]
     assert resumed["results"] == plain["results"]
     assert resumed["fresh_samples"] == whole["samples"] - plain["samples"]
     with h5py.File(fccs.folder / "run.h5") as file:
-        assert file["sobol/total"][5:].tolist() == whole["sobol"][1]["total"]
-        assert len(file["stages"]) == 1
+        assert file["sobol/total"][-5:].tolist() == whole["sobol"][1]["total"]
+        assert len(file["stages"]) == (2 if line == MEDIUM else 1)
 
 
 def test_the_table_shows_them(fccs):
