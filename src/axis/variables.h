@@ -24,6 +24,9 @@ typedef struct {
     const fccs_breakpoints *breakpoints; /* one list for each dimension, strictly between its limits */
     fccs_separable phase;                /* g_j(y_j), which takes the place of y_j in every wave */
     fccs_separable weight;
+    /* Optional, one for each dimension: whether a plain interval has Leja nodes or Clenshaw-Curtis ones. By default it
+     * has the former just if it has a term of the phase. */
+    const bool *leja;
 } fccs_variables;
 
 static inline bool fccs_separable_has(const fccs_separable *function, size_t j)

@@ -1,5 +1,7 @@
 #include "grid/domain.h"
 
+#include "axis/piecewise/chebyshev_nodes.h"
+
 static double limit_of(const fccs_domain *domain, size_t j, int end)
 {
     return domain->lower == NULL ? 2 * end - 1 : end == 0 ? domain->lower[j] : domain->upper[j];
@@ -23,6 +25,11 @@ static bool is_same_function(const fccs_separable *function, size_t j)
            (function->classes != NULL && function->classes[j] == function->classes[j - 1]);
 }
 
+static bool has_leja_nodes(const fccs_variables *variables, size_t j)
+{
+    return variables->leja != NULL ? variables->leja[j] : fccs_separable_has(&variables->phase, j);
+}
+
 /* Whether dimension j can share the axis of the one before. */
 static bool is_repeated(const fccs_domain *domain, size_t j)
 {
@@ -32,6 +39,7 @@ static bool is_repeated(const fccs_domain *domain, size_t j)
            limit_of(domain, j, 1) == limit_of(domain, j - 1, 1) && !has_layout(domain, j) &&
            !has_layout(domain, j - 1) && breakpoints_of(domain, j) == breakpoints_of(domain, j - 1) &&
            is_same_function(&variables->phase, j) && is_same_function(&variables->weight, j) &&
+           has_leja_nodes(variables, j) == has_leja_nodes(variables, j - 1) &&
            (variables->laws == NULL || fccs_law_equal(&variables->laws[j], &variables->laws[j - 1]));
 }
 
@@ -39,6 +47,24 @@ bool fccs_domain_measure(fccs_domain *domain, size_t j, fccs_measure *measure)
 {
     return fccs_measure_init(measure, &domain->variables, j, limit_of(domain, j, 0), limit_of(domain, j, 1),
                              &domain->piecewise.failure);
+}
+
+static fccs_axis *make_piecewise_axis(fccs_domain *domain, size_t j, const fccs_measure *measure)
+{
+    const fccs_breakpoints *breakpoints = breakpoints_of(domain, j);
+    const double width = limit_of(domain, j, 1) - limit_of(domain, j, 0);
+    fccs_layout layout = has_layout(domain, j) ? domain->layouts[j] : (fccs_layout){0};
+
+    if (layout.count == 0) {
+        layout.knots =
+            FCCS_NEW(&domain->piecewise.arena, fccs_knot, 3 + (breakpoints != NULL ? breakpoints->count : 0));
+        layout.count = layout.knots != NULL ? fccs_layout_declared(measure, breakpoints, layout.knots) : 0;
+    }
+    domain->has_pieces = true;
+    domain->has_densities =
+        domain->has_densities || measure->concentrated || measure->truncated[0] || measure->truncated[1];
+    domain->has_tails = domain->has_tails || isinf(measure->ends[1] - measure->ends[0]);
+    return layout.count > 0 ? fccs_piecewise_axis(&domain->piecewise, measure, &layout, width) : NULL;
 }
 
 static fccs_axis *make_axis(fccs_domain *domain, size_t j)
@@ -50,25 +76,20 @@ static fccs_axis *make_axis(fccs_domain *domain, size_t j)
     if (!fccs_domain_measure(domain, j, &measure)) {
         return NULL;
     }
-    if (isfinite(width) && !measure.concentrated && measure.weight == NULL && measure.phase == NULL &&
-        breakpoints == NULL && !has_layout(domain, j)) {
-        fccs_axis *axis = fccs_chebyshev_axis(&domain->chebyshev, limit_of(domain, j, 0), limit_of(domain, j, 1));
-        if (axis != NULL && measure.law != NULL) {
-            axis->half_measure = 0.5;
-        }
+    const bool plain = isfinite(width) && !measure.concentrated && measure.weight == NULL && breakpoints == NULL &&
+                       !has_layout(domain, j);
+    if (!plain || has_leja_nodes(&domain->variables, j)) {
+        return make_piecewise_axis(domain, j, &measure);
+    }
+    fccs_axis *axis = fccs_chebyshev_axis(&domain->chebyshev, limit_of(domain, j, 0), limit_of(domain, j, 1));
+    if (axis != NULL && measure.law != NULL) {
+        axis->half_measure = 0.5;
+    }
+    if (axis == NULL || measure.phase == NULL) {
         return axis;
     }
-    fccs_layout layout = has_layout(domain, j) ? domain->layouts[j] : (fccs_layout){0};
-    if (layout.count == 0) {
-        layout.knots =
-            FCCS_NEW(&domain->piecewise.arena, fccs_knot, 3 + (breakpoints != NULL ? breakpoints->count : 0));
-        layout.count = layout.knots != NULL ? fccs_layout_declared(&measure, breakpoints, layout.knots) : 0;
-    }
-    domain->has_pieces = true;
-    domain->has_densities =
-        domain->has_densities || measure.concentrated || measure.truncated[0] || measure.truncated[1];
-    domain->has_tails = domain->has_tails || isinf(measure.ends[1] - measure.ends[0]);
-    return layout.count > 0 ? fccs_piecewise_axis(&domain->piecewise, &measure, &layout, width) : NULL;
+    fccs_axis *piecewise = make_piecewise_axis(domain, j, &measure);
+    return piecewise != NULL ? fccs_piecewise_on_chebyshev_nodes(piecewise, axis) : NULL;
 }
 
 bool fccs_domain_init(fccs_domain *domain)

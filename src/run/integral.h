@@ -14,6 +14,9 @@
 /* The most breakpoints of one dimension. */
 #define FCCS_MAX_BREAKPOINTS 1000
 
+/* Stands for a phase or a weight that has no text, in stored files. */
+#define FCCS_CALLBACK_TEXT "a callback"
+
 /* A phase or a weight, with what its owner must keep. */
 typedef struct {
     fccs_separable function;

@@ -4,6 +4,7 @@
 #include "run/callback.h"
 #include "run/options.h"
 #include "run/run.h"
+#include "run/stored_nodes.h"
 #include "run/surrogate.h"
 
 #include <inttypes.h>
@@ -104,7 +105,7 @@ static fccs_status add_separable(fccs_result *result, const char *name, const fc
 {
     return owned->function.evaluate == NULL
                ? FCCS_OK
-               : fccs_result_add_fact(result, name, owned->text != NULL ? owned->text : "a callback", error);
+               : fccs_result_add_fact(result, name, owned->text != NULL ? owned->text : FCCS_CALLBACK_TEXT, error);
 }
 
 /* A plain box adds none of these, so files of the first format keep their identity. */
@@ -154,8 +155,10 @@ static bool pose_variables(integration *task, const double **direction)
     fccs_problem *problem = &task->problem;
     const size_t dim = integral->dim;
 
-    problem->variables =
-        (fccs_variables){integral->laws, integral->breakpoints, integral->phase.function, integral->weight.function};
+    problem->variables = (fccs_variables){.laws = integral->laws,
+                                          .breakpoints = integral->breakpoints,
+                                          .phase = integral->phase.function,
+                                          .weight = integral->weight.function};
     if (integral->laws != NULL) {
         double *limits = FCCS_NEW(&task->arena, double, 2 * dim);
         if (limits == NULL) {
@@ -296,6 +299,11 @@ static fccs_status compute(void *context, fccs_engine *engine, const fccs_method
 
     if (result->adopted) {
         FCCS_TRY(fccs_executor_agree(engine->executor, adopt_inputs(task, result, error), error));
+    }
+    if (result->reuses && fccs_method_is_adaptive(method) && !method->paper) {
+        fccs_variables *variables = &task->problem.variables;
+        FCCS_TRY(fccs_stored_nodes_adopt(engine->executor, result->stored, &variables->phase, result, &task->arena,
+                                         &variables->leja, error));
     }
     if (task->round.lookup != NULL) {
         fccs_round_attach(&task->round, engine);

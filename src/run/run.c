@@ -80,10 +80,10 @@ static fccs_status compute(run_state *run, fccs_error *error)
     }
     run->result->outcome = engine->waiting ? FCCS_WAITING : run->result->outcome;
     const bool all_fresh = engine->samples > 0 && engine->fresh_samples == engine->samples;
-    if (run->options->samples_from != NULL && all_fresh) {
+    if (run->result->reuses && !run->result->resumed && all_fresh) {
         return fccs_result_add_note(run->result,
-                                    "The file in `samples_from` had no samples that this run could use: the sparse "
-                                    "rule and the train share none.",
+                                    "The file in `samples_from` had no samples that this run could use: only a run of "
+                                    "the same rule is sure to share some.",
                                     error);
     }
     if (run->result->resumed && all_fresh) {
@@ -165,12 +165,16 @@ static fccs_status run_task(run_state *run, fccs_error *error)
     }
     FCCS_TRY(fccs_executor_agree(executor, open_files(run, error), error));
     fccs_executor_broadcast(executor, &run->result->resumed, sizeof run->result->resumed);
+    run->result->stored = run->result->resumed ? run->writer.previous.result : run->source.result;
+    run->result->reuses = run->result->stored != NULL;
+    fccs_executor_broadcast(executor, &run->result->reuses, sizeof run->result->reuses);
     run->method = run->options->method;
     run->method.rule = run->result->rule;
     fccs_executor_broadcast(executor, &run->method.rule, sizeof run->method.rule);
     FCCS_TRY(share_stored_inputs(run, error));
 
     fccs_status status = compute(run, error);
+    run->result->stored = NULL;
     if (run->writer.options != NULL) {
         status = fccs_checkpoint_writer_finish(&run->writer, &run->engine, status, error);
         /* The lock is released before the ranks agree, since a launcher kills all of them once one has failed. */

@@ -42,8 +42,10 @@ struct fccs_result {
     char **notes;
 
     /* Set by fccs_run. */
-    bool resumed; /* from a stored run; known before the computing starts */
-    bool adopted; /* some inexact facts may have been replaced; likewise */
+    bool resumed;              /* from a stored run; known before the computing starts */
+    bool adopted;              /* some inexact facts may have been replaced; likewise */
+    bool reuses;               /* it resumes, or starts from another run's samples; likewise */
+    const fccs_result *stored; /* that run, on rank 0 while it computes; the resumed one if there are two */
     uint64_t samples;
     uint64_t fresh_samples;
     double bytes;
