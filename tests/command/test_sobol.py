@@ -138,6 +138,14 @@ def test_reflectance_and_transmittance_against_brute_force(fccs, rule):
         assert_covers(entry, brute_force(values.reshape(22, 22, 22), weights), 1e-6)
 
 
+def test_terms_that_the_medium_omits_have_indices_of_zero(fccs):
+    line = "helmholtz --nj '0.1*sin(j*pi*x)/j^4' --n0 1.4 --k 5 --quantity intensity --sobol --tol 1e-4 --dim"
+    (many,), (few,) = fccs.json(line, 3000)["sobol"], fccs.json(line, 20)["sobol"]
+    assert many["total"][-1] == 0
+    truth = few["variance"], *(np.pad(few[name], (0, 2980)) for name in ("first", "total"))
+    assert_covers({**many, "error": many["error"] + few["error"]}, truth, 2e-4)
+
+
 @pytest.mark.parametrize("rule", RULES)
 def test_a_constant_has_indices_of_zero(fccs, rule):
     report = fccs.json(f"integrate --f 3 --f 'sin(y1)^2+cos(y1)^2' --f '1+y2' --sobol --rule {rule}")
@@ -174,7 +182,6 @@ def test_indices_that_round_off_hides_are_not_converged(fccs):
         ("integrate --f y1 --level 3", 2, "leave out --level"),
         ("integrate --f y1 --rule gauss --points 3", 2, "leave out --rule"),
         ("helmholtz --dim 2 --nj 0.1 --k 3", 2, "add one of them to --quantity"),
-        ("helmholtz --dim 0 --n0 1.5 --k 3 --quantity intensity", 2, "no random terms"),
         ("helmholtz --dim 2 --nj 0.1 --k 30 --quantity intensity --solver asymptotic", 2, "--solver auto"),
         ("integrate --f 'y1^-0.6' --box 0:1", 1, "variance is infinite"),
     ],

@@ -14,7 +14,8 @@
 bool fccs_sobol_channel_init(fccs_sobol_channel *channel, size_t dim, fccs_arena *arena)
 {
     *channel =
-        (fccs_sobol_channel){.anova = {.first = FCCS_NEW(arena, double, dim), .total = FCCS_NEW(arena, double, dim)},
+        (fccs_sobol_channel){.dim = dim,
+                             .anova = {.first = FCCS_NEW(arena, double, dim), .total = FCCS_NEW(arena, double, dim)},
                              .reference = {.indices = FCCS_NEW(arena, double, 2 * dim), .change = INFINITY}};
     return !arena->failed;
 }
@@ -44,8 +45,9 @@ double fccs_sobol_channel_unit(const fccs_sobol_channel *channel)
 
 /* How far the indices, and the variance relative to itself, have moved since an interpolant with a clearly larger
  * residual. It is infinite if there is none. */
-static double track_change(fccs_sobol_channel *channel, size_t dim, const double *first, const double *total)
+static double track_change(fccs_sobol_channel *channel, const double *first, const double *total)
 {
+    const size_t dim = channel->dim;
     double *earlier = channel->reference.indices;
     const double ratio = channel->reference.deviation / deviation_of(channel);
     double change = channel->reference.probed > 0 ? fabs(ratio * ratio - 1) : INFINITY;
@@ -74,7 +76,7 @@ double fccs_sobol_channel_report(fccs_sobol_channel *channel, const fccs_sobol_t
     if (fccs_sobol_channel_is_constant(channel)) {
         return 0;
     }
-    for (size_t j = 0; j < table->dim && anova->variance > 0; j++) {
+    for (size_t j = 0; j < channel->dim && anova->variance > 0; j++) {
         first[j] = fccs_min(anova->first[j] / anova->variance, 1);
         total[j] = fccs_min(anova->total[j] / anova->variance, 1);
     }
@@ -83,7 +85,7 @@ double fccs_sobol_channel_report(fccs_sobol_channel *channel, const fccs_sobol_t
         return table->entries[entry].error = INFINITY;
     }
     const double residual = fmax(PROBE_SAFETY * channel->probed, channel->estimated) / deviation;
-    const double change = isnan(channel->estimated) ? INFINITY : track_change(channel, table->dim, first, total);
+    const double change = isnan(channel->estimated) ? INFINITY : track_change(channel, first, total);
     const double reducible =
         fccs_min(fccs_max(CHANGE_SAFETY * change, LEAST_PART * 2 * residual), 2 * residual) + residual * residual;
     const double noise = channel->defect.error / deviation;

@@ -7,6 +7,7 @@
 
 /* What is known of one channel. */
 typedef struct {
+    size_t dim; /* the table may have more variables, whose indices are then 0 */
     fccs_anova anova;
     fccs_sample_defect defect;
     double probed;    /* the root mean square of the residual at the probes */
