@@ -1,5 +1,3 @@
-#define _DEFAULT_SOURCE // NOLINT(*-reserved-identifier, cert-dcl*): for madvise
-
 #include "base/memory.h"
 
 #include "base/cgroup.h"
@@ -8,15 +6,13 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 enum {
     ALIGNMENT = 16,
     SMALLEST_CHUNK = 1 << 14,
-    LARGEST_CHUNK = 1 << 23,
-    HUGE_PAGE = 1 << 21
+    LARGEST_CHUNK = 1 << 23
 };
 
 struct fccs_chunk {
@@ -24,26 +20,10 @@ struct fccs_chunk {
     _Alignas(ALIGNMENT) char data[];
 };
 
-/* Asks for huge pages under a large allocation. Filling it then takes few page faults, and reading it at random few
- * misses of the address cache. It is only advice, so a refusal does not matter. */
-static void advise_huge_pages(void *room, size_t bytes)
-{
-#ifdef MADV_HUGEPAGE
-    if (room != NULL && bytes >= HUGE_PAGE) {
-        const size_t offset = (uintptr_t)room % (size_t)sysconf(_SC_PAGESIZE);
-        madvise((char *)room - offset, bytes + offset, MADV_HUGEPAGE);
-    }
-#else
-    (void)room;
-    (void)bytes;
-#endif
-}
-
 static char *add_chunk(fccs_arena *arena, size_t bytes)
 {
     struct fccs_chunk *chunk = malloc(sizeof *chunk + bytes);
 
-    advise_huge_pages(chunk, sizeof *chunk + bytes);
     if (chunk == NULL) {
         arena->failed = true;
         return NULL;
@@ -118,7 +98,6 @@ bool fccs_reserve(void *array, size_t *capacity, size_t needed, size_t size)
     if (items == NULL) {
         return false;
     }
-    advise_huge_pages(items, bytes);
     memcpy(array, &items, sizeof items);
     *capacity = wanted;
     return true;

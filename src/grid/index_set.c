@@ -6,18 +6,29 @@ enum {
     MOST_BLOCK_BITS = 30
 };
 
-/* An index's key is a sum over its steps up from level 1, so a child's key follows from its parent's at once. */
-static fccs_key child_key(const fccs_index_set *set, uint32_t member, uint32_t dim, int *level)
-{
-    const fccs_member *parent = &set->members[member];
+/* A step up to one level of one dimension. An index's key is the sum of the keys of its steps from level 1, so a
+ * child's key follows from its parent's at once. */
+typedef struct {
+    fccs_index_entry entry;
+    fccs_key key;
+} step;
 
-    *level = 2;
+static inline step step_from(const fccs_member *parent, uint32_t dim)
+{
+    int level = 2;
+
     for (size_t a = 0; a < parent->active; a++) {
-        *level = parent->axes[a].dim == dim ? parent->axes[a].level + 1 : *level;
+        level = parent->axes[a].dim == dim ? parent->axes[a].level + 1 : level;
     }
-    const uint64_t step = (uint64_t)dim << 8 | (uint64_t)*level;
+    const uint64_t number = (uint64_t)dim << 8 | (uint64_t)level;
+    return (step){{dim, level}, {{fccs_mix(number), fccs_mix(~number)}}};
+}
+
+static inline fccs_key child_key(const fccs_index_set *set, uint32_t member, const step *up)
+{
     const fccs_key key = set->map.keys[member];
-    return (fccs_key){{key.word[0] + fccs_mix(step), key.word[1] + fccs_mix(~step)}};
+
+    return (fccs_key){{key.word[0] + up->key.word[0], key.word[1] + up->key.word[1]}};
 }
 
 static uint32_t append(fccs_index_set *set, fccs_key key, fccs_index index, const uint32_t *parents)
@@ -59,39 +70,47 @@ void fccs_index_set_free(fccs_index_set *set)
 
 uint32_t fccs_index_set_child(const fccs_index_set *set, uint32_t member, uint32_t dim)
 {
-    int level = 0;
+    const step up = step_from(&set->members[member], dim);
 
-    return fccs_map_find(&set->map, child_key(set, member, dim, &level));
+    return fccs_map_find(&set->map, child_key(set, member, &up));
 }
 
-uint32_t fccs_index_set_grow(fccs_index_set *set, uint32_t member, uint32_t dim)
+/* Adds a child that is not in the set. Its other parents are the same step above the member's own parents. */
+static uint32_t add_child(fccs_index_set *set, uint32_t member, const step *up)
 {
-    int level = 0;
-    const fccs_key key = child_key(set, member, dim, &level);
-    const uint32_t found = fccs_map_find(&set->map, key);
     const fccs_member from = set->members[member];
-
-    if (found != FCCS_ABSENT || level > (set->axes != NULL ? set->axes[dim]->top_level : FCCS_MAX_LEVEL) ||
-        from.active + 1 >= FCCS_MAX_AXES) {
-        return found;
-    }
+    const uint32_t dim = up->entry.dim;
     fccs_index_entry axes[FCCS_MAX_AXES];
     uint32_t parents[FCCS_MAX_AXES];
     size_t active = 0;
     bool placed = false;
+
     for (size_t a = 0; a <= from.active; a++) {
         if (!placed && (a == from.active || from.axes[a].dim >= dim)) {
-            axes[active] = (fccs_index_entry){dim, level};
+            axes[active] = up->entry;
             parents[active++] = member;
             placed = true;
         }
         if (a < from.active && from.axes[a].dim != dim) {
+            const uint32_t found = fccs_map_find(&set->map, child_key(set, from.parents[a], up));
             axes[active] = from.axes[a];
-            parents[active] = fccs_index_set_grow(set, from.parents[a], dim);
+            parents[active] = found != FCCS_ABSENT ? found : add_child(set, from.parents[a], up);
             if (parents[active++] == FCCS_ABSENT) {
                 return FCCS_ABSENT;
             }
         }
     }
-    return append(set, key, (fccs_index){active, axes}, parents);
+    return append(set, child_key(set, member, up), (fccs_index){active, axes}, parents);
+}
+
+uint32_t fccs_index_set_grow(fccs_index_set *set, uint32_t member, uint32_t dim)
+{
+    const step up = step_from(&set->members[member], dim);
+    const uint32_t found = fccs_map_find(&set->map, child_key(set, member, &up));
+
+    if (found != FCCS_ABSENT || up.entry.level > (set->axes != NULL ? set->axes[dim]->top_level : FCCS_MAX_LEVEL) ||
+        set->members[member].active + 1 >= FCCS_MAX_AXES) {
+        return found;
+    }
+    return add_child(set, member, &up);
 }

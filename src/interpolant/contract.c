@@ -26,14 +26,11 @@ FCCS_KERNEL void load(const double *node, const uint32_t c[4], bool is_complex, 
     }
 }
 
-/* Sums over the last axis, which leaves one number for each node of the others. */
-FCCS_KERNEL void contract_last(const fccs_member *m, const double *surpluses, size_t width, const uint32_t c[4],
+FCCS_KERNEL void contract_rows(size_t nodes, size_t length, const double *surpluses, size_t width, const uint32_t c[4],
                                bool is_complex, bool one_component, const fccs_level_weights *weights,
-                               fccs_block_integral *sums)
+                               fccs_block_integral *restrict sums)
 {
-    const size_t length = fccs_level_size(m->axes[m->active - 1].level);
-
-    for (size_t first = 0; first < m->nodes; first += length) {
+    for (size_t first = 0; first < nodes; first += length) {
         fccs_block_integral sum = {{0}, {0}, {0}};
         for (size_t n = 0; n < length; n++) {
             fccs_block_integral term = {{0}, {0}, {0}};
@@ -41,6 +38,33 @@ FCCS_KERNEL void contract_last(const fccs_member *m, const double *surpluses, si
             add_product(&term, is_complex, weights, n, &sum);
         }
         *sums++ = sum;
+    }
+}
+
+/* Sums over the last axis, which leaves one number for each node of the others. Most axes have two nodes, and with that
+ * known the loop unrolls. */
+FCCS_KERNEL void contract_last(const fccs_member *m, const double *surpluses, size_t width, const uint32_t c[4],
+                               bool is_complex, bool one_component, const fccs_level_weights *weights,
+                               fccs_block_integral *sums)
+{
+    const size_t length = fccs_level_size(m->axes[m->active - 1].level);
+
+    if (length == 2) {
+        contract_rows(m->nodes, 2, surpluses, width, c, is_complex, one_component, weights, sums);
+    } else {
+        contract_rows(m->nodes, length, surpluses, width, c, is_complex, one_component, weights, sums);
+    }
+}
+
+/* Sums over an earlier axis, in place. */
+FCCS_KERNEL void contract_sums(size_t rows, size_t length, fccs_level_weights weights, fccs_block_integral *sums)
+{
+    for (size_t row = 0; row < rows; row++) {
+        fccs_block_integral sum = {{0}, {0}, {0}};
+        for (size_t n = 0; n < length; n++) {
+            add_product(&sums[row * length + n], true, &weights, n, &sum);
+        }
+        sums[row] = sum;
     }
 }
 
@@ -62,12 +86,10 @@ FCCS_VECTORISED static void contract(const fccs_member *m, const double *surplus
     for (size_t a = m->active - 1; a-- > 0;) {
         const size_t length = fccs_level_size(m->axes[a].level);
         count >>= fccs_level_bits(FCCS_FIRST_MIDPOINT, m->axes[a].level);
-        for (size_t row = 0; row < count; row++) {
-            fccs_block_integral sum = {{0}, {0}, {0}};
-            for (size_t n = 0; n < length; n++) {
-                add_product(&sums[row * length + n], true, weights[a], n, &sum);
-            }
-            sums[row] = sum;
+        if (length == 2) {
+            contract_sums(count, 2, *weights[a], sums);
+        } else {
+            contract_sums(count, length, *weights[a], sums);
         }
     }
 }

@@ -26,7 +26,7 @@ bool fccs_differences_init(fccs_differences *d, const fccs_interpolant *interpol
 }
 
 /* Adds the differences along the block's axes from `first` to `end`. */
-static bool add_axes(fccs_differences *d, uint32_t member, bool enveloped, size_t first, size_t end)
+FCCS_VECTORISED static bool add_axes(fccs_differences *d, uint32_t member, bool enveloped, size_t first, size_t end)
 {
     const fccs_interpolant *interpolant = d->evaluator.interpolant;
     const fccs_member *m = &interpolant->set->members[member];
@@ -41,8 +41,9 @@ static bool add_axes(fccs_differences *d, uint32_t member, bool enveloped, size_
         }
         bases[a] = next;
         for (size_t n = 0; n < fccs_level_size(m->axes[a].level); n++, next++) {
+            const double value = lanes[n].at[0];
             FCCS_EACH_LANE (p, FCCS_BATCH) {
-                next->at[p] = lanes[n].at[0];
+                next->at[p] = value;
             }
             if (a >= first && a < end) {
                 memcpy(&next->at[2 * (a - first)], &lanes[n].at[1], 2 * sizeof(double));
@@ -53,10 +54,12 @@ static bool add_axes(fccs_differences *d, uint32_t member, bool enveloped, size_
     if (!fccs_evaluate_block_with(&d->evaluator, member, bases, d->block, enveloped ? d->block + width : NULL)) {
         return false;
     }
-    for (size_t n = 0; n < 2 * width; n++) {
+    for (size_t n = 0; n < (enveloped ? 2 : 1) * width; n++) {
         double *totals = n < width ? d->sums + n : d->envelopes + n - width;
-        for (size_t lane = 0; lane < 2 * (end - first); lane++) {
-            totals[(2 * m->axes[first + lane / 2].dim + lane % 2) * width] += d->block[n].at[lane];
+        for (size_t a = first; a < end; a++) {
+            double *pair = totals + 2 * (size_t)m->axes[a].dim * width;
+            pair[0] += d->block[n].at[2 * (a - first)];
+            pair[width] += d->block[n].at[2 * (a - first) + 1];
         }
         totals[2 * interpolant->domain->dim * width] += first == 0 ? d->block[n].at[FCCS_BATCH - 1] : 0;
     }

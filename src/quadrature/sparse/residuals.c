@@ -184,12 +184,29 @@ static bool all_pass(const fccs_residuals *r, size_t tier)
     return true;
 }
 
-static fccs_status add_tier(fccs_residuals *r, fccs_evaluator *evaluator, size_t tier, fccs_error *error)
+/* Whether all the points are nodes of level 2 on plain axes, where the higher levels vanish. */
+static bool is_in_corners(const fccs_residuals *r)
+{
+    bool all = !r->marking->grid->work->domain.has_pieces;
+
+    for (size_t j = 0; j < r->marking->grid->set.dim && all; j++) {
+        for (size_t p = 0; p < r->count; p++) {
+            all &= fabs(r->axes[j].t.at[p]) == 1;
+        }
+    }
+    return all;
+}
+
+static fccs_status add_tier(fccs_residuals *r, fccs_evaluator *evaluator, size_t tier, bool in_corners,
+                            fccs_error *error)
 {
     fccs_sparse_grid *grid = r->marking->grid;
     const uint32_t difference = r->stencil.difference;
 
     for (size_t n = r->tiers.starts[tier]; n < r->tiers.starts[tier + 1] && !grid->stopped; n++) {
+        if (in_corners && !r->tiers.entries[n].of_level_two) {
+            continue;
+        }
         const fccs_tier_entry entry = fccs_tiers_entry(&r->tiers, &grid->interpolant, n);
         const uint32_t member = entry.member;
         const bool other = difference != FCCS_ABSENT && !is_active(&grid->set.members[member], difference);
@@ -222,9 +239,10 @@ fccs_status fccs_residuals_fit(fccs_residuals *r, fccs_error *error)
         set_weights(&r->axes[stencil->difference], 0.5, differences[stencil->parity][1]);
     }
     memset(r->fits, 0, 4 * grid->work->width * sizeof *r->fits);
+    const bool in_corners = is_in_corners(r);
     size_t tier = 0;
     do {
-        status = add_tier(r, &evaluator, tier, error);
+        status = add_tier(r, &evaluator, tier, in_corners, error);
     } while (status == FCCS_OK && !all_pass(r, tier) && ++tier < r->tiers.count);
     fccs_evaluator_free(&evaluator);
     return status;

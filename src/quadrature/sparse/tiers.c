@@ -15,16 +15,6 @@ typedef struct {
     uint64_t total;
 } histogram;
 
-static bool is_of_level_two(const fccs_member *m)
-{
-    bool all = true;
-
-    for (size_t a = 0; a < m->active; a++) {
-        all = all && m->axes[a].level == 2;
-    }
-    return all;
-}
-
 /* Writes the sum of the moduli of a block's surpluses in each channel, and returns by how many octaves the largest sum
  * is below its channel's scale, counted from 1. */
 static uint8_t measure(const fccs_marking *marking, uint32_t member, double *sums)
@@ -67,15 +57,17 @@ static size_t cut(const histogram *h, uint8_t tier_of[OCTAVES])
     return (size_t)tier + 1;
 }
 
-/* A hash of the block's levels, and of whether it is open. */
+/* A hash of the block's levels and of whether it is open, which is odd if they are all 2. */
 static uint8_t shape_of(const fccs_member *m, bool open)
 {
     uint32_t hash = open;
+    bool of_level_two = true;
 
     for (size_t a = 0; a < m->active; a++) {
         hash = (hash + (uint32_t)m->axes[a].level) * UINT32_C(0x9e3779b1);
+        of_level_two &= m->axes[a].level == 2;
     }
-    return (uint8_t)(hash >> 24);
+    return (uint8_t)(hash >> 25 << 1 | of_level_two);
 }
 
 /* A counting sort by tier. Within a tier, blocks of one shape go together, so that the processor predicts the loops. */
@@ -92,7 +84,7 @@ static void sort(fccs_tiers *tiers, const fccs_marking *marking, const uint8_t *
     }
     for (uint32_t member = 0; member < marking->count; member++) {
         tiers->entries[next[tier_of[octaves[member]] * SHAPES + shapes[member]]++] =
-            (fccs_tier_entry){member, !marking->marks[member].expanded};
+            (fccs_tier_entry){member, !marking->marks[member].expanded, shapes[member] % 2 == 1};
     }
 }
 
@@ -117,7 +109,7 @@ bool fccs_tiers_init(fccs_tiers *tiers, const fccs_marking *marking, bool whole,
             const size_t octave = octaves[member] = measure(marking, member, sums);
             h.nodes[octave] += m->nodes;
             h.total += m->nodes;
-            for (size_t c = is_of_level_two(m) ? channels : 0; c-- > 0;) {
+            for (size_t c = shapes[member] % 2 == 1 ? channels : 0; c-- > 0;) {
                 h.corner_sums[octave * channels + c] += sums[c];
             }
         }

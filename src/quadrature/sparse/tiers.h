@@ -15,6 +15,7 @@ enum {
 typedef struct {
     uint32_t member;
     bool open;
+    bool of_level_two; /* in all its active dimensions */
 } fccs_tier_entry;
 
 typedef struct {
