@@ -79,6 +79,7 @@ add_library(fccs_internal STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:fccs_objects>
 target_link_libraries(fccs_internal PUBLIC fccs_settings)
 if(FCCS_SANITIZE)
   target_sources(fccs_internal INTERFACE "${PROJECT_SOURCE_DIR}/tests/sanitizer_defaults.c")
+  target_compile_definitions(fccs_internal INTERFACE $<$<BOOL:${with_mpi}>:FCCS_HAVE_MPI>)
 endif()
 
 if(FCCS_PROGRAM)

@@ -58,8 +58,14 @@ def test_only_the_parallel_folder_moves_messages():
     assert {folder_of(source) for source in SOURCES if message.search(source.read_text("utf-8"))} == {"parallel"}
 
 
+def test_only_folders_named_mpi_include_mpi():
+    """A build without MPI leaves those out. The sources that use PETSc get MPI through its headers."""
+    including = [source for source in SOURCES if re.search(r"#\s*include <(fccs/)?mpi\.h>", source.read_text("utf-8"))]
+    assert {source.parent.name for source in including} == {"mpi"}
+
+
 def test_only_the_command_names_flags():
-    """The library's messages serve C and Python too. The catalog holds the command's help, and `fccs plot` has flags too."""
+    """The library's messages serve C and Python too. Only the catalog of options and `fccs plot` name flags."""
     comment_or_literal = re.compile(r"""/\*.*?\*/|'(?:\\.|[^\\'])'|"(?:\\.|[^\\"])*\"""", re.S)
     texts = [
         (source, text)

@@ -1,7 +1,7 @@
 ! The C interface of fccs for Fortran 2018, under the same names. The C headers state each call's contract.
 !
-! Handles are type(c_ptr). Strings are Fortran's, and lose their trailing blanks. Leave out a string, a callback or
-! `error` where C would pass NULL. An array that a call returns is a type(c_ptr) for c_f_pointer.
+! Handles are type(c_ptr). Strings are Fortran's, and lose their trailing blanks. Leave out a string, an input array, a
+! callback or `error` where C would pass NULL. An array or struct that a call returns is a type(c_ptr) for c_f_pointer.
 !
 ! generate.py writes fccs.f90 from the headers and fccs.f90.in. Edit those.
 module fccs
@@ -183,8 +183,8 @@ module fccs
             import
             type(c_ptr), value :: integral
             integer(c_size_t), value :: count
-            real(c_double), intent(in) :: points(*)
-            complex(c_double_complex), intent(in) :: values(*)
+            real(c_double), intent(in), optional :: points(*)
+            complex(c_double_complex), intent(in), optional :: values(*)
             type(fccs_error), intent(inout), optional :: error
         end function
 
@@ -192,14 +192,14 @@ module fccs
             import
             type(c_ptr), value :: integral
             integer(c_size_t), value :: count
-            real(c_double), intent(in) :: points(*), values(*)
+            real(c_double), intent(in), optional :: points(*), values(*)
             type(fccs_error), intent(inout), optional :: error
         end function
 
         integer(c_int) function fccs_integral_set_box(integral, lower, upper, error) bind(c)
             import
             type(c_ptr), value :: integral
-            real(c_double), intent(in) :: lower(*), upper(*)
+            real(c_double), intent(in), optional :: lower(*), upper(*)
             type(fccs_error), intent(inout), optional :: error
         end function
 
@@ -207,7 +207,7 @@ module fccs
             import
             type(c_ptr), value :: integral
             integer(c_size_t), value :: j, count
-            real(c_double), intent(in) :: points(*)
+            real(c_double), intent(in), optional :: points(*)
             type(fccs_error), intent(inout), optional :: error
         end function
 
@@ -228,7 +228,7 @@ module fccs
         integer(c_int) function fccs_integral_set_direction(integral, direction, error) bind(c)
             import
             type(c_ptr), value :: integral
-            real(c_double), intent(in) :: direction(*)
+            real(c_double), intent(in), optional :: direction(*)
             type(fccs_error), intent(inout), optional :: error
         end function
 
@@ -236,7 +236,7 @@ module fccs
             import
             type(c_ptr), value :: integral
             integer(c_size_t), value :: count
-            real(c_double), intent(in) :: wavenumbers(*)
+            real(c_double), intent(in), optional :: wavenumbers(*)
             type(fccs_error), intent(inout), optional :: error
         end function
 
@@ -309,7 +309,7 @@ module fccs
             type(c_ptr), value :: options
             integer(c_int), value :: rule
             integer(c_size_t), value :: count
-            integer(c_int64_t), intent(in) :: points(*)
+            integer(c_int64_t), intent(in), optional :: points(*)
             type(fccs_error), intent(inout), optional :: error
         end function
 
@@ -460,7 +460,7 @@ module fccs
             import
             type(c_ptr), value :: problem
             integer(c_size_t), value :: rows, columns
-            real(c_double), intent(in) :: table(*)
+            real(c_double), intent(in), optional :: table(*)
             type(fccs_error), intent(inout), optional :: error
         end function
 
@@ -469,7 +469,7 @@ module fccs
             import
             type(c_ptr), value :: problem
             integer(c_size_t), value :: rows, columns
-            real(c_double), intent(in) :: table(*)
+            real(c_double), intent(in), optional :: table(*)
             type(c_ptr), intent(in) :: names(*)
             type(fccs_error), intent(inout), optional :: error
         end function
@@ -527,7 +527,7 @@ module fccs
             import
             type(c_ptr), value :: problem
             integer(c_size_t), value :: count
-            real(c_double), intent(in) :: wavenumbers(*)
+            real(c_double), intent(in), optional :: wavenumbers(*)
             type(fccs_error), intent(inout), optional :: error
         end function
 
@@ -535,7 +535,7 @@ module fccs
             import
             type(c_ptr), value :: problem
             integer(c_size_t), value :: count
-            real(c_double), intent(in) :: x(*)
+            real(c_double), intent(in), optional :: x(*)
             type(fccs_error), intent(inout), optional :: error
         end function
 
@@ -543,7 +543,7 @@ module fccs
             import
             type(c_ptr), value :: problem
             integer(c_size_t), value :: count
-            integer(c_int), intent(in) :: quantities(*)
+            integer(c_int), intent(in), optional :: quantities(*)
             type(fccs_error), intent(inout), optional :: error
         end function
 
@@ -693,7 +693,7 @@ module fccs
             import
             type(c_ptr), value :: surrogate
             integer(c_size_t), value :: count
-            real(c_double), intent(in) :: points(*)
+            real(c_double), intent(in), optional :: points(*)
             complex(c_double_complex), intent(out) :: values(*)
             type(fccs_error), intent(inout), optional :: error
         end function
@@ -703,7 +703,7 @@ module fccs
             import
             type(c_ptr), value :: surrogate
             integer(c_size_t), value :: count
-            real(c_double), intent(in) :: wavenumbers(*), direction(*)
+            real(c_double), intent(in), optional :: wavenumbers(*), direction(*)
             complex(c_double_complex), intent(out) :: values(*)
             type(fccs_error), intent(inout), optional :: error
         end function

@@ -104,7 +104,7 @@ class Module:
             return POINTER
         return "character(kind=c_char)" if c.base == "char" else self.type_of(c.base)
 
-    def dummy(self, c: Declaration) -> tuple[str, str]:
+    def dummy(self, function: Function, c: Declaration) -> tuple[str, str]:
         """The type and attributes of an argument as C takes it, and its name with any bounds."""
         intent = "intent(in)" if c.const else "intent(out)"
         if c.base in self.callbacks:
@@ -120,7 +120,9 @@ class Module:
         if not c.stars and not c.length:
             return f"{self.type_of(c.base)}, value", c.name
         is_scalar = c.base in self.structs or (c.base == "size_t" and not c.const and not c.length)
-        return f"{self.type_of(c.base)}, {intent}", c.name if is_scalar else f"{c.name}({c.length or '*'})"
+        may_be_null = c.const and not is_scalar and function.head.name not in self.callbacks
+        attributes = f"{intent}, optional" if may_be_null else intent
+        return f"{self.type_of(c.base)}, {attributes}", c.name if is_scalar else f"{c.name}({c.length or '*'})"
 
     @staticmethod
     def declare(dummies: list[tuple[str, str]]) -> list[str]:
@@ -134,7 +136,7 @@ class Module:
         names = ", ".join(c.name for c in function.parameters)
         return [
             *continued(f"{returned}{function.keyword} {name}({names}) {binding}"),
-            *indent(["import", *self.declare([self.dummy(c) for c in function.parameters])]),
+            *indent(["import", *self.declare([self.dummy(function, c) for c in function.parameters])]),
             f"end {function.keyword}",
         ]
 
@@ -142,7 +144,7 @@ class Module:
         """A procedure that converts between Fortran's strings and C's around the call."""
         head, parameters = function.head, function.parameters
         text = "character(*), intent(in), optional"
-        declarations = self.declare([(text, c.name) if c.is_text else self.dummy(c) for c in parameters])
+        declarations = self.declare([(text, c.name) if c.is_text else self.dummy(function, c) for c in parameters])
         arguments = [f"to_c({c.name}, {c.name}_copy)" if c.is_text else c.name for c in parameters]
         call = f"c_function({', '.join(arguments)})"
         if function.keyword == "subroutine":

@@ -54,5 +54,7 @@ def test_python_refuses_a_communicator():
     assert "built without MPI" in last_line
 
 
-def test_petsc_cannot_be_required_without_mpi(tmp_path):
-    assert "PETSc needs MPI" in run("cmake", "-S", ROOT, "-B", tmp_path, "-DFCCS_MPI=OFF", "-DFCCS_PETSC=ON", code=1)
+def test_a_machine_without_mpi_or_fortran_gets_such_a_build(tmp_path):
+    configure = ["cmake", "-S", ROOT, "-B", tmp_path, "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON"]
+    assert "Building without MPI" in run(*configure, FC="no-such-compiler")
+    assert "PETSc needs MPI" in run(*configure, "-DFCCS_PETSC=ON", code=1)

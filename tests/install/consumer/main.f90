@@ -49,6 +49,8 @@ program consumer
 
     call check_scattering()
     call check_source()
+    call check_formula_and_interpolant()
+    call check_rounds()
     call check_integrals()
 contains
     subroutine ok(status)
@@ -115,6 +117,61 @@ contains
         call expect(fccs_result_outcome(result) == FCCS_INTERRUPTED .and. sane, 'progress')
         call fccs_result_destroy(result)
         call fccs_options_destroy(options)
+        call fccs_integral_destroy(integral)
+    end subroutine
+
+    ! On [-1, 1]^2 the variance 7/9 of y1 + 2 y1 y2 is 1/3 from y1 alone and 4/9 from the pair.
+    subroutine check_formula_and_interpolant()
+        type(c_ptr) :: request, options, integral, result, surrogate
+        type(fccs_sobol), pointer :: sobol
+        real(dp), pointer :: first(:), total(:)
+        complex(dp) :: value(1)
+
+        call ok(fccs_options_create(options, error))
+        call ok(fccs_request_create('integrate', request, error))
+        call ok(fccs_request_set(request, 'f', '1 + y1 + 2*y1*y2', error))
+        call ok(fccs_request_set(request, 'a', '1,0', error))
+        call ok(fccs_request_set(request, 'k', '1', error))
+        call ok(fccs_request_load(request, error=error))
+        call ok(fccs_request_integral(request, 1_sz, options, integral, error))
+        call fccs_options_set_sobol(options, 1)
+        call fccs_options_set_interpolant(options, 1)
+        call ok(fccs_integrate(integral, options, result, error))
+
+        call c_f_pointer(fccs_result_sobol(result, 0_sz), sobol)
+        call c_f_pointer(sobol%first, first, [2])
+        call c_f_pointer(sobol%total, total, [2])
+        call expect(all(abs([9*sobol%variance, 7*first, 7*total] - [7, 3, 0, 7, 4]) < 1e-8_dp), 'Sobol indices')
+
+        call ok(fccs_result_take_surrogate(result, surrogate, error))
+        call ok(fccs_surrogate_evaluate(surrogate, 1_sz, [0.5_dp, 0.25_dp], value, error))
+        call expect(abs(value(1) - 1.75_dp) < 1e-12_dp, 'the interpolant')
+        call ok(fccs_surrogate_integrate(surrogate, 1_sz, [0.0_dp], values=value, error=error))
+        call expect(abs(value(1) - 4) < 1e-12_dp, 'the integral of the interpolant')
+        call fccs_surrogate_destroy(surrogate)
+        call expect_values(result, [4*(sin(1.0_dp) + i*(sin(1.0_dp) - cos(1.0_dp)))], 'formula')
+        call fccs_integral_destroy(integral)
+        call fccs_request_destroy(request)
+        call fccs_options_destroy(options)
+    end subroutine
+
+    ! The integral of exp(y), from values that the caller computes round by round.
+    subroutine check_rounds()
+        type(c_ptr) :: integral, result
+        real(dp), pointer :: nodes(:)
+        integer :: round
+
+        call ok(fccs_integral_create(1_sz, 1_sz, integral, error))
+        call ok(fccs_integral_add_real_values(integral, 0_sz, error=error))
+        do round = 1, 100
+            call ok(fccs_integrate(integral, c_null_ptr, result, error))
+            if (fccs_result_outcome(result) /= FCCS_WAITING) exit
+            call c_f_pointer(fccs_result_nodes(result), nodes, [fccs_result_node_count(result)])
+            call ok(fccs_integral_add_real_values(integral, size(nodes, kind=sz), nodes, exp(nodes), error))
+            call fccs_result_destroy(result)
+        end do
+        call expect(round > 1 .and. round <= 100, 'the number of rounds')
+        call expect_values(result, [line((1.0_dp, 0.0_dp))], 'rounds')
         call fccs_integral_destroy(integral)
     end subroutine
 
