@@ -4,6 +4,8 @@ fccs integrate --dim 3 --level 6 --write-nodes nodes.csv
 python3 examples/simulator.py nodes.csv 0 2 > part-0.csv
 python3 examples/simulator.py nodes.csv 1 2 > part-1.csv
 fccs integrate --dim 3 --level 6 --values part-*.csv --k 10,1000 --a 1,1/2,1/3
+
+It serves the rounds of an adaptive rule in the same way; see docs/simulators.md.
 """
 
 import cmath
@@ -26,6 +28,8 @@ def main(nodes: str, task: str, tasks: str) -> None:
         for row in islice(rows, int(task), None, int(tasks)):
             value = simulate([float(cell) for cell in row[1:]])
             out.writerow([*row, value.real, value.imag])
+            # A task that is killed then keeps what it has done.
+            sys.stdout.flush()
 
 
 if __name__ == "__main__":
