@@ -103,39 +103,75 @@ FCCS_INLINE fccs_slow_solution sum_slow(size_t order, const fccs_complex_vector 
     return sum;
 }
 
-FCCS_VECTORISED static void evaluate(const fccs_jet_table *table, const fccs_instance *instance, size_t point,
-                                     const fccs_group *group, size_t order, fccs_waves *waves)
-{
-    const size_t stride = table->order + 1;
-    const double highest = instance->highest * instance->highest;
-    fccs_real4 real[FCCS_WAVES_ORDER + 1] = {{0}};
+/* The series of the homogeneous waves at one point. */
+typedef struct {
+    fccs_complex_vector index; /* v */
+    jet inverse;
     fccs_complex_vector terms[FCCS_WAVES_TERMS];
     fccs_complex_vector slopes[FCCS_WAVES_TERMS];
-    fccs_complex_vector excess = cvec_of(0);
-    fccs_complex_vector slope = cvec_of(0);
+} wave_series;
+
+FCCS_INLINE void expand_complex(const fccs_jet_table *table, size_t point, const fccs_group *group, size_t order,
+                                wave_series *series)
+{
+    const size_t stride = table->order + 1;
+    fccs_real4 real[FCCS_WAVES_ORDER + 1] = {{0}};
     jet index;
-    jet inverse;
 
     fccs_group_combine(group, table->index + point * stride, table->count * stride, order + 1, real);
     for (size_t n = 0; n <= order; n++) {
         index[n] = (fccs_complex_vector){real[n], rvec_of(table->absorption[point * stride + n])};
     }
-    invert(order + 1, index, inverse);
-    expand(order, inverse, terms, slopes);
+    series->index = index[0];
+    invert(order + 1, index, series->inverse);
+    expand(order, series->inverse, series->terms, series->slopes);
+}
+
+/* Without absorption the series is real, and costs a quarter as much. */
+FCCS_INLINE void expand_real(const fccs_jet_table *table, size_t point, const fccs_group *group, size_t order,
+                             wave_series *series)
+{
+    fccs_wkb_series wkb;
+
+    fccs_jet_table_index(table, point, group, order, &wkb);
+    fccs_wkb_expand(&wkb, order);
+    series->index = (fccs_complex_vector){wkb.index[0], rvec_of(0)};
+    for (size_t n = 0; n <= order; n++) {
+        series->inverse[n] = (fccs_complex_vector){wkb.inverse[n], rvec_of(0)};
+    }
+    for (size_t j = 0; j <= order / 2; j++) {
+        series->terms[j] = (fccs_complex_vector){wkb.terms[j], rvec_of(0)};
+        series->slopes[j] = (fccs_complex_vector){wkb.slopes[j], rvec_of(0)};
+    }
+}
+
+FCCS_VECTORISED static void evaluate(const fccs_jet_table *table, const fccs_instance *instance, size_t point,
+                                     const fccs_group *group, size_t order, fccs_waves *waves)
+{
+    const double highest = instance->highest * instance->highest;
+    fccs_complex_vector excess = cvec_of(0);
+    fccs_complex_vector slope = cvec_of(0);
+    wave_series series;
+
+    if (instance->medium->absorbing) {
+        expand_complex(table, point, group, order, &series);
+    } else {
+        expand_real(table, point, group, order, &series);
+    }
     waves->sizes[0] = rvec_of(0);
     for (size_t j = order / 2; j > 0; j--) {
-        excess = cvec_add(excess, terms[j]);
-        slope = cvec_add(slope, slopes[j]);
-        waves->sizes[j] = cvec_abs_sum(terms[j]);
+        excess = cvec_add(excess, series.terms[j]);
+        slope = cvec_add(slope, series.slopes[j]);
+        waves->sizes[j] = cvec_abs_sum(series.terms[j]);
     }
     waves->correction =
-        times_real(cvec_times(cvec_times(index[0], excess), cvec_inverse(cvec_add(cvec_of(1), excess))), -1);
-    waves->wavenumber = cvec_add(index[0], waves->correction);
-    waves->growth = times_real(cvec_times(cvec_add(slope, slopes[0]), waves->wavenumber), 0.5);
-    waves->particular = sum_slow(order, inverse, fccs_jet_table_source(table, point),
+        times_real(cvec_times(cvec_times(series.index, excess), cvec_inverse(cvec_add(cvec_of(1), excess))), -1);
+    waves->wavenumber = cvec_add(series.index, waves->correction);
+    waves->growth = times_real(cvec_times(cvec_add(slope, series.slopes[0]), waves->wavenumber), 0.5);
+    waves->particular = sum_slow(order, series.inverse, fccs_jet_table_source(table, point),
                                  instance->medium->source.scale / highest, waves->sizes);
     for (size_t f = 0; f < instance->outputs->functional_count; f++) {
-        waves->adjoints[f] = sum_slow(order, inverse, fccs_jet_table_weight(table, f, point),
+        waves->adjoints[f] = sum_slow(order, series.inverse, fccs_jet_table_weight(table, f, point),
                                       instance->medium->weight.scale * instance->unit / highest, waves->sizes);
     }
 }
