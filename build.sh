@@ -17,7 +17,10 @@ build_packages=("${base_packages[@]}" libopenmpi-dev openmpi-bin libhdf5-openmpi
 serial_packages=("${base_packages[@]}" libhdf5-dev)
 python_packages=(python3-venv)
 test_packages=(libcmocka-dev gfortran git file locales valgrind)
-bench_packages=(libgsl-dev libmuparser-dev python3-dev)
+bench_packages=(libgsl-dev libmuparser-dev python3-dev git libinih-dev)
+
+# The earlier release that the benchmarks compare with. It is what needs git and inih.
+release=6676db5
 
 export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
@@ -124,6 +127,18 @@ build_wheel() {
     PATH=$build/venv/bin:$PATH exec "$root/packaging/build-wheel" "$build/dist"
 }
 
+# Builds the earlier release's program in build/release, if the checkout has its commit.
+build_release() {
+    local folder=$build/release
+    [[ ! -x $folder/build/fccs ]] || return 0
+    git -C "$root" cat-file -e "$release^{commit}" 2>/dev/null || return 1
+    say "building commit $release in $folder"
+    mkdir -p "$folder" &&
+        git -C "$root" archive "$release" | tar -x -C "$folder" &&
+        cmake -S "$folder" -B "$folder/build" --log-level=WARNING -DFCCS_TESTS=OFF -DFCCS_WERROR=OFF >&2 &&
+        cmake --build "$folder/build" --target fccs >&2
+}
+
 run_bench() {
     install_packages "${build_packages[@]}" "${python_packages[@]}" "${bench_packages[@]}"
     install_python -r "$root/tests/requirements.txt"
@@ -134,6 +149,7 @@ run_bench() {
         install_python --no-cache-dir "$peer" || say "going on without $peer"
     done
     compile -DFCCS_BENCH=ON -- all
+    [[ -n ${FCCS_RELEASE:-} ]] || build_release || say "going on without commit $release"
     use_local_mpi
     PYTHONPATH=$build/python exec "$python" "$root/bench/run.py" "$@"
 }
