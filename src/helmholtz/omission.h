@@ -6,12 +6,17 @@
 #include "helmholtz/accuracy.h"
 #include "helmholtz/medium/medium.h"
 
+/* The pieces times dimensions that a medium may have before every omission that is allowed is made, and the same in a
+ * first attempt. They do not follow the memory, so that results do not depend on the machine. */
+#define FCCS_AFFORDABLE_SERIES 2.5e5
+#define FCCS_CHEAP_SERIES 5e3
+
 /* The limits that do not depend on the results. */
 static inline fccs_omission fccs_omission_usual(double tolerance, double wavenumber)
 {
     const double squares = fccs_sample_accuracy(tolerance, wavenumber) / (4 * wavenumber * (wavenumber + 1));
 
-    return (fccs_omission){squares, squares, false};
+    return (fccs_omission){squares, squares, FCCS_AFFORDABLE_SERIES, false};
 }
 
 /* The limits of an adaptive run's first attempt. They may be bolder, since it tries again if they prove too bold. */
@@ -20,7 +25,7 @@ static inline fccs_omission fccs_omission_bold(double tolerance, double wavenumb
     const double usual = fccs_omission_usual(tolerance, wavenumber).preferred;
     const double most = 0.1 * tolerance / fmax(1, wavenumber) / (4 * wavenumber * (wavenumber + 1));
 
-    return (fccs_omission){usual, fccs_max(usual, fccs_min(most, 1e4 * usual)), true};
+    return (fccs_omission){usual, fccs_max(usual, fccs_min(most, 1e4 * usual)), FCCS_CHEAP_SERIES, true};
 }
 
 /* The limits after an attempt on `medium` whose omitted terms added `excess` times the allowed error to a result. They
@@ -31,7 +36,8 @@ static inline fccs_omission fccs_omission_tighter(double tolerance, double waven
     const double needed = fccs_max(medium->omitted_squares / (30 * fccs_max(excess, 1)), DBL_MIN);
     const double preferred = ldexp(1, ilogb(needed));
 
-    return (fccs_omission){preferred, fccs_max(preferred, fccs_omission_usual(tolerance, wavenumber).preferred), true};
+    return (fccs_omission){preferred, fccs_max(preferred, fccs_omission_usual(tolerance, wavenumber).preferred),
+                           FCCS_AFFORDABLE_SERIES, true};
 }
 
 #endif

@@ -193,3 +193,13 @@ def test_zero_data_and_a_medium_that_is_not_random(fccs):
 )
 def test_bad_problems_are_refused_by_name(fccs, words, cause):
     assert cause in fccs.refusal(f"helmholtz --dim 1 --k 10 {words}")
+
+
+@pytest.mark.parametrize("k", [0.2, 5.0])
+def test_points_without_the_fine_terms_are_solved_alike_on_coarser_meshes(fccs, k):
+    """Each term has four times the detail of the one before, and so gets a mesh of its own."""
+    problem = Problem("0.02*sin(4^j*x)/j^3", 3, k, source="x", n_inf=1.3, x=(0.37, 1.0), detail=90)
+    quantities = ("mean", "variance", "l2")
+    report = fccs.json(f"{problem.line(quantities)} --tol 1e-10 --rule sparse")
+    assert_honest(report, *settled_statistics(problem, [4, 3, 3], quantities), 1e-10)
+    assert fccs.json(f"{problem.line(quantities)} --tol 1e-10 --rule sparse --batch 3").values == report.values

@@ -230,6 +230,52 @@ static fccs_status merge_breakpoints(fccs_medium *medium, fccs_error *error)
     return FCCS_OK;
 }
 
+/* Lowers first_terms[b] to `term` for each of the medium's breakpoints b at which the function has one. */
+static void mark_breakpoints(const fccs_medium *medium, const fccs_piecewise *function, double term,
+                             double *first_terms)
+{
+    for (size_t p = 0; p < function->count; p++) {
+        double *first =
+            &first_terms[fccs_count_below(medium->intervals, medium->breakpoints, function->pieces[p].right)];
+        *first = fccs_min(*first, term);
+    }
+}
+
+bool fccs_medium_keep_leading(fccs_medium *medium, size_t intervals, fccs_arena *arena)
+{
+    double *first_terms = FCCS_NEW(arena, double, medium->intervals + 1);
+    size_t *added = FCCS_NEW(arena, size_t, medium->dim + 1); /* the breakpoints that each term adds */
+    const fccs_piecewise *function = NULL;
+    size_t dim = 0;
+
+    if (arena->failed) {
+        return false;
+    }
+    for (size_t b = 1; b <= medium->intervals; b++) {
+        first_terms[b] = (double)medium->dim;
+    }
+    for (size_t number = 0; (function = function_at(medium, number)) != NULL; number++) {
+        mark_breakpoints(medium, function, number <= medium->dim ? (double)number : 0, first_terms);
+    }
+    for (size_t b = 1; b <= medium->intervals; b++) {
+        added[(size_t)first_terms[b]]++;
+    }
+    for (size_t count = added[0]; dim < medium->dim && count + added[dim + 1] <= intervals;) {
+        count += added[++dim];
+    }
+    /* The breakpoints that stay take the place of the marks. */
+    size_t kept = 0;
+    for (size_t b = 1; b <= medium->intervals; b++) {
+        if (first_terms[b] <= (double)dim) {
+            first_terms[++kept] = medium->breakpoints[b];
+        }
+    }
+    medium->dim = dim;
+    medium->intervals = kept;
+    medium->breakpoints = first_terms;
+    return dim > 0;
+}
+
 static void summarise_profile(fccs_complex_field *field)
 {
     for (size_t part = 0; part < 2; part++) {

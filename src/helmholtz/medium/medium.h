@@ -68,8 +68,9 @@ typedef struct {
 /* Limits on the sum of the squared sizes of the last terms, if those are omitted. Zeros forbid omitting any. */
 typedef struct {
     double preferred;
-    double most; /* applies as far as the terms that are kept would still cost too much */
-    bool eager;  /* terms are omitted whenever they are many, and not only if all together would cost too much */
+    double most;       /* applies as far as the terms that are kept would still cost too much */
+    double affordable; /* the pieces times dimensions past which they do */
+    bool eager;        /* terms are omitted whenever they are many, and not only if all together would cost too much */
 } fccs_omission;
 
 /* A medium is described, compiled, and then either fitted or unpacked. Free it whichever of these fails. It leaves
@@ -91,6 +92,10 @@ fccs_status fccs_medium_fit(fccs_medium *medium, fccs_omission omission, fccs_se
 /* Derives the breakpoints, the key and the total errors from the functions' pieces. */
 fccs_status fccs_medium_summarise(fccs_medium *medium, fccs_error *error);
 void fccs_medium_free(fccs_medium *medium);
+
+/* Cuts a shallow copy of a medium down to as many leading terms as need at most `intervals`, with breakpoints in
+ * `arena`. Its range and its errors stay those of the whole. False if not even n_1 fits, or memory runs out. */
+bool fccs_medium_keep_leading(fccs_medium *medium, size_t intervals, fccs_arena *arena);
 
 static inline bool fccs_medium_has_callbacks(const fccs_medium *medium)
 {

@@ -15,10 +15,6 @@ enum {
     LEAST_DIM_TO_FORECAST = 8 * PILOT_MODES
 };
 
-/* Past this many pieces times dimensions a medium costs too much, and as many terms are omitted as is allowed. The
- * limit does not follow the memory, so that results do not depend on the machine. */
-#define AFFORDABLE_SERIES 2.5e5
-
 static const char remedy[] = "lower `dim`";
 
 typedef struct {
@@ -179,8 +175,8 @@ static fccs_status choose_modes(fitter *fit, fccs_omission omission, double *byt
     for (;;) {
         const size_t dim = medium->dim;
         const fccs_status status = forecast(*fit, bytes, &pieces, error);
-        const double excess = status == FCCS_BAD_INPUT ? FCCS_MOST_SERIES / AFFORDABLE_SERIES
-                                                       : (double)pieces * (double)dim / AFFORDABLE_SERIES;
+        const double excess =
+            (status == FCCS_BAD_INPUT ? FCCS_MOST_SERIES : (double)pieces * (double)dim) / omission.affordable;
         if ((status != FCCS_OK && status != FCCS_BAD_INPUT) || excess <= 1) {
             return status;
         }

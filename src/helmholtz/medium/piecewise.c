@@ -37,18 +37,34 @@ void fccs_chebyshev_matrix(size_t degree, double *matrix)
     }
 }
 
-void fccs_chebyshev_transform(const double *matrix, size_t degree, const double *values, double *series)
+/* Sums eight coefficients at a time, each in the order of the points. */
+FCCS_VECTORISED static void transform(const double *matrix, size_t degree, const double *values, double *series)
 {
     const double middle = values[degree / 2];
+    size_t n = 0;
 
-    memset(series, 0, (degree + 1) * sizeof *series);
-    for (size_t p = 0; p <= degree; p++) {
-        const double value = values[p] - middle;
-        for (size_t n = 0; n <= degree; n++) {
-            series[n] += value * matrix[p * (degree + 1) + n];
+    for (; n + 8 <= degree + 1; n += 8) {
+        fccs_real4 sums[2] = {{0}, {0}};
+        for (size_t p = 0; p <= degree; p++) {
+            const fccs_real4 *row = (const fccs_real4 *)(matrix + p * (degree + 1) + n);
+            sums[0] += (values[p] - middle) * row[0];
+            sums[1] += (values[p] - middle) * row[1];
         }
+        memcpy(series + n, sums, sizeof sums);
+    }
+    for (; n <= degree; n++) {
+        double sum = 0;
+        for (size_t p = 0; p <= degree; p++) {
+            sum += (values[p] - middle) * matrix[p * (degree + 1) + n];
+        }
+        series[n] = sum;
     }
     series[0] += middle;
+}
+
+void fccs_chebyshev_transform(const double *matrix, size_t degree, const double *values, double *series)
+{
+    transform(matrix, degree, values, series);
 }
 
 static double place(const fccs_piece *piece, double x)

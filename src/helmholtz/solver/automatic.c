@@ -1,6 +1,6 @@
 /* The automatic solver: sets up the shooting method for an instance, and turns its samples into amplitudes. */
 #include "base/error.h"
-#include "helmholtz/solver/shooting.h"
+#include "helmholtz/solver/coarse_meshes.h"
 #include "helmholtz/solver/solver.h"
 
 #include <stdlib.h>
@@ -12,7 +12,7 @@ enum {
 static fccs_status solve(void *context, const fccs_group *group, const fccs_sample_writer *writer, fccs_error *error)
 {
     (void)error;
-    fccs_shooting_solve(context, group, writer);
+    fccs_coarse_meshes_solve(context, group, writer);
     return FCCS_OK;
 }
 
@@ -96,9 +96,9 @@ static void read_sample(void *context, const double *sample, size_t output, size
 
 static void destroy(void *context)
 {
-    const fccs_shooting *shooting = context;
-
-    free(shooting->mesh.segments);
+    for (const fccs_shooting *shooting = context; shooting != NULL; shooting = shooting->coarser) {
+        free(shooting->mesh.segments);
+    }
 }
 
 /* Whether it is cheaper to keep every phase in the amplitude. The grid must resolve the medium's own reflections
@@ -207,5 +207,5 @@ fccs_status fccs_automatic_create(fccs_instance *instance, fccs_sample_solver *s
     /* Stored files know this solver by the word in this key. */
     solver->key = fccs_key_add(fccs_key_add(fccs_key_add_text(solver->key, "sweep"), shooting->mesh.count),
                                2 * (uint64_t)instance->all_phases_kept + shooting->outgoing);
-    return FCCS_OK;
+    return fccs_coarse_meshes_build(shooting, instance, error);
 }

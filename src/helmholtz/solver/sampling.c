@@ -64,12 +64,17 @@ static fccs_status evaluate(void *context, const fccs_batch *batch, double *valu
     while (shifted > 0 && batch->centre[shifted - 1] == 0) {
         shifted--;
     }
-    for (size_t first = 0; first < batch->count; first += FCCS_VECTOR_LENGTH) {
+    for (size_t first = 0; first < batch->count; first += group->count) {
         cursor lanes[FCCS_VECTOR_LENGTH];
         group->count = fccs_min_size(FCCS_VECTOR_LENGTH, batch->count - first);
         for (size_t lane = 0; lane < group->count; lane++, at.point++) {
             while (at.point == at.patch->count) {
                 at = (cursor){at.patch + 1, 0};
+            }
+            /* A patch that fills whole groups gets groups of its own, since its points can share one mesh. */
+            if (lane > 0 && at.point == 0 && at.patch->count % FCCS_VECTOR_LENGTH == 0) {
+                group->count = lane;
+                break;
             }
             lanes[lane] = at;
         }

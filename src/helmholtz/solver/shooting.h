@@ -47,9 +47,12 @@ typedef struct {
     fccs_complex_vector phase_factor;
 } fccs_position_record;
 
-typedef struct {
+typedef struct fccs_shooting {
     const fccs_instance *instance;
     fccs_mesh mesh;
+    size_t dim;                      /* the mesh serves the points whose later coordinates are zero */
+    struct fccs_shooting *coarser;   /* the same solver for a lower `dim`, or NULL; see coarse_meshes.h */
+    double *room;                    /* for the samples of one group */
     fccs_wkb_boundary boundaries[2]; /* at x = 0 and 1 */
     bool outgoing;                   /* phi and P obey the radiation condition, so B = 0 */
     bool reflection_free;
