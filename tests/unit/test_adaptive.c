@@ -67,20 +67,35 @@ static void a_slice_of_the_study_has_no_false_claim(void **state)
     assert_true(converged > 120);
 }
 
+static study_case run_case(const char *name, uint64_t seed, uint64_t number, uint64_t budget)
+{
+    study_case c = {.budget = budget, .rule = FCCS_RULE_SPARSE};
+    size_t family = 0;
+
+    while (strcmp(study_families[family].name, name) != 0) {
+        family++;
+    }
+    assert_true(study_run(&study_families[family], seed, number, &c));
+    return c;
+}
+
 /* The budget runs out just after the balanced probes have found a hidden term. */
 static void a_failed_validation_is_not_repeated_with_fewer_samples(void **state)
 {
-    size_t family = 0;
-
     (void)state;
-    while (strcmp(study_families[family].name, "unlike products, one hidden") != 0) {
-        family++;
-    }
     for (uint64_t budget = 14000; budget <= 16000; budget += 250) {
-        study_case c = {.budget = budget, .rule = FCCS_RULE_SPARSE};
-        assert_true(study_run(&study_families[family], 11, 129, &c));
+        const study_case c = run_case("unlike products, one hidden", 11, 129, budget);
         assert_true(c.outcome != FCCS_CONVERGED || c.actual <= c.reported);
     }
+}
+
+/* A few open blocks hold the error, and their contributions are far below their bounds. */
+static void a_small_helmholtz_grid_gets_no_credit_for_cancellation(void **state)
+{
+    const study_case c = run_case("Helmholtz", 4001, 152, 10000);
+
+    (void)state;
+    assert_true(c.outcome == FCCS_CONVERGED && c.actual <= c.reported);
 }
 
 INTEGRAND(hollow, square(y[0] * y[1] * y[2]) * exponential(y, t))
@@ -303,6 +318,7 @@ static void a_sample_on_a_face_that_is_not_finite_is_explained(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_slice_of_the_study_has_no_false_claim),
+                                       cmocka_unit_test(a_small_helmholtz_grid_gets_no_credit_for_cancellation),
                                        cmocka_unit_test(a_failed_validation_is_not_repeated_with_fewer_samples),
                                        cmocka_unit_test(a_factor_that_vanishes_on_the_axes_does_not_hide_the_rest),
                                        cmocka_unit_test(a_small_coupling_of_late_dimensions_is_found),

@@ -94,16 +94,20 @@ FCCS_VECTORISED static void contribute(const fccs_sparse_grid *grid, const fccs_
                                          block->decays + c[3]};
     /* Such a channel has no kink. So the cancellation within a block hides none, and slow decay is no sign of one. */
     const bool regular = grid->work->problem->analytic && !grid->work->problem->resonant;
+    /* One block's contribution may be small by accident, which is harmless only where many blocks share the error. */
+    const bool credited =
+        regular && m->active > 1 && block->member >= 2 * grid->set.dim + fccs_tuning.uncredited_blocks;
     fccs_level_weights copies[FCCS_MAX_AXES];
     const fccs_level_weights *weights[FCCS_MAX_AXES];
     fccs_real4 *room = block->room;
     fccs_real4 excess = {1, 1, 1, 1};
+    fccs_real4 growth = {1, 1, 1, 1};
     fccs_block_integral integral;
 
     out->roundoff = (fccs_real4){decays[0]->noise, decays[1]->noise, decays[2]->noise, decays[3]->noise};
     for (size_t a = 0; a < m->active; room += fccs_level_size(m->axes[a++].level)) {
         weights[a] = choose_bounds(grid, decays, block, a, &copies[a], room, &excess);
-        excess *= group->growth[m->axes[a].dim];
+        growth *= group->growth[m->axes[a].dim];
         out->roundoff *= weights[a]->length;
     }
     fccs_contract_block(&grid->interpolant, block->member,
@@ -116,12 +120,13 @@ FCCS_VECTORISED static void contribute(const fccs_sparse_grid *grid, const fccs_
             fccs_is_screened(m) ? screened_bound(grid, &screenings[c[i]], block, c[i], i) : integral.bound[i];
         out->own_share[i] = bound > 0 ? integral.bound[i] / bound : 1;
         out->noise[i] = decays[i]->is_noise ? bound : 0;
-        if (regular && m->active > 1) {
-            const double contribution = fabs(integral.real[i]) + fabs(integral.imaginary[i]);
+        const double contribution = fabs(integral.real[i]) + fabs(integral.imaginary[i]);
+        if (credited) {
             bound = fccs_min(bound, fccs_max(2 * contribution, fccs_tuning.analytic_cancellation * bound));
         }
+        bound = fccs_max(bound / excess[i], regular && !credited ? contribution : 0);
         const double margin = decays[i]->slow_axes != 0 && !regular ? fccs_tuning.slow_margin : fccs_tuning.margin;
-        out->indicator[i] = decays[i]->is_noise ? 0 : margin * bound * (group->gain[i] / excess[i]);
+        out->indicator[i] = decays[i]->is_noise ? 0 : margin * bound * (group->gain[i] / growth[i]);
     }
 }
 

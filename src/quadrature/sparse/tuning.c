@@ -21,6 +21,7 @@ const fccs_sparse_tuning fccs_tuning = {
     .slow_margin = 4,              /* and this replaces their margin */
     .fast_undamping = 1.2,         /* an oscillator that damps more than this, as at w > 1, must not damp them */
     .analytic_cancellation = 0.05, /* the least share of its bound that a block of an analytic integrand keeps */
+    .uncredited_blocks = 200,      /* but this many after the opening keep all of it */
     .least_effect = 1e-3,          /* a dimension's effect, where its weight of level 1 vanishes */
     .screening = true,             /* the effects at the base points count */
     .undamped_axes = true,         /* blocks on one axis get no credit for oscillation */

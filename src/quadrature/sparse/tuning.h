@@ -11,6 +11,7 @@ typedef struct {
     double concentration;
 
     double margin, slow_decay, slow_margin, fast_undamping, analytic_cancellation, least_effect;
+    size_t uncredited_blocks;
     bool screening, undamped_axes, cancellation;
 
     double surplus_roundoffs, plateau, effect_roundoffs, residual_roundoffs;
