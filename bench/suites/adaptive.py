@@ -1,11 +1,12 @@
-"""The adaptive rule beside Tasmanian's anisotropic refinement, each stopped as soon as its true error is 1e-8."""
+"""The adaptive rule beside Tasmanian's anisotropic refinement, each stopped as soon as its true error is 1e-8, and its
+time for a sample beside the standard rule's."""
 
 import sys
 from pathlib import Path
 from typing import Any
 
 from exponential import Exponential, has_tasmanian
-from harness import Row, check
+from harness import Row, check, fastest, run_command
 
 GOAL = 1e-8
 
@@ -36,9 +37,26 @@ def compare(build: Path, case: Exponential, seconds: float) -> Row:
     return Row(work, f"Tasmanian, {best['samples']:,} samples", ours["seconds"], best["seconds"], "s", 10, note)
 
 
+def time_for_a_sample(build: Path, power: int, rule: str, repeats: int) -> Row:
+    case = Exponential(100, power, 10)
+    formula = f"exp(sum(j,1,d,y[j]/j^{power}))"
+    words = ["integrate", "--f", formula, "--a", f"1/j^{power}", "--k", str(case.k), "--dim", str(case.dim), "--mean"]
+    adaptive = fastest(run_command(build, [*words, "--rule", rule]) for _ in range(repeats))
+    standard = fastest(run_command(build, [*words, "--level", "4"]) for _ in range(repeats))
+    for report in (adaptive, standard):
+        result = report["results"][0]
+        check(formula, complex(*result["value"]), case.truth, result["error"] / abs(case.truth))
+    ours, theirs = (1e9 * report["seconds"] / report["samples"] for report in (adaptive, standard))
+    note = f"{ours / theirs:.1f} times the time; {adaptive['samples']:,} samples by the {adaptive['rule']} rule"
+    work = f"One sample of `{formula}`, d = 100, `--rule {rule}`"
+    return Row(work, "the standard rule at level 4", ours, theirs, "ns", 1 / 3, note)
+
+
 def run(build: Path, quick: bool) -> list[Row]:
+    repeats = 2 if quick else 5
+    rows = [time_for_a_sample(build, power, rule, repeats) for power, rule in ((2, "sparse"), (3, "auto"))]
     if not has_tasmanian():
         print("Tasmanian is not installed; the adaptive rule has no peer", file=sys.stderr)
-        return []
+        return rows
     cases = [Exponential(dim, 3, k) for dim in ((10,) if quick else (10, 100, 1000)) for k in (0, 10, 100)]
-    return [compare(build, case, 2 if quick else 20) for case in cases]
+    return rows + [compare(build, case, 2 if quick else 20) for case in cases]
