@@ -2,8 +2,8 @@
 
 python3 examples/umbridge_client.py URL MODEL [PROBLEM.ini] [--workers N]
 
-The model's input vectors, one after another, are y, and each number that it returns is an output. The problem file gives
-the rest: the box or the distribution, k and the phase, the tolerance, and `output` and `resume` for a long run.
+The model's input vectors, one after another, are y, and each number that it returns is an output. The problem file
+gives the rest: the box or the distribution, k and the phase, the tolerance, and `output` and `resume` for a long run.
 """
 
 import argparse

@@ -175,3 +175,12 @@ def test_a_number_beside_another_points_coordinates_is_refused(fccs, outside):
     header, rows = outside.answer()
     outside.save(header, [[rows[0][0], *rows[1][1:]]])
     assert "but was written with" in fccs.refusal(f"integrate {SMOOTH} {LOOP}")
+
+
+def test_a_fixed_rules_nodes_for_no_phase_do_not_pass_for_those_of_one(fccs, outside):
+    fccs.run("integrate --dim 2 --level 3 --write-nodes nodes.csv")
+    header, rows = outside.answer()
+    line = "integrate --dim 2 --level 3 --k 3 --phase y1^2 --values"
+    assert "--phase" in fccs.refusal(line, outside.save(header, rows))
+    bare = outside.save(["node", "u"], [[row[0], row[3]] for row in rows])
+    assert fccs.json(line, bare)["notes"][0].startswith("Warning: --phase moves the nodes")

@@ -42,6 +42,7 @@ WAVE = {"dim": 3, "k": [0, 40], "a": "1/j", "tol": 1e-5}
         (rational, {"dim": 3, "k": 5, "a": 1, "level": 5}),
         (rational, {"dim": 2, "k": 9, "phase": "y1^2+y2", "tol": 1e-5}),
         (rational, {"dim": 6, "distribution": "normal(0,0.1)", "tol": 1e-4}),
+        (rational, {"dim": 2, "tol": 1e-4, "sobol": True}),
         (two_outputs, {"dim": 2, "box": (0, 1), "tol": 1e-5}),
         (lambda y: np.abs(y[:, 0] - 0.3) * (2 + y[:, 1]), {"dim": 2, "tol": 1e-5}),
         (lambda y: np.where(y[:, 0] < 0.3, y[:, 0], 2), {"dim": 1, "tol": 1e-5}),
@@ -55,6 +56,7 @@ def test_the_rounds_end_on_the_bits_of_a_run_in_process(f, problem):
     assert (result.status, result.rule, result.verified) == (direct.status, direct.rule, direct.verified)
     assert np.array_equal(result.value, direct.value)
     assert np.array_equal(result.error, direct.error)
+    assert repr(result.sobol) == repr(direct.sobol)
     nodes = np.concatenate([points for points, _ in rounds])
     assert len(np.unique(nodes, axis=0)) == len(nodes)
 

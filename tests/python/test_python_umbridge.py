@@ -49,6 +49,7 @@ def test_the_example_integrates_a_served_model(url, tmp_path):
         capture_output=True,
         text=True,
         timeout=120,
+        check=False,
     )
     assert done.stdout.startswith("converged"), done.stderr
     wave = np.exp(20j)

@@ -113,13 +113,14 @@ static fccs_status check_point(void *context, uint64_t node, const double *point
     if (j == in->request->dim) {
         return FCCS_OK;
     }
-    return FCCS_FAIL(error, FCCS_BAD_INPUT,
-                     "%s: node %" PRIu64
-                     " has y%zu = %s, but on this grid it has %s; give the rule, --box, --distribution and --weight "
-                     "that the nodes were written for",
-                     fccs_value_row_place(&in->tables, at), node, j + 1,
-                     fccs_number_format(fccs_value_cell(at, at.file->columns.coordinate[j]), written),
-                     fccs_number_format(point[j], wanted));
+    return FCCS_FAIL(
+        error, FCCS_BAD_INPUT,
+        "%s: node %" PRIu64
+        " has y%zu = %s, but on this grid it has %s; give the rule, --box, --distribution, --weight and --phase "
+        "that the nodes were written for",
+        fccs_value_row_place(&in->tables, at), node, j + 1,
+        fccs_number_format(fccs_value_cell(at, at.file->columns.coordinate[j]), written),
+        fccs_number_format(point[j], wanted));
 }
 
 static fccs_status place_all(value_reader *in, fccs_error *error)
@@ -140,6 +141,13 @@ static fccs_status place_all(value_reader *in, fccs_error *error)
         coordinates = coordinates || in->tables.files[n].columns.coordinate_count > 0;
     }
     FCCS_TRY(check_complete(in, error));
+    if (!coordinates && fccs_request_has(in->request, FCCS_OPT_PHASE) &&
+        fccs_request_has(in->request, FCCS_OPT_LEVEL)) {
+        FCCS_TRY(fccs_value_files_note(&in->tables,
+                                       "Warning: --phase moves the nodes, and without coordinates nothing checks that "
+                                       "they were written with a phase in the same variables.",
+                                       error));
+    }
     return coordinates ? fccs_grid_visit(in->grid, check_point, in, error) : FCCS_OK;
 }
 

@@ -80,6 +80,7 @@ def _read_record(file: Any, path: Path, status: os.stat_result) -> Record:
         errors=_checked(results["error"]),
         status=attributes["status"],
         samples=attributes["samples"],
+        fresh_samples=attributes["fresh_samples"],
         seconds=attributes["total_seconds"],
         notes=tuple(note for note in (attributes["failure"], *_texts(results["notes"])) if note),
         grid_points=tuple(_checked(results["grid_points"]).tolist()) if "grid_points" in results else None,
