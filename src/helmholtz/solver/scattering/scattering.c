@@ -16,16 +16,16 @@ enum {
 /* They also stay there if a stretch itself reflects more than this share of a wave, as in Bragg resonance. */
 #define MOST_REFLECTION 0.5
 
-/* One end of a stretch, for one sample. */
+/* One end of a stretch, for a group of samples. */
 typedef struct {
     fccs_state outgoing; /* the WKB wave that leaves the stretch, of value 1 */
     fccs_state incoming;
     fccs_state slow;       /* the WKB particular solution */
     fccs_state launched;   /* the solution in which only a unit wave enters, at this end */
     fccs_state particular; /* the solution with the source in which no wave enters */
-    double launched_error;
-    double particular_error;
-    fccs_inexact transit; /* the wave that leaves here if a unit wave enters at the other end, without E_l */
+    fccs_real4 launched_error;
+    fccs_real4 particular_error;
+    fccs_inexact_vector transit; /* the wave that leaves here if a unit wave enters at the other end, without E_l */
 } stretch_end;
 
 typedef struct {
@@ -36,8 +36,8 @@ typedef struct {
     double slope_unit;     /* slopes are divided by it, so that they are as large as values at a low k too */
     double reflection;     /* the largest share of a wave that a stretch has reflected so far */
 
-    /* For each sample of a group: a link for each segment, and the basis at each position. */
-    fccs_link_writer storage;
+    fccs_link *links; /* for each segment */
+    fccs_link_basis *at_positions;
     fccs_complex_vector *segment_factors;  /* the phase factors across the segments */
     fccs_complex_vector *position_factors; /* those from a segment's left end to its positions */
     fccs_waves waves[FCCS_MOST_PORTS];     /* at the ends of the stretches */
@@ -45,21 +45,27 @@ typedef struct {
     fccs_complex_vector *phase_factors;
     fccs_solution_basis *step_room;
     fccs_joint *joints;
-    fccs_inexact *outputs;
+    fccs_inexact_vector *outputs;
 } scattering;
 
-static void rescale_slopes(fccs_link *link, double unit)
+FCCS_INLINE void divide(fccs_complex_vector *a, double unit)
+{
+    *a = (fccs_complex_vector){a->re / unit, a->im / unit};
+}
+
+FCCS_INLINE void rescale_slopes(fccs_link *link, double unit)
 {
     for (size_t end = 0; end < 2; end++) {
-        fccs_link_basis *slopes = &link->slopes[end];
-        *slopes = (fccs_link_basis){slopes->first / unit, slopes->second / unit, slopes->particular / unit};
+        divide(&link->slopes[end].first, unit);
+        divide(&link->slopes[end].second, unit);
+        divide(&link->slopes[end].particular, unit);
     }
-    link->wronskian /= unit;
+    divide(&link->wronskian, unit);
 }
 
 /* The errors of the medium itself are shared among the segments by their widths. An error of the index matters by
  * itself where the index jumps, which can only be at a breakpoint. */
-static void add_medium_errors(const scattering *solver, const fccs_segment *segment, fccs_link *link)
+FCCS_INLINE void add_medium_errors(const scattering *solver, const fccs_segment *segment, fccs_link *link)
 {
     const fccs_instance *instance = solver->instance;
     const fccs_medium *medium = instance->medium;
@@ -71,16 +77,12 @@ static void add_medium_errors(const scattering *solver, const fccs_segment *segm
         width * instance->wavenumber * (solver->integral_error - medium->absorption.pieces.integral_error);
 }
 
-static void link_segment(scattering *solver, size_t number, const fccs_group *group)
+FCCS_VECTORISED static void link_segment(scattering *solver, size_t number, const fccs_group *group)
 {
     const fccs_segment *segment = &solver->mesh.segments[number];
     const size_t last = segment->position_count;
-    fccs_link_writer writer;
+    const fccs_link_writer writer = {solver->links + number, solver->at_positions + segment->first_position};
 
-    for (size_t lane = 0; lane < FCCS_VECTOR_LENGTH; lane++) {
-        writer.links[lane] = solver->storage.links[lane] + number;
-        writer.at_positions[lane] = solver->storage.at_positions[lane] + segment->first_position;
-    }
     if (segment->is_panel || solver->network.count > 0) {
         fccs_group_combine(group, segment->phases, last + 1, last + 1, solver->phases);
         for (size_t p = 0; p <= last; p++) {
@@ -95,45 +97,41 @@ static void link_segment(scattering *solver, size_t number, const fccs_group *gr
     } else {
         fccs_step_link(segment, solver->instance, group, solver->step_room, &writer);
     }
-    for (size_t lane = 0; lane < group->count; lane++) {
-        add_medium_errors(solver, segment, writer.links[lane]);
-        if (solver->slope_unit != 1) {
-            rescale_slopes(writer.links[lane], solver->slope_unit);
-        }
+    add_medium_errors(solver, segment, writer.link);
+    if (solver->slope_unit != 1) {
+        rescale_slopes(writer.link, solver->slope_unit);
     }
 }
 
-static fccs_chain chain_of(const scattering *solver, size_t lane, size_t first, size_t end)
+static fccs_chain chain_of(const scattering *solver, size_t first, size_t end)
 {
     return (fccs_chain){.instance = solver->instance,
                         .count = end - first,
                         .segments = solver->mesh.segments + first,
-                        .links = solver->storage.links[lane] + first,
-                        .at_positions = solver->storage.at_positions[lane],
+                        .links = solver->links + first,
+                        .at_positions = solver->at_positions,
                         .joints = solver->joints};
 }
 
-static void store(double *block, size_t coefficient, fccs_inexact number)
+FCCS_INLINE void store(const fccs_sample_writer *writer, size_t block, size_t coefficient, fccs_inexact_vector number)
 {
-    double *parts = block + coefficient * FCCS_COEFFICIENT_WIDTH;
-
-    /* Adding zero turns -0 into +0. */
-    parts[0] = creal(number.value) + 0.0;
-    parts[1] = cimag(number.value) + 0.0;
-    parts[2] = number.error;
+    fccs_write_complex(writer, block + coefficient * FCCS_COEFFICIENT_WIDTH, number.value);
+    fccs_write_real(writer, block + coefficient * FCCS_COEFFICIENT_WIDTH + 2, number.error);
 }
 
-/* Stores the values at the chain's positions, times `factor`. */
-static void store_positions(const scattering *solver, const fccs_chain *chain, size_t coefficient, fccs_inexact factor,
-                            double *sample)
+/* Stores the values at the chain's positions, times `factor` unless that is NULL. */
+FCCS_INLINE void store_positions(const scattering *solver, const fccs_chain *chain, size_t coefficient,
+                                 const fccs_inexact_vector *factor, const fccs_sample_writer *writer)
 {
     for (size_t i = 0; i < chain->count; i++) {
         for (size_t p = 0; p < chain->segments[i].position_count; p++) {
             const size_t output = chain->segments[i].first_position + p;
-            const fccs_inexact value = solver->outputs[output];
-            store(sample + fccs_output_block(&solver->network, output), coefficient,
-                  (fccs_inexact){value.value * factor.value,
-                                 value.error * fccs_modulus(factor.value) + factor.error * fccs_modulus(value.value)});
+            fccs_inexact_vector number = solver->outputs[output];
+            if (factor != NULL) {
+                number.error = number.error * cvec_abs(factor->value) + factor->error * cvec_abs(number.value);
+                number.value = cvec_times(number.value, factor->value);
+            }
+            store(writer, fccs_output_block(&solver->network, output), coefficient, number);
         }
     }
 }
@@ -141,163 +139,163 @@ static void store_positions(const scattering *solver, const fccs_chain *chain, s
 /* Divides the values at the chain's positions by the phase factor from its left end, or from its right if `backward`.
  * These are the very factors that built the panels' waves, so their round-off, which grows with k, cancels. Returns the
  * factor across the chain. */
-static fccs_complex divide_phases(const scattering *solver, const fccs_stretch *stretch, size_t lane, bool backward)
+FCCS_INLINE fccs_complex_vector divide_phases(const scattering *solver, const fccs_stretch *stretch, bool backward)
 {
-    fccs_complex before = 1;
+    fccs_complex_vector before = cvec_of(1);
 
     for (size_t n = 0; n < stretch->end - stretch->first; n++) {
         const size_t number = backward ? stretch->end - 1 - n : stretch->first + n;
         const fccs_segment *segment = &solver->mesh.segments[number];
-        const fccs_complex across = cvec_lane(solver->segment_factors[number], lane);
+        const fccs_complex_vector across = solver->segment_factors[number];
         for (size_t p = segment->first_position; p < segment->first_position + segment->position_count; p++) {
-            const fccs_complex inside = cvec_lane(solver->position_factors[p], lane);
-            solver->outputs[p].value *= conj(before * (backward ? across * conj(inside) : inside));
+            const fccs_complex_vector inside = solver->position_factors[p];
+            const fccs_complex_vector factor =
+                cvec_times(before, backward ? cvec_times(across, cvec_conjugate(inside)) : inside);
+            solver->outputs[p].value = cvec_times(solver->outputs[p].value, cvec_conjugate(factor));
         }
-        before *= across;
+        before = cvec_times(before, across);
     }
     return before;
 }
 
-static stretch_end open_end(const fccs_waves *waves, size_t lane, size_t end)
+FCCS_INLINE stretch_end open_end(const fccs_waves *waves, size_t end)
 {
-    const fccs_complex growth = cvec_lane(waves->growth, lane);
-    const fccs_complex outward = CMPLX(0, end == 0 ? -1 : 1) * cvec_lane(waves->wavenumber, lane);
+    const fccs_complex_vector outward = cvec_scale(cvec_times_i(waves->wavenumber), rvec_of(end == 0 ? -1 : 1));
 
-    return (stretch_end){.outgoing = {1, growth + outward},
-                         .incoming = {1, growth - outward},
-                         .slow = {cvec_lane(waves->particular.value, lane), cvec_lane(waves->particular.slope, lane)}};
+    return (stretch_end){.outgoing = {cvec_of(1), cvec_add(waves->growth, outward)},
+                         .incoming = {cvec_of(1), cvec_subtract(waves->growth, outward)},
+                         .slow = {waves->particular.value, waves->particular.slope}};
 }
 
-static void solve_stretch(scattering *solver, size_t number, size_t lane, stretch_end *ends, double *sample)
+FCCS_VECTORISED static void solve_stretch(scattering *solver, size_t number, stretch_end *ends,
+                                          const fccs_sample_writer *writer)
 {
     const fccs_stretch *stretch = &solver->network.stretches[number];
-    fccs_chain chain = chain_of(solver, lane, stretch->first, stretch->end);
+    fccs_chain chain = chain_of(solver, stretch->first, stretch->end);
     const fccs_joint *joints[2] = {solver->joints, solver->joints + chain.count};
+    double reflection = 0;
 
     chain.exact_phases = stretch->reflection_free;
-    ends[0] = open_end(&solver->waves[2 * number], lane, 0);
-    ends[1] = open_end(&solver->waves[2 * number + 1], lane, 1);
-    fccs_chain_factor(&chain, ends[0].outgoing, ends[1].outgoing);
+    ends[0] = open_end(&solver->waves[2 * number], 0);
+    ends[1] = open_end(&solver->waves[2 * number + 1], 1);
+    fccs_chain_factor(&chain, &ends[0].outgoing, &ends[1].outgoing);
     for (size_t end = 0; end < 2; end++) {
-        const fccs_complex data = fccs_wronskian(ends[end].outgoing, ends[end].incoming);
-        fccs_chain_solve(&chain, end == 0 ? data : 0, end == 1 ? data : 0, false, solver->outputs);
-        const fccs_complex across = divide_phases(solver, stretch, lane, end == 1);
+        fccs_complex_vector data[2] = {cvec_of(0), cvec_of(0)};
+        data[end] = fccs_wronskian(ends[end].outgoing, ends[end].incoming);
+        fccs_chain_solve(&chain, data, false, solver->outputs);
+        const fccs_complex_vector across = divide_phases(solver, stretch, end == 1);
         ends[end].launched = joints[end]->u;
         ends[end].launched_error = joints[end]->error;
-        ends[1 - end].transit = (fccs_inexact){joints[1 - end]->u.value * conj(across), joints[1 - end]->error};
-        store(sample + fccs_port_block(2 * number + end), FCCS_TRANSIT, ends[1 - end].transit);
-        store_positions(solver, &chain, FCCS_FROM_LEFT + end, (fccs_inexact){1, 0}, sample);
-        if (!stretch->reflection_free) {
-            solver->reflection = fccs_max(solver->reflection, fccs_modulus(joints[end]->u.value - 1));
-        }
+        ends[1 - end].transit =
+            (fccs_inexact_vector){cvec_times(joints[1 - end]->u.value, cvec_conjugate(across)), joints[1 - end]->error};
+        store(writer, fccs_port_block(2 * number + end), FCCS_TRANSIT, ends[1 - end].transit);
+        store_positions(solver, &chain, FCCS_FROM_LEFT + end, NULL, writer);
+        reflection = fccs_max(reflection, rvec_largest(cvec_abs(cvec_subtract(joints[end]->u.value, cvec_of(1)))));
     }
     if (solver->instance->medium->source.count > 0) {
-        fccs_chain_solve(&chain, fccs_wronskian(ends[0].outgoing, ends[0].slow),
-                         fccs_wronskian(ends[1].outgoing, ends[1].slow), true, solver->outputs);
-        store_positions(solver, &chain, FCCS_CONSTANT, (fccs_inexact){1, 0}, sample);
+        const fccs_complex_vector data[2] = {fccs_wronskian(ends[0].outgoing, ends[0].slow),
+                                             fccs_wronskian(ends[1].outgoing, ends[1].slow)};
+        const double scale = fccs_instance_particular_size(solver->instance);
+        fccs_chain_solve(&chain, data, true, solver->outputs);
+        store_positions(solver, &chain, FCCS_CONSTANT, NULL, writer);
         for (size_t end = 0; end < 2; end++) {
+            const fccs_real4 emitted = cvec_abs(cvec_subtract(joints[end]->u.value, ends[end].slow.value));
             ends[end].particular = joints[end]->u;
             ends[end].particular_error = joints[end]->error;
-            const double scale = fccs_instance_particular_size(solver->instance);
-            solver->reflection =
-                fccs_max(solver->reflection,
-                         stretch->reflection_free
-                             ? 0
-                             : fccs_min(fccs_modulus(joints[end]->u.value - ends[end].slow.value) / scale, 0.25));
+            reflection = fccs_max(reflection, fccs_min(rvec_largest(emitted) / scale, 0.25));
         }
     }
+    solver->reflection = fccs_max(solver->reflection, stretch->reflection_free ? 0 : reflection);
 }
 
 /* The wave that a junction launches into the stretch with this end, where the solution is that of `joint`. */
-static fccs_inexact launched_wave(const stretch_end *end, const fccs_joint *joint, bool constant)
+FCCS_INLINE fccs_inexact_vector launched_wave(const stretch_end *end, const fccs_joint *joint, bool constant)
 {
-    const fccs_state waves = {joint->u.value - (constant ? end->slow.value : 0),
-                              joint->u.slope - (constant ? end->slow.slope : 0)};
-    const fccs_complex wronskian = fccs_wronskian(end->outgoing, end->incoming);
-    const fccs_complex wave = fccs_wronskian(end->outgoing, waves) / wronskian;
+    const fccs_state waves = constant ? (fccs_state){cvec_subtract(joint->u.value, end->slow.value),
+                                                     cvec_subtract(joint->u.slope, end->slow.slope)}
+                                      : joint->u;
+    const fccs_complex_vector wronskian = fccs_wronskian(end->outgoing, end->incoming);
+    const fccs_complex_vector wave = cvec_divide(fccs_wronskian(end->outgoing, waves), wronskian);
+    fccs_real4 error = joint->error * (1 + cvec_abs(end->outgoing.slope)) / cvec_abs(wronskian) +
+                       end->launched_error * (cvec_abs(wave) + cvec_abs(waves.value));
 
-    return (fccs_inexact){wave, joint->error * (1 + fccs_modulus(end->outgoing.slope)) / fccs_modulus(wronskian) +
-                                    end->launched_error * (fccs_modulus(wave) + fccs_modulus(waves.value)) +
-                                    (constant ? end->particular_error : 0)};
+    if (constant) {
+        error += end->particular_error;
+    }
+    return (fccs_inexact_vector){wave, error};
 }
 
 /* `sides` are the ends of the stretches on the junction's left and right, or NULL where a boundary condition holds. */
-static void solve_junction(scattering *solver, size_t number, size_t lane, const stretch_end *const *sides,
-                           double *sample)
+FCCS_VECTORISED static void solve_junction(scattering *solver, size_t number, const stretch_end *const *sides,
+                                           const fccs_sample_writer *writer)
 {
     const fccs_instance *instance = solver->instance;
     const fccs_stretch *stretches = solver->network.stretches;
     const double k = instance->wavenumber / (instance->unit * solver->slope_unit);
     const fccs_condition conditions[2] = {fccs_boundary_left(&instance->boundary, k),
                                           fccs_boundary_right(&instance->boundary, k)};
-    fccs_chain chain = chain_of(solver, lane, sides[0] != NULL ? stretches[number - 1].end : 0,
+    fccs_chain chain = chain_of(solver, sides[0] != NULL ? stretches[number - 1].end : 0,
                                 sides[1] != NULL ? stretches[number].first : solver->mesh.count);
     fccs_state directions[2];
-    fccs_complex data[FCCS_OUTPUT_COEFFICIENTS][2] = {{0}};
+    fccs_complex_vector data[FCCS_OUTPUT_COEFFICIENTS][2];
 
+    memset(data, 0, sizeof data);
     for (size_t side = 0; side < 2; side++) {
         if (sides[side] == NULL) {
-            directions[side] = (fccs_state){conditions[side].on_slope, -conditions[side].on_value};
-            data[FCCS_CONSTANT][side] = conditions[side].data;
+            directions[side] = (fccs_state){cvec_of(conditions[side].on_slope), cvec_of(-conditions[side].on_value)};
+            data[FCCS_CONSTANT][side] = cvec_of(conditions[side].data);
         } else {
             directions[side] = sides[side]->launched;
             data[FCCS_CONSTANT][side] = fccs_wronskian(directions[side], sides[side]->particular);
             data[FCCS_FROM_LEFT + side][side] = fccs_wronskian(directions[side], sides[side]->outgoing);
         }
     }
-    fccs_chain_factor(&chain, directions[0], directions[1]);
+    fccs_chain_factor(&chain, &directions[0], &directions[1]);
     for (size_t c = 0; c < FCCS_OUTPUT_COEFFICIENTS; c++) {
         const bool constant = c == FCCS_CONSTANT;
         if (!constant && sides[c - FCCS_FROM_LEFT] == NULL) {
             continue;
         }
-        fccs_chain_solve(&chain, data[c][0], data[c][1], constant && instance->medium->source.count > 0,
-                         solver->outputs);
-        store_positions(solver, &chain, c, constant ? (fccs_inexact){1, 0} : sides[c - FCCS_FROM_LEFT]->transit,
-                        sample);
+        fccs_chain_solve(&chain, data[c], constant && instance->medium->source.count > 0, solver->outputs);
+        store_positions(solver, &chain, c, constant ? NULL : &sides[c - FCCS_FROM_LEFT]->transit, writer);
         for (size_t side = 0; side < 2; side++) {
             if (sides[side] != NULL) {
-                store(sample + fccs_port_block(2 * number + side - 1), c,
+                store(writer, fccs_port_block(2 * number + side - 1), c,
                       launched_wave(sides[side], &solver->joints[side * chain.count], constant));
             }
         }
     }
 }
 
-static void solve_sample(scattering *solver, size_t lane, double *sample)
+static fccs_status solve(void *context, const fccs_group *group, const fccs_sample_writer *writer, fccs_error *error)
 {
+    scattering *solver = context;
     const fccs_network *network = &solver->network;
     const fccs_outputs *outputs = solver->instance->outputs;
     stretch_end ends[FCCS_MOST_PORTS];
 
-    memset(sample, 0, fccs_output_block(network, fccs_outputs_count(outputs)) * sizeof *sample);
-    for (size_t l = 0; l < network->count; l++) {
-        solve_stretch(solver, l, lane, &ends[2 * l], sample);
-    }
-    for (size_t j = 0; j <= network->count; j++) {
-        const stretch_end *sides[2] = {j > 0 ? &ends[2 * j - 1] : NULL, j < network->count ? &ends[2 * j] : NULL};
-        solve_junction(solver, j, lane, sides, sample);
-    }
-    for (size_t output = outputs->position_count; output < fccs_outputs_count(outputs); output++) {
-        store(sample + fccs_output_block(network, output), FCCS_CONSTANT, solver->outputs[output]);
-    }
-}
-
-static fccs_status solve(void *context, const fccs_group *group, const fccs_sample_writer *writer, fccs_error *error)
-{
-    scattering *solver = context;
-
     (void)error;
+    for (size_t lane = 0; lane < writer->count; lane++) {
+        memset(writer->values + lane * writer->stride, 0,
+               fccs_output_block(network, fccs_outputs_count(outputs)) * sizeof *writer->values);
+    }
     for (size_t number = 0; number < solver->mesh.count; number++) {
         link_segment(solver, number, group);
     }
-    for (size_t end = 0; end < 2 * solver->network.count; end++) {
-        const fccs_stretch *stretch = &solver->network.stretches[end / 2];
+    for (size_t end = 0; end < 2 * network->count; end++) {
+        const fccs_stretch *stretch = &network->stretches[end / 2];
         fccs_waves_evaluate(&stretch->ends[end % 2], solver->instance, 0, group, stretch->orders[end % 2],
                             &solver->waves[end]);
     }
-    for (size_t lane = 0; lane < writer->count; lane++) {
-        solve_sample(solver, lane, writer->values + lane * writer->stride);
+    for (size_t l = 0; l < network->count; l++) {
+        solve_stretch(solver, l, &ends[2 * l], writer);
+    }
+    for (size_t j = 0; j <= network->count; j++) {
+        const stretch_end *sides[2] = {j > 0 ? &ends[2 * j - 1] : NULL, j < network->count ? &ends[2 * j] : NULL};
+        solve_junction(solver, j, sides, writer);
+    }
+    for (size_t output = outputs->position_count; output < fccs_outputs_count(outputs); output++) {
+        store(writer, fccs_output_block(network, output), FCCS_CONSTANT, solver->outputs[output]);
     }
     return FCCS_OK;
 }
@@ -328,19 +326,16 @@ static fccs_status make_room(scattering *solver, fccs_instance *instance, fccs_e
     const size_t segments = solver->mesh.count;
     fccs_arena *arena = &instance->arena;
 
-    FCCS_TRY(fccs_instance_claim(instance, (double)segments *
-                                               (double)(FCCS_VECTOR_LENGTH * sizeof(fccs_link) + sizeof(fccs_joint))));
-    for (size_t lane = 0; lane < FCCS_VECTOR_LENGTH; lane++) {
-        solver->storage.links[lane] = FCCS_NEW(arena, fccs_link, segments);
-        solver->storage.at_positions[lane] = FCCS_NEW(arena, fccs_link_basis, outputs);
-    }
+    FCCS_TRY(fccs_instance_claim(instance, (double)segments * (double)(sizeof(fccs_link) + sizeof(fccs_joint))));
+    solver->links = FCCS_NEW(arena, fccs_link, segments);
+    solver->at_positions = FCCS_NEW(arena, fccs_link_basis, outputs);
     solver->segment_factors = FCCS_NEW(arena, fccs_complex_vector, segments);
     solver->position_factors = FCCS_NEW(arena, fccs_complex_vector, outputs);
     solver->phases = FCCS_NEW(arena, fccs_real4, outputs);
     solver->phase_factors = FCCS_NEW(arena, fccs_complex_vector, outputs);
     solver->step_room = FCCS_NEW(arena, fccs_solution_basis, outputs);
     solver->joints = FCCS_NEW(arena, fccs_joint, segments + 1);
-    solver->outputs = FCCS_NEW(arena, fccs_inexact, outputs);
+    solver->outputs = FCCS_NEW(arena, fccs_inexact_vector, outputs);
     return arena->failed ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 }
 

@@ -7,31 +7,28 @@ enum {
 
 typedef fccs_complex_vector series[FCCS_STEP_TERMS];
 
-static fccs_link_basis lane_of(const fccs_solution_basis *basis, size_t lane)
+static fccs_link_basis to_complex(const fccs_solution_basis *basis)
 {
-    return (fccs_link_basis){basis->first[lane], basis->second[lane], cvec_lane(basis->particular, lane)};
+    return (fccs_link_basis){{basis->first, rvec_of(0)}, {basis->second, rvec_of(0)}, basis->particular};
 }
 
 static void link_real(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
                       fccs_solution_basis *room, const fccs_link_writer *writer)
 {
+    fccs_link *link = writer->link;
     fccs_segment_solution local;
 
     fccs_step_solve(segment, instance, group, &local, room);
-    for (size_t lane = 0; lane < group->count; lane++) {
-        fccs_link *link = writer->links[lane];
-        for (size_t end = 0; end < 2; end++) {
-            link->values[end] = lane_of(&local.values[end], lane);
-            link->slopes[end] = lane_of(&local.slopes[end], lane);
-        }
-        for (size_t f = 0; f < instance->outputs->functional_count; f++) {
-            link->moments[f] =
-                (fccs_link_basis){cvec_lane(local.moments[f].first, lane), cvec_lane(local.moments[f].second, lane),
-                                  cvec_lane(local.moments[f].particular, lane)};
-        }
-        for (size_t p = 0; p < segment->position_count; p++) {
-            writer->at_positions[lane][p] = lane_of(&room[p], lane);
-        }
+    for (size_t end = 0; end < 2; end++) {
+        link->values[end] = to_complex(&local.values[end]);
+        link->slopes[end] = to_complex(&local.slopes[end]);
+    }
+    for (size_t f = 0; f < instance->outputs->functional_count; f++) {
+        link->moments[f] =
+            (fccs_link_basis){local.moments[f].first, local.moments[f].second, local.moments[f].particular};
+    }
+    for (size_t p = 0; p < segment->position_count; p++) {
+        writer->at_positions[p] = to_complex(&room[p]);
     }
 }
 
@@ -67,7 +64,7 @@ FCCS_VECTORISED static void recur(const fccs_step *step, const fccs_group *group
 }
 
 /* Applies a linear functional, given by its values on the powers of s, to the three solutions. */
-FCCS_VECTORISED static void apply(size_t terms, const fccs_complex *functional, series *u, fccs_link_basis *lanes)
+FCCS_VECTORISED static void apply(size_t terms, const fccs_complex *functional, series *u, fccs_link_basis *basis)
 {
     fccs_complex_vector sums[SOLUTIONS] = {cvec_of(0), cvec_of(0), cvec_of(0)};
 
@@ -76,13 +73,11 @@ FCCS_VECTORISED static void apply(size_t terms, const fccs_complex *functional, 
             sums[s] = cvec_add(sums[s], cvec_times(cvec_of(functional[n]), u[s][n]));
         }
     }
-    for (size_t lane = 0; lane < FCCS_VECTOR_LENGTH; lane++) {
-        lanes[lane] = (fccs_link_basis){cvec_lane(sums[0], lane), cvec_lane(sums[1], lane), cvec_lane(sums[2], lane)};
-    }
+    *basis = (fccs_link_basis){sums[0], sums[1], sums[2]};
 }
 
 /* The solutions at s, or their slopes if `half_width` is positive. */
-static void evaluate(size_t terms, series *u, double s, double half_width, fccs_link_basis *lanes)
+static void evaluate(size_t terms, series *u, double s, double half_width, fccs_link_basis *basis)
 {
     fccs_complex functional[FCCS_STEP_TERMS];
     double power = 1;
@@ -92,7 +87,7 @@ static void evaluate(size_t terms, series *u, double s, double half_width, fccs_
         functional[n] = half_width > 0 ? power * (double)n / half_width : power * s;
         power *= s;
     }
-    apply(terms, functional, u, lanes);
+    apply(terms, functional, u, basis);
 }
 
 static void link_complex(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
@@ -100,49 +95,36 @@ static void link_complex(const fccs_segment *segment, const fccs_instance *insta
 {
     const fccs_step *step = &segment->step;
     const double half_width = (segment->right - segment->left) / 2 * instance->unit;
-    fccs_link_basis values[FCCS_VECTOR_LENGTH];
-    fccs_link_basis slopes[FCCS_VECTOR_LENGTH];
     series u[SOLUTIONS];
 
     recur(step, group, half_width, u);
     for (size_t end = 0; end < 2; end++) {
-        evaluate(step->terms, u, end == 0 ? -1 : 1, 0, values);
-        evaluate(step->terms, u, end == 0 ? -1 : 1, half_width, slopes);
-        for (size_t lane = 0; lane < group->count; lane++) {
-            writer->links[lane]->values[end] = values[lane];
-            writer->links[lane]->slopes[end] = slopes[lane];
-        }
+        evaluate(step->terms, u, end == 0 ? -1 : 1, 0, &writer->link->values[end]);
+        evaluate(step->terms, u, end == 0 ? -1 : 1, half_width, &writer->link->slopes[end]);
     }
     for (size_t f = 0; f < instance->outputs->functional_count; f++) {
-        apply(step->terms, step->moments[f], u, values);
-        for (size_t lane = 0; lane < group->count; lane++) {
-            writer->links[lane]->moments[f] = values[lane];
-        }
+        apply(step->terms, step->moments[f], u, &writer->link->moments[f]);
     }
     for (size_t p = 0; p < segment->position_count; p++) {
         const double x = instance->outputs->positions[segment->first_position + p];
-        evaluate(step->terms, u, fccs_segment_coordinate(segment, x), 0, values);
-        for (size_t lane = 0; lane < group->count; lane++) {
-            writer->at_positions[lane][p] = values[lane];
-        }
+        evaluate(step->terms, u, fccs_segment_coordinate(segment, x), 0, &writer->at_positions[p]);
     }
 }
 
 void fccs_step_link(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
                     fccs_solution_basis *room, const fccs_link_writer *writer)
 {
+    fccs_link *link = writer->link;
+
     if (instance->medium->absorbing) {
         link_complex(segment, instance, group, writer);
     } else {
         link_real(segment, instance, group, room, writer);
     }
-    for (size_t lane = 0; lane < group->count; lane++) {
-        fccs_link *link = writer->links[lane];
-        link->wronskian = 1;
-        link->error = segment->step.error;
-        link->decay_error = link->phase_error = 0;
-        for (size_t f = 0; f < instance->outputs->functional_count; f++) {
-            link->moment_sizes[f][0] = link->moment_sizes[f][1] = segment->step.moment_sizes[f] / 2;
-        }
+    link->wronskian = cvec_of(1);
+    link->error = rvec_of(segment->step.error);
+    link->decay_error = link->phase_error = rvec_of(0);
+    for (size_t f = 0; f < instance->outputs->functional_count; f++) {
+        link->moment_sizes[f][0] = link->moment_sizes[f][1] = rvec_of(segment->step.moment_sizes[f] / 2);
     }
 }

@@ -26,24 +26,24 @@ typedef struct {
     fccs_real4 last_term;
 } integrands;
 
-static fccs_complex integrate(const wave_panel *panel, size_t row, const fccs_complex_vector *values, size_t lane)
+FCCS_INLINE fccs_complex_vector integrate(const wave_panel *panel, size_t row, const fccs_complex_vector *values)
 {
-    fccs_complex sum = 0;
+    fccs_complex_vector sum = cvec_of(0);
 
     for (size_t n = 0; n < NODES && panel->order > 0; n++) {
-        sum += panel->weights[row * NODES + n] * cvec_lane(values[n], lane);
+        sum = cvec_add(sum, cvec_scale(values[n], rvec_of(panel->weights[row * NODES + n])));
     }
     return sum;
 }
 
-static double integration_error(const fccs_segment *segment, const fccs_complex_vector *values, size_t lane)
+FCCS_INLINE fccs_real4 integration_error(const fccs_segment *segment, const fccs_complex_vector *values)
 {
-    return fccs_abs_sum(integrate(segment->wave_panel, segment->position_count + 1, values, lane)) +
-           fccs_abs_sum(integrate(segment->wave_panel, segment->position_count + 2, values, lane));
+    return cvec_abs_sum(integrate(segment->wave_panel, segment->position_count + 1, values)) +
+           cvec_abs_sum(integrate(segment->wave_panel, segment->position_count + 2, values));
 }
 
-static void evaluate_nodes(const wave_panel *panel, const fccs_instance *instance, const fccs_group *group,
-                           integrands *at)
+FCCS_INLINE void evaluate_nodes(const wave_panel *panel, const fccs_instance *instance, const fccs_group *group,
+                                integrands *at)
 {
     at->last_term = rvec_of(0);
     for (size_t n = 0; n < panel->nodes.count; n++) {
@@ -59,56 +59,85 @@ static void evaluate_nodes(const wave_panel *panel, const fccs_instance *instanc
     }
 }
 
-/* exp(i phase), which skips the library where it can. */
-static fccs_complex exp_i(fccs_complex phase)
+/* factor exp(i phase), which skips the library where it can. */
+FCCS_INLINE fccs_complex_vector times_exp_i(fccs_complex_vector factor, fccs_complex_vector phase)
 {
-    return phase == 0 ? 1 : cexp(CMPLX(-cimag(phase), creal(phase)));
+    fccs_complex_vector turn = cvec_of(1);
+
+    if (rvec_largest(cvec_abs_sum(phase)) == 0) {
+        return factor;
+    }
+    for (size_t lane = 0; lane < FCCS_VECTOR_LENGTH; lane++) {
+        cvec_set_lane(&turn, lane, cexp(CMPLX(-phase.im[lane], phase.re[lane])));
+    }
+    return cvec_times(factor, turn);
 }
 
-/* sqrt(m) at `waves`, relative to its value at `origin`. Each wavenumber has a positive real part. */
-static fccs_complex relative_amplitude(const fccs_waves *waves, const fccs_waves *origin, size_t lane)
+/* factor sqrt(m) at `waves`, with m relative to its value at `origin`. Each wavenumber has a positive real part. */
+FCCS_INLINE fccs_complex_vector times_amplitude(fccs_complex_vector factor, const fccs_waves *waves,
+                                                const fccs_waves *origin)
 {
-    return waves == origin ? 1 : csqrt(cvec_lane(origin->wavenumber, lane) / cvec_lane(waves->wavenumber, lane));
+    fccs_complex_vector root = cvec_of(1);
+
+    if (waves == origin) {
+        return factor;
+    }
+    for (size_t lane = 0; lane < FCCS_VECTOR_LENGTH; lane++) {
+        cvec_set_lane(&root, lane, csqrt(cvec_lane(origin->wavenumber, lane) / cvec_lane(waves->wavenumber, lane)));
+    }
+    return cvec_times(factor, root);
 }
 
-static void fill_end(const fccs_waves *waves, size_t lane, fccs_complex forward, fccs_complex backward, size_t end,
-                     fccs_link *link)
+/* The phase that the correction and the absorption add between the left end and position p, or the right end. */
+FCCS_INLINE fccs_complex_vector added_phase(const wave_panel *panel, size_t p, const integrands *at)
 {
-    const fccs_complex growth = cvec_lane(waves->growth, lane);
-    const fccs_complex turn = CMPLX(-waves->wavenumber.im[lane], waves->wavenumber.re[lane]);
+    return cvec_add(integrate(panel, p, at->correction), cvec_of(CMPLX(0, panel->decays[p])));
+}
 
-    link->values[end] = (fccs_link_basis){forward, backward, cvec_lane(waves->particular.value, lane)};
-    link->slopes[end] = (fccs_link_basis){forward * (growth + turn), backward * (growth - turn),
-                                          cvec_lane(waves->particular.slope, lane)};
+FCCS_INLINE void fill_end(const fccs_waves *waves, fccs_complex_vector forward, fccs_complex_vector backward,
+                          size_t end, fccs_link *link)
+{
+    const fccs_complex_vector turn = cvec_times_i(waves->wavenumber);
+
+    link->values[end] = (fccs_link_basis){forward, backward, waves->particular.value};
+    link->slopes[end] =
+        (fccs_link_basis){cvec_times(forward, cvec_add(waves->growth, turn)),
+                          cvec_times(backward, cvec_subtract(waves->growth, turn)), waves->particular.slope};
 }
 
 /* See jet_table.h for the boundary terms to which a functional of a wave reduces. */
-static void fill_moments(const fccs_segment *segment, const fccs_instance *instance, const integrands *at, size_t f,
-                         size_t lane, fccs_link *link)
+FCCS_INLINE void fill_moments(const fccs_segment *segment, const fccs_instance *instance, const integrands *at,
+                              size_t f, fccs_link *link)
 {
     const wave_panel *panel = segment->wave_panel;
     fccs_link_basis *moment = &link->moments[f];
 
-    *moment = (fccs_link_basis){0, 0, integrate(panel, segment->position_count, at->forced[f], lane)};
+    *moment = (fccs_link_basis){cvec_of(0), cvec_of(0), integrate(panel, segment->position_count, at->forced[f])};
     for (size_t end = 0; end < 2; end++) {
-        const double sign = end == 0 ? -1 : 1;
-        const fccs_complex weight_slope = instance->outputs->slopes[f] ? panel->nodes.weight_slopes[end * DEGREE] : 0;
-        const fccs_complex on_value = weight_slope + cvec_lane(at->ends[end].adjoints[f].slope, lane);
-        const fccs_complex on_slope = -cvec_lane(at->ends[end].adjoints[f].value, lane);
-        moment->first += sign * (on_value * link->values[end].first + on_slope * link->slopes[end].first);
-        moment->second += sign * (on_value * link->values[end].second + on_slope * link->slopes[end].second);
-        moment->particular += sign * weight_slope * link->values[end].particular;
-        link->moment_sizes[f][end] = fccs_abs_sum(on_value) + fccs_abs_sum(on_slope);
+        const fccs_real4 sign = rvec_of(end == 0 ? -1 : 1);
+        const fccs_link_basis *values = &link->values[end];
+        const fccs_link_basis *slopes = &link->slopes[end];
+        const fccs_complex_vector weight_slope =
+            cvec_scale(cvec_of(instance->outputs->slopes[f] ? panel->nodes.weight_slopes[end * DEGREE] : 0), sign);
+        const fccs_complex_vector on_value = cvec_add(weight_slope, cvec_scale(at->ends[end].adjoints[f].slope, sign));
+        const fccs_complex_vector on_slope = cvec_scale(at->ends[end].adjoints[f].value, -sign);
+        moment->first =
+            cvec_add(moment->first, cvec_add(cvec_times(on_value, values->first), cvec_times(on_slope, slopes->first)));
+        moment->second = cvec_add(moment->second,
+                                  cvec_add(cvec_times(on_value, values->second), cvec_times(on_slope, slopes->second)));
+        moment->particular = cvec_add(moment->particular, cvec_times(weight_slope, values->particular));
+        link->moment_sizes[f][end] = cvec_abs_sum(on_value) + cvec_abs_sum(on_slope);
     }
 }
 
-static void fill_positions(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
-                           const integrands *at, const fccs_complex_vector *phase_factors,
-                           const fccs_link_writer *writer)
+FCCS_INLINE void fill_positions(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
+                                const integrands *at, const fccs_complex_vector *phase_factors,
+                                fccs_link_basis *at_positions)
 {
     const wave_panel *panel = segment->wave_panel;
     const size_t last = segment->position_count;
     const fccs_waves *right = &at->ends[panel->order > 0];
+    const fccs_complex_vector all = added_phase(panel, last, at);
     fccs_waves inside;
 
     for (size_t p = 0; p < last; p++) {
@@ -116,47 +145,44 @@ static void fill_positions(const fccs_segment *segment, const fccs_instance *ins
         if (panel->order > 0) {
             fccs_waves_evaluate(&panel->positions, instance, p, group, panel->order, &inside);
         }
-        for (size_t lane = 0; lane < group->count; lane++) {
-            const fccs_complex factor = cvec_lane(phase_factors[p], lane);
-            const fccs_complex before = integrate(panel, p, at->correction, lane) + CMPLX(0, panel->decays[p]);
-            const fccs_complex all = integrate(panel, last, at->correction, lane) + CMPLX(0, panel->decays[last]);
-            writer->at_positions[lane][p] =
-                (fccs_link_basis){relative_amplitude(waves, &at->ends[0], lane) * factor * exp_i(before),
-                                  relative_amplitude(waves, right, lane) *
-                                      (cvec_lane(phase_factors[last], lane) * conj(factor)) * exp_i(all - before),
-                                  cvec_lane(waves->particular.value, lane)};
-        }
+        const fccs_complex_vector before = added_phase(panel, p, at);
+        const fccs_complex_vector remaining = cvec_times(phase_factors[last], cvec_conjugate(phase_factors[p]));
+        at_positions[p] = (fccs_link_basis){
+            times_exp_i(times_amplitude(phase_factors[p], waves, &at->ends[0]), before),
+            times_exp_i(times_amplitude(remaining, waves, right), cvec_subtract(all, before)), waves->particular.value};
     }
+}
+
+FCCS_VECTORISED static void fill_link(const fccs_segment *segment, const fccs_instance *instance,
+                                      const fccs_group *group, const fccs_complex_vector *phase_factors,
+                                      const fccs_link_writer *writer)
+{
+    const wave_panel *panel = segment->wave_panel;
+    const size_t last = segment->position_count;
+    fccs_link *link = writer->link;
+    integrands at;
+
+    evaluate_nodes(panel, instance, group, &at);
+    const fccs_waves *right = &at.ends[panel->order > 0];
+    const fccs_complex_vector transit = times_exp_i(phase_factors[last], added_phase(panel, last, &at));
+    const fccs_complex_vector forward = times_amplitude(transit, right, &at.ends[0]);
+    fill_end(&at.ends[0], cvec_of(1), times_amplitude(transit, &at.ends[0], right), 0, link);
+    fill_end(right, forward, cvec_of(1), 1, link);
+    link->wronskian = cvec_times(cvec_scale(cvec_times_i(forward), rvec_of(-2)), right->wavenumber);
+    for (size_t f = 0; f < instance->outputs->functional_count; f++) {
+        fill_moments(segment, instance, &at, f, link);
+    }
+    link->error = at.last_term + DBL_EPSILON;
+    link->decay_error = DBL_EPSILON * (panel->decays[last] + 16 * cvec_abs_sum(integrate(panel, last, at.correction))) +
+                        integration_error(segment, at.correction);
+    link->phase_error = at.last_term * ((segment->right - segment->left) * instance->unit);
+    fill_positions(segment, instance, group, &at, phase_factors, writer->at_positions);
 }
 
 void fccs_wave_panel_link(const fccs_segment *segment, const fccs_instance *instance, const fccs_group *group,
                           const fccs_complex_vector *phase_factors, const fccs_link_writer *writer)
 {
-    const wave_panel *panel = segment->wave_panel;
-    const size_t last = segment->position_count;
-    const double width = (segment->right - segment->left) * instance->unit;
-    integrands at;
-
-    evaluate_nodes(panel, instance, group, &at);
-    for (size_t lane = 0; lane < group->count; lane++) {
-        fccs_link *link = writer->links[lane];
-        const fccs_waves *right = &at.ends[panel->order > 0];
-        const fccs_complex correction = integrate(panel, last, at.correction, lane);
-        const fccs_complex transit =
-            cvec_lane(phase_factors[last], lane) * exp_i(correction + CMPLX(0, panel->decays[last]));
-        const fccs_complex forward = transit * relative_amplitude(right, &at.ends[0], lane);
-        fill_end(&at.ends[0], lane, 1, transit * relative_amplitude(&at.ends[0], right, lane), 0, link);
-        fill_end(right, lane, forward, 1, 1, link);
-        link->wronskian = CMPLX(0, -2) * forward * cvec_lane(right->wavenumber, lane);
-        for (size_t f = 0; f < instance->outputs->functional_count; f++) {
-            fill_moments(segment, instance, &at, f, lane, link);
-        }
-        link->error = at.last_term[lane] + DBL_EPSILON;
-        link->decay_error = DBL_EPSILON * (panel->decays[last] + 16 * fccs_abs_sum(correction)) +
-                            integration_error(segment, at.correction, lane);
-        link->phase_error = at.last_term[lane] * width;
-    }
-    fill_positions(segment, instance, group, &at, phase_factors, writer);
+    fill_link(segment, instance, group, phase_factors, writer);
 }
 
 /* The integrals of T_0 to T_DEGREE from -1 to s. */
@@ -276,14 +302,14 @@ static bool is_resolved(const fccs_segment *segment, const fccs_instance *instan
 
     evaluate_nodes(segment->wave_panel, instance, &instance->trial, &at);
     for (size_t lane = 0; lane < FCCS_VECTOR_LENGTH; lane++) {
-        resolved = resolved && integration_error(segment, at.correction, lane) <= DBL_EPSILON * (1 + width / 64);
+        resolved = resolved && integration_error(segment, at.correction)[lane] <= DBL_EPSILON * (1 + width / 64);
         for (size_t f = 0; f < instance->outputs->functional_count; f++) {
             double size = instance->medium->source.scale * instance->medium->weight.scale /
                           (instance->highest * instance->highest * instance->unit);
             for (size_t n = 0; n < NODES; n++) {
                 size = fccs_max(size, cvec_abs_sum(at.forced[f][n])[lane]);
             }
-            resolved = resolved && integration_error(segment, at.forced[f], lane) <= DBL_EPSILON * size * width;
+            resolved = resolved && integration_error(segment, at.forced[f])[lane] <= DBL_EPSILON * size * width;
         }
     }
     return resolved;
