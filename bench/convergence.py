@@ -25,7 +25,7 @@ def draw(build: Path, axes: Any, power: int, scale: float, k: float) -> None:
         errors: dict[int, float] = {}
         for budget in BUDGETS:
             effort = ["--points", budget] if rule == "lattice" else ["--tol", 1e-13, "--max-samples", budget]
-            words = [build / "fccs", *problem, "--k", k, "--a", f"1/j^{power}", "--rule", rule, *effort]
+            words: list[Any] = [build / "fccs", *problem, "--k", k, "--a", f"1/j^{power}", "--rule", rule, *effort]
             report = run_json(words, exits=(0, 3))
             errors[report["samples"]] = max(abs(complex(*report["results"][0]["value"]) / truth - 1), LEAST_ERROR)
             if rule != "lattice" and report["status"] != "budget":

@@ -1,6 +1,6 @@
 """stack_peer POWER TRUTH: the mean transmittance of 20 random layers by transfer matrices on scrambled Sobol points.
 
-Prints as JSON the root-mean-square relative error at 2^POWER points, the rate at which it falls, and the time for a point.
+Prints as JSON the root-mean-square relative error at 2^POWER points, its rate of fall, and the time for a point.
 """
 
 import json

@@ -12,6 +12,7 @@
 #define TRAIN_SLOW_DECAY 0.15      /* surpluses that fall by less from level to level are not those of a resolved f */
 #define TRAIN_FAST_DECAY 0.02      /* the same at a high level */
 #define TRAIN_ROUNDOFF_SAFETY 12.0 /* times the root of the sum of squares of a core's round-off */
+#define TRAIN_MOST_GAIN 100.0      /* times the residual of a term that only validation has found */
 #define TRAIN_MOST_GROWTH 10.0     /* the largest ratio of two levels' surpluses that passes to other fibres */
 
 /* Refinement. */
@@ -29,7 +30,7 @@
 #define TRAIN_ILL_CONDITIONED 1e3     /* the ratio of a core's mass to the integral that calls for new pivots */
 #define TRAIN_SURPRISING_CHANGE 10.0  /* validation is repeated if a result moves this many times the indicators, */
 #define TRAIN_SURPRISING_RESIDUAL 1e5 /* or if the residual at some point is this many times them, */
-#define TRAIN_DOUBTFUL_RESIDUAL 30.0  /* or this many times those of bonds that are in doubt, */
+#define TRAIN_DOUBTFUL_RESIDUAL 30.0  /* or this many times those of bonds that were blind before, */
 #define TRAIN_NEGLIGIBLE 1e-4         /* unless that is below this part of the tolerance */
 #define TRAIN_MEMORY_SHARE 0.6
 

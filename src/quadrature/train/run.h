@@ -23,6 +23,7 @@ typedef struct {
     fccs_complex *validated; /* the integrals before the last validation */
     bool surprised;          /* the last validation found what the indicators had not foretold */
     bool blind;              /* some validation has found a term that the bonds did not see */
+    double gain;             /* the largest ratio of the change that such a term made to its residual */
     int early_sweeps;
     int sweeps;
     double swept_excess;       /* before the last sweep */

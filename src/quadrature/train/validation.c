@@ -17,31 +17,30 @@ static double expected_residual(const fccs_train *train, double local)
     return fccs_max(TRAIN_SURPRISING_RESIDUAL * local, TRAIN_NEGLIGIBLE * train->unit);
 }
 
-/* The same for the bonds alone. They explain less if they hold only noise, or have been blind to a term before. */
+/* The same for the bonds alone. They explain less if they have been blind to a term before, and noise explains nothing.
+ */
 static double foreseen_residual(const fccs_train_run *run)
 {
     double sum = 0;
 
     for (size_t k = 0; k + 1 < run->train.dim; k++) {
         const fccs_error_source *bond = &run->train.cores[k].rank;
-        sum += (bond->noisy || run->blind ? TRAIN_DOUBTFUL_RESIDUAL : TRAIN_SURPRISING_RESIDUAL) * bond->indicator;
+        sum += bond->noisy ? 0 : bond->indicator;
     }
-    return sum;
+    return (run->blind ? TRAIN_DOUBTFUL_RESIDUAL : TRAIN_SURPRISING_RESIDUAL) * sum;
 }
 
-/* Whether validation has moved an integral by far more than the indicators, which summed to `local`, foretold. */
-static bool has_jumped(const fccs_train_run *run, double local)
+/* The indicator of the change that validation has made in the integrals, beyond their round-off. */
+static double change_indicator(const fccs_train_run *run)
 {
     const fccs_train *train = &run->train;
-    const double expected = TRAIN_SURPRISING_CHANGE * fccs_max(local, TRAIN_NEGLIGIBLE * train->unit);
+    double largest = 0;
 
     for (size_t n = 0; n < train->work->problem->integral_count; n++) {
-        if (fccs_modulus(train->work->integrals[n] - run->validated[n]) >
-            expected * train->scales[n] + train->roundoff[n]) {
-            return true;
-        }
+        const double change = fccs_modulus(train->work->integrals[n] - run->validated[n]) - train->roundoff[n];
+        largest = change > 0 ? fccs_max(largest, change / train->scales[n]) : largest;
     }
-    return false;
+    return largest;
 }
 
 /* Sets the errors after a validation that has found a point with the residual `found`, and ends the run if it may. */
@@ -53,17 +52,19 @@ static void decide(fccs_train_run *run, const expectation *before, double found)
     /* The levels explain no residual on the grid. One that the bonds did not foresee belongs to a term that they cannot
      * see, and there may be another like it. So it counts as an error. */
     const double unforeseen = grown && found > before->residual ? found : 0;
+    const double negligible = TRAIN_NEGLIGIBLE * train->unit;
+    const double change = change_indicator(run);
     const uint64_t limit =
         fccs_min_size(TRAIN_REPEAT_SAMPLES + TRAIN_REPEAT_FACTOR * run->first_validation, train->source.budget / 2);
 
     fccs_train_assess(run, 0, NULL);
     const bool exhausted = !grown && fccs_train_is_within(run, run->target);
-    run->surprised =
-        found > expected_residual(train, fccs_min(before->local, run->local)) || has_jumped(run, before->local);
+    run->surprised = found > expected_residual(train, fccs_min(before->local, run->local)) ||
+                     change > TRAIN_SURPRISING_CHANGE * fccs_max(before->local, negligible);
     run->unseen = fccs_train_probe_indicator(train, &run->probes);
     fccs_train_assess(run, run->unseen, run->validated);
     if (fccs_train_is_within(run, 1)) {
-        run->surprised = run->surprised || unforeseen > TRAIN_NEGLIGIBLE * train->unit;
+        run->surprised = run->surprised || unforeseen > negligible;
     } else {
         run->target = fccs_max(TRAIN_TIGHTENING * run->target, TRAIN_LOWEST_TARGET);
     }
@@ -71,8 +72,12 @@ static void decide(fccs_train_run *run, const expectation *before, double found)
     if (repeated && work->method->probes == 0) {
         run->probe_count = fccs_max_size(run->probe_count, TRAIN_SURPRISED_PROBES * fccs_train_probe_count(work));
     }
-    run->blind = run->blind || unforeseen > TRAIN_NEGLIGIBLE * train->unit;
-    run->unseen += unforeseen;
+    run->blind = run->blind || unforeseen > negligible;
+    /* The oscillator may damp such a term far less than it damps f. The earlier ones show by how much. */
+    if (unforeseen > 0) {
+        run->gain = fccs_max(run->gain, fccs_min(TRAIN_CHANGE_SAFETY * change / unforeseen, TRAIN_MOST_GAIN));
+    }
+    run->unseen += fccs_max(1, run->gain) * unforeseen;
     fccs_train_assess(run, run->unseen, run->validated);
     run->ending = exhausted || (fccs_train_is_within(run, 1) && !repeated) ? TRAIN_SETTLED : TRAIN_RUNNING;
 }
