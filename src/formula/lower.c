@@ -11,7 +11,8 @@
 #define REFUSE(in, node, ...) FCCS_REFUSE_AT((node)->text, (node)->offset, (in)->error, __VA_ARGS__)
 
 #define LARGEST_BOUND 1e15
-#define RUNNING_SHARE 4
+#define FEWEST_RUNNING 16 /* values of an outer index; for no more, the terms are joined as written */
+#define RUNNING_SHARE 4   /* the most terms of a running loop for each of those values */
 
 static fccs_status lower(fccs_lowering *in, const fccs_syntax *node, fccs_value *value);
 
@@ -133,11 +134,11 @@ static bool uses_index(const fccs_syntax *node)
 /* Whether an outer index only moves one end of the loop, as in sum(j,1,d,prod(m,j,d,y[m])). If the terms are joined
  * from the other end, the graph shares the partial results, and all values of the outer index cost about as much as
  * one. */
-static bool is_running(const fccs_syntax *loop)
+static bool is_running(const fccs_lowering *in, const fccs_syntax *loop)
 {
     const fccs_syntax *last = loop->first->next;
 
-    return uses_index(loop->first) != uses_index(last) &&
+    return uses_index(loop->first) != uses_index(last) && in->counts[loop->slot - 1] > FEWEST_RUNNING &&
            (last->next->uses & ~FCCS_USES_INDEX(loop->slot)) < FCCS_USES_INDEX(0);
 }
 
@@ -147,7 +148,7 @@ static fccs_status gather_terms(fccs_lowering *in, const fccs_syntax *loop, fccs
     const fccs_syntax *body = loop->first->next->next;
     double first = 0;
     size_t count = 0;
-    const bool backward = is_running(loop) && uses_index(loop->first);
+    const bool backward = is_running(in, loop) && uses_index(loop->first);
 
     FCCS_TRY(fccs_lower_range(in, loop, &first, &count));
     in->counts[loop->slot] = count;
@@ -177,7 +178,7 @@ __attribute__((noinline)) static fccs_status lower_loop(fccs_lowering *in, const
     fccs_terms_start(&terms, in->graph, loop->kind == FCCS_SYNTAX_PRODUCT);
     const fccs_status status = gather_terms(in, loop, &terms);
     /* A reduction shares nothing, so it suits a running loop only if that has few values. */
-    const bool shared = is_running(loop) && terms.count <= RUNNING_SHARE * in->counts[loop->slot - 1];
+    const bool shared = is_running(in, loop) && terms.count <= RUNNING_SHARE * in->counts[loop->slot - 1];
     *value = fccs_terms_finish(&terms, (loop->uses & FCCS_FORMULA_Y) != 0 && !shared ? in->dim : 0);
     if (known != NULL) {
         known->lowered = true;
