@@ -38,7 +38,7 @@ static fccs_status find(void *context, fccs_key key, const double *point, const 
 static fccs_status refuse_point(size_t dim, const double *point, size_t number, const char *fault, fccs_error *error)
 {
     char text[512];
-    uint32_t *dims = calloc(dim, sizeof *dims);
+    uint32_t *dims = calloc(dim + 1, sizeof *dims);
 
     if (dims == NULL) {
         return FCCS_OUT_OF_MEMORY(error);

@@ -109,6 +109,7 @@ static bool is_answered(void *context)
 void fccs_round_attach(fccs_round *round, fccs_engine *engine)
 {
     round->engine = engine;
+    engine->checkpoint_interval = 0;
     round->most =
         (size_t)(MEMORY_SHARE * fccs_memory_available()) / (round->dim * sizeof(double) + 2 * sizeof(fccs_key));
     fccs_executor_keep_local(engine->executor, is_answered, round);

@@ -45,7 +45,8 @@ typedef struct {
 /* The round must stay where it is while the sampler is used. */
 fccs_sampler fccs_round_sampler(fccs_round *round);
 
-/* Call it before the engine's first stage. Rank 0 then looks every sample up itself. */
+/* Call it before the engine's first stage. Rank 0 then looks every sample up itself, and stores no checkpoints, since
+ * the caller has all that they would hold. */
 void fccs_round_attach(fccs_round *round, fccs_engine *engine);
 
 /* Collective, after a stage. Gives every rank the points that are wanted, and sets the engine's `waiting` there. */

@@ -110,7 +110,8 @@ static bool hierarchize(fccs_axis *base, const fccs_fibres *fibres)
 {
     const transferred_axis *axis = (const transferred_axis *)base;
     const size_t inner = fibres->inner;
-    double *room = malloc(fibres->outer * inner * fccs_level_total(FCCS_FIRST_MIDPOINT, fibres->level) * sizeof *room);
+    double *room =
+        malloc((fibres->outer * inner * fccs_level_total(FCCS_FIRST_MIDPOINT, fibres->level) + 1) * sizeof *room);
     fccs_fibres ordered = *fibres;
     double *next = room;
 
@@ -134,7 +135,7 @@ static bool nodal_weights(fccs_axis *base, const fccs_frequency *frequency, int 
                           fccs_complex *weights)
 {
     const transferred_axis *axis = (const transferred_axis *)base;
-    fccs_complex *ordered = malloc(fccs_level_total(FCCS_FIRST_MIDPOINT, highest) * sizeof *ordered);
+    fccs_complex *ordered = malloc((fccs_level_total(FCCS_FIRST_MIDPOINT, highest) + 1) * sizeof *ordered);
     bool done = ordered != NULL;
 
     for (int top = lowest; top <= highest && done; weights += fccs_level_total(FCCS_FIRST_MIDPOINT, top++)) {

@@ -57,7 +57,8 @@ static fccs_status add_entry(fccs_round_values *in, fccs_row_index *index, fccs_
     const fccs_output_columns *outputs = added.row.file->columns.outputs;
     double *values = FCCS_NEW(&in->tables.request->arena, double, in->width);
 
-    if (values == NULL || !FCCS_RESERVE(index->entries, index->capacity, index->map.count + 1)) {
+    if (values == NULL || !FCCS_RESERVE(index->entries, index->capacity, index->map.count + 1) ||
+        index->entries == NULL) {
         return FCCS_OUT_OF_MEMORY(error);
     }
     for (size_t n = 0; n < in->width; n++) {
