@@ -10,8 +10,9 @@
 #include "quadrature/engine.h"
 #include "store/result.h"
 
-/* Collective, and the first thing that a run does. Finds whether it may omit terms eagerly and interpolate in x. Both
- * change what is sampled, so a run that resumes work which was stored without them may not. */
+/* Collective, and the first thing that a run does. Finds whether it may omit terms eagerly, interpolate in x, and
+ * drop a series of small reflections. These change what is sampled, so a run that resumes work which was stored without
+ * them may not. */
 fccs_status fccs_revision_agree(fccs_engine *engine, bool *revised, fccs_error *error);
 
 /* Collective. Gives every rank the same medium: the journal's, or else one that rank 0 fits with fccs_medium_fit.

@@ -341,7 +341,7 @@ static fccs_status solve_wavenumber(task_state *task, fccs_engine *engine, const
     fccs_wavenumber at = {.problem = task->problem,
                           .medium = &task->medium,
                           .outputs = &task->outputs,
-                          .may_interpolate = task->revised,
+                          .revised = task->revised,
                           .stages = {.engine = engine,
                                      .method = *method,
                                      .request_count = task->request_count,

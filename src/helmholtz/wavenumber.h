@@ -10,7 +10,7 @@ typedef struct {
     const fccs_helmholtz *problem;
     const fccs_medium *medium;
     const fccs_outputs *outputs;
-    bool may_interpolate;
+    bool revised; /* see fccs_revision_agree */
     /* The caller sets all that fccs_stages_run needs but `sampling`, and reads what it finds. */
     fccs_stages stages;
     unsigned explained; /* the kinds of note that the run has given; it is updated */

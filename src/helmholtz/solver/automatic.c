@@ -120,6 +120,16 @@ static bool should_keep_phases(const fccs_shooting *shooting, double least_decay
                                                    : instance->widest_phase_range <= 5 && shooting->reflection > 1e-2;
 }
 
+/* Whether the series is not worth its channels. If the medium reflects more than the ends do, the grid must resolve
+ * larger waves than the series would spare it, and where the phases vary little they are about as fast. */
+static bool should_drop_series(const fccs_shooting *shooting, double least_decay)
+{
+    const fccs_instance *instance = shooting->instance;
+
+    return instance->adaptive && instance->revised && instance->phase_error <= 1e-12 &&
+           instance->widest_phase_range <= 5 && shooting->reflection > fccs_max(1e-2, 1 - least_decay);
+}
+
 /* Whether to expand u in the Bremmer series of reflections from the ends. That does not pay if the medium itself
  * reflects most of a wave, or if the series is very long while the phase varies little. On an interval of about one
  * wavelength u itself is smoother in y, unless it resonates. This function may also decide to keep every phase. */
@@ -147,6 +157,10 @@ static bool choose_bremmer_series(fccs_shooting *shooting, fccs_instance *instan
     }
     if (should_keep_phases(shooting, least_decay)) {
         fccs_instance_keep_phases(instance);
+        return false;
+    }
+    if (should_drop_series(shooting, least_decay)) {
+        instance->bremmer_series = false;
         return false;
     }
     return radians > 8 || least_decay < 0.5;

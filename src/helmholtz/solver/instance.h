@@ -40,6 +40,7 @@ typedef struct {
     fccs_split split;
     /* The rule is adaptive, so a solver may keep more phases in the amplitudes than `split` says. */
     bool adaptive;
+    bool revised; /* see fccs_revision_agree */
 
     fccs_setup *setup; /* supervises the solvers while they are created; NULL afterwards */
 
