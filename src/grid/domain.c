@@ -30,6 +30,17 @@ static bool has_leja_nodes(const fccs_variables *variables, size_t j)
     return variables->leja != NULL ? variables->leja[j] : fccs_separable_has(&variables->phase, j);
 }
 
+static bool has_same_breakpoints(const fccs_domain *domain, size_t j)
+{
+    const fccs_breakpoints *own = breakpoints_of(domain, j);
+    const fccs_breakpoints *before = breakpoints_of(domain, j - 1);
+
+    if (own == NULL || before == NULL) {
+        return own == before;
+    }
+    return own->count == before->count && memcmp(own->points, before->points, own->count * sizeof *own->points) == 0;
+}
+
 /* Whether dimension j can share the axis of the one before. */
 static bool is_repeated(const fccs_domain *domain, size_t j)
 {
@@ -37,8 +48,8 @@ static bool is_repeated(const fccs_domain *domain, size_t j)
 
     return j > 0 && limit_of(domain, j, 0) == limit_of(domain, j - 1, 0) &&
            limit_of(domain, j, 1) == limit_of(domain, j - 1, 1) && !has_layout(domain, j) &&
-           !has_layout(domain, j - 1) && breakpoints_of(domain, j) == breakpoints_of(domain, j - 1) &&
-           is_same_function(&variables->phase, j) && is_same_function(&variables->weight, j) &&
+           !has_layout(domain, j - 1) && has_same_breakpoints(domain, j) && is_same_function(&variables->phase, j) &&
+           is_same_function(&variables->weight, j) &&
            has_leja_nodes(variables, j) == has_leja_nodes(variables, j - 1) &&
            (variables->laws == NULL || fccs_law_equal(&variables->laws[j], &variables->laws[j - 1]));
 }

@@ -355,7 +355,7 @@ long double fccs_law_log_power_density(const fccs_law *law, long double z, long 
 }
 
 /* The log density at location + offset, which lies `rest` below the upper end. */
-static double log_density(const fccs_law *law, long double offset, long double rest)
+static double log_density(const fccs_law *law, long double log_scale, long double offset, long double rest)
 {
     const long double z = offset / law->scale;
     long double value = law->log_norm;
@@ -384,26 +384,39 @@ static double log_density(const fccs_law *law, long double offset, long double r
         break;
     }
     }
-    return (double)(value - logl(law->scale));
+    return (double)(value - log_scale);
+}
+
+void fccs_law_log_densities(const fccs_law *law, size_t count, const double *y, double *values)
+{
+    const long double log_scale = logl(law->scale);
+
+    for (size_t n = 0; n < count; n++) {
+        const bool outside = y[n] < law->lower || y[n] > law->upper || isinf(y[n]);
+        values[n] =
+            outside ? -INFINITY
+                    : log_density(law, log_scale, (long double)y[n] - law->location, (long double)law->upper - y[n]);
+    }
 }
 
 double fccs_law_log_density(const fccs_law *law, double y)
 {
-    if (y < law->lower || y > law->upper || isinf(y)) {
-        return -INFINITY;
-    }
-    return log_density(law, (long double)y - law->location, (long double)law->upper - y);
+    double value = 0;
+
+    fccs_law_log_densities(law, 1, &y, &value);
+    return value;
 }
 
 double fccs_law_log_density_beside(const fccs_law *law, int end, double distance)
 {
     const long double width = (long double)law->upper - law->lower;
+    const long double log_scale = logl(law->scale);
 
     if (distance < 0 || distance > width || isinf(distance)) {
         return -INFINITY;
     }
-    return end == 0 ? log_density(law, (long double)law->lower - law->location + distance, width - distance)
-                    : log_density(law, (long double)law->upper - law->location - distance, distance);
+    return end == 0 ? log_density(law, log_scale, (long double)law->lower - law->location + distance, width - distance)
+                    : log_density(law, log_scale, (long double)law->upper - law->location - distance, distance);
 }
 
 bool fccs_law_equal(const fccs_law *a, const fccs_law *b)

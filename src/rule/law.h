@@ -61,6 +61,8 @@ fccs_law fccs_law_standard(const fccs_law *law);
 
 /* Minus infinity outside the support. */
 double fccs_law_log_density(const fccs_law *law, double y);
+/* The same at many points, for much less each. */
+void fccs_law_log_densities(const fccs_law *law, size_t count, const double *y, double *values);
 
 /* The same at `distance` inside a finite end, the lower one if `end` is 0 and the upper one if it is 1. It stays exact
  * where the distance is too small to be added to the end. */

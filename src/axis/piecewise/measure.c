@@ -33,16 +33,22 @@ static void multiply_by_law(const fccs_law *law, double origin, double sign, siz
     const bool at_end = origin == (sign > 0 ? law->lower : law->upper);
     const bool shifted = !at_end && law->location != 0;
     const fccs_law standard = shifted ? fccs_law_standard(law) : *law;
+    double points[FCCS_MOST_DENSITIES] = {0};
+    double logarithms[FCCS_MOST_DENSITIES];
 
-    for (size_t n = 0; n < count; n++) {
-        if (at_end) {
+    if (at_end) {
+        for (size_t n = 0; n < count; n++) {
             densities[n] *= exp(fccs_law_log_density_beside(law, sign < 0, distances[n]));
-        } else if (shifted) {
-            const double z = ((origin - law->location) + sign * distances[n]) / law->scale;
-            densities[n] *= exp(fccs_law_log_density(&standard, z)) / law->scale;
-        } else {
-            densities[n] *= exp(fccs_law_log_density(law, origin + sign * distances[n]));
         }
+        return;
+    }
+    for (size_t n = 0; n < count; n++) {
+        points[n] =
+            shifted ? ((origin - law->location) + sign * distances[n]) / law->scale : origin + sign * distances[n];
+    }
+    fccs_law_log_densities(&standard, count, points, logarithms);
+    for (size_t n = 0; n < count; n++) {
+        densities[n] *= shifted ? exp(logarithms[n]) / law->scale : exp(logarithms[n]);
     }
 }
 

@@ -27,17 +27,25 @@ static double position_of(const fccs_piecewise *axis, size_t p, double s)
     return (double)p + (1 + direction_of(&axis->sequences[p]) * s) / 2;
 }
 
+/* The range of the positions on one side of the centre. Random points would mislead a branch. */
+static double side_length(const fccs_piecewise *axis, bool below)
+{
+    const double lengths[2] = {(double)axis->count - axis->origin, axis->origin};
+
+    return lengths[below];
+}
+
 /* The axis's parameter runs over [-1, 1], linearly in the position on each side of the centre. */
 static double parameter_of(const fccs_piecewise *axis, double position)
 {
-    return (position - axis->origin) / (position < axis->origin ? axis->origin : (double)axis->count - axis->origin);
+    return (position - axis->origin) / side_length(axis, position < axis->origin);
 }
 
 /* Returns the piece, and sets its parameter. */
-static size_t locate(const fccs_piecewise *axis, double t, double *s)
+static inline size_t locate(const fccs_piecewise *axis, double t, double *s)
 {
-    const double position = axis->origin + t * (t < 0 ? axis->origin : (double)axis->count - axis->origin);
-    const size_t p = fccs_min_size((size_t)fccs_max(position, 0), axis->count - 1);
+    const double position = axis->origin + t * side_length(axis, t < 0);
+    const size_t p = axis->count == 1 ? 0 : fccs_min_size((size_t)fccs_max(position, 0), axis->count - 1);
 
     *s = direction_of(&axis->sequences[p]) * fccs_min(fccs_max(2 * (position - (double)p) - 1, -1), 1);
     return p;

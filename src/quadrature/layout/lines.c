@@ -26,10 +26,15 @@ typedef struct {
 static void generate(const void *context, size_t first, size_t count, double *points)
 {
     const cloud_context *c = context;
+    const size_t dim = c->lines->fetcher->work->domain.dim;
 
-    for (size_t j = 0; j < c->lines->fetcher->work->domain.dim; j++) {
-        for (size_t n = first; n < first + count; n++) {
-            *points++ = c->y != NULL && j == c->lines->dim ? c->y[n / c->base_count] : c->bases[n % c->base_count][j];
+    for (size_t n = 0; n < count; n++) {
+        const double *base = c->bases[(first + n) % c->base_count];
+        for (size_t j = 0; j < dim; j++) {
+            points[j * count + n] = base[j];
+        }
+        if (c->y != NULL) {
+            points[c->lines->dim * count + n] = c->y[(first + n) / c->base_count];
         }
     }
 }

@@ -20,48 +20,73 @@ bool fccs_sparse_errors_init(fccs_sparse_errors *errors, const fccs_marking *mar
     return !work->arena.failed;
 }
 
-/* Shares a result's tolerance out among its integrals, and returns whether the result is settled. */
-static bool set_goals(const fccs_sparse_errors *e, const fccs_method *method, const fccs_qoi *qoi)
+/* What a result of this size asks of the part `open` of its error, beside the part `fixed`. */
+static inline fccs_goal goal_of(const fccs_method *method, double size, double fixed, double open)
 {
-    const double size = fccs_modulus(qoi->value);
     const double tolerance = fccs_tolerance(method, size);
-    const double fixed = qoi->irreducible + fccs_qoi_error(qoi, e->fixed);
-    const double open = e->caution * fccs_qoi_error(qoi, e->open);
     /* If the tolerance is out of reach, the best value is the one whose error is mostly beyond help. */
-    double limit = fixed < tolerance ? fccs_max(tolerance - fixed, 0.01 * fixed) : 0.5 * fixed;
-    const bool settled = open <= limit;
+    const double limit = fixed < tolerance ? fccs_max(tolerance - fixed, 0.01 * fixed) : 0.5 * fixed;
 
-    /* While the value is uncertain, the tolerance may be as wide as this. */
-    if (!settled) {
-        limit = fccs_min(fccs_max(limit, fccs_tolerance(method, size + open) - fixed), open);
+    if (open <= limit) {
+        return (fccs_goal){limit, false};
     }
-    for (size_t n = 0; n < qoi->inputs; n++) {
-        fccs_goal *goal = &e->goals[qoi->integral[n]];
-        if (qoi->sensitivity[n] > 0) {
-            const double share = limit / (e->caution * (double)qoi->inputs * qoi->sensitivity[n]);
-            goal->limit = fccs_min(goal->limit, fccs_min(fccs_max(share, DBL_MIN), DBL_MAX));
-            goal->unmet = goal->unmet || !settled;
+    /* While the value is uncertain, the tolerance may be as wide as this. */
+    return (fccs_goal){fccs_min(fccs_max(limit, fccs_tolerance(method, size + open) - fixed), open), true};
+}
+
+/* Shares each result's goal out among its integrals, and returns whether all results are settled. */
+static bool share_goals(const fccs_sparse_errors *e, const fccs_work *work)
+{
+    bool settled = true;
+
+    for (size_t n = 0; n < work->problem->integral_count; n++) {
+        e->goals[n] = (fccs_goal){INFINITY, false};
+    }
+    for (const fccs_qoi *qoi = work->qois; qoi < work->qois + work->problem->result_count; qoi++) {
+        const fccs_goal whole =
+            goal_of(work->method, fccs_modulus(qoi->value), qoi->irreducible + fccs_qoi_error(qoi, e->fixed),
+                    e->caution * fccs_qoi_error(qoi, e->open));
+        for (size_t n = 0; n < qoi->inputs; n++) {
+            fccs_goal *goal = &e->goals[qoi->integral[n]];
+            if (qoi->sensitivity[n] > 0) {
+                const double share = whole.limit / (e->caution * (double)qoi->inputs * qoi->sensitivity[n]);
+                goal->limit = fccs_min(goal->limit, fccs_min(fccs_max(share, DBL_MIN), DBL_MAX));
+                goal->unmet = goal->unmet || whole.unmet;
+            }
         }
+        settled = settled && !whole.unmet;
     }
     return settled;
+}
+
+/* The same where each result is one integral. */
+static bool copy_goals(const fccs_sparse_errors *e, const fccs_work *work)
+{
+    const fccs_method method = *work->method;
+    const double caution = e->caution;
+    bool unmet = false;
+
+    for (size_t n = 0, count = work->problem->integral_count; n < count; n++) {
+        const fccs_goal goal = goal_of(&method, fccs_modulus(work->integrals[n]),
+                                       work->qois[n].irreducible + e->fixed[n], caution * e->open[n]);
+        e->goals[n] = (fccs_goal){fccs_min(fccs_max(goal.limit / caution, DBL_MIN), DBL_MAX), goal.unmet};
+        unmet |= goal.unmet;
+    }
+    return !unmet;
 }
 
 void fccs_sparse_errors_update(fccs_sparse_errors *e)
 {
     fccs_work *work = e->marking->grid->work;
 
-    e->settled = true;
     fccs_marking_total(e->marking, e->open, e->at_top);
     fccs_contributions_total(e->marking->contributions, work->integrals, e->fixed);
     for (size_t n = 0; n < work->problem->integral_count; n++) {
         e->fixed[n] += e->at_top[n];
         work->errors[n] = fccs_min(e->caution * e->open[n] + e->fixed[n], DBL_MAX);
-        e->goals[n] = (fccs_goal){INFINITY, false};
     }
     fccs_work_update_estimate(work);
-    for (size_t r = 0; r < work->problem->result_count; r++) {
-        e->settled = set_goals(e, work->method, &work->qois[r]) && e->settled;
-    }
+    e->settled = work->problem->finish != NULL ? share_goals(e, work) : copy_goals(e, work);
 }
 
 /* Adds to each integral's error the residuals of its channels, times `margin` and the volume. */
