@@ -29,6 +29,7 @@ SAFEGUARDS = {
     "margin for slow decay": {"slow_margin": "2"},
     "credit for cancellation": {"cancellation": "false"},
     "credit for analytic integrands": {"analytic_cancellation": "1"},
+    "prediction from the parents": {"predicted_share": "0"},
     "bound from the residuals": {"residual_bound": "1e300"},
     "bound from the tests' ratios": {"ratio_bound": "1e300"},
 }

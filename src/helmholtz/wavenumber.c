@@ -32,7 +32,7 @@ static fccs_sampling describe_sampling(const fccs_wavenumber *at)
                                         .boundary = {problem->incident, problem->u_left, problem->n_inf},
                                         .split = split,
                                         .adaptive = fccs_method_is_adaptive(method),
-.revised = at->revised},
+                                        .revised = at->revised},
                            .choice = {.solver = method->paper ? FCCS_SOLVER_ASYMPTOTIC : problem->solver,
                                       .order = method->paper ? 1 : (size_t)problem->order,
                                       .measure_error = !method->paper,
@@ -132,8 +132,8 @@ static fccs_status plan_interpolation(const fccs_wavenumber *at, interpolation *
     }
     /* At a tighter tolerance the round-off of the interpolant would leave most positions open. */
     const bool tolerant = fccs_max(method->tolerance, method->absolute_tolerance) > 100 * DBL_EPSILON * (rate + 200);
-    if (!at->revised || problem->solver != FCCS_SOLVER_AUTO || method->paper ||
-        !fccs_method_is_adaptive(method) || !tolerant) {
+    if (!at->revised || problem->solver != FCCS_SOLVER_AUTO || method->paper || !fccs_method_is_adaptive(method) ||
+        !tolerant) {
         return FCCS_OK;
     }
     if (!fccs_position_grid_init(&plan->grid, at->medium, at->outputs, rate, &plan->arena)) {

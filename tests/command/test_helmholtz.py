@@ -64,6 +64,54 @@ def test_the_cost_does_not_grow_with_k(fccs, k):
     assert report["samples"] <= 2000
 
 
+def uneven_modes(size, first, second, third):
+    return f"{size}*(sin({first}*j)+1.5*x*cos({second}*j)*cos({third}*x))"
+
+
+@pytest.mark.parametrize(
+    ("problem", "tolerance"),
+    [
+        (
+            Problem(
+                uneven_modes(0.1, 7.184538, 2.237963, 2.51531),
+                3,
+                1.105765,
+                "1.1844+0.008307*x",
+                "1.105765*x",
+                n_inf=1.204527,
+                x=(0.893053,),
+            ),
+            1e-7,
+        ),
+        (
+            Problem(
+                uneven_modes(0.15, 2.707866, 5.455557, 0.855111) + "/j",
+                2,
+                1.36391,
+                "1.08307+0.064881*x",
+                n_inf=1.249127,
+                x=(0.657615,),
+            ),
+            1e-9,
+        ),
+        (
+            Problem(
+                uneven_modes(0.1, 1.327849, 6.074867, 4.086778),
+                3,
+                6.256028,
+                "1.18025+0.028937*x",
+                n_inf=1.044801,
+                x=(0.423551,),
+            ),
+            1e-6,
+        ),
+    ],
+)
+def test_a_block_that_is_small_by_accident_hides_no_children(fccs, problem, tolerance):
+    report = fccs.json(problem.line(["intensity"]), "--tol", tolerance)
+    assert_honest(report, *settled_statistics(problem, [10] * problem.dim, ["intensity"]), tolerance)
+
+
 @pytest.mark.parametrize("seed", [1, 3, 4, 6, 8, 12, 16, 20, 34, 39, 42, 44, 49, 68, 78])
 def test_seeded_problems_are_honest(fccs, seed):
     problem, points = draw_problem(seed)

@@ -111,6 +111,38 @@ FCCS_VECTORISED static bool add_groups(fccs_contributions *c, fccs_block_view *b
     return true;
 }
 
+/* The parent of a block in a dimension in which it is active. */
+static uint32_t parent_in(const fccs_member *m, uint32_t dim)
+{
+    size_t a = 0;
+
+    while (m->axes[a].dim != dim) {
+        a++;
+    }
+    return m->parents[a];
+}
+
+/* If f is a product, a block's indicator is that of one parent, times the ratio of another parent's to that of their
+ * common parent. A block far below this may be small by accident, and would then hide its larger children. */
+static void raise_to_prediction(const fccs_contributions *c, const fccs_member *m, double *indicators)
+{
+    for (size_t a = 0; a < m->active; a++) {
+        for (size_t b = 0; b < a; b++) {
+            const double *one = fccs_block_indicators(c, m->parents[a]);
+            const double *other = fccs_block_indicators(c, m->parents[b]);
+            const double *common =
+                fccs_block_indicators(c, parent_in(&c->grid->set.members[m->parents[a]], m->axes[b].dim));
+            for (size_t n = 0; n < c->grid->work->problem->integral_count; n++) {
+                const double larger = fccs_max(one[n], other[n]);
+                const double predicted = fccs_min(one[n], other[n]) * (larger < common[n] ? larger / common[n] : 1);
+                if (indicators[n] > 0) {
+                    indicators[n] = fccs_max(indicators[n], fccs_tuning.predicted_share * predicted);
+                }
+            }
+        }
+    }
+}
+
 bool fccs_contributions_add(fccs_contributions *c)
 {
     const fccs_problem *problem = c->grid->work->problem;
@@ -134,7 +166,14 @@ bool fccs_contributions_add(fccs_contributions *c)
         c->sizes[block.member * problem->channel_count + channel] = c->decays[channel].size;
     }
     double *indicators = c->indicators + block.member * problem->integral_count;
-    return add_groups(c, &block, &unkept, memset(indicators, 0, problem->integral_count * sizeof *indicators));
+    if (!add_groups(c, &block, &unkept, memset(indicators, 0, problem->integral_count * sizeof *indicators))) {
+        return false;
+    }
+    /* An analytic problem has too few tests off the grid to find what such a block hides. */
+    if (problem->analytic && !c->grid->broad) {
+        raise_to_prediction(c, m, indicators);
+    }
+    return true;
 }
 
 FCCS_KERNEL void multiply(fccs_real4 product[2], const fccs_real4 factor[2])

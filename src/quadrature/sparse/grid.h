@@ -15,8 +15,11 @@ typedef struct {
     fccs_fetcher fetcher;
     fccs_index_set set;           /* its members past the interpolant's are still to be sampled */
     fccs_interpolant interpolant; /* of the channels */
-    uint64_t unpolled;            /* values handled since the last poll */
-    bool stopped;                 /* by a signal or the clock; every step then returns at once */
+    /* Many open blocks of several dimensions shared the error when this round began. Their indicators' own errors then
+     * average out, while among a few, one that is small by accident makes the sum too small. */
+    bool broad;
+    uint64_t unpolled; /* values handled since the last poll */
+    bool stopped;      /* by a signal or the clock; every step then returns at once */
 } fccs_sparse_grid;
 
 /* The interpolant's `recall`, with the grid as its context. */

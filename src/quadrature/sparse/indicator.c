@@ -94,9 +94,7 @@ FCCS_VECTORISED static void contribute(const fccs_sparse_grid *grid, const fccs_
                                          block->decays + c[3]};
     /* Such a channel has no kink. So the cancellation within a block hides none, and slow decay is no sign of one. */
     const bool regular = grid->work->problem->analytic && !grid->work->problem->resonant;
-    /* One block's contribution may be small by accident, which is harmless only where many blocks share the error. */
-    const bool credited =
-        regular && m->active > 1 && block->member >= 2 * grid->set.dim + fccs_tuning.uncredited_blocks;
+    const bool credited = regular && m->active > 1 && grid->broad;
     fccs_level_weights copies[FCCS_MAX_AXES];
     const fccs_level_weights *weights[FCCS_MAX_AXES];
     fccs_real4 *room = block->room;

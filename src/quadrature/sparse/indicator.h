@@ -1,6 +1,5 @@
 /* A block's contribution to each term, and its error indicator: the sum over its nodes of |surplus| times a bound on
- * |weight|, multiplied by what the dimensions in which it is inactive may add. Nothing in that sum can cancel, so it
- * cannot vanish by accident. */
+ * |weight|, multiplied by what the dimensions in which it is inactive may add. Nothing in that sum can cancel. */
 #ifndef FCCS_QUADRATURE_SPARSE_INDICATOR_H
 #define FCCS_QUADRATURE_SPARSE_INDICATOR_H
 

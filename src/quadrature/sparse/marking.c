@@ -145,6 +145,16 @@ static bool expand(fccs_marking *m, uint32_t member)
     return m->marks[member].expanded = fits;
 }
 
+static bool is_broad(const fccs_marking *m)
+{
+    size_t count = 0;
+
+    for (size_t member = m->count; member-- > 0 && count < fccs_tuning.broad_blocks;) {
+        count += !m->marks[member].expanded && m->grid->set.members[member].active > 1;
+    }
+    return count >= fccs_tuning.broad_blocks;
+}
+
 /* Sets every block's priority, and scores the blocks by what they hold of the unmet goals for each node. */
 static void score_blocks(fccs_marking *m, const fccs_goal *goals, double *scores)
 {
@@ -217,6 +227,7 @@ fccs_status fccs_marking_refine(fccs_marking *m, const fccs_goal *goals, double 
         return FCCS_OUT_OF_MEMORY(error);
     }
     uint32_t *order = (uint32_t *)(scores + m->count);
+    m->grid->broad = is_broad(m);
     score_blocks(m, goals, scores);
     const size_t count = order_blocks(m->count, scores, order);
     for (size_t next = 0; next < count && set->nodes < limit && fits; next++) {

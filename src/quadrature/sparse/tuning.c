@@ -20,12 +20,12 @@ const fccs_sparse_tuning fccs_tuning = {
     .slow_decay = 0.15,            /* surpluses that fall by less than this from level to level are not resolved */
     .slow_margin = 4,              /* and this replaces their margin */
     .fast_undamping = 1.2,         /* an oscillator that damps more than this, as at w > 1, must not damp them */
-    .analytic_cancellation = 0.05, /* the least share of its bound that a block of an analytic integrand keeps */
-    .uncredited_blocks = 200,      /* but this many after the opening keep all of it */
-    .least_effect = 1e-3,          /* a dimension's effect, where its weight of level 1 vanishes */
-    .screening = true,             /* the effects at the base points count */
-    .undamped_axes = true,         /* blocks on one axis get no credit for oscillation */
-    .cancellation = true,          /* resolved levels get the axis's credit for cancellation */
+    .analytic_cancellation = 0.05, /* the least share of its bound that a block of a broad analytic grid keeps */
+    .predicted_share = 1,  /* if the grid is not broad, it has at least this share of what its parents predict */
+    .least_effect = 1e-3,  /* a dimension's effect, where its weight of level 1 vanishes */
+    .screening = true,     /* the effects at the base points count */
+    .undamped_axes = true, /* blocks on one axis get no credit for oscillation */
+    .cancellation = true,  /* resolved levels get the axis's credit for cancellation */
 
     /* What is noise, in round-offs of one sample */
     .surplus_roundoffs = 4,   /* in a surplus; each axis adds half as many again */
@@ -36,6 +36,7 @@ const fccs_sparse_tuning fccs_tuning = {
     /* Marking */
     .aim = 0.4,              /* a round aims at this share of the goal, since new blocks bring indicators too */
     .ratio_margin = 12,      /* a block follows a parent if it is at most this many times what a product predicts */
+    .broad_blocks = 100,     /* a grid is broad if this many open blocks have several active dimensions */
     .unresolved_level = 7,   /* and follows none along an axis that still decays slowly at this level */
     .least_relevance = 0.05, /* a block is expanded only for integrals in which it has this share of its priority */
     .least_round = 256,      /* the nodes that a round may add, however small the grid */

@@ -10,15 +10,14 @@ typedef struct {
     size_t base_points, support_probes;
     double concentration;
 
-    double margin, slow_decay, slow_margin, fast_undamping, analytic_cancellation, least_effect;
-    size_t uncredited_blocks;
+    double margin, slow_decay, slow_margin, fast_undamping, analytic_cancellation, predicted_share, least_effect;
     bool screening, undamped_axes, cancellation;
 
     double surplus_roundoffs, plateau, effect_roundoffs, residual_roundoffs;
 
     double aim, ratio_margin, least_relevance;
     int unresolved_level;
-    size_t least_round;
+    size_t least_round, broad_blocks;
 
     double residual_margin, aligned_margin, most_corner_weight, difference_margin, negligible, low_frequency,
         balanced_share;
