@@ -68,6 +68,7 @@ static fccs_status add_sobol(fccs_engine *engine, const fccs_problem *problem, c
         entries[c] = c;
     }
     task.method.rule = estimate->rule == FCCS_RULE_TRAIN ? FCCS_RULE_TRAIN : method->rule;
+    task.is_validated = estimate->outcome < FCCS_BUDGET;
     task.method.max_samples = budget - fccs_min_size(engine->samples, budget);
     result->surrogate = NULL;
     fccs_status status =

@@ -32,7 +32,8 @@ typedef struct {
     struct {
         bool has_units;
         bool has_constant;
-        bool is_checked;  /* the table's errors include the rule's own */
+        bool is_out_of_range;
+        bool is_checked;  /* the table's errors rest on more than the probes */
         double error;     /* the largest in the table */
         double reducible; /* the part of that which refinement can lower */
     } state;
@@ -89,24 +90,30 @@ static bool pose(refinement *r)
     return true;
 }
 
-/* `errors` are the rule's, or NULL if it was refined for something else. */
+/* `errors` are the rule's, or NULL if it was refined for something else. Such an interpolant is final only if it is
+ * exact, as that of a polynomial is. */
 static void report(refinement *r, const double *errors)
 {
     const fccs_sobol_task *task = r->task;
+    bool exact = task->is_validated;
 
     r->state.has_units = true;
     r->state.has_constant = false;
-    r->state.is_checked = errors != NULL;
+    r->state.is_out_of_range = false;
     r->state.error = r->state.reducible = 0;
     for (size_t c = 0; c < r->problem.channel_count; c++) {
         fccs_sobol_channel *channel = &r->channels[c];
+        const fccs_sobol *entry = &task->table->entries[task->entries[c]];
         channel->estimated = errors != NULL ? errors[c] / creal(r->terms[c].coefficient) : NAN;
         const double reducible = fccs_sobol_channel_report(channel, task->table, task->entries[c]);
         r->state.reducible = fccs_max(r->state.reducible, reducible);
-        r->state.error = fccs_max(r->state.error, task->table->entries[task->entries[c]].error);
+        r->state.error = fccs_max(r->state.error, entry->error);
         r->state.has_constant = r->state.has_constant || fccs_sobol_channel_is_constant(channel);
+        r->state.is_out_of_range = r->state.is_out_of_range || (entry->error > 0 && !isnormal(entry->variance));
         r->terms[c].coefficient = 1 / fccs_sobol_channel_unit(channel);
+        exact = exact && fccs_sobol_channel_is_exact(channel);
     }
+    r->state.is_checked = errors != NULL || exact;
 }
 
 /* On rank 0. Exchanges a surrogate for the task's own and reports it, unless the budget has left it the worse one. */
@@ -209,6 +216,9 @@ static void add_notes(const refinement *r, fccs_estimate *verdict)
     }
     if (r->state.has_units && !r->state.is_checked) {
         fccs_estimate_note(verdict, "The error of the Sobol indices rests on random points alone.");
+    }
+    if (r->state.is_out_of_range && r->state.error < INFINITY) {
+        fccs_estimate_note(verdict, "A variance is beyond the range of a double, though its indices hold.");
     }
     if (r->state.has_constant) {
         fccs_estimate_note(verdict, "A function that is constant to within round-off has the variance 0, and its Sobol "

@@ -45,6 +45,7 @@ typedef struct {
     /* On rank 0, and the caller's to destroy. It may come as an interpolant of the channels from an earlier stage, and
      * is replaced by the one that gave the indices. */
     fccs_surrogate *surrogate;
+    bool is_validated;     /* that earlier stage has passed its checks */
     fccs_estimate verdict; /* gets the outcome and the note */
 } fccs_sobol_task;
 

@@ -8,8 +8,8 @@
 #define CHANGE_SAFETY 3.0
 /* A change may be small by accident, so it is not believed below this part of the bound. */
 #define LEAST_PART 0.01
-/* A channel whose deviation is below this part of its size is a constant. */
-#define CONSTANT 1e-13
+/* A residual or a deviation below this part of a channel's size is round-off. */
+#define ROUND_OFF 1e-13
 
 bool fccs_sobol_channel_init(fccs_sobol_channel *channel, size_t dim, fccs_arena *arena)
 {
@@ -30,9 +30,14 @@ static double size_of(const fccs_sobol_channel *channel)
     return channel->anova.scale * sqrt(channel->anova.mean_square);
 }
 
+bool fccs_sobol_channel_is_exact(const fccs_sobol_channel *channel)
+{
+    return channel->probed <= ROUND_OFF * size_of(channel);
+}
+
 bool fccs_sobol_channel_is_constant(const fccs_sobol_channel *channel)
 {
-    return deviation_of(channel) + channel->probed <= CONSTANT * size_of(channel);
+    return deviation_of(channel) + channel->probed <= ROUND_OFF * size_of(channel);
 }
 
 double fccs_sobol_channel_unit(const fccs_sobol_channel *channel)

@@ -25,6 +25,8 @@ typedef struct {
 /* False when memory runs out. */
 bool fccs_sobol_channel_init(fccs_sobol_channel *channel, size_t dim, fccs_arena *arena);
 
+/* Whether the residual at the probes is only round-off. */
+bool fccs_sobol_channel_is_exact(const fccs_sobol_channel *channel);
 bool fccs_sobol_channel_is_constant(const fccs_sobol_channel *channel);
 /* The size against which its residual is measured: the standard deviation, as far as that is known. */
 double fccs_sobol_channel_unit(const fccs_sobol_channel *channel);
