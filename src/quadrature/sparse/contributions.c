@@ -126,13 +126,15 @@ static uint32_t parent_in(const fccs_member *m, uint32_t dim)
  * common parent. A block far below this may be small by accident, and would then hide its larger children. */
 static void raise_to_prediction(const fccs_contributions *c, const fccs_member *m, double *indicators)
 {
+    const size_t count = c->grid->work->problem->integral_count;
+
     for (size_t a = 0; a < m->active; a++) {
         for (size_t b = 0; b < a; b++) {
-            const double *one = fccs_block_indicators(c, m->parents[a]);
-            const double *other = fccs_block_indicators(c, m->parents[b]);
-            const double *common =
-                fccs_block_indicators(c, parent_in(&c->grid->set.members[m->parents[a]], m->axes[b].dim));
-            for (size_t n = 0; n < c->grid->work->problem->integral_count; n++) {
+            const uint32_t grandparent = parent_in(&c->grid->set.members[m->parents[a]], m->axes[b].dim);
+            const double *one = c->unraised + m->parents[a] * count;
+            const double *other = c->unraised + m->parents[b] * count;
+            const double *common = c->unraised + grandparent * count;
+            for (size_t n = 0; n < count; n++) {
                 const double larger = fccs_max(one[n], other[n]);
                 const double predicted = fccs_min(one[n], other[n]) * (larger < common[n] ? larger / common[n] : 1);
                 if (indicators[n] > 0) {
@@ -171,6 +173,11 @@ bool fccs_contributions_add(fccs_contributions *c)
     }
     /* An analytic problem has too few tests off the grid to find what such a block hides. */
     if (problem->analytic && !c->grid->broad) {
+        if (!FCCS_RESERVE(c->unraised, c->unraised_capacity, count * problem->integral_count)) {
+            return false;
+        }
+        memcpy(c->unraised + block.member * problem->integral_count, indicators,
+               problem->integral_count * sizeof *indicators);
         raise_to_prediction(c, m, indicators);
     }
     return true;
@@ -216,6 +223,7 @@ void fccs_contributions_free(fccs_contributions *contributions)
 {
     free(contributions->sizes);
     free(contributions->indicators);
+    free(contributions->unraised);
     free(contributions->room);
     *contributions = (fccs_contributions){0};
 }

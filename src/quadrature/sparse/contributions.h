@@ -15,6 +15,9 @@ typedef struct {
     size_t size_capacity;
     double *indicators; /* blocks x integrals */
     size_t indicator_capacity;
+    double
+        *unraised; /* the same without the floor from a block's parents, for an analytic grid that is not yet broad */
+    size_t unraised_capacity;
     fccs_real4 *room;
     size_t room_capacity;
 } fccs_contributions;

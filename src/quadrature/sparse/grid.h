@@ -15,7 +15,7 @@ typedef struct {
     fccs_fetcher fetcher;
     fccs_index_set set;           /* its members past the interpolant's are still to be sampled */
     fccs_interpolant interpolant; /* of the channels */
-    /* Many open blocks of several dimensions shared the error when this round began. Their indicators' own errors then
+    /* Many open blocks of several dimensions have shared the error in some round. Their indicators' own errors then
      * average out, while among a few, one that is small by accident makes the sum too small. */
     bool broad;
     uint64_t unpolled; /* values handled since the last poll */

@@ -227,7 +227,7 @@ fccs_status fccs_marking_refine(fccs_marking *m, const fccs_goal *goals, double 
         return FCCS_OUT_OF_MEMORY(error);
     }
     uint32_t *order = (uint32_t *)(scores + m->count);
-    m->grid->broad = is_broad(m);
+    m->grid->broad = m->grid->broad || is_broad(m);
     score_blocks(m, goals, scores);
     const size_t count = order_blocks(m->count, scores, order);
     for (size_t next = 0; next < count && set->nodes < limit && fits; next++) {
