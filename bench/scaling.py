@@ -9,7 +9,7 @@ import argparse
 import itertools
 import math
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import h5py
@@ -34,13 +34,13 @@ class Run:
     sample: float  # seconds for one
     rounds: list[tuple[float, float]]  # the samples and the units of each
 
-    def efficiency(self, ranks: int, handling: float) -> float:
+    def efficiency(self, ranks: int, handling: float, message: float = MESSAGE_SECONDS) -> float:
         seconds = self.serial
         for samples, units in self.rounds:
             unit = samples * self.sample / units
             bundle = max(1.0, max(2e-3, 50e-6 * ranks) / unit)
             messages = min(units, units / bundle + 4 * ranks * (1 + math.log(bundle)))
-            root = units * handling + 2 * messages * MESSAGE_SECONDS
+            root = units * handling + 2 * messages * message
             seconds += max(math.ceil(units / ranks) * unit, root) + TRIP_SECONDS
         return (self.serial + sum(samples for samples, _ in self.rounds) * self.sample) / (ranks * seconds)
 
@@ -111,6 +111,11 @@ def main() -> None:
         samples = sum(size for size, _ in run.rounds)
         cells = [run.name, f"{samples:.1e}", f"{run.sample:.1e} s", f"{run.serial:.2g} s"]
         print("| " + " | ".join(cells + [f"{run.efficiency(ranks, handling):.0%}" for ranks in RANKS]) + " |")
+    last, ranks = runs[-1], RANKS[-1]
+    total = sum(size for size, _ in last.rounds)
+    free = replace(last, serial=0).efficiency(ranks, 0, 0)
+    single = replace(last, serial=0, rounds=[(total, total)]).efficiency(ranks, handling)
+    print(f"\nThe last run on {ranks:,} ranks: {free:.0%} if rank 0 took no time; {single:.0%} if all were one round.")
 
 
 if __name__ == "__main__":

@@ -87,7 +87,7 @@ static bool reserve_entries(fccs_frequency_table *table, lookup *known, size_t c
 static uint32_t find_entry(fccs_frequency_table *table, const fccs_work *work, lookup *known, fccs_axis *axis,
                            fccs_twofold frequency)
 {
-    if (table->count == known->capacity &&
+    if ((known->slots == NULL || table->count == known->capacity) &&
         !reserve_entries(table, known, table->count + work->problem->wave_count + 1)) {
         return FCCS_ABSENT;
     }

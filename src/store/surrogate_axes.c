@@ -108,7 +108,7 @@ static void write_table(fccs_h5 *h5, hid_t parent, const char *name, const colum
     const hid_t group = fccs_h5_create_group(h5, parent, name);
     cell *cells = FCCS_NEW(arena, cell, count);
 
-    for (const column *c = columns; c->name != NULL && !arena->failed; c++) {
+    for (const column *c = columns; c->name != NULL && rows != NULL && cells != NULL; c++) {
         for (size_t n = 0; n < count; n++) {
             cells[n] = get((const char *)rows + n * size + c->offset, c->type);
         }
@@ -177,14 +177,16 @@ static bool take_rows(fccs_surrogate_axis *axis, char *rows[PARTS], size_t left[
     own->steps = (fccs_newton_step *)rows[FUNCTIONS];
     axis->layout.knots = (fccs_knot *)rows[KNOTS];
     for (int part = 0; part < PARTS; part++) {
-        if (rows_of(axis, part) > left[part]) {
+        if (rows[part] == NULL || rows_of(axis, part) > left[part]) {
             return false;
         }
         left[part] -= rows_of(axis, part);
         rows[part] += rows_of(axis, part) * parts[part].size;
     }
     for (size_t p = 0; p < own->piece_count; p++) {
-        own->pieces[p].shape.kind = own->pieces[p].depth > 0 ? FCCS_END_GRADED : FCCS_END_CLOSED;
+        if (own->pieces[p].depth > 0) {
+            fccs_piece_grade(&own->pieces[p], own->pieces[p].depth);
+        }
     }
     const bool whole_level = own->count == 1 || (own->count > 2 && ((own->count - 1) & (own->count - 2)) == 0);
     return whole_level && own->count <= fccs_level_total(FCCS_FIRST_MIDPOINT, FCCS_MAX_LEVEL) &&

@@ -158,9 +158,10 @@ fccs_status fccs_surrogate_integrals(const fccs_surrogate *surrogate, const fccs
                                      fccs_error *error)
 {
     integration in = {surrogate, .variables = variables};
-    fccs_status status = open_integration(&in) ? FCCS_OK : fccs_domain_failure(&in.tables, error);
+    const bool opened = open_integration(&in);
+    fccs_status status = opened ? FCCS_OK : fccs_domain_failure(&in.tables, error);
 
-    for (size_t n = 0; n < count && status == FCCS_OK; n++) {
+    for (size_t n = 0; n < count && opened && status == FCCS_OK; n++) {
         const size_t lane = n % FCCS_LANES;
         status = set_wave(&in, lane, wavenumbers[n], direction, error);
         if (status == FCCS_OK && (lane + 1 == FCCS_LANES || n + 1 == count)) {

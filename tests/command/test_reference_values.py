@@ -1,6 +1,7 @@
 """Independent values: of the published method, and of integrals that fool adaptive rules."""
 
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -49,6 +50,15 @@ def test_a_trap_gets_a_true_error_or_a_plain_no(fccs, case, seed):
     rule = [] if "--rule" in case["args"] else ["--rule", "sparse"]
     report = fccs.json(case["args"], *rule, "--seed", seed, code=(0, 3))
     assert abs(report.values[0] - complex(*case["values"][0])) - case["accuracy"] <= report.errors[0]
+
+
+@pytest.mark.parametrize("dim", [2, 4, 6])
+@pytest.mark.parametrize("rate", [10, 30, 100])
+def test_the_error_covers_a_tail_that_only_one_corner_shows(fccs, dim, rate):
+    report = fccs.json(f"integrate --dim {dim} --abs-tol 1e-9 --rule sparse --f 'exp(-{rate}*sum(j,1,d,(y[j]-2)^2))'")
+    assert (
+        abs(report.values[0] - (math.sqrt(math.pi / rate) / 2 * math.erfc(math.sqrt(rate))) ** dim) <= report.errors[0]
+    )
 
 
 @pytest.mark.parametrize(

@@ -65,8 +65,7 @@ static fccs_piece make_piece(const fccs_measure *measure, const fccs_knot *first
     piece.insets[0] = piece.shape.kind == FCCS_END_GRADED ? 0 : piece.insets[0];
     if (piece.shape.kind == FCCS_END_GRADED) {
         piece.shape.cut = isinf(first->y) ? piece.shape.cut : fccs_min(piece.shape.cut, length / 4);
-        piece.depth = isinf(first->y) ? log1p(piece.shape.cut / length) : log(length / piece.shape.cut);
-        piece.grading = log1p(piece.depth / GRADING);
+        fccs_piece_grade(&piece, isinf(first->y) ? log1p(piece.shape.cut / length) : log(length / piece.shape.cut));
     }
     piece.logarithmic =
         measure->law != NULL && measure->law->kind == FCCS_LAW_LOGNORMAL && !needs_own_piece(first, side);
@@ -104,6 +103,13 @@ size_t fccs_layout_cut(const fccs_measure *measure, const fccs_knot *knots, fccs
 static double length_of(const fccs_piece *piece)
 {
     return fabs(piece->ends[1] - piece->ends[0]);
+}
+
+void fccs_piece_grade(fccs_piece *piece, double depth)
+{
+    piece->shape.kind = FCCS_END_GRADED;
+    piece->depth = depth;
+    piece->grading = log1p(depth / GRADING);
 }
 
 static double depth_at(const fccs_piece *piece, double s)

@@ -59,6 +59,9 @@ size_t fccs_layout_declared(const fccs_measure *measure, const fccs_breakpoints 
 /* Cuts the segment from knots[0] to knots[1] into one or two pieces, in increasing order, and returns how many. */
 size_t fccs_layout_cut(const fccs_measure *measure, const fccs_knot *knots, fccs_piece pieces[2]);
 
+/* Makes a piece graded, down to a cut at this value of -log r. */
+void fccs_piece_grade(fccs_piece *piece, double depth);
+
 /* How far from a finite knot its inset node is, on a segment of the given length. */
 double fccs_knot_inset(const fccs_knot *knot, double length);
 

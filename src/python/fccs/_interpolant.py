@@ -112,8 +112,9 @@ class InFile:
     def __call__(self) -> Interpolant:
         path, status, outputs = self._arguments
         if self._interpolant is None:
+            load = library().fccs_surrogate_load  # this also declares the handle's type
             handle = ffi.new("fccs_surrogate **")
-            call(library().fccs_surrogate_load, text("path", path), handle)
+            call(load, text("path", path), handle)
             interpolant = Interpolant(handle[0], outputs, Session(None))
             now = path.stat()
             if (now.st_ino, now.st_mtime_ns) != (status.st_ino, status.st_mtime_ns):

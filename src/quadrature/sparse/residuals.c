@@ -263,14 +263,19 @@ fccs_comparison fccs_residuals_compare(const fccs_residuals *r, size_t channel, 
                              fccs_batch_size(r->other_envelopes, parts, channel, point)};
 }
 
+double fccs_residuals_growth(const fccs_residuals *r, size_t channel, const fccs_comparison *comparison)
+{
+    const fccs_contributions *contributions = r->marking->contributions;
+    const double usual = fccs_max(contributions->sizes[channel].value, contributions->screenings[channel].typical);
+
+    return fccs_max(1, comparison->fit / fccs_max(usual, DBL_MIN));
+}
+
 double fccs_residuals_explained(const fccs_residuals *r, const fccs_stencil *stencil, size_t channel,
                                 const fccs_comparison *comparison)
 {
-    const fccs_contributions *contributions = r->marking->contributions;
-    const fccs_screening *screening = &contributions->screenings[channel];
-    /* Surpluses are measured around the centre. Where f is larger, so is what they leave out. */
-    const double growth = fccs_max(
-        1, comparison->fit / fccs_max(fccs_max(contributions->sizes[channel].value, screening->typical), DBL_MIN));
+    const fccs_screening *screening = &r->marking->contributions->screenings[channel];
+    const double growth = fccs_residuals_growth(r, channel, comparison);
 
     if (stencil->difference == FCCS_ABSENT) {
         return growth * (fccs_tuning.residual_margin * comparison->envelope + r->noise[channel]);

@@ -74,7 +74,9 @@ static inline double fccs_batch_size(const fccs_real16 *components, size_t parts
 }
 
 fccs_comparison fccs_residuals_compare(const fccs_residuals *residuals, size_t channel, size_t point);
-/* The largest residual that passes. */
+/* Surpluses are measured around the centre. Where f is larger by this factor, so is what they leave out. */
+double fccs_residuals_growth(const fccs_residuals *residuals, size_t channel, const fccs_comparison *comparison);
+/* The largest residual that passes. It includes that factor. */
 double fccs_residuals_explained(const fccs_residuals *residuals, const fccs_stencil *stencil, size_t channel,
                                 const fccs_comparison *comparison);
 

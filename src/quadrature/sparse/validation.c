@@ -59,7 +59,9 @@ static fccs_status test_batch(validator *v, const size_t *numbers, fccs_error *e
         for (size_t p = 0; p < r->count; p++) {
             const fccs_comparison comparison = fccs_residuals_compare(r, c, p);
             const double allowed = r->margins[p] * fccs_residuals_explained(r, &r->stencil, c, &comparison);
-            v->result->ratios[c] = fccs_max(comparison.residual / (allowed + DBL_MIN), v->result->ratios[c]);
+            /* The growth excuses a residual, but is no evidence that the error is small. */
+            const double strictly = allowed / fccs_residuals_growth(r, c, &comparison);
+            v->result->ratios[c] = fccs_max(comparison.residual / (strictly + DBL_MIN), v->result->ratios[c]);
             v->result->largest[c] = fccs_max(comparison.residual, v->result->largest[c]);
             if (comparison.residual > v->worst[c].residual && r->tested[c] && comparison.residual > allowed) {
                 v->worst[c] = (fccs_failed_test){r->stencil, numbers[p], c, comparison.residual};
