@@ -1,5 +1,6 @@
 """Independent values: of the published method, and of integrals that fool adaptive rules."""
 
+import cmath
 import json
 import math
 from pathlib import Path
@@ -50,6 +51,16 @@ def test_a_trap_gets_a_true_error_or_a_plain_no(fccs, case, seed):
     rule = [] if "--rule" in case["args"] else ["--rule", "sparse"]
     report = fccs.json(case["args"], *rule, "--seed", seed, code=(0, 3))
     assert abs(report.values[0] - complex(*case["values"][0])) - case["accuracy"] <= report.errors[0]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_weak_variables_count_where_the_base_points_miss_the_support(fccs, seed):
+    rates = [0.73, 0.064, *(0.08 / (j - 2) ** 1.2 for j in range(3, 17)), 2e-4]
+    f = "step(0.87-y1)*step(0.05-y2)*exp(" + "+".join(f"{rate!r}*y{j}" for j, rate in enumerate(rates, 1)) + ")"
+    exponents = [rate + 0.3j / j**2 for j, rate in enumerate(rates, 1)]
+    truth = math.prod((cmath.exp(z * end) - 1) / z for z, end in zip(exponents, [0.87, 0.05] + [1] * 15, strict=True))
+    report = fccs.json("integrate --box 0:1 --k 0.3 --a 1/j^2 --tol 1e-9 --rule sparse", "--f", f, "--seed", seed)
+    assert abs(report.values[0] - truth) <= report.errors[0] <= 1e-9 * abs(truth)
 
 
 @pytest.mark.parametrize("dim", [2, 4, 6])

@@ -156,6 +156,42 @@ static bool is_concentrated(const fccs_probes *p, search *s)
     return 2 * negligible > p->interior;
 }
 
+static fccs_status find_peak(search *s, size_t random_points, uint64_t reserved, fccs_arena *arena, fccs_error *error)
+{
+    const size_t dim = s->grid->set.dim;
+    bool found = true;
+
+    if (s->samples == NULL) {
+        s->samples = FCCS_NEW(arena, double, fccs_max_size(random_points, 2 * dim) * s->grid->work->width);
+        s->trial = FCCS_NEW(arena, double, dim);
+    }
+    if (arena->failed) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    if (size_at(s, s->value) == 0 && random_points > 0) {
+        s->step = 0;
+        FCCS_TRY(move_to_best(s, random_points, &found, error));
+    }
+    return found ? climb(s, reserved, error) : FCCS_OK;
+}
+
+/* Lines on which a channel is negligible show none of its effects, and their differences test nothing. */
+static fccs_status add_base_at_peak(fccs_probes *p, search *s, uint64_t reserved, fccs_error *error)
+{
+    bool needed = p->bases < p->most_bases && size_at(s, s->value) > 0 &&
+                  fccs_sparse_spare(s->grid) > reserved + 2 * p->domain->dim;
+
+    for (size_t base = 0; base < p->bases; base++) {
+        needed = needed && size_at(s, p->base_values + base * s->grid->work->width) <=
+                               fccs_tuning.concentration * size_at(s, s->value);
+    }
+    if (!needed || s->grid->stopped) {
+        return FCCS_OK;
+    }
+    draw_point(s, s->point, s->base);
+    return fccs_probes_add_base(p, s->grid, s->base, error);
+}
+
 fccs_status fccs_probes_find_peaks(fccs_probes *p, fccs_sparse_grid *grid, uint64_t reserved, fccs_error *error)
 {
     const fccs_work *work = grid->work;
@@ -165,27 +201,15 @@ fccs_status fccs_probes_find_peaks(fccs_probes *p, fccs_sparse_grid *grid, uint6
         fccs_min_size(fccs_min_size(fccs_tuning.support_probes, allowance), MOST_DOUBLES / (dim + work->width));
     const uint64_t kept = fccs_sparse_spare(grid) - 2 * allowance;
     fccs_arena arena = {0};
-    search s = {.grid = grid};
-    fccs_status status = FCCS_OK;
+    search s = {.grid = grid, .base = FCCS_NEW(&arena, double, dim)};
+    fccs_status status = s.base == NULL ? FCCS_OUT_OF_MEMORY(error) : FCCS_OK;
 
     for (; s.channel < work->problem->channel_count && status == FCCS_OK && !grid->stopped; s.channel++) {
-        bool found = true;
-        if (!is_concentrated(p, &s)) {
-            continue;
+        if (is_concentrated(p, &s)) {
+            status = find_peak(&s, random_points, kept, &arena, error);
+            p->concentrated = true;
         }
-        if (s.samples == NULL) {
-            s.samples = FCCS_NEW(&arena, double, fccs_max_size(random_points, 2 * dim) * work->width);
-            s.trial = FCCS_NEW(&arena, double, dim);
-            s.base = FCCS_NEW(&arena, double, dim);
-        }
-        if (arena.failed) {
-            status = FCCS_OUT_OF_MEMORY(error);
-        } else if (size_at(&s, s.value) == 0 && random_points > 0) {
-            s.step = 0;
-            status = move_to_best(&s, random_points, &found, error);
-        }
-        status = status == FCCS_OK && found ? climb(&s, kept, error) : status;
-        p->concentrated = true;
+        status = status == FCCS_OK ? add_base_at_peak(p, &s, reserved, error) : status;
     }
     fccs_arena_free(&arena);
     return status;

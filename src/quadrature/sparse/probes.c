@@ -6,6 +6,7 @@
 #define INTERIOR_NAME "probes"
 #define BOUNDARY_NAME "boundary probes, version 1"
 #define BASE_NAME "base points, version 2"
+#define GIVEN_BASE_NAME "given base point, version 1"
 #define SPARSE_BASE_NAME "sparse base point, version 1"
 
 enum {
@@ -135,14 +136,13 @@ static size_t vary_base(const void *context, size_t point, fccs_change changes[F
     return 1;
 }
 
-static void read_base(fccs_probes *p, fccs_fetcher *fetcher, size_t base, double *room)
+/* `room` holds the samples of the base point's cloud. */
+static void store_base(fccs_probes *p, size_t width, size_t base, const double *room)
 {
     const size_t dim = p->domain->dim;
-    const size_t width = fetcher->work->width;
     double *value = p->base_values + base * width;
     double *differences = p->differences + base * 2 * dim * width;
 
-    fccs_fetch_read(fetcher, 2 * dim + 1, room);
     memcpy(value, room + 2 * dim * width, width * sizeof *value);
     for (size_t j = 0; j < dim; j++, room += 2 * width, differences += 2 * width) {
         const bool stepped = p->base_points[base * dim + j] == p->steps[base * dim + j];
@@ -227,13 +227,14 @@ fccs_status fccs_probes_sample(fccs_probes *p, fccs_sparse_grid *grid, fccs_erro
     double *room = FCCS_NEW(arena, double, (2 * dim + 1) * width);
     bool complete = false;
 
-    p->base_points = FCCS_NEW(arena, double, dim * p->bases);
-    p->steps = FCCS_NEW(arena, double, dim * p->bases);
+    p->most_bases = p->bases > 0 ? p->bases + 1 : 0;
+    p->base_points = FCCS_NEW(arena, double, dim * p->most_bases);
+    p->steps = FCCS_NEW(arena, double, dim * p->most_bases);
     p->inside_shares = FCCS_NEW(arena, double, p->faces);
     p->uniforms = FCCS_NEW(arena, double, dim * p->interior);
     p->values = FCCS_NEW(arena, double, width * p->count);
-    p->base_values = FCCS_NEW(arena, double, width * p->bases);
-    p->differences = FCCS_NEW(arena, double, 2 * p->bases * dim * width);
+    p->base_values = FCCS_NEW(arena, double, width * p->most_bases);
+    p->differences = FCCS_NEW(arena, double, 2 * p->most_bases * dim * width);
     if (arena->failed) {
         return FCCS_OUT_OF_MEMORY(error);
     }
@@ -256,7 +257,34 @@ fccs_status fccs_probes_sample(fccs_probes *p, fccs_sparse_grid *grid, fccs_erro
         fccs_fetch_read(&grid->fetcher, boundary.count, p->values + interior.count * width);
     }
     for (size_t b = 0; b < p->bases && complete; b++) {
-        read_base(p, &grid->fetcher, b, room);
+        fccs_fetch_read(&grid->fetcher, 2 * dim + 1, room);
+        store_base(p, width, b, room);
+    }
+    return FCCS_OK;
+}
+
+fccs_status fccs_probes_add_base(fccs_probes *p, fccs_sparse_grid *grid, const double *point, fccs_error *error)
+{
+    const size_t dim = p->domain->dim;
+    const cloud_context context = {p, p->bases};
+    double *room = FCCS_NEW(&grid->work->arena, double, (2 * dim + 1) * grid->work->width);
+    fccs_cloud cloud = {.key = key_of(p, GIVEN_BASE_NAME),
+                        .count = 2 * dim + 1,
+                        .context = &context,
+                        .lenient = true,
+                        .base = point,
+                        .vary = vary_base};
+
+    if (room == NULL) {
+        return FCCS_OUT_OF_MEMORY(error);
+    }
+    for (size_t j = 0; j < dim; j++) {
+        p->base_points[p->bases * dim + j] = p->steps[p->bases * dim + j] = point[j];
+        cloud.key = fccs_key_add_double(cloud.key, point[j]);
+    }
+    FCCS_TRY(fccs_sparse_sample(grid, &cloud, room, error));
+    if (!grid->stopped) {
+        store_base(p, grid->work->width, p->bases++, room);
     }
     return FCCS_OK;
 }

@@ -15,7 +15,8 @@ typedef struct {
     size_t corners;
     size_t count; /* of all three */
     size_t bases;
-    bool too_few; /* the budget allows no check, and the probes only show how large the integrand is */
+    size_t most_bases; /* for which there is room */
+    bool too_few;      /* the budget allows no check, and the probes only show how large the integrand is */
 
     /* bases x dim, in parameters. The differences along dimension j are taken at steps[j], its opposite and the centre.
      * The base point has either steps[j] or the centre there. */
@@ -33,6 +34,8 @@ typedef struct {
 /* Chooses their numbers, given the nodes that the grid starts with, and returns the samples that they take. */
 uint64_t fccs_probes_plan(fccs_probes *probes, const fccs_work *work, uint64_t opening_nodes);
 fccs_status fccs_probes_sample(fccs_probes *probes, fccs_sparse_grid *grid, fccs_error *error);
+/* Samples one more base point, which is given in parameters. There must be room for it. */
+fccs_status fccs_probes_add_base(fccs_probes *probes, fccs_sparse_grid *grid, const double *point, fccs_error *error);
 
 /* The parameter of a probe along dimension j, and that at which a base point's differences are taken. */
 double fccs_probe_parameter(const fccs_probes *probes, size_t probe, size_t j);
@@ -46,7 +49,8 @@ static inline double fccs_base_parameter(const fccs_probes *probes, size_t base,
 bool fccs_probe_is_aligned(const fccs_probes *probes, size_t probe);
 
 /* A channel that is zero or negligible at most probes may have all its mass in a peak that they miss. This searches for
- * the largest value of such a channel, and moves an interior probe there. It leaves `reserved` samples of the budget.
+ * the largest value of such a channel, and moves an interior probe there. If a channel is negligible at every base
+ * point, its best probe becomes one more. It leaves `reserved` samples of the budget.
  */
 fccs_status fccs_probes_find_peaks(fccs_probes *probes, fccs_sparse_grid *grid, uint64_t reserved, fccs_error *error);
 
