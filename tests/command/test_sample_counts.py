@@ -1,5 +1,8 @@
 """Counts of samples that the manual states. They depend on no clock."""
 
+import cmath
+import math
+
 import pytest
 
 pytestmark = pytest.mark.unsanitized
@@ -11,3 +14,12 @@ def test_the_default_rule_stays_sparse_through_a_weak_resonance(fccs):
     assert (report["status"], report["rule"]) == ("converged", "sparse")
     assert report["samples"] <= 60_000
     assert abs(report.values[0] - (1.6002127698e-02 + 3.7098161485e-02j)) <= report.errors[0]
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-4, 1e-5])
+def test_a_marginal_failure_in_a_corner_does_not_cost_every_corner(fccs, tolerance):
+    line = "integrate --f 'exp(sum(j,1,d,y[j]/j^3))' --a 1/j^3 --k 100 --dim 12 --mean --rule sparse"
+    report = fccs.json(line, "--tol", tolerance)
+    truth = math.prod(cmath.sinh(rate) / rate for rate in ((1 + 100j) / j**3 for j in range(1, 13)))
+    assert abs(report.values[0] - truth) <= report.errors[0]
+    assert report["samples"] < 3**12 / 20

@@ -121,6 +121,10 @@ static fccs_status search_all(search *s, const fccs_validation *validation, fccs
         if (s->test->stencil.difference == FCCS_ABSENT ? set->count > members : s->found[s->test->stencil.difference]) {
             continue;
         }
+        /* No step of the search would fail, so it would take all the dimensions to interact. */
+        if (s->test->marginal) {
+            continue;
+        }
         s->residuals.stencil = s->test->stencil;
         for (size_t c = 0; c < s->grid->work->problem->channel_count; c++) {
             s->residuals.tested[c] = c == s->test->channel;

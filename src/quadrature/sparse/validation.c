@@ -64,7 +64,8 @@ static fccs_status test_batch(validator *v, const size_t *numbers, fccs_error *e
             v->result->ratios[c] = fccs_max(comparison.residual / (strictly + DBL_MIN), v->result->ratios[c]);
             v->result->largest[c] = fccs_max(comparison.residual, v->result->largest[c]);
             if (comparison.residual > v->worst[c].residual && r->tested[c] && comparison.residual > allowed) {
-                v->worst[c] = (fccs_failed_test){r->stencil, numbers[p], c, comparison.residual};
+                const bool marginal = r->margins[p] < 1 && comparison.residual * r->margins[p] <= allowed;
+                v->worst[c] = (fccs_failed_test){r->stencil, numbers[p], c, comparison.residual, marginal};
             }
         }
     }
@@ -167,7 +168,7 @@ static void record_differences(validator *v, const fccs_differences *fitted, siz
             v->odd_envelopes[n / 2] += n % 2 == 1 ? test.envelope / scale : 0;
             if (test.fails) {
                 const fccs_stencil stencil = {.difference = (uint32_t)(n / 2), .parity = (int)(n % 2)};
-                record(v, &(fccs_failed_test){stencil, base, c, test.residual});
+                record(v, &(fccs_failed_test){stencil, base, c, test.residual, false});
             }
         }
     }

@@ -14,6 +14,7 @@ typedef struct {
     size_t point; /* a base point for a difference, else a probe */
     size_t channel;
     double residual;
+    bool marginal; /* the open blocks explain the residual, and it fails only by the weight of the corners */
 } fccs_failed_test;
 
 enum {
