@@ -23,3 +23,11 @@ def test_a_marginal_failure_in_a_corner_does_not_cost_every_corner(fccs, toleran
     truth = math.prod(cmath.sinh(rate) / rate for rate in ((1 + 100j) / j**3 for j in range(1, 13)))
     assert abs(report.values[0] - truth) <= report.errors[0]
     assert report["samples"] < 3**12 / 20
+
+
+def test_a_remainder_that_stays_marginal_in_a_corner_fails_only_once(fccs):
+    """The value is from a grid of 670,000 samples."""
+    line = "integrate --f '1/(3+sum(j,1,d,0.93*y[j]/j^2))' --dim 8 --mean --k 30 --a 1/j^3 --tol 1e-3 --rule sparse"
+    report = fccs.json(line)
+    assert abs(report.values[0] - (1.460305573e-03 + 3.0691463e-05j)) <= report.errors[0]
+    assert report["samples"] <= 5000

@@ -63,8 +63,10 @@ static fccs_status test_batch(validator *v, const size_t *numbers, fccs_error *e
             const double strictly = allowed / fccs_residuals_growth(r, c, &comparison);
             v->result->ratios[c] = fccs_max(comparison.residual / (strictly + DBL_MIN), v->result->ratios[c]);
             v->result->largest[c] = fccs_max(comparison.residual, v->result->largest[c]);
-            if (comparison.residual > v->worst[c].residual && r->tested[c] && comparison.residual > allowed) {
-                const bool marginal = r->margins[p] < 1 && comparison.residual * r->margins[p] <= allowed;
+            /* The usual remainder can be marginal however fine the grid is. After a failure, the caution covers it. */
+            const bool marginal = r->margins[p] < 1 && comparison.residual * r->margins[p] <= allowed;
+            const bool fails = comparison.residual > allowed && !(marginal && v->result->has_failed);
+            if (fails && comparison.residual > v->worst[c].residual && r->tested[c]) {
                 v->worst[c] = (fccs_failed_test){r->stencil, numbers[p], c, comparison.residual, marginal};
             }
         }
@@ -306,6 +308,7 @@ fccs_status fccs_validate(fccs_validation *validation, const fccs_probes *probes
         validation->largest = FCCS_NEW(&work->arena, double, channels);
         validation->ratios = FCCS_NEW(&work->arena, double, channels);
     }
+    validation->has_failed = validation->has_failed || validation->failure_count > 0;
     validation->failure_count = 0;
     fccs_residuals_init(&v.residuals, marking);
     v.negligible = FCCS_NEW(arena, double, channels);

@@ -25,6 +25,7 @@ enum {
 typedef struct {
     fccs_failed_test failures[FCCS_MOST_FAILURES];
     size_t failure_count;
+    bool has_failed; /* in an earlier round */
     /* By channel, in the work's arena. */
     double *unexplained; /* the largest residual of a failed test */
     double *largest;     /* the largest residual at a probe */
