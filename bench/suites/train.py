@@ -44,7 +44,7 @@ def beside_teneva(build: Path, case: Case, tolerance: float, level: int, rank: i
 def beside_sobol_points(build: Path, quick: bool) -> Row:
     ours = run_json([build / "fccs", *STACK, "--tol", GOAL, "--json"])
     check("the stack", complex(*ours["results"][0]["value"]), TRANSMITTANCE, GOAL)
-    theirs = run_json([sys.executable, DRIVERS / "stack_peer.py", 15 if quick else 18, TRANSMITTANCE])
+    theirs = run_json([sys.executable, DRIVERS / "stack_peer.py", 18 if quick else 23, TRANSMITTANCE])
     check("transfer matrices", theirs["value"], TRANSMITTANCE, 2 * theirs["error"])
     points = theirs["points"] * (theirs["error"] / GOAL) ** (1 / theirs["rate"])
     fewest = theirs["points"] * (theirs["error"] / GOAL) ** (1 / 1.5)
