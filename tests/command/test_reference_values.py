@@ -63,6 +63,21 @@ def test_weak_variables_count_where_the_base_points_miss_the_support(fccs, seed)
     assert abs(report.values[0] - truth) <= report.errors[0] <= 1e-9 * abs(truth)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_odd_parts_do_not_explain_a_term_in_one_corner_away(fccs, seed):
+    rates = [0.7771, 0.0295, 0.037, 0.0501, 0.0254, -0.0202, 0.0169, -0.0074, 0.0006, -0.0005]
+    f = (
+        "exp(0"
+        + "".join(f"{rate:+}*y{j}" for j, rate in enumerate(rates, 1))
+        + ")+6.5e-4*exp(6*(y2-y1+y3+y6+y8+y10-6))"
+    )
+    truth = math.prod(math.sinh(rate) / rate for rate in rates) + 6.5e-4 * (-math.expm1(-12) / 12) ** 6
+    report = fccs.json(
+        "integrate --mean --tol 1e-10 --rule sparse --max-samples 2e4", "--f", f, "--seed", seed, code=(0, 3)
+    )
+    assert abs(report.values[0] - truth) <= report.errors[0]
+
+
 @pytest.mark.parametrize("dim", [2, 4, 6])
 @pytest.mark.parametrize("rate", [10, 30, 100])
 def test_the_error_covers_a_tail_that_only_one_corner_shows(fccs, dim, rate):

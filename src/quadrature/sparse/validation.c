@@ -13,6 +13,8 @@ typedef struct {
     double *odd_weights;     /* by dimension: the largest ratio of the odd to the even bound of level 2, up to 1 */
     double *odd_envelopes;   /* by dimension, relative to their channels' scales */
     double corner_weight;    /* the most by which the ends outweigh the weights of level 1, over all dimensions */
+    size_t closest;          /* the probe whose residual came closest to failing */
+    double closest_ratio;
 } validator;
 
 static void record(validator *v, const fccs_failed_test *test)
@@ -63,6 +65,10 @@ static fccs_status test_batch(validator *v, const size_t *numbers, fccs_error *e
             const double strictly = allowed / fccs_residuals_growth(r, c, &comparison);
             v->result->ratios[c] = fccs_max(comparison.residual / (strictly + DBL_MIN), v->result->ratios[c]);
             v->result->largest[c] = fccs_max(comparison.residual, v->result->largest[c]);
+            if (r->tested[c] && comparison.residual > v->closest_ratio * allowed) {
+                v->closest_ratio = comparison.residual / (allowed + DBL_MIN);
+                v->closest = numbers[p];
+            }
             /* The usual remainder can be marginal however fine the grid is. After a failure, the caution covers it. */
             const bool marginal = r->margins[p] < 1 && comparison.residual * r->margins[p] <= allowed;
             const bool fails = comparison.residual > allowed && !(marginal && v->result->has_failed);
@@ -249,6 +255,8 @@ static fccs_status test_balanced(validator *v, fccs_error *error)
     for (size_t n = 0; n < count; n++) {
         numbers[n] = (n % 2 == 0 ? n / 2 : n % 4 == 3 ? p->interior + n : p->count - 1 - n / 4) % p->count;
     }
+    /* If large odd parts have explained a term away, this is where it showed most. */
+    numbers[1] = v->closest;
     place_probes(v, numbers, count);
     FCCS_TRY(fccs_residuals_sample(&v->residuals, error));
     FCCS_TRY(test_batch(v, numbers, error));
