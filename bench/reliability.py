@@ -57,7 +57,7 @@ def main() -> int:
     parser.add_argument("families", nargs="*", help="only those whose names contain one of these words")
     parser.add_argument("--driver", type=Path, default=Path("build/bench/study"))
     parser.add_argument("--rule", choices=RULES, default="sparse")
-    parser.add_argument("--seed", type=int, default=1003, help="lower ones were used for tuning")
+    parser.add_argument("--seed", type=int, default=7001, help="lower ones were used for tuning")
     parser.add_argument("--share", type=float, default=1, help="of each family's cases")
     parser.add_argument("--budget", type=int, default=100_000, help="samples for one case")
     parser.add_argument("--jobs", type=int, default=1)
