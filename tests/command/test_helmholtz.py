@@ -190,6 +190,7 @@ def test_the_reflection_series_sums_to_the_published_expansion(fccs):
     assert np.allclose(series.values, published.values, rtol=1e-10, atol=0)
 
 
+@pytest.mark.unsanitized
 def test_a_field_shares_its_solves(fccs):
     line = f"{MODEL} --dim 2 --k 2000 --quantity mean,variance"
     field = fccs.json(line, "--x", "0:1:1001")
@@ -204,12 +205,14 @@ def test_a_field_at_a_middling_wavenumber_is_honest(fccs):
     assert_honest(fccs.json(problem.line(EVERY)), *settled_statistics(problem, [60], EVERY), 1e-8)
 
 
+@pytest.mark.unsanitized
 def test_the_budget_holds_across_wavenumbers_and_stages(fccs):
     report = fccs.json(f"{MODEL} --dim 6 --k 2,3 --x 0:1:700 --max-samples 6000 --tol 1e-12", code=3)
     assert report["status"] == "budget"
     assert 2000 < report["samples"] <= 6000
 
 
+@pytest.mark.unsanitized
 def test_ranks_and_resumed_runs_give_the_same_bits(fccs):
     line = f"{MODEL} --dim 3 --k 30,3000 --x 0.2:1:5 --quantity mean,variance,l2 --g x"
     fccs.json(f"{line} --tol 1e-4 --output run.h5")
