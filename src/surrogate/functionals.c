@@ -47,62 +47,59 @@ void fccs_functionals_scale(fccs_functionals *f, size_t lane, fccs_complex facto
     f->exponents[lane] += exponent;
 }
 
-/* Lanes as vectors, which the compiler keeps in registers. Real functionals leave the imaginary ones alone. */
-typedef struct {
-    fccs_real4 real[VECTORS];
-    fccs_real4 imaginary[VECTORS];
-} __attribute__((may_alias)) vectors;
-
-FCCS_KERNEL void clear(vectors *sum)
+/* The kernels work on vectors, which the compiler keeps in registers. Real functionals leave the imaginary ones alone.
+ */
+FCCS_KERNEL void clear(fccs_lanes *sum)
 {
 #pragma GCC unroll 4
     for (int v = 0; v < VECTORS; v++) {
-        sum->real[v] = sum->imaginary[v] = (fccs_real4){0};
+        sum->vectors.real[v] = sum->vectors.imaginary[v] = (fccs_real4){0};
     }
 }
 
 /* Sets `sum` to that of `count` real numbers, `stride` apart, times their weights. */
-FCCS_KERNEL void weigh(size_t count, const double *numbers, size_t stride, const vectors *weights, bool is_complex,
-                       vectors *sum)
+FCCS_KERNEL void weigh(size_t count, const double *numbers, size_t stride, const fccs_lanes *weights, bool is_complex,
+                       fccs_lanes *sum)
 {
     clear(sum);
     for (size_t n = 0; n < count; n++) {
 #pragma GCC unroll 4
         for (int v = 0; v < VECTORS; v++) {
-            sum->real[v] += numbers[n * stride] * weights[n].real[v];
+            sum->vectors.real[v] += numbers[n * stride] * weights[n].vectors.real[v];
             if (is_complex) {
-                sum->imaginary[v] += numbers[n * stride] * weights[n].imaginary[v];
+                sum->vectors.imaginary[v] += numbers[n * stride] * weights[n].vectors.imaginary[v];
             }
         }
     }
 }
 
-FCCS_KERNEL void add_product(const vectors *a, const vectors *b, bool is_complex, vectors *sum)
+FCCS_KERNEL void add_product(const fccs_lanes *a, const fccs_lanes *b, bool is_complex, fccs_lanes *sum)
 {
 #pragma GCC unroll 4
     for (int v = 0; v < VECTORS; v++) {
-        sum->real[v] += a->real[v] * b->real[v];
+        sum->vectors.real[v] += a->vectors.real[v] * b->vectors.real[v];
         if (is_complex) {
-            sum->real[v] -= a->imaginary[v] * b->imaginary[v];
-            sum->imaginary[v] += a->real[v] * b->imaginary[v] + a->imaginary[v] * b->real[v];
+            sum->vectors.real[v] -= a->vectors.imaginary[v] * b->vectors.imaginary[v];
+            sum->vectors.imaginary[v] +=
+                a->vectors.real[v] * b->vectors.imaginary[v] + a->vectors.imaginary[v] * b->vectors.real[v];
         }
     }
 }
 
-FCCS_KERNEL void store(const vectors *from, bool is_complex, vectors *to)
+FCCS_KERNEL void store(const fccs_lanes *from, bool is_complex, fccs_lanes *to)
 {
 #pragma GCC unroll 4
     for (int v = 0; v < VECTORS; v++) {
-        to->real[v] = from->real[v];
+        to->vectors.real[v] = from->vectors.real[v];
         if (is_complex) {
-            to->imaginary[v] = from->imaginary[v];
+            to->vectors.imaginary[v] = from->vectors.imaginary[v];
         }
     }
 }
 
-FCCS_KERNEL const vectors *weights_of(const fccs_functionals *f, size_t pair)
+FCCS_KERNEL const fccs_lanes *weights_of(const fccs_functionals *f, size_t pair)
 {
-    return (const vectors *)f->weights[f->surrogate->dims[pair]] + fccs_first_function(f->surrogate->levels[pair]);
+    return f->weights[f->surrogate->dims[pair]] + fccs_first_function(f->surrogate->levels[pair]);
 }
 
 /* Sums one component of a block, other than block 0, over its dimensions from the last to the first. */
@@ -114,9 +111,9 @@ FCCS_KERNEL void add_block(const fccs_functionals *f, size_t block, size_t compo
     const double *end = s->coefficients + s->offsets[block + 1];
     size_t pair = s->starts[block + 1] - 1;
     size_t length = fccs_level_size(s->levels[pair]);
-    const vectors *weights = weights_of(f, pair);
-    vectors *rows = (vectors *)f->room[0];
-    vectors sum;
+    const fccs_lanes *weights = weights_of(f, pair);
+    fccs_lanes *rows = f->room[0];
+    fccs_lanes sum;
     size_t count = 0;
 
     for (size_t at = 0; at < (size_t)(end - coefficients); at += length * width) {
@@ -135,11 +132,11 @@ FCCS_KERNEL void add_block(const fccs_functionals *f, size_t block, size_t compo
             store(&sum, is_complex, &rows[row]);
         }
     }
-    vectors *total = (vectors *)&f->sums[component];
+    fccs_lanes *total = &f->sums[component];
 #pragma GCC unroll 4
     for (int v = 0; v < VECTORS; v++) {
-        total->real[v] += rows->real[v];
-        total->imaginary[v] += rows->imaginary[v];
+        total->vectors.real[v] += rows->vectors.real[v];
+        total->vectors.imaginary[v] += rows->vectors.imaginary[v];
     }
 }
 
@@ -192,10 +189,10 @@ FCCS_KERNEL void multiply_cores(fccs_functionals *f, bool is_complex)
         fccs_lanes *product = memset(j == 0 ? f->sums : f->room[j % 2], 0, rows * sizeof *product);
         for (size_t row = 0; row < rows; row++) {
             for (size_t column = 0; column < columns; column++) {
-                vectors sum;
+                fccs_lanes sum;
                 weigh(fccs_surrogate_functions(s, j), s->coefficients + s->offsets[j] + row * columns + column,
-                      rows * columns, (const vectors *)f->weights[j], is_complex, &sum);
-                add_product(&sum, (const vectors *)&right[column], is_complex, (vectors *)&product[row]);
+                      rows * columns, f->weights[j], is_complex, &sum);
+                add_product(&sum, &right[column], is_complex, &product[row]);
             }
         }
         normalise(f, j == 0 ? 0 : rows, product);

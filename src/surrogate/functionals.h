@@ -10,9 +10,15 @@ enum {
 };
 
 /* A complex number for each functional. */
-typedef struct {
-    double real[FCCS_LANES];
-    double imaginary[FCCS_LANES];
+typedef union {
+    struct {
+        double real[FCCS_LANES];
+        double imaginary[FCCS_LANES];
+    };
+    struct {
+        fccs_real4 real[FCCS_LANES / 4];
+        fccs_real4 imaginary[FCCS_LANES / 4];
+    } vectors;
 } fccs_lanes;
 
 typedef struct {
