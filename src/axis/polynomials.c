@@ -64,7 +64,7 @@ static bool convert_to_chebyshev(fccs_axis *axis, int level, size_t columns, dou
 {
     fccs_cosines *cosines = &fccs_chebyshev_tables_of(axis)->line.cosines;
     const size_t count = fccs_level_total(FCCS_FIRST_MIDPOINT, level);
-    double *sums = calloc(2 * fccs_max_size(count, 1), sizeof *sums);
+    double *sums = malloc(2 * fccs_max_size(count, 1) * sizeof *sums);
     bool done = sums != NULL;
 
     for (double *line = data; line < data + columns && done; line++) {

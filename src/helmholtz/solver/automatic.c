@@ -101,6 +101,19 @@ static void destroy(void *context)
     }
 }
 
+/* Whether the solver may factor out fewer phases than it was asked to. Factored phases damp the error of a medium that
+ * is known only roughly, so they stay factored out then. */
+static bool may_factor_less(const fccs_instance *instance)
+{
+    return instance->adaptive && instance->phase_error <= 1e-12;
+}
+
+/* Whether the medium reflects noticeably, and with phases that vary little. */
+static bool has_slow_reflections(const fccs_shooting *shooting)
+{
+    return shooting->instance->widest_phase_range <= 5 && shooting->reflection > 1e-2;
+}
+
 /* Whether it is cheaper to keep every phase in the amplitude. The grid must resolve the medium's own reflections
  * anyway. If the phases vary little and few dimensions matter, u itself then needs few more samples and far fewer
  * channels, and the channels dominate the cost of a long list of x. */
@@ -112,12 +125,11 @@ static bool should_keep_phases(const fccs_shooting *shooting, double least_decay
     for (size_t j = 0; j < instance->medium->dim; j++) {
         strong += instance->wavenumber * instance->medium->importance[j] > 0.1;
     }
-    /* Factored phases damp the error of a medium that is known only roughly, so they stay factored out then. */
-    if (!instance->adaptive || least_decay < 0.75 || strong > 6 || instance->phase_error > 1e-12) {
+    if (!may_factor_less(instance) || least_decay < 0.75 || strong > 6) {
         return false;
     }
     return instance->outputs->position_count >= 16 ? instance->widest_phase_range <= 20 && shooting->reflection > 1e-7
-                                                   : instance->widest_phase_range <= 5 && shooting->reflection > 1e-2;
+                                                   : has_slow_reflections(shooting);
 }
 
 /* Whether the series is not worth its channels. If the medium reflects more than the ends do, the grid must resolve
@@ -126,8 +138,8 @@ static bool should_drop_series(const fccs_shooting *shooting, double least_decay
 {
     const fccs_instance *instance = shooting->instance;
 
-    return instance->adaptive && instance->revised && instance->phase_error <= 1e-12 &&
-           instance->widest_phase_range <= 5 && shooting->reflection > fccs_max(1e-2, 1 - least_decay);
+    return instance->revised && may_factor_less(instance) && has_slow_reflections(shooting) &&
+           shooting->reflection > 1 - least_decay;
 }
 
 /* Whether to expand u in the Bremmer series of reflections from the ends. That does not pay if the medium itself

@@ -15,8 +15,8 @@ typedef struct {
     size_t size_capacity;
     double *indicators; /* blocks x integrals */
     size_t indicator_capacity;
-    double
-        *unraised; /* the same without the floor from a block's parents, for an analytic grid that is not yet broad */
+    /* The same without the floor from a block's parents, for an analytic grid that is not yet broad. */
+    double *unraised;
     size_t unraised_capacity;
     fccs_real4 *room;
     size_t room_capacity;

@@ -136,6 +136,19 @@ static size_t vary_base(const void *context, size_t point, fccs_change changes[F
     return 1;
 }
 
+/* A base point, and its variations along every dimension. */
+static fccs_cloud base_cloud(const cloud_context *context, fccs_key key)
+{
+    const size_t dim = context->probes->domain->dim;
+
+    return (fccs_cloud){.key = key,
+                        .count = 2 * dim + 1,
+                        .context = context,
+                        .lenient = true,
+                        .base = context->probes->base_points + context->number * dim,
+                        .vary = vary_base};
+}
+
 /* `room` holds the samples of the base point's cloud. */
 static void store_base(fccs_probes *p, size_t width, size_t base, const double *room)
 {
@@ -197,12 +210,7 @@ static fccs_cloud place_base(fccs_probes *p, const fccs_sparse_grid *grid, const
     const size_t dim = p->domain->dim;
     const size_t base = context->number;
     double *point = p->base_points + base * dim;
-    fccs_cloud cloud = {.key = fccs_key_add(key_of(p, BASE_NAME), base),
-                        .count = 2 * dim + 1,
-                        .context = context,
-                        .lenient = true,
-                        .base = point,
-                        .vary = vary_base};
+    fccs_cloud cloud = base_cloud(context, fccs_key_add(key_of(p, BASE_NAME), base));
 
     for (size_t j = 0; j < dim; j++) {
         point[j] = p->steps[base * dim + j] = draw_step(p, base, j);
@@ -268,12 +276,7 @@ fccs_status fccs_probes_add_base(fccs_probes *p, fccs_sparse_grid *grid, const d
     const size_t dim = p->domain->dim;
     const cloud_context context = {p, p->bases};
     double *room = FCCS_NEW(&grid->work->arena, double, (2 * dim + 1) * grid->work->width);
-    fccs_cloud cloud = {.key = key_of(p, GIVEN_BASE_NAME),
-                        .count = 2 * dim + 1,
-                        .context = &context,
-                        .lenient = true,
-                        .base = point,
-                        .vary = vary_base};
+    fccs_cloud cloud = base_cloud(&context, key_of(p, GIVEN_BASE_NAME));
 
     if (room == NULL) {
         return FCCS_OUT_OF_MEMORY(error);

@@ -47,6 +47,32 @@ static double margin_of(const validator *v, size_t probe)
                                                                                               : 1 / v->corner_weight;
 }
 
+/* Tests channel c at point p of the fitted batch, which is that probe. */
+static void test_point(validator *v, size_t c, size_t p, size_t probe)
+{
+    const fccs_residuals *r = &v->residuals;
+    const fccs_comparison comparison = fccs_residuals_compare(r, c, p);
+    const double allowed = r->margins[p] * fccs_residuals_explained(r, &r->stencil, c, &comparison);
+    /* The growth excuses a residual, but is no evidence that the error is small. */
+    const double strictly = allowed / fccs_residuals_growth(r, c, &comparison);
+
+    v->result->ratios[c] = fccs_max(comparison.residual / (strictly + DBL_MIN), v->result->ratios[c]);
+    v->result->largest[c] = fccs_max(comparison.residual, v->result->largest[c]);
+    if (!r->tested[c]) {
+        return;
+    }
+    if (comparison.residual > v->closest_ratio * allowed) {
+        v->closest_ratio = comparison.residual / (allowed + DBL_MIN);
+        v->closest = probe;
+    }
+    /* The usual remainder can be marginal however fine the grid is. After a failure, the caution covers it. */
+    const bool marginal = r->margins[p] < 1 && comparison.residual * r->margins[p] <= allowed;
+    const bool fails = comparison.residual > allowed && !(marginal && v->result->has_failed);
+    if (fails && comparison.residual > v->worst[c].residual) {
+        v->worst[c] = (fccs_failed_test){r->stencil, probe, c, comparison.residual, marginal};
+    }
+}
+
 /* Tests the batch, whose points are the probes `numbers`. However small, an unexplained residual fails: it may be the
  * foot of a peak. */
 static fccs_status test_batch(validator *v, const size_t *numbers, fccs_error *error)
@@ -59,22 +85,7 @@ static fccs_status test_batch(validator *v, const size_t *numbers, fccs_error *e
     FCCS_TRY(fccs_residuals_fit(r, error));
     for (size_t c = 0; c < v->grid->work->problem->channel_count; c++) {
         for (size_t p = 0; p < r->count; p++) {
-            const fccs_comparison comparison = fccs_residuals_compare(r, c, p);
-            const double allowed = r->margins[p] * fccs_residuals_explained(r, &r->stencil, c, &comparison);
-            /* The growth excuses a residual, but is no evidence that the error is small. */
-            const double strictly = allowed / fccs_residuals_growth(r, c, &comparison);
-            v->result->ratios[c] = fccs_max(comparison.residual / (strictly + DBL_MIN), v->result->ratios[c]);
-            v->result->largest[c] = fccs_max(comparison.residual, v->result->largest[c]);
-            if (r->tested[c] && comparison.residual > v->closest_ratio * allowed) {
-                v->closest_ratio = comparison.residual / (allowed + DBL_MIN);
-                v->closest = numbers[p];
-            }
-            /* The usual remainder can be marginal however fine the grid is. After a failure, the caution covers it. */
-            const bool marginal = r->margins[p] < 1 && comparison.residual * r->margins[p] <= allowed;
-            const bool fails = comparison.residual > allowed && !(marginal && v->result->has_failed);
-            if (fails && comparison.residual > v->worst[c].residual && r->tested[c]) {
-                v->worst[c] = (fccs_failed_test){r->stencil, numbers[p], c, comparison.residual, marginal};
-            }
+            test_point(v, c, p, numbers[p]);
         }
     }
     return FCCS_OK;
