@@ -63,7 +63,7 @@ def test_the_time_limit_ends_a_set_up(fccs):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("helmholtz --nj '1e-5*sin(j*pi*x)' --dim 3000 --k 1000", "the medium needs about"),
+        ("helmholtz --nj '1e-5*sin(j*pi*x)' --dim 3000 --k 1000", "measuring the last terms of the medium needs about"),
         ("helmholtz --dim 500 --n0 '2+sin(9000*x)/9' --nj '1e-5*x' --k 1e6", "tables needs about"),
         ("helmholtz --dim 1000 --nj '1e-4*x' --k 1000 --x 0:1:200000 --tol 1e-12", "tables needs about"),
         (
